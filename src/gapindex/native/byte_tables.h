@@ -4,14 +4,14 @@
 
 struct ByteTables {
     alignas(16) uint16_t places[256][8];  // where the ones are
-    alignas(16) uint16_t spread[256][8];  // a byte shuffle: the lane of the i-th one takes byte i, the others zero
+    uint8_t ranks[256][8];                // how many ones lie below each bit
     uint8_t ones[256];
 
-    constexpr ByteTables() : places(), spread(), ones() {
+    constexpr ByteTables() : places(), ranks(), ones() {
         for (unsigned byte = 0; byte < 256; byte++) {
             unsigned rank = 0;
             for (unsigned place = 0; place < 8; place++) {
-                spread[byte][place] = byte >> place & 1 ? 0x8000 | rank : 0x8080;
+                ranks[byte][place] = rank;
                 if (byte >> place & 1) places[byte][rank++] = place;
             }
             ones[byte] = rank;

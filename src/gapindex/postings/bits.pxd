@@ -8,7 +8,7 @@ from gapindex.native.words cimport load_word, low_bits, store_word
 
 cdef enum:
     BLOCK = 128  # ids in a full block
-    SPILL = 8  # a kernel may write this many ids past the last
+    SPILL = 16  # a kernel may write this many ids past the last
     SLACK = 32  # a kernel may read this many bytes past the last, so every buffer of lists ends in as many
 
 

@@ -6,7 +6,7 @@ from gapindex.native.interrupts cimport spend
 from gapindex.native.words cimport bit_length
 from gapindex.postings.adaptive cimport decode_adaptive
 from gapindex.postings.golomb cimport Decoded, decode_golomb, golomb_code
-from gapindex.postings.skips cimport Block, block_at, gallop, last_id, open_skips
+from gapindex.postings.skips cimport Block, block_from, end_of, gallop, last_id, open_skips
 
 
 cdef extern from *:
@@ -37,17 +37,25 @@ cdef int open_list(
     return 0
 
 
-cdef inline int open_block(const List* ids, size_t block, Stretch* stretch) except -1 nogil:
-    """Find a block's bytes, and the range [low, high) of its ids."""
+cdef inline int account_for(uint64_t blocks) except -1 nogil:
     global blocks_opened
-    cdef Block found = block_at(&ids.skips, block)
-    stretch.data, stretch.nbytes = found.data, found.nbytes
-    stretch.low = <uint64_t>last_id(&ids.skips, block - 1) + 1 if block else 0
-    stretch.high = <uint64_t>last_id(&ids.skips, block) + 1 if ids.skips.block_count > 1 else ids.universe
-    if found.data == NULL or not stretch.low < stretch.high <= ids.universe:
-        return malformed()
-    blocks_opened += 1
-    return 0 if blocks_opened % 1024 else spend(1024 * 4 * BLOCK)
+    blocks_opened += blocks
+    return 0 if blocks_opened % 1024 >= blocks else spend(1024 * 4 * BLOCK)
+
+
+cdef inline int place_block(const List* ids, size_t block, uint64_t start, uint64_t low, Stretch* found) except -1 nogil:
+    """Find a block's bytes and the range [low, high) of its ids, given where those of the block before end."""
+    cdef Block place = block_from(&ids.skips, block, start)
+    cdef uint64_t high = <uint64_t>last_id(&ids.skips, block) + 1 if ids.skips.block_count > 1 else ids.universe
+    found[0] = Stretch(place.data, place.nbytes, low, high)
+    return 0 if place.data != NULL and low < high <= ids.universe else malformed()
+
+
+cdef inline int open_block(const List* ids, size_t block, Stretch* found) except -1 nogil:
+    account_for(1)
+    if not block:
+        return place_block(ids, 0, 0, 0, found)
+    return place_block(ids, block, end_of(&ids.skips, block - 1), <uint64_t>last_id(&ids.skips, block - 1) + 1, found)
 
 
 cdef int open_stretch(const List* ids, size_t block, Stretch* stretch) except -1 nogil:
@@ -56,13 +64,10 @@ cdef int open_stretch(const List* ids, size_t block, Stretch* stretch) except -1
     return 0 if (stretch.high - stretch.low + 7) // 8 == stretch.nbytes else malformed()
 
 
-cdef int decode_block(const List* ids, size_t block, uint32_t* out) except -1 nogil:
-    """Return the number of ids."""
+cdef inline int decode_found(const List* ids, size_t block, Stretch found, uint32_t* out) except -1 nogil:
     cdef unsigned count = min(<uint64_t>BLOCK, ids.count - block * BLOCK)
     cdef bint last_is_known = ids.skips.block_count > 1
-    cdef Stretch found
     cdef Decoded decoded
-    open_block(ids, block, &found)
     if ids.code.m:
         decoded = decode_golomb(found.data, found.nbytes, 0, count, ids.code, found.low, out)
         if not decoded.end or (decoded.end + 7) // 8 != found.nbytes:
@@ -79,11 +84,23 @@ cdef int decode_block(const List* ids, size_t block, uint32_t* out) except -1 no
     return count
 
 
-cdef int decode_list(const List* ids, uint32_t* out) except -1 nogil:
+cdef int decode_block(const List* ids, size_t block, uint32_t* out) except -1 nogil:
+    """Return the number of ids."""
+    cdef Stretch found
+    open_block(ids, block, &found)
+    return decode_found(ids, block, found, out)
+
+
+cdef int decode_list(const List* source, uint32_t* out) except -1 nogil:
     """`out` has room for the list and SPILL more."""
+    cdef List ids = source[0]  # which no store to `out` can change, so it stays in registers
+    cdef Stretch found = Stretch(ids.skips.blocks, 0, 0, 0)
     cdef size_t block
     for block in range(ids.skips.block_count):
-        decode_block(ids, block, out + block * BLOCK)
+        if block % 64 == 0:
+            account_for(min(<size_t>64, ids.skips.block_count - block))
+        place_block(&ids, block, found.data + found.nbytes - ids.skips.blocks, found.high, &found)
+        decode_found(&ids, block, found, out + block * BLOCK)
     return 0
 
 
