@@ -7,7 +7,7 @@ from gapindex.postings.sets cimport IdSet
 cdef class Union(IdSet):
     cdef size_t part_count
 
-    cdef void settle(self, size_t part_count, uint64_t total, uint64_t universe) noexcept
+    cdef void settle(self, size_t part_count, uint64_t total, uint64_t effort, uint64_t universe) noexcept
     cdef int collect_part(self, size_t part, Ids& out) except -1 nogil
 
 

@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 
 from gapindex.native.interrupts cimport spend
 from gapindex.native.words cimport bit_length, low_bits
+from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.kernels cimport Words, merge_runs, sift_by_array
 from gapindex.postings.sets cimport words_for
 
@@ -44,15 +45,17 @@ cpdef IdSet complement(IdSet inner):
     cdef Complement outer = Complement.__new__(Complement)
     outer.inner, outer.universe, outer.exact, outer.dense = inner, inner.universe, inner.exact, True
     outer.bound = inner.universe - inner.bound if inner.exact else inner.universe
+    outer.effort = inner.effort + words_for(inner.universe)
     return outer
 
 
 cdef class Union(IdSet):
     """Sparse parts are merged; others meet in a bitmap."""
 
-    cdef void settle(self, size_t part_count, uint64_t total, uint64_t universe) noexcept:
+    cdef void settle(self, size_t part_count, uint64_t total, uint64_t effort, uint64_t universe) noexcept:
         self.part_count, self.bound, self.universe = part_count, min(total, universe), universe
         self.dense = self.bound * bit_length(part_count - 1) * BITS_PER_MERGE_STEP >= universe
+        self.effort = effort + (words_for(universe) if self.dense else 0)
 
     cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
         with gil:
@@ -107,13 +110,14 @@ cpdef IdSet any_of(list parts):
         return parts[0]
     cdef AnyOf either = AnyOf.__new__(AnyOf)
     cdef IdSet part
-    cdef uint64_t total = 0
+    cdef uint64_t total = 0, effort = 0
     either.owned = parts
     either.parts.reserve(len(parts))
     for part in parts:
         either.parts.push_back(<PyObject*>part)
         total += part.bound
-    either.settle(len(parts), total, part.universe)
+        effort += part.effort
+    either.settle(len(parts), total, effort, part.universe)
     return either
 
 
@@ -180,4 +184,6 @@ cpdef IdSet all_of(list parts):
     sort(both.parts.begin(), both.parts.end(), is_rarer)
     part = <IdSet>both.parts[0]
     both.universe, both.bound, both.dense = part.universe, part.bound, part.dense
+    for part in parts:  # an exact part is a list, of which each candidate opens one block at most
+        both.effort += min(part.effort, BLOCK * both.bound) if part.exact else part.effort
     return both

@@ -3,7 +3,7 @@
 from gapindex.errors import MalformedListError
 
 from gapindex.native.interrupts cimport spend
-from gapindex.native.words cimport bit_length
+from gapindex.native.words cimport bit_length, prefetch
 from gapindex.postings.adaptive cimport decode_adaptive
 from gapindex.postings.golomb cimport Decoded, decode_golomb, golomb_code
 from gapindex.postings.skips cimport Block, block_from, end_of, gallop, last_id, open_skips
@@ -30,6 +30,9 @@ cdef int open_list(
     """SLACK readable bytes must follow the data. Success bounds `count` by a multiple of `nbytes`."""
     if count > universe or universe > <uint64_t>1 << 32 or (nbytes and not count):
         return malformed()
+    cdef size_t line
+    for line in range(min(nbytes, <size_t>1024) // 64):  # a list is seldom in the cache, and is soon to be read
+        prefetch(data + 64 * (line + 1))
     if not open_skips(&ids.skips, data, nbytes, count, bit_length(universe - 1)):
         return malformed()
     ids.count, ids.universe = count, universe

@@ -130,5 +130,6 @@ cdef IdSet phrase_set(vector[Word]& words, IdSet holders, owner):
     cdef Phrase found = Phrase.__new__(Phrase)
     found.words, found.holders, found.owner = words, holders, owner
     found.universe, found.bound = holders.universe, holders.bound
+    found.effort = 1ULL << 32  # one document may have any number of positions
     sort(found.words.begin(), found.words.end(), is_rarer)
     return found

@@ -7,6 +7,7 @@ cdef class IdSet:
     cdef readonly uint64_t universe
     cdef readonly uint64_t bound  # it has no more ids than this
     cdef bint exact  # nor fewer
+    cdef uint64_t effort  # roughly how many ids or words it takes to work it out
     cdef bint dense  # it is cheaper to have as a bitmap than as an array
 
     cdef int collect(self, Ids& out) except -1 nogil

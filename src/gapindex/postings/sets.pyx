@@ -126,6 +126,7 @@ cpdef Held hold(IdSet source):
         else:
             source.collect(held.ids)
             held.bound = held.ids.size()
+    held.effort = held.words.size() + held.ids.size()
     held.nbytes = 8 * held.words.capacity() + 4 * held.ids.capacity()
     return held
 

@@ -16,10 +16,16 @@ struct Pivots {
     __m256i inner, leaves;  // nodes 0 to 7, of which 0 is the block's last id; and 8 to 15
 };
 
+// Blends, where _mm256_setr_epi32 would go by way of the stack and stall.
+template <unsigned FIRST, unsigned... REST>
+AVX2 __m256i last_ids(const uint32_t* block) {
+    const __m256i last = _mm256_set1_epi32(block[8 * FIRST + 7]);
+    if constexpr (sizeof...(REST) == 0) return last;
+    else return _mm256_blend_epi32(last_ids<REST...>(block), last, 128 >> sizeof...(REST));
+}
+
 AVX2 Pivots pivots_of(const uint32_t* block) {
-    const uint32_t* const b = block + 7;
-    return {as_signed(_mm256_setr_epi32(b[120], b[56], b[24], b[88], b[8], b[40], b[72], b[104])),
-            as_signed(_mm256_setr_epi32(b[0], b[16], b[32], b[48], b[64], b[80], b[96], b[112]))};
+    return {as_signed(last_ids<15, 7, 3, 11, 1, 5, 9, 13>(block)), as_signed(last_ids<0, 2, 4, 6, 8, 10, 12, 14>(block))};
 }
 
 AVX2 __m256i matches(const uint32_t* group, uint32_t candidate) {
@@ -30,7 +36,7 @@ AVX2 bool holds(const uint32_t* block, const Pivots& pivots, uint32_t candidate)
     const __m256i lanes = as_signed(_mm256_set1_epi32(candidate));
     const __m256i passed =
         _mm256_packs_epi32(_mm256_cmpgt_epi32(lanes, pivots.inner), _mm256_cmpgt_epi32(lanes, pivots.leaves));
-    return _mm256_movemask_epi8(matches(block + 4 * _mm_popcnt_u32(_mm256_movemask_epi8(passed)), candidate));
+    return _mm256_movemask_epi8(matches(block + 4 * size_t(_mm_popcnt_u32(_mm256_movemask_epi8(passed))), candidate));
 }
 
 // A bit for each of eight candidates that the block lacks. They go down the tree side by side.

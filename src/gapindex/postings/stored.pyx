@@ -120,7 +120,7 @@ cdef class Stored(IdSet):
 cdef Stored stored_in(const List* ids, uint64_t universe, owner):
     cdef Stored one = Stored.__new__(Stored)
     one.ids, one.owner = ids[0], owner
-    one.universe, one.bound, one.exact = universe, ids.count, True
+    one.universe, one.bound, one.exact, one.effort = universe, ids.count, True, ids.count
     one.dense = is_bitmap(ids) and 32 * ids.count > universe
     return one
 
@@ -163,7 +163,7 @@ cdef IdSet stored_union(vector[List]& lists, uint64_t universe, owner):
     cdef size_t part
     for part in range(lists.size()):
         total += lists[part].count
-    either.settle(lists.size(), total, universe)
+    either.settle(lists.size(), total, total, universe)
     either.lists.swap(lists)
     either.owner = owner
     return either

@@ -13,6 +13,9 @@ from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner
 from gapindex.store.finder cimport Finder
 
+# Work of less effort keeps the GIL: among threads, handing it over and back would take longer than the work.
+cdef uint64_t BRIEF = 8192
+
 
 @cython.final
 cdef class SegmentSearcher:
@@ -86,28 +89,35 @@ cdef class SegmentSearcher:
             hits = self.restrict(self.bind(node), within)
             if hits.exact or not hits.bound:
                 return hits.bound
+            if hits.effort < BRIEF:
+                return hits.size()
             with nogil:
                 return hits.size()
         except MalformedListError as error:
             raise self.damaged(error) from None
 
-    cdef int append(self, Node node, within, Ids& out) except -1:
+    cdef int append_hits(self, IdSet hits, Ids& out) except -1 nogil:
         cdef Ids ids
+        hits.collect(ids)
+        self.renumber(ids)
+        if out.empty():
+            out.swap(ids)
+        else:
+            out.insert(out.end(), ids.begin(), ids.end())
+        return 0
+
+    cdef int append(self, Node node, within, Ids& out) except -1:
         cdef IdSet hits
         try:
             hits = self.restrict(self.bind(node), within)
             if not hits.bound:
                 return 0
+            if hits.effort + hits.bound < BRIEF:
+                return self.append_hits(hits, out)
             with nogil:
-                hits.collect(ids)
-                self.renumber(ids)
-                if out.empty():
-                    out.swap(ids)
-                else:
-                    out.insert(out.end(), ids.begin(), ids.end())
+                return self.append_hits(hits, out)
         except MalformedListError as error:
             raise self.damaged(error) from None
-        return 0
 
     cdef object damaged(self, error):
         return MalformedListError(f"the lists in {self.folder} are damaged: {error}")

@@ -9,6 +9,7 @@ from libcpp.algorithm cimport lower_bound, upper_bound
 
 from gapindex.native.terms cimport compare, count_below, sort_key, text_at, texts_of
 from gapindex.native.vectors cimport take_ids, take_offsets
+from gapindex.native.words cimport prefetch
 from gapindex.postings.bits cimport SPILL
 from gapindex.postings.cursor cimport decode_list, open_list
 from gapindex.postings.details cimport decode_details, open_values
@@ -49,6 +50,10 @@ cdef class Page:
         if high < self.keys.size() and self.keys[high] == key:
             high = upper_bound(self.keys.begin() + low, self.keys.end(), key) - self.keys.begin()
         low = (low - 1) * KEY_STRIDE + 1 if low else 0
+        # What list_at will need arrives while the terms are compared.
+        prefetch(&self.ids.starts[0] + low)
+        prefetch(&self.ids.m[0] + low)
+        prefetch(&self.counts[0] + low)
         return count_below(&self.texts, term, low, min(high * KEY_STRIDE, self.texts.count))
 
     cdef Py_ssize_t find(self, Text term) noexcept:
