@@ -1,9 +1,12 @@
 import errno
 import os
+from functools import partial
 
 import pytest
 
 from gapindex.corpus import ReadOptions, open_source
+from gapindex.corpus import walking
+from gapindex.corpus.disk import FILES_BYTES
 from gapindex.corpus.files import file_entry
 from gapindex.errors import CorpusError
 
@@ -77,14 +80,14 @@ def test_the_index_is_passed_over_even_if_made_later(tmp_path, write, read, inde
 def test_unreadable_entries_are_rows(tmp_path, write, read, monkeypatch):
     for name in ("a", "locked", "lockeddir/b", "z"):
         write(name, "<needs a closer look")  # which is taken from Python, where the refusal is staged
-    real_open = os.open
 
-    def guarded(path, *rest):
-        if os.path.basename(path.rstrip("/")).startswith("locked"):
+    def guarded(call, path, *rest):
+        if "locked" in f"{os.path.basename(path.rstrip('/'))} {rest}":
             raise PermissionError(errno.EACCES, "Permission denied")
-        return real_open(path, *rest)
+        return call(path, *rest)
 
-    monkeypatch.setattr(os, "open", guarded)
+    monkeypatch.setattr(os, "open", partial(guarded, os.open))
+    monkeypatch.setattr(walking, "list_folder", partial(guarded, walking.list_folder))
     result = read(tmp_path)
     assert result.names == ["a", "z"]
     assert result.problems == [(name, "skipped", "unreadable", "Permission denied") for name in ("locked", "lockeddir")]
@@ -93,7 +96,7 @@ def test_unreadable_entries_are_rows(tmp_path, write, read, monkeypatch):
 
 
 def test_the_walk_is_lazy(tmp_path, write, read):
-    write("a", "x" * 3_000_000)
+    write("a", "x" * FILES_BYTES)
     write("b")
     write("c/early")
     jobs = open_source(tmp_path, ReadOptions()).jobs()

@@ -14,12 +14,13 @@ from gapindex.corpus.files import file_entry
 from gapindex.corpus.formats import cut_records, is_record_file, read_records
 from gapindex.corpus.model import Batch, File, FileSource, Problem, ReadOptions, Source
 from gapindex.corpus.pipes import PipeSource
-from gapindex.corpus.records import BATCH_BYTES, Chunk
+from gapindex.corpus.records import Chunk
 from gapindex.corpus.streams import RecordFile, Span
 from gapindex.corpus.walking import Walk, real_folder, unreadable
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 
+FILES_BYTES = 1 << 22  # in a batch; each batch has the threads queue for the GIL several times
 _FILE_COST = 512  # opening a file counts as this many bytes, which bounds a batch of empty ones
 _INFLATION = 4  # what a compressed file is expected to grow by
 
@@ -68,7 +69,7 @@ class DiskSource(FileSource):
                 problems.append(entry)
                 continue
             is_records = may_be_records and self._is_records(entry)
-            if weight >= BATCH_BYTES or (is_records and (files or problems)):
+            if weight >= FILES_BYTES or (is_records and (files or problems)):
                 yield Documents(self.folder, self.label, files, problems, self.options)
                 files, problems, weight = [], [], 0
             if is_records:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 from gapindex.corpus import compression, markup
-from gapindex.corpus.arrays import file_documents, holds_utf8
+from gapindex.corpus.arrays import file_documents, rows_not_utf8
 from gapindex.corpus.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.decoding import Decoder
 from gapindex.corpus.files import read_plain
@@ -39,7 +39,7 @@ class Documents:
         limit = self.options.max_document_bytes if self.options.encoding is None else -1
         starts, data, unusual, unchecked = read_plain(self.folder, self.files, limit, _NEVER_PLAIN)
         plain, problems = from_text(starts, data), list(self.passed_over)
-        unusual += [row for row in unchecked if not holds_utf8(plain.slice(row, 1))]
+        unusual += rows_not_utf8(plain, unchecked)
         nbytes = sum(map(attrgetter("size"), self.files))
         if not unusual:
             return Batch(file_documents(self.files), [plain], problems, nbytes)

@@ -15,7 +15,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 from posix.fcntl cimport AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK, O_RDONLY, open
 from posix.stat cimport S_ISREG, fstatat, struct_stat
-from posix.unistd cimport close, dup, read
+from posix.unistd cimport close, read
 
 from gapindex.native.interrupts cimport spend
 from gapindex.native.vectors cimport take_offsets
@@ -38,7 +38,8 @@ cdef extern from "<dirent.h>" nogil:
     struct dirent:
         char[1] d_name
 
-    DIR* fdopendir(int descriptor)
+    DIR* opendir(const char* path)
+    int dirfd(DIR* folder)
     dirent* readdir(DIR* folder)
     int closedir(DIR* folder)
 
@@ -56,7 +57,7 @@ cdef struct Entry:
     struct_stat status
 
 
-cdef int read_entries(DIR* folder, int descriptor, vector[Entry]& entries) except -1 nogil:
+cdef int read_entries(DIR* folder, vector[Entry]& entries) except -1 nogil:
     """Return the error number, or 0."""
     cdef Entry entry
     cdef dirent* found
@@ -67,10 +68,20 @@ cdef int read_entries(DIR* folder, int descriptor, vector[Entry]& entries) excep
             return errno.errno
         if strcmp(found.d_name, ".") and strcmp(found.d_name, ".."):
             entry.name = <const char*>found.d_name
-            if fstatat(descriptor, found.d_name, &entry.status, AT_SYMLINK_NOFOLLOW):
+            if fstatat(dirfd(folder), found.d_name, &entry.status, AT_SYMLINK_NOFOLLOW):
                 entry.status.st_mode = 0
             entries.push_back(entry)
             spend(5000)
+
+
+cdef int open_and_list(const char* path, vector[Entry]& entries) except -1 nogil:
+    cdef DIR* folder = opendir(path)
+    if folder == NULL:
+        return errno.errno
+    try:
+        return read_entries(folder, entries)
+    finally:
+        closedir(folder)
 
 
 cpdef file_entry(str name, size, time):
@@ -78,7 +89,7 @@ cpdef file_entry(str name, size, time):
     return new_tuple(File, (name, size, time if time.bit_length() < 64 else 0))
 
 
-def list_folder(int descriptor, str prefix not None, bint hidden):
+def list_folder(str root not None, str prefix not None, bint hidden):
     """The regular files, but for hidden ones unless `hidden`; and the name and mode of each other entry.
 
     Links are not followed. A mode of 0 says that `stat` failed.
@@ -87,14 +98,9 @@ def list_folder(int descriptor, str prefix not None, bint hidden):
     cdef Entry* entry
     cdef size_t i
     cdef int error
-    cdef DIR* folder = fdopendir(dup(descriptor))
-    if folder == NULL:
-        raise OSError(errno.errno, os.strerror(errno.errno))
-    try:
-        with nogil:
-            error = read_entries(folder, descriptor, entries)
-    finally:
-        closedir(folder)
+    cdef string path = encode_path(root + prefix)
+    with nogil:
+        error = open_and_list(path.c_str(), entries)
     if error:
         raise OSError(error, os.strerror(error))
     files, others = [], []

@@ -52,12 +52,7 @@ class Walk:
 
     def _list(self, folder: _Folder) -> list[_Entry]:
         """A folder's entries, last first."""
-        # Through a descriptor, each stat looks up one name and not a whole path.
-        descriptor = os.open(self._root + folder.name, os.O_RDONLY | os.O_DIRECTORY)
-        try:
-            files, others = list_folder(descriptor, folder.name, self._options.hidden)
-        finally:
-            os.close(descriptor)
+        files, others = list_folder(self._root, folder.name, self._options.hidden)
         if self._patterns is not None:
             files = [file for file in files if self._patterns.admit(file.name)]
         entries = [*files, *filter(None, (self._judge(folder, name, mode) for name, mode in others))]

@@ -11,6 +11,7 @@ from libcpp.vector cimport vector
 
 from gapindex.indexing.builder cimport ListsBuilder
 from gapindex.indexing.occurrences cimport Occurrences, sort_by_term
+from gapindex.indexing.repeats cimport Recent, drop_repeats, forget
 from gapindex.indexing.term_table cimport (
     Key,
     Slot,
@@ -22,6 +23,7 @@ from gapindex.indexing.term_table cimport (
     surely_holds,
 )
 from gapindex.native.interrupts cimport spend
+from gapindex.native.pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
 from gapindex.native.vectors cimport take_offsets
 from gapindex.text.characters cimport CharacterTable
@@ -30,6 +32,7 @@ from gapindex.text.scanner cimport Window, drop_long_tokens, position_at, scan, 
 
 cdef enum:
     GROUP = 128  # tokens whose slots are fetched together
+    LONG_TEXT = 1024  # bytes; a shorter one has too few repeats to pay for dropping them
 
 
 @cython.final
@@ -40,6 +43,7 @@ cdef class Inverter:
     cdef TermTable table
     cdef Occurrences log
     cdef Window window
+    cdef Recent recent
     cdef uint32_t position  # of the window, in its document
     cdef vector[int64_t] lengths, dropped  # of the documents being added
 
@@ -49,6 +53,7 @@ cdef class Inverter:
         self.table.starts.push_back(0)
         # Untouched pages cost nothing, and a log that doubled would be held twice.
         self.log.terms.reserve(min(budget, <size_t>1 << 30) // 8)
+        prefer_huge_pages(self.log.terms.data(), 4 * self.log.terms.capacity())
         if self.with_positions:
             self.log.positions.reserve(self.log.terms.capacity() // 2)
 
@@ -81,8 +86,10 @@ cdef class Inverter:
             slot.last_document = mark
         return logged
 
-    cdef int record_window(self) except -1 nogil:
+    cdef int record_window(self, bint sifted) except -1 nogil:
         self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.window)
+        if sifted:
+            drop_repeats(&self.recent, &self.window)
         cdef uint32_t[GROUP] terms
         cdef size_t i, logged, first = 0, count = self.window.edges.size() // 2
         while first < count:
@@ -94,7 +101,7 @@ cdef class Inverter:
                 self.log.positions.push_back(self.position + position_at(&self.window, i))
         self.position += self.window.length
         self.lengths[self.lengths.size() - 1] += self.window.length
-        return spend(15 * count + self.window.bitmap.size() * 16)
+        return spend(10 * self.window.length + self.window.bitmap.size() * 16)
 
     cdef int begin_document(self) except -1 nogil:
         self.lengths.push_back(0)
@@ -103,9 +110,12 @@ cdef class Inverter:
         return 0
 
     cdef int add_text(self, Text text) except -1 nogil:
+        cdef bint sifted = not self.with_frequencies and text.size >= LONG_TEXT
+        if sifted:
+            forget(&self.recent)
         while text.size:
             scan(self.characters, &text, False, &self.window)
-            self.record_window()
+            self.record_window(sifted)
         self.position += 1  # no phrase spans two fields
         return 0
 
@@ -127,7 +137,7 @@ cdef class Inverter:
                 self.window.edges.push_back(self.window.text.size())
         self.window.text.resize(self.window.text.size() + 16)
         self.window.length = self.window.edges.size() // 2
-        self.record_window()
+        self.record_window(False)
         self.position += 1
         return 0
 

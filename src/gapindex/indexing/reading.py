@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 import pyarrow as pa
@@ -35,11 +36,12 @@ class Outcome:
 
 
 class _Inversion:
-    """Each thread has an inverter. The ids are those of reading order, so it is no matter who takes which batch."""
+    """An inverter for each thread. The ids are those of reading order, so it is no matter which takes which batch."""
 
     def __init__(self, plan: Plan, threads: int, first_row: int | None) -> None:
         self.plan, self.budget, self.first_row = plan, plan.memory_bytes // threads, first_row
-        self.inverters: dict[int, Inverter] = {}
+        self.idle: list[Inverter] = []
+        self._idle_lock = threading.Lock()
         self.runs: list[Stream] = []
         self.numbering = Numbering()
         self.has_row_numbers = False
@@ -48,16 +50,21 @@ class _Inversion:
         return (partial(self._invert, number, read) for number, read in enumerate(source.jobs()))
 
     def _invert(self, number: int, read: Callable[[], Batch]) -> Batch:
-        thread, detail, batch = threading.get_ident(), self.plan.settings.detail, read()
-        self.numbering.report(number, len(batch.documents))
-        inverter = self.inverters.pop(thread, None) or Inverter(self.plan.analyzer, detail, self.budget)
+        detail, count = self.plan.settings.detail, 0
+        try:
+            batch = read()
+            count = len(batch.documents)
+        finally:  # the thread that is to raise the error may itself be waiting for this
+            self.numbering.report(number, count)
+        inverter = self._take_inverter()
         lengths, dropped = self._add(inverter, batch)
         first = self.numbering.first_id(number)  # by now the batches before have as good as always been read
-        end = first + len(batch.documents)
+        end = first + count
         check_room(end)
         inverter.number(first)
         if inverter.nbytes <= self.budget:
-            self.inverters[thread] = inverter
+            with self._idle_lock:
+                self.idle.append(inverter)
         else:
             self.runs.append(spill(self.plan.index, [in_slabs(inverter.finish())], end, detail, Workers(1)))
 
@@ -69,6 +76,12 @@ class _Inversion:
             rows = rows.set_column(rows.schema.get_field_index("mtime_ns"), "mtime_ns", unknown)
         problems = batch.problems + [_long_tokens(rows, row, dropped[row]) for row in np.flatnonzero(dropped).tolist()]
         return Batch(rows.append_column("length", length), [], problems, batch.nbytes)
+
+    def _take_inverter(self) -> Inverter:
+        """The emptiest, so that they all take as long to finish."""
+        with self._idle_lock:
+            self.idle.sort(key=attrgetter("nbytes"), reverse=True)
+            return self.idle.pop() if self.idle else Inverter(self.plan.analyzer, self.plan.settings.detail, self.budget)
 
     def _add(self, inverter: Inverter, batch: Batch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.plan.settings.text.kind != "builtin":
@@ -118,7 +131,7 @@ def read_segment(source: Source, plan: Plan, first_row: int | None, progress: Pr
             done += batch.nbytes
             if progress:
                 progress(done, total)
-        finishing = workers.run(inversion.inverters.pop(thread).finish for thread in list(inversion.inverters))
+        finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
         streams = [*inversion.runs, *map(in_slabs, finishing)]
         entry = write_merged(folder, streams, documents.count, plan.settings, workers)
         entry = replace(entry, files=entry.files | {layout.DOCUMENTS: documents.finish()})

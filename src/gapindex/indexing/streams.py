@@ -18,7 +18,9 @@ _TERM_WEIGHT = 16  # handling a term costs as much as this many postings
 
 def in_slabs(lists: Lists) -> Iterator[Lists]:
     starts = lists.starts if lists.position_starts is None else lists.position_starts
-    for first, end in slab_bounds(starts + _TERM_WEIGHT * np.arange(len(starts)), SLAB_POSTINGS):
+    weights = starts + _TERM_WEIGHT * np.arange(len(starts))
+    size = SLAB_POSTINGS * min(1 + int(weights[-1]) // (16 * SLAB_POSTINGS), 4)  # where many remain, larger ones
+    for first, end in slab_bounds(weights, size):
         yield lists.slice(first, end)
 
 

@@ -18,6 +18,10 @@ cdef Slot* empty_slots(size_t count) except NULL nogil:
         with gil:
             raise MemoryError
     prefer_huge_pages(memory, count * sizeof(Slot))
+    # A page that is read first faults twice, and its second fault interrupts the other threads' processors.
+    cdef size_t page
+    for page in range(count * sizeof(Slot) // 4096):
+        (<uint8_t*>memory)[4096 * page] = 0
     return <Slot*>memory
 
 

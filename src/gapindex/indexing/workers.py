@@ -5,7 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Self, TypeVar
+from dataclasses import dataclass
+from typing import Generic, Self, TypeVar
 
 from gapindex.native.interrupts import stop_on
 
@@ -19,12 +20,15 @@ def core_count() -> int:
 
 
 class Workers:
-    """With one thread, that is the caller's. Leaving the block stops whatever is still running."""
+    """The caller's thread is one of them: with a thread more than cores, a core is often idle while two share the other.
+
+    Leaving the block stops whatever is still running.
+    """
 
     def __init__(self, count: int | None) -> None:
         self.count = count or core_count()
         self._stop = threading.Event()
-        self._pool = ThreadPoolExecutor(self.count, "gapindex", stop_on, (self._stop,)) if self.count > 1 else None
+        self._pool = ThreadPoolExecutor(self.count - 1, "gapindex", stop_on, (self._stop,)) if self.count > 1 else None
 
     def __enter__(self) -> Self:
         return self
@@ -39,10 +43,33 @@ class Workers:
         if self._pool is None:
             yield from (job() for job in jobs)
             return
-        running: deque[Future[Result]] = deque()
+        queue: deque[_Task[Result]] = deque()
         for job in jobs:
-            running.append(self._pool.submit(job))
-            if len(running) > 2 * self.count + _AHEAD:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+            queue.append(_Task(job, self._pool.submit(job)))
+            if len(queue) > 2 * self.count + _AHEAD:
+                yield _first_result(queue)
+        while queue:
+            yield _first_result(queue)
+
+
+@dataclass
+class _Task(Generic[Result]):
+    job: Callable[[], Result]
+    future: Future[Result]
+
+    def run_unless_started(self) -> None:
+        if self.future.cancel():
+            self.future = Future()
+            try:
+                self.future.set_result(self.job())
+            except Exception as error:  # it waits its turn, as an earlier job may fail too
+                self.future.set_exception(error)
+
+
+def _first_result(queue: deque[_Task[Result]]) -> Result:
+    """In place of waiting for it, take on the jobs that no other thread has."""
+    for task in queue:
+        if queue[0].future.done():
+            break
+        task.run_unless_started()
+    return queue.popleft().future.result()

@@ -7,7 +7,8 @@ from gapindex.native.words cimport count_ones, load_word, low_bits, trailing_zer
 
 cdef extern from "gapindex/native/bitmaps_avx2.h" nogil:
     uint64_t count_bits_avx2(const uint64_t* words, size_t count)
-    void list_bits_avx2(const uint64_t* words, size_t count, bint full, uint32_t* out)
+    void list_many_bits_avx2(const uint64_t* words, size_t count, uint32_t* out)
+    void list_few_bits_avx2(const uint64_t* words, size_t count, uint32_t* out)
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil:
@@ -46,8 +47,10 @@ cdef int list_bits(const uint64_t* words, size_t count, vector[uint32_t]& out) e
     cdef uint64_t word
     out.resize(total + 8)  # the vector kernel writes eight at a time
     cdef uint32_t* ids = out.data()
-    if use_avx2:
-        list_bits_avx2(words, count, total > 3 * count, ids)
+    if use_avx2 and total > 3 * count:
+        list_many_bits_avx2(words, count, ids)
+    elif use_avx2:
+        list_few_bits_avx2(words, count, ids)
     else:
         for i in range(count):
             word = words[i]

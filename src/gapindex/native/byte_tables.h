@@ -2,9 +2,11 @@
 #pragma once
 #include <cstdint>
 
+#include "gapindex/native/cpu.h"
+
 struct ByteTables {
-    alignas(16) uint16_t places[256][8];  // where the ones are
-    uint8_t ranks[256][8];                // how many ones lie below each bit
+    alignas(8) uint8_t places[256][8];  // where the ones are
+    alignas(8) uint8_t ranks[256][8];   // how many ones lie below each bit
     uint8_t ones[256];
 
     constexpr ByteTables() : places(), ranks(), ones() {
@@ -20,3 +22,8 @@ struct ByteTables {
 };
 
 static constexpr ByteTables BYTE_TABLES;
+
+#if GAPINDEX_X86
+AVX2 __m128i lanes_16(const uint8_t (&row)[8]) { return _mm_cvtepu8_epi16(_mm_loadl_epi64((const __m128i*)row)); }
+AVX2 __m256i lanes_32(const uint8_t (&row)[8]) { return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)row)); }
+#endif

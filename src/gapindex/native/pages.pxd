@@ -10,5 +10,5 @@ cdef extern from * nogil:
     #endif
     }
     """
-    # For memory that is about to be written at random: small pages would miss the TLB as often as the cache.
+    # For large arrays: small pages fault 512 times as often, and at random they miss the TLB as often as the cache.
     void prefer_huge_pages(void* address, size_t size)

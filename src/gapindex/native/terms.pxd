@@ -41,8 +41,12 @@ cdef inline int compare(Text one, Text other) noexcept nogil:
 cdef inline uint64_t sort_key(Text text) noexcept nogil:
     """The first eight bytes as a number: where two keys differ, they order as their texts do."""
     cdef uint64_t word = 0
-    memcpy(&word, text.data, min(text.size, <size_t>8))
-    return swap_bytes(word)
+    cdef size_t i
+    if text.size >= 8:
+        return swap_bytes(load_word(text.data))
+    for i in range(text.size):  # quicker than a call of memcpy, whose small stores would stall the load after them
+        word |= <uint64_t>text.data[i] << 56 - 8 * i
+    return word
 
 
 cdef inline size_t count_below(const Texts* texts, Text text, size_t low, size_t high) noexcept nogil:

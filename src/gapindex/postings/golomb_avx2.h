@@ -137,7 +137,7 @@ AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned 
         const __m256i heads = _mm256_srlv_epi32(bytes, shift) & head_mask;
         const __m256i is_long = _mm256_cmpgt_epi32(heads, highest_short);
         const size_t mask = _bzhi_u32(_mm256_movemask_ps(_mm256_castsi256_ps(is_long)), count - i);
-        const __m256i ranks = _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)BYTE_TABLES.ranks[mask]));
+        const __m256i ranks = lanes_32(BYTE_TABLES.ranks[mask]);
         const __m256i tails = _mm256_srlv_epi32(_mm256_set1_epi32(bits_from(data, tail_at)), ranks) & _mm256_set1_epi32(1);
         tail_at += _mm_popcnt_u32(mask);
 
@@ -162,7 +162,7 @@ AVX2 bool find_ones(const uint8_t* data, size_t nbytes, unsigned start, unsigned
     for (const uint8_t* at = data + start / 8; at < data + nbytes; at += 4) {
         for (unsigned i = 0; i < 4; i++) {
             const size_t byte = at[i];
-            _mm_storeu_si128((__m128i*)places, _mm_add_epi16(base, load_half(BYTE_TABLES.places[byte])));
+            _mm_storeu_si128((__m128i*)places, _mm_add_epi16(base, lanes_16(BYTE_TABLES.places[byte])));
             places += _mm_popcnt_u64(byte);
             base = _mm_add_epi16(base, _mm_set1_epi16(8));
         }

@@ -65,7 +65,7 @@ AVX2 size_t sift_avx2(const uint32_t* block, const uint32_t* candidates, size_t 
     size_t i = 0;
     for (; i + 8 <= count && candidates[i + 7] <= last; i += 8) {
         const size_t keep = missing_of_8(block, pivots, candidates + i) ^ (wanted ? 255 : 0);
-        const __m256i places = _mm256_cvtepu16_epi32(_mm_load_si128((const __m128i*)BYTE_TABLES.places[keep]));
+        const __m256i places = lanes_32(BYTE_TABLES.places[keep]);
         const __m256i lanes = _mm256_loadu_si256((const __m256i*)(candidates + i));
         _mm256_storeu_si256((__m256i*)out, _mm256_permutevar8x32_epi32(lanes, places));
         out += _mm_popcnt_u64(keep);

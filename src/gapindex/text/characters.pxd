@@ -5,9 +5,8 @@ from gapindex.native.terms cimport Text
 
 
 cdef enum:
-    PAGE = 64
-    PAGE_COUNT = 0x110000 // PAGE
-    FOLDED_BYTES = 10
+    CODE_POINTS = 0x110000
+    FOLDED_BYTES = 9
 
 
 cdef struct Character:
@@ -18,15 +17,15 @@ cdef struct Character:
     uint8_t last_class
     uint8_t is_mark
     uint8_t is_unspaced
+    uint8_t is_known  # the fields above have been filled in
 
 
 cdef class CharacterTable:
     cdef object folding
     cdef bint fold_case, underscore
-    cdef Character* pages[PAGE_COUNT]
-    cdef list page_owners
+    cdef Character* characters  # by code point; the pages of scripts that never turn up take no memory
 
-    cdef int load(self, uint32_t page) except -1
+    cdef int load(self, uint32_t code) except -1
     cdef const Character* read(self, Text text, size_t* at) except NULL nogil
     cdef Py_ssize_t fold(self, Text text, vector[uint8_t]& out) except -1 nogil
     cdef Py_ssize_t fold_in_context(self, Text text, vector[uint8_t]& out) except -1

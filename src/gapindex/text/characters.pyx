@@ -1,6 +1,7 @@
 """The rules of folding.py as a table, filled as characters turn up, so that any script folds without the GIL."""
 
 cimport cython
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from gapindex.native.words cimport load_word
@@ -8,11 +9,11 @@ from gapindex.native.words cimport load_word
 
 cdef extern from * nogil:
     """
-    #define read_published(slot) __atomic_load_n(slot, __ATOMIC_ACQUIRE)
-    #define publish(slot, value) __atomic_store_n(slot, value, __ATOMIC_RELEASE)
+    #define is_published(flag) __atomic_load_n(flag, __ATOMIC_ACQUIRE)
+    #define publish(flag) __atomic_store_n(flag, 1, __ATOMIC_RELEASE)
     """
-    Character* read_published(Character** slot)
-    void publish(Character** slot, Character* value)
+    bint is_published(const uint8_t* flag)
+    void publish(uint8_t* flag)
 
 
 cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
@@ -30,38 +31,40 @@ cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
             return 32
         code = code << 6 | text.data[i] & 0x3F
     at[0] += more
-    return code if code < 0x110000 else 32
+    return code if code < CODE_POINTS else 32
 
 
 @cython.final
 cdef class CharacterTable:
     def __init__(self, folding):
-        self.folding, self.page_owners = folding, []
-        self.fold_case, self.underscore = not folding.case_sensitive, folding.underscore
+        self.folding, self.fold_case, self.underscore = folding, not folding.case_sensitive, folding.underscore
+        self.characters = <Character*>calloc(CODE_POINTS, sizeof(Character))
+        if self.characters == NULL:
+            raise MemoryError
 
-    cdef int load(self, uint32_t page) except -1:
-        cdef bytearray owner = bytearray(PAGE * sizeof(Character))
-        cdef Character* characters = <Character*><char*>owner
-        cdef bytes folded
-        cdef uint32_t i
-        for i in range(PAGE):
-            rule = self.folding.describe(page * PAGE + i)
-            folded = rule.folded
-            characters[i].size = min(len(folded), FOLDED_BYTES)
-            memcpy(characters[i].folded, <const char*>folded, characters[i].size)
-            characters[i].needs_context = rule.needs_context or len(folded) > FOLDED_BYTES
-            characters[i].first_class, characters[i].last_class = rule.first_class, rule.last_class
-            characters[i].is_mark, characters[i].is_unspaced = rule.is_mark, rule.is_unspaced
-        self.page_owners.append(owner)
-        publish(&self.pages[page], characters)
+    def __dealloc__(self):
+        free(self.characters)
+
+    cdef int load(self, uint32_t code) except -1:
+        rule = self.folding.describe(code)
+        cdef bytes folded = rule.folded
+        cdef Character* character = &self.characters[code]
+        if character.is_known:  # another thread has had its turn meanwhile
+            return 0
+        character.size = min(len(folded), FOLDED_BYTES)
+        memcpy(character.folded, <const char*>folded, character.size)
+        character.needs_context = rule.needs_context or len(folded) > FOLDED_BYTES
+        character.first_class, character.last_class = rule.first_class, rule.last_class
+        character.is_mark, character.is_unspaced = rule.is_mark, rule.is_unspaced
+        publish(&character.is_known)
         return 0
 
     cdef const Character* read(self, Text text, size_t* at) except NULL nogil:
         """The character at `at`, which moves past it."""
         cdef uint32_t code = read_code_point(text, at)
-        if read_published(&self.pages[code // PAGE]) == NULL:
-            load_page(self, code // PAGE)
-        return read_published(&self.pages[code // PAGE]) + code % PAGE
+        if not is_published(&self.characters[code].is_known):
+            load_character(self, code)
+        return &self.characters[code]
 
     cdef Py_ssize_t fold(self, Text text, vector[uint8_t]& out) except -1 nogil:
         """Write the folded text at the start of `out`, and return its size."""
@@ -92,6 +95,6 @@ cdef class CharacterTable:
         return len(folded)
 
 
-cdef int load_page(CharacterTable table, uint32_t page) except -1 nogil:
+cdef int load_character(CharacterTable table, uint32_t code) except -1 nogil:
     with gil:
-        return table.load(page)
+        return table.load(code)

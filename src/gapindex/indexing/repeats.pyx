@@ -1,0 +1,38 @@
+"""Where only presence is indexed, a term's repeats in a document need no look-up. In a long one they are most tokens."""
+
+from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memset
+
+from gapindex.native.words cimport load_word, store_word
+from gapindex.text.scanner cimport MAX_TOKEN_BYTES
+
+# One multiplication shifts out the bytes beyond a token and scrambles the rest. The factor is odd before its shift and
+# the scanner's tokens hold no NUL, so no two tokens have one code, and none has 0. That is left for those over 8 bytes.
+cdef uint64_t[MAX_TOKEN_BYTES + 1] FACTORS
+for _size in range(1, 9):
+    FACTORS[_size] = (<object>0x9E3779B97F4A7C15 << 64 - 8 * _size) % 2**64
+
+cdef enum:
+    NO_CODE = -1  # belongs in the last place, so in the first it equals nothing, and long tokens are always kept
+
+
+cdef void forget(Recent* recent) noexcept nogil:
+    memset(recent, 0, sizeof(Recent))
+    recent.codes[0] = NO_CODE
+
+
+cdef void drop_repeats(Recent* recent, Window* window) noexcept nogil:
+    """No token may be over MAX_TOKEN_BYTES."""
+    cdef const uint8_t* text = window.text.data()
+    cdef uint32_t* edges = window.edges.data()
+    cdef size_t i, kept = 0
+    cdef uint64_t code
+    cdef uint64_t* place
+    for i in range(window.edges.size() // 2):
+        code = load_word(text + edges[2 * i]) * FACTORS[edges[2 * i + 1] - edges[2 * i]]
+        place = &recent.codes[code >> 64 - RECENT_BITS]
+        store_word(<uint8_t*>(edges + 2 * kept), load_word(<uint8_t*>(edges + 2 * i)))
+        kept += place[0] != code
+        place[0] = code
+        recent.codes[0] = NO_CODE
+    window.edges.resize(2 * kept)
