@@ -94,16 +94,16 @@ cdef int decode_block(const List* ids, size_t block, uint32_t* out) except -1 no
     return decode_found(ids, block, found, out)
 
 
-cdef int decode_list(const List* source, uint32_t* out) except -1 nogil:
+cdef int decode_list(const List* ids, uint32_t* out) except -1 nogil:
     """`out` has room for the list and SPILL more."""
-    cdef List ids = source[0]  # which no store to `out` can change, so it stays in registers
     cdef Stretch found = Stretch(ids.skips.blocks, 0, 0, 0)
     cdef size_t block
     for block in range(ids.skips.block_count):
         if block % 64 == 0:
             account_for(min(<size_t>64, ids.skips.block_count - block))
-        place_block(&ids, block, found.data + found.nbytes - ids.skips.blocks, found.high, &found)
-        decode_found(&ids, block, found, out + block * BLOCK)
+        place_block(ids, block, found.data + found.nbytes - ids.skips.blocks, found.high, &found)
+        prefetch(found.data + 512)
+        decode_found(ids, block, found, out + block * BLOCK)
     return 0
 
 

@@ -66,56 +66,71 @@ AVX2 __m256i running_sums_16(__m256i sums, __m256i& carry) {
     return _mm256_add_epi16(sums, before);
 }
 
-// Unpacks 32 heads of up to 7 bits. A 16-bit lane takes the two bytes that hold its head; one multiplication moves
-// the head to the top of the lane, and another down to the bottom.
-struct Unpacker {
-    __m256i pick, raise, lower;
-    unsigned width;
+// How to unpack 16 heads, by the bit they start at and their width. A 16-bit lane picks the two bytes that hold its
+// head, and a multiplication raises the head to the top of the lane.
+struct HeadTables {
+    alignas(32) uint16_t pick[8][8][16], raise[8][8][16];
+
+    constexpr HeadTables() : pick(), raise() {
+        for (unsigned start = 0; start < 8; start++)
+            for (unsigned width = 0; width < 8; width++)
+                for (unsigned lane = 0, at = start; lane < 16; lane++, at += width) {
+                    pick[start][width][lane] = at / 8 | (at / 8 + 1) << 8;
+                    raise[start][width][lane] = 1 << (16 - width - at % 8);
+                }
+    }
 };
 
-AVX2 Unpacker unpacker_for(unsigned start, unsigned width) {
-    const __m256i lanes = _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-    const __m256i at = _mm256_add_epi16(_mm256_mullo_epi16(lanes, _mm256_set1_epi16(width)), _mm256_set1_epi16(start));
-    const __m256i first_byte = _mm256_mullo_epi16(_mm256_srli_epi16(at, 3), _mm256_set1_epi16(0x0101));
-    const __m256i shift = (at & _mm256_set1_epi16(7)) | _mm256_set1_epi16(-0x8000);
-    const __m256i to_bit_7 = _mm256_shuffle_epi8(_mm256_set1_epi64x(0x0102040810204080), shift);
-    return {_mm256_add_epi16(first_byte, _mm256_set1_epi16(0x0100)),
-            _mm256_mullo_epi16(to_bit_7, _mm256_set1_epi16(512 >> width)), _mm256_set1_epi16(1 << width), width};
+static constexpr HeadTables HEAD_TABLES;
+
+AVX2 __m256i unpack_16(const uint8_t* data, unsigned start, unsigned width) {
+    const __m256i bytes = _mm256_broadcastsi128_si256(load_half(data));
+    const __m256i lanes = _mm256_shuffle_epi8(bytes, load(HEAD_TABLES.pick[start][width]));
+    const __m256i raised = _mm256_mullo_epi16(lanes, load(HEAD_TABLES.raise[start][width]));
+    return _mm256_mulhi_epu16(raised, _mm256_set1_epi16(1 << width));
 }
 
-AVX2 __m256i unpack_16(const Unpacker& how, const uint8_t* data) {
-    const __m256i bytes = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(data)), how.pick);
-    return _mm256_mulhi_epu16(_mm256_mullo_epi16(bytes, how.raise), how.lower);
-}
-
-AVX2 __m256i unpack_32(const Unpacker& how, const uint8_t* data) {
-    const __m256i heads = _mm256_packus_epi16(unpack_16(how, data), unpack_16(how, data + 2 * how.width));
-    return _mm256_permute4x64_epi64(heads, 0xD8);
-}
-
-// Running sums of `remainder + 1 - m`, for m <= 256: a remainder is a byte. Returns where the tails end.
-AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, int16_t* sums) {
-    const Unpacker unpacker = unpacker_for(start, code.width);
-    const __m256i highest_short = _mm256_set1_epi8(code.cutoff - 1), cutoff = _mm256_set1_epi8(code.cutoff);
-    const __m256i step = _mm256_set1_epi16(1 - code.m);
-    __m256i carry = _mm256_setzero_si256();
-    unsigned tail_at = start + count * code.width;
-    for (unsigned i = 0; i < count; i += 32) {
-        const __m256i heads = unpack_32(unpacker, data + i / 8 * code.width);
-        // With a power of two every head is long, so the tails need no dealing.
-        const __m256i tails = code.cutoff ? deal_tails(data, tail_at, _mm256_cmpgt_epi8(heads, highest_short), count - i)
-                                          : bytes_of_bits(bits_from(data, tail_at + i));
-        const __m256i remainders = _mm256_add_epi8(_mm256_add_epi8(heads, _mm256_subs_epu8(heads, cutoff)), tails);
-
-        // Summing pairs halves the work. A pair's first sum is its second, less its second value.
-        const __m256i pairs = _mm256_maddubs_epi16(remainders, _mm256_set1_epi8(1));
-        const __m256i second = running_sums_16(_mm256_add_epi16(pairs, _mm256_add_epi16(step, step)), carry);
-        const __m256i first = _mm256_sub_epi16(second, _mm256_add_epi16(_mm256_srli_epi16(remainders, 8), step));
-        const __m256i low = _mm256_unpacklo_epi16(first, second), high = _mm256_unpackhi_epi16(first, second);
-        store(sums + i, _mm256_permute2x128_si256(low, high, 0x20));
-        store(sums + i + 16, _mm256_permute2x128_si256(low, high, 0x31));
+// The remainders as bytes, 32 to a vector. Returns where the tails end.
+AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, __m256i* remainders) {
+    const unsigned vectors = (count + 31) / 32;
+    __m256i heads[4];
+    for (unsigned i = 0; i < vectors; i++) {
+        const __m256i early = unpack_16(data + 4 * i * code.width, start, code.width);
+        const __m256i late = unpack_16(data + (4 * i + 2) * code.width, start, code.width);
+        heads[i] = _mm256_permute4x64_epi64(_mm256_packus_epi16(early, late), 0xD8);
     }
-    return code.cutoff ? tail_at : tail_at + count;
+    unsigned tail_at = start + count * code.width;
+    if (!code.cutoff) {  // m is a power of two: every head is long, so the tails need no dealing
+        for (unsigned i = 0; i < vectors; i++)
+            remainders[i] = _mm256_add_epi8(heads[i], heads[i]) | bytes_of_bits(bits_from(data, tail_at + 32 * i));
+        return tail_at + count;
+    }
+    const __m256i highest_short = _mm256_set1_epi8(code.cutoff - 1), cutoff = _mm256_set1_epi8(code.cutoff);
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < vectors; i++) {
+        const __m256i tails = deal_tails(data, tail_at, _mm256_cmpgt_epi8(heads[i], highest_short), count - 32 * i);
+        remainders[i] = _mm256_add_epi8(_mm256_add_epi8(heads[i], _mm256_subs_epu8(heads[i], cutoff)), tails);
+    }
+    return tail_at;
+}
+
+// Running sums of `remainder + 1 - m`, for m <= 256. Returns where the tails end.
+// Each stage covers the whole block before the next begins, so the processor overlaps the four vectors' long chains.
+AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, int16_t* sums) {
+    __m256i remainders[4], carry = _mm256_setzero_si256();
+    const unsigned tails_end = read_remainders(data, start, count, code, remainders);
+    const __m256i step = _mm256_set1_epi16(1 - code.m);
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < (count + 31) / 32; i++) {
+        // Summing pairs halves the work. A pair's first sum is its second, less its second value.
+        const __m256i pairs = _mm256_maddubs_epi16(remainders[i], _mm256_set1_epi8(1));
+        const __m256i second = running_sums_16(_mm256_add_epi16(pairs, _mm256_add_epi16(step, step)), carry);
+        const __m256i first = _mm256_sub_epi16(second, _mm256_add_epi16(_mm256_srli_epi16(remainders[i], 8), step));
+        const __m256i low = _mm256_unpacklo_epi16(first, second), high = _mm256_unpackhi_epi16(first, second);
+        store(sums + 32 * i, _mm256_permute2x128_si256(low, high, 0x20));
+        store(sums + 32 * i + 16, _mm256_permute2x128_si256(low, high, 0x31));
+    }
+    return tails_end;
 }
 
 // The same in 32-bit lanes, for m <= 2^25.
@@ -154,21 +169,21 @@ AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned 
 }
 
 // The places of the first `count` ones from bit `start`, counted from there.
-// Writes up to 8 places before the first, for the ones that share its byte, and up to 32 after the last.
+// Writes up to 8 places before the first, for the ones that share its byte, and up to 64 after the last.
 AVX2 bool find_ones(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, uint16_t* places) {
     __m128i base = _mm_set1_epi16(-(start % 8));
     const uint16_t* const enough = places + count;
     places -= _mm_popcnt_u32(_bzhi_u32(data[start / 8], start % 8));
-    for (const uint8_t* at = data + start / 8; at < data + nbytes; at += 4) {
-        for (unsigned i = 0; i < 4; i++) {
-            const size_t byte = at[i];
+    const uint8_t* at = data + start / 8;
+    do {
+        for (unsigned i = 0; i < 8; i++) {
+            const size_t byte = *at++;
             _mm_storeu_si128((__m128i*)places, _mm_add_epi16(base, lanes_16(BYTE_TABLES.places[byte])));
             places += _mm_popcnt_u64(byte);
             base = _mm_add_epi16(base, _mm_set1_epi16(8));
         }
-        if (places >= enough) return true;
-    }
-    return false;
+    } while (at < data + nbytes && places < enough);
+    return places >= enough;
 }
 
 // out = first + m * places + sums, sixteen at a time.
@@ -195,7 +210,7 @@ AVX2 void join_wide(const uint16_t* places, unsigned count, uint32_t m, __m256i 
 // With the i-th one at place p, the quotients so far add up to p - i: the i-th id is low - 1 + m * (p + 1) + sums[i].
 AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code,
                                        uint32_t low, uint32_t* out) {
-    alignas(32) uint16_t room[16 + 128 + 32];
+    alignas(32) uint16_t room[16 + 128 + 64];
     alignas(32) int16_t sums[128];
     uint16_t* const places = room + 16;
     const bool narrow = code.m > 1 && code.m <= 256;
