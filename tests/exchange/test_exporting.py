@@ -90,3 +90,14 @@ def test_a_crash_between_renames_leaves_no_collection_to_misread(tmp_path, monke
     with pytest.raises(StopIteration):
         gapindex.export_index(tmp_path / "idx", base, overwrite=True)
     assert not base.with_suffix(".docs").exists()
+
+
+@pytest.mark.parametrize("name", ["idx/manifest.json", "idx/out", "link/segments/out"])
+def test_nothing_is_exported_into_the_index_itself(tmp_path, format, name):
+    gapindex.build(TEXTS, tmp_path / "idx", detail="freqs")
+    (tmp_path / "link").symlink_to("idx")
+    before = sorted((tmp_path / "idx").rglob("*"))
+    with pytest.raises(ValueError, match="inside the index"):
+        gapindex.export_index(tmp_path / "idx", tmp_path / name, format=format, overwrite=True)
+    assert sorted((tmp_path / "idx").rglob("*")) == before
+    gapindex.open(tmp_path / "idx").check()

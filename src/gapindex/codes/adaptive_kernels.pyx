@@ -5,7 +5,6 @@ from libc.stdint cimport UINT64_MAX, uint64_t
 from gapindex.codes.bitstream cimport (
     Reader,
     Writer,
-    bit_length,
     end_value,
     get_bits,
     get_unary,
@@ -19,6 +18,7 @@ from gapindex.codes.bitstream cimport (
 )
 from gapindex.codes.codewords cimport Bucket, bucket_of, get_delta, get_golomb, put_delta, put_golomb
 from gapindex.codes.kernels cimport Kernel
+from gapindex.native.words cimport bit_length
 
 import numpy as np
 
@@ -152,7 +152,7 @@ cdef class AdaptiveKernel(Kernel):
 
 cdef inline int k_of(Mean mean) noexcept nogil:
     """k steps up at means of 1.625, 3.625, 7.625...: close to where it does for a geometric source."""
-    return min(63, bit_length(<uint64_t>((mean + 96) >> 9)))
+    return min(63, <int>bit_length(<uint64_t>((mean + 96) >> 9)))
 
 
 cdef inline void follow(Mean* mean, uint64_t value, int k) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from gapindex.native cimport interrupts
-from gapindex.native.words cimport leading_zeros, swap_bytes
+from gapindex.native.words cimport leading_zeros, load_word, swap_bytes
 
 
 cdef extern from *:
@@ -29,10 +29,6 @@ cdef struct Reader:
     uint64_t index  # of the value being read
     uint64_t start  # the position at which that value began
     uint64_t work
-
-
-cdef inline int bit_length(uint64_t value) noexcept nogil:
-    return 64 - leading_zeros(value) if value else 0
 
 
 cdef inline int spend(uint64_t* work, uint64_t steps) except -1 nogil:
@@ -72,10 +68,9 @@ cdef inline int put_unary(Writer* out, uint64_t run, uint64_t fill) except -1 no
     return 0
 
 
-cdef inline uint64_t load_word(const uint8_t* data) noexcept nogil:
-    cdef uint64_t word = 0
-    memcpy(&word, data, 8)
-    return swap_bytes(word)
+cdef inline uint64_t load_bits(const uint8_t* data) noexcept nogil:
+    """Eight bytes, the first at the top."""
+    return swap_bytes(load_word(data))
 
 
 cdef inline uint64_t peek(const Reader* source) noexcept nogil:

@@ -5,7 +5,6 @@ from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 from gapindex.codes.bitstream cimport (
     Reader,
     Writer,
-    bit_length,
     get_bits,
     get_unary,
     put_bits,
@@ -14,6 +13,7 @@ from gapindex.codes.bitstream cimport (
     require_64_bits,
     uint128_t,
 )
+from gapindex.native.words cimport bit_length
 
 # Truncated binary for `size` offsets: those below `cutoff` take width - 1 bits, the others `width`.
 cdef struct Bucket:

@@ -15,7 +15,7 @@ from gapindex.codes.bitstream cimport (
     Writer,
     end_value,
     get_bits,
-    load_word,
+    load_bits,
     put_bits,
     refuse_overflow,
     require_64_bits,
@@ -148,7 +148,7 @@ cdef void read_short_golombs(
         return
     cdef const uint8_t* ahead = source.data + source.position // 8
     cdef const uint8_t* last = source.data + source.size - 8
-    cdef uint64_t window = load_word(ahead) << (source.position % 8)
+    cdef uint64_t window = load_bits(ahead) << (source.position % 8)
     cdef uint64_t held = WINDOW - source.position % 8  # the top bits of `window` that come before `ahead`
     ahead += WINDOW // 8
 
@@ -158,7 +158,7 @@ cdef void read_short_golombs(
     cdef uint64_t least_long = (~fill << 63) | (2 * bucket.cutoff) << (63 - width)
     cdef uint64_t quotient, rest, is_long, remainder, length
     while index < stop and ahead <= last:
-        window |= load_word(ahead) >> held
+        window |= load_bits(ahead) >> held
         ahead += (63 - held) // 8
         held |= WINDOW
         quotient = leading_zeros((window ^ fill) | 1)

@@ -36,6 +36,8 @@ def export_index(
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")
     snapshot = Snapshot.latest(Path(path).absolute())
+    if Path(os.path.realpath(name)).is_relative_to(snapshot.folder.resolve()):
+        raise ValueError(f"{name} is inside the index {path}, which needs a folder of its own")
     targets = {suffix: _target(name + suffix, overwrite) for suffix in (("",) if format == "ciff" else pisa.SUFFIXES)}
     collection = Outgoing(snapshot, unit_frequencies)
     if format == "pisa":

@@ -1,6 +1,7 @@
 """From lists in any order to a segment's. Most files are sorted, and those are written once, as they are read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 
 import pyarrow as pa
@@ -9,8 +10,8 @@ from gapindex.errors import CorpusError
 from gapindex.exchange.scans import count_ascending
 from gapindex.indexing.combine import last_term, merge
 from gapindex.indexing.plan import Plan
-from gapindex.indexing.runs import FAN_IN, read_run, spill, write_merged
-from gapindex.indexing.streams import Stream, aligned
+from gapindex.indexing.runs import read_run, spill, write_merged
+from gapindex.indexing.streams import Stream
 from gapindex.indexing.workers import Workers
 from gapindex.native import arrays
 from gapindex.postings.lists import SLAB_POSTINGS, Lists, slab_bounds
@@ -42,10 +43,8 @@ def write_sorted(slabs: Iterator[Lists], documents: int, plan: Plan, file: str) 
         rest = chain(disordered, slabs)
         while batch := _next_batch(rest, plan.memory_bytes // _COPIES):
             runs.append(spill(plan.index, [_sorted(batch, file)], documents, detail, workers))
-        while len(runs) > FAN_IN:  # here, because `write_merged` would make one list of a term's two
-            runs = [*runs[FAN_IN:], spill(plan.index, [_merged(runs[:FAN_IN], file)], documents, detail, workers)]
         folder = layout.new_segment_folder(plan.index)
-        return write_merged(folder, [_merged(runs, file)], documents, plan.settings, workers)
+        return write_merged(folder, runs, documents, plan.settings, workers, partial(_merge_distinct, file))
 
 
 def _next_batch(slabs: Iterator[Lists], most_bytes: int) -> list[pa.RecordBatch]:
@@ -91,9 +90,9 @@ def _sorted(batch: list[pa.RecordBatch], file: str) -> Iterator[Lists]:
         yield pick(rows, order[first:end])
 
 
-def _merged(runs: Sequence[Stream], file: str) -> Iterator[Lists]:
-    for parts in aligned(runs):
-        lists = merge(parts)
-        if len(lists) < sum(map(len, parts)):
-            _order(pa.concat_arrays([part.terms.cast(pa.large_string()) for part in parts]), file)  # names the repeat
-        yield lists
+def _merge_distinct(file: str, parts: list[Lists]) -> Lists:
+    """`merge` alone would make one list of a term's two."""
+    lists = merge(parts)
+    if len(lists) < sum(map(len, parts)):
+        _order(pa.concat_arrays([part.terms.cast(pa.large_string()) for part in parts]), file)  # names the repeat
+    return lists

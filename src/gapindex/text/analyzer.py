@@ -1,6 +1,7 @@
 """An index's way of making terms, which its queries must share."""
 
 import functools
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -58,6 +59,7 @@ class Analyzer:
         self.options, self.tokenizer = options, tokenizer
         self.table = _table(Folding(options.case_sensitive, options.fold_accents, options.underscore))
         self.reads_text = options.kind != "custom" or tokenizer is not None
+        self._this_thread = threading.local()  # a stemmer must not be shared by threads
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Analyzer, (self.options, self.tokenizer)
@@ -75,5 +77,7 @@ class Analyzer:
     def stem(self, words: list[bytes]) -> list[bytes]:
         if self.options.stemmer is None:
             return words
-        stems = _new_stemmer(self.options.stemmer).stemWords(words)  # a stemmer must not be shared by threads
+        if not hasattr(self._this_thread, "stemmer"):
+            self._this_thread.stemmer = _new_stemmer(self.options.stemmer)
+        stems = self._this_thread.stemmer.stemWords(words)
         return [stem or word for stem, word in zip(stems, words, strict=True)]
