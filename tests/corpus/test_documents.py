@@ -163,3 +163,16 @@ def test_pandas_is_not_imported(tmp_path, write):
 def test_colour_codes_are_not_part_of_words(tmp_path, write, read, lead):
     write("log", lead + "\x1b[01;31m\x1b[Kerror\x1b[0m here")
     assert read(tmp_path).texts == [lead + "error here"]
+
+
+def test_one_file_that_is_not_utf8_among_some_that_are(tmp_path, write, read):
+    for name, content in {
+        "a": "café".encode(),
+        "b": b"plain",
+        "c": "déjà vu, café".encode("cp1252"),
+        "d": "né".encode(),
+    }.items():
+        write(name, content)
+    result = read(tmp_path)
+    assert result.texts == ["café", "plain", "déjà vu, café", "né"]
+    assert [problem.name for problem in result.problems] == ["c"]

@@ -97,3 +97,8 @@ def test_parquet(tmp_path, write, read):
 
 def test_integers_that_pandas_made_floats(read):
     assert read(pd.DataFrame({"id": [1.0, 2.5], "text": [1984, None]})).pairs == [("1", "1984"), ("2.5", "")]
+
+
+def test_columns_that_are_numbered_and_not_named(read):
+    with pytest.raises(CorpusError, match=r"no field '1' .* 0 \(not a str\), 1 \(not a str\)"):
+        read(pd.DataFrame([["a", "b"]]), text_field="1")

@@ -4,8 +4,7 @@ from functools import partial
 
 import pytest
 
-from gapindex.corpus import ReadOptions, open_source
-from gapindex.corpus import walking
+from gapindex.corpus import ReadOptions, open_source, walking
 from gapindex.corpus.disk import FILES_BYTES
 from gapindex.corpus.files import file_entry
 from gapindex.errors import CorpusError

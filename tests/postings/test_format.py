@@ -15,8 +15,8 @@ from gapindex.postings.encoder import encode_ids
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
-COUNTS = [0, 1, 2, 7, 8, 9, 15, 16, 17, 127, 128, 129, 256, 257]
-# Either side of each change of kernel: no remainder, no head, 16-bit lanes, 32-bit lanes, none.
+COUNTS = [0, 1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 97, 127, 128, 129, 256, 257]
+# Either side of each change of kernel: no remainder, no head, byte lanes, 32-bit lanes, none.
 MS = [1, 2, 3, 4, 5, 7, 128, 129, 255, 256, 257, 1000, 2**16 + 1, 2**24 + 1, 2**25, 2**25 + 1, 2**31 + 5, 2**32 - 1]
 
 
@@ -49,6 +49,12 @@ def test_lists_have_the_documented_bytes_and_decode_again(m):
         assert reopened(ids, m).to_numpy().tolist() == ids
 
 
+def test_every_m_whose_remainders_are_bytes():
+    for m in range(1, 258):
+        ids = ids_for(128 + m % 128, m)
+        assert reopened(ids, m).to_numpy().tolist() == ids
+
+
 @pytest.mark.parametrize("m", MS)
 def test_a_block_has_as_many_bits_as_the_textbook_code(m):
     for count in COUNTS:
@@ -64,7 +70,7 @@ def test_extreme_remainders_do_not_overflow_the_lanes(m, remainder):
 
 
 @pytest.mark.parametrize("m", [0, 1, 2, 3, 1000])
-@pytest.mark.parametrize("gap", [63_000, 63_900, 65_536, 5_000_000])
+@pytest.mark.parametrize("gap", [31_000, 31_900, 32_768, 63_900, 65_536, 5_000_000])
 @pytest.mark.parametrize("run", [5, 127, 128, 300])
 def test_one_huge_gap_after_a_dense_run(m, gap, run):
     ids = [*range(run), run + gap, run + gap + 1]

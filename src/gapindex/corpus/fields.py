@@ -53,5 +53,7 @@ def _fold(name: str) -> str:
 
 
 def _listed(present: Collection[Any]) -> str:
-    shown = ", ".join(repr(str(name)[:40]) for name in islice(present, 30))
+    shown = ", ".join(
+        repr(name[:40]) if isinstance(name, str) else f"{name!r:.40} (not a str)" for name in islice(present, 30)
+    )
     return f"{shown}, ..." if len(present) > 30 else shown or "none"

@@ -139,7 +139,9 @@ class Chunk:
                 raise self.origin.error(at, "the id is missing or empty; every record needs one")
             return ""
         if not self.named:
-            raise self.origin.error(at, f"this record has an id, {given!r:.60}, but the first has none")
+            raise self.origin.error(
+                at, f"this record has an id, {given!r:.60}, but the first has none, or an empty one"
+            )
         if isinstance(given, str):
             return given
         if isinstance(given, bytes | os.PathLike):

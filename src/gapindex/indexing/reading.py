@@ -81,7 +81,9 @@ class _Inversion:
         """The emptiest, so that they all take as long to finish."""
         with self._idle_lock:
             self.idle.sort(key=attrgetter("nbytes"), reverse=True)
-            return self.idle.pop() if self.idle else Inverter(self.plan.analyzer, self.plan.settings.detail, self.budget)
+            return (
+                self.idle.pop() if self.idle else Inverter(self.plan.analyzer, self.plan.settings.detail, self.budget)
+            )
 
     def _add(self, inverter: Inverter, batch: Batch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.plan.settings.text.kind != "builtin":

@@ -1,4 +1,4 @@
-"""Where only presence is indexed, a term's repeats in a document need no look-up. In a long one they are most tokens."""
+"""Without frequencies, a term's repeats in a document need no look-up. In a long one they are most tokens."""
 
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset

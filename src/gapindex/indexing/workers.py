@@ -20,7 +20,7 @@ def core_count() -> int:
 
 
 class Workers:
-    """The caller's thread is one of them: with a thread more than cores, a core is often idle while two share the other.
+    """The caller's thread is one of them, since one more would have to share a core and hold the others up.
 
     Leaving the block stops whatever is still running.
     """

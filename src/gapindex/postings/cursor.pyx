@@ -46,7 +46,7 @@ cdef inline int account_for(uint64_t blocks) except -1 nogil:
     return 0 if blocks_opened % 1024 >= blocks else spend(1024 * 4 * BLOCK)
 
 
-cdef inline int place_block(const List* ids, size_t block, uint64_t start, uint64_t low, Stretch* found) except -1 nogil:
+cdef inline int locate(const List* ids, size_t block, uint64_t start, uint64_t low, Stretch* found) except -1 nogil:
     """Find a block's bytes and the range [low, high) of its ids, given where those of the block before end."""
     cdef Block place = block_from(&ids.skips, block, start)
     cdef uint64_t high = <uint64_t>last_id(&ids.skips, block) + 1 if ids.skips.block_count > 1 else ids.universe
@@ -57,8 +57,8 @@ cdef inline int place_block(const List* ids, size_t block, uint64_t start, uint6
 cdef inline int open_block(const List* ids, size_t block, Stretch* found) except -1 nogil:
     account_for(1)
     if not block:
-        return place_block(ids, 0, 0, 0, found)
-    return place_block(ids, block, end_of(&ids.skips, block - 1), <uint64_t>last_id(&ids.skips, block - 1) + 1, found)
+        return locate(ids, 0, 0, 0, found)
+    return locate(ids, block, end_of(&ids.skips, block - 1), <uint64_t>last_id(&ids.skips, block - 1) + 1, found)
 
 
 cdef int open_stretch(const List* ids, size_t block, Stretch* stretch) except -1 nogil:
@@ -101,7 +101,7 @@ cdef int decode_list(const List* ids, uint32_t* out) except -1 nogil:
     for block in range(ids.skips.block_count):
         if block % 64 == 0:
             account_for(min(<size_t>64, ids.skips.block_count - block))
-        place_block(ids, block, found.data + found.nbytes - ids.skips.blocks, found.high, &found)
+        locate(ids, block, found.data + found.nbytes - ids.skips.blocks, found.high, &found)
         prefetch(found.data + 512)
         decode_found(ids, block, found, out + block * BLOCK)
     return 0

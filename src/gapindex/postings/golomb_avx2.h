@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <cstring>
 
-#include "gapindex/native/cpu.h"
 #include "gapindex/native/byte_tables.h"
+#include "gapindex/native/cpu.h"
 
 struct Golomb {
     uint32_t m;
@@ -153,7 +153,8 @@ AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned 
         const __m256i is_long = _mm256_cmpgt_epi32(heads, highest_short);
         const size_t mask = _bzhi_u32(_mm256_movemask_ps(_mm256_castsi256_ps(is_long)), count - i);
         const __m256i ranks = lanes_32(BYTE_TABLES.ranks[mask]);
-        const __m256i tails = _mm256_srlv_epi32(_mm256_set1_epi32(bits_from(data, tail_at)), ranks) & _mm256_set1_epi32(1);
+        const __m256i tails =
+            _mm256_srlv_epi32(_mm256_set1_epi32(bits_from(data, tail_at)), ranks) & _mm256_set1_epi32(1);
         tail_at += _mm_popcnt_u32(mask);
 
         const __m256i extra = _mm256_add_epi32(_mm256_sub_epi32(heads, cutoff), tails) & is_long;
@@ -208,8 +209,8 @@ AVX2 void join_wide(const uint16_t* places, unsigned count, uint32_t m, __m256i 
 }
 
 // With the i-th one at place p, the quotients so far add up to p - i: the i-th id is low - 1 + m * (p + 1) + sums[i].
-AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code,
-                                       uint32_t low, uint32_t* out) {
+AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low,
+                         uint32_t* out) {
     alignas(32) uint16_t room[16 + 128 + 64];
     alignas(32) int16_t sums[128];
     uint16_t* const places = room + 16;
@@ -233,8 +234,8 @@ AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, uns
 }
 
 // Gives up, for the portable twin to take over, on a block whose values outgrow the lanes.
-__attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code,
-                                uint32_t low, uint32_t* out) {
+__attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, size_t nbytes, unsigned start,
+                                                         unsigned count, Golomb code, uint32_t low, uint32_t* out) {
     if (code.m > 1 << 25) return {0, 0};
     // Most blocks are full, and a count that the compiler knows unrolls every loop.
     return count == 128 ? decode_runs(data, nbytes, start, 128, code, low, out)

@@ -20,12 +20,15 @@ struct Pivots {
 template <unsigned FIRST, unsigned... REST>
 AVX2 __m256i last_ids(const uint32_t* block) {
     const __m256i last = _mm256_set1_epi32(block[8 * FIRST + 7]);
-    if constexpr (sizeof...(REST) == 0) return last;
-    else return _mm256_blend_epi32(last_ids<REST...>(block), last, 128 >> sizeof...(REST));
+    if constexpr (sizeof...(REST) == 0)
+        return last;
+    else
+        return _mm256_blend_epi32(last_ids<REST...>(block), last, 128 >> sizeof...(REST));
 }
 
 AVX2 Pivots pivots_of(const uint32_t* block) {
-    return {as_signed(last_ids<15, 7, 3, 11, 1, 5, 9, 13>(block)), as_signed(last_ids<0, 2, 4, 6, 8, 10, 12, 14>(block))};
+    return {as_signed(last_ids<15, 7, 3, 11, 1, 5, 9, 13>(block)),
+            as_signed(last_ids<0, 2, 4, 6, 8, 10, 12, 14>(block))};
 }
 
 AVX2 __m256i matches(const uint32_t* group, uint32_t candidate) {
@@ -52,8 +55,10 @@ AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const ui
     __m256i found[8];
     for (unsigned i = 0; i < 8; i++) found[i] = matches(block + groups[i], candidates[i]);
     // Narrowed to bytes, a candidate's comparisons fill one lane in each half of a vector.
-    const __m256i early = _mm256_packs_epi16(_mm256_packs_epi32(found[0], found[1]), _mm256_packs_epi32(found[2], found[3]));
-    const __m256i late = _mm256_packs_epi16(_mm256_packs_epi32(found[4], found[5]), _mm256_packs_epi32(found[6], found[7]));
+    const __m256i early =
+        _mm256_packs_epi16(_mm256_packs_epi32(found[0], found[1]), _mm256_packs_epi32(found[2], found[3]));
+    const __m256i late =
+        _mm256_packs_epi16(_mm256_packs_epi32(found[4], found[5]), _mm256_packs_epi32(found[6], found[7]));
     const __m256i any = _mm256_permute2x128_si256(early, late, 0x20) | _mm256_permute2x128_si256(early, late, 0x31);
     return _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(any, _mm256_setzero_si256())));
 }
