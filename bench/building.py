@@ -63,7 +63,7 @@ def scaling(lab: Lab) -> Iterator[Table]:
                 "two": partial(build, paths[0], threads=2),
                 "pair": lambda build=build: list(pool.map(build, paths)),
             }
-            one, two, pair = race(runners, 5, between=os.sync).values()
+            one, two, pair = race(runners, 9, between=os.sync).values()
             table.rows.append([name, one, two, times(one / two), times(2 * one / pair)])
     yield table
 

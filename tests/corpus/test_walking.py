@@ -106,3 +106,5 @@ def test_the_walk_is_lazy(tmp_path, write, read):
 
 def test_a_time_beyond_64_bits_is_zero():
     assert file_entry("a", 1, -11_644_473_600 * 10**9) == ("a", 1, 0)
+    assert file_entry("a", 1, 2**63) == ("a", 1, 0)
+    assert [file_entry("a", 1, time).mtime_ns for time in (-1, 9 * 10**18 + 7)] == [-1, 9 * 10**18 + 7]

@@ -1,6 +1,8 @@
 """The rows that describe documents, and quick checks of their text."""
 
 from collections.abc import Sequence
+from itertools import chain
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +14,8 @@ from gapindex.native import arrays
 
 def file_documents(files: Sequence[File]) -> pa.Table:
     """The DOCUMENTS rows of whole files."""
-    names, sizes, times = zip(*files, strict=True) if files else ((), (), ())
+    cells: list[Any] = list(chain.from_iterable(files))  # zip(*files) would make an iterator for each
+    names, sizes, times = cells[0::3], cells[1::3], cells[2::3]
     columns = [to_arrow(names), pa.nulls(len(files), pa.string()), _integers(sizes), _integers(times)]
     return pa.Table.from_arrays(columns, schema=DOCUMENTS)
 

@@ -94,9 +94,17 @@ class DiskSource(FileSource):
         return self.span.nbytes if self.span else sum(file.size for file in self.scan()[0])
 
     def scan(self) -> tuple[list[File], list[Problem]]:
-        self.listing = list(self._entries())
-        files = [entry for entry in self.listing if isinstance(entry, File)]
-        return files, [entry for entry in self.listing if isinstance(entry, Problem)]
+        files: list[File] = []
+        problems: list[Problem] = []
+        listing = []
+        for entry in self._entries():  # one pass, while each entry is still in the processor's cache
+            listing.append(entry)
+            if isinstance(entry, File):
+                files.append(entry)
+            else:
+                problems.append(entry)
+        self.listing = listing
+        return files, problems
 
     def only(self, files: Sequence[File]) -> FileSource:
         return replace(self, listing=list(files), span=self.span if files else None)

@@ -9,7 +9,7 @@ from gapindex.corpus.model import File
 from gapindex.corpus.sniffing import HEAD_BYTES
 
 from libc cimport errno
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from libc.string cimport memchr, strcmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -24,6 +24,7 @@ from gapindex.native.vectors cimport take_offsets
 cdef extern from "Python.h":
     str decode_path "PyUnicode_DecodeFSDefault"(const char* path)
     bytes encode_path "PyUnicode_EncodeFSDefault"(str path)
+    void PyObject_GC_UnTrack(object instance)
 
 
 cdef extern from "<dirent.h>" nogil:
@@ -45,6 +46,7 @@ cdef extern from "<dirent.h>" nogil:
 
 cdef size_t HEAD = HEAD_BYTES
 cdef size_t STEP = 1 << 18  # a larger file shows its head before the rest is read
+cdef int64_t NANOSECONDS = 1_000_000_000, MOST_SECONDS = INT64_MAX // NANOSECONDS
 cdef object new_tuple = tuple.__new__
 
 
@@ -84,9 +86,16 @@ cdef int open_and_list(const char* path, vector[Entry]& entries) except -1 nogil
         closedir(folder)
 
 
-cpdef file_entry(str name, size, time):
-    # A time that Windows left unset reads as the year 1601, beyond 64 bits. File(...) would cost a Python call.
-    return new_tuple(File, (name, size, time if time.bit_length() < 64 else 0))
+cdef object entry_for(str name, int64_t size, int64_t seconds, int64_t nanoseconds):
+    # A time that Windows left unset reads as the year 1601, beyond 64 bits.
+    cdef int64_t time = seconds * NANOSECONDS + nanoseconds if -MOST_SECONDS < seconds < MOST_SECONDS else 0
+    entry = new_tuple(File, (name, size, time))  # File(...) would cost a Python call
+    PyObject_GC_UnTrack(entry)  # it can be in no cycle, and the collector would visit a million of them again and again
+    return entry
+
+
+def file_entry(str name, size, time):
+    return entry_for(name, size, time // NANOSECONDS, time % NANOSECONDS)
 
 
 def list_folder(str root not None, str prefix not None, bint hidden):
@@ -108,8 +117,8 @@ def list_folder(str root not None, str prefix not None, bint hidden):
         entry = &entries[i]
         name = decode_path(entry.name.c_str())
         if S_ISREG(entry.status.st_mode) and (hidden or entry.name[0] != c"."):
-            time = <object>entry.status.st_mtim.tv_sec * 1_000_000_000 + entry.status.st_mtim.tv_nsec
-            files.append(file_entry(prefix + name, entry.status.st_size, time))
+            time = entry.status.st_mtim
+            files.append(entry_for(prefix + name, entry.status.st_size, time.tv_sec, time.tv_nsec))
         else:
             others.append((name, entry.status.st_mode))
     return files, others

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gapindex import names
 from gapindex.corpus import DOCUMENTS, File, FileSource, Source
+from gapindex.corpus.arrays import file_documents
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
 from gapindex.indexing.merging import first_to_merge, merge_segments
@@ -92,12 +93,12 @@ def delete(snapshot: Snapshot, unwanted: list[str], plan: Plan) -> Changes:
 
 def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
     """Which documents come from a file that is as it was, and which files have no such document."""
-    listed = names.to_arrow([file.name for file in files])
-    places = pc.index_in(pc.coalesce(old["file"], old["name"]), listed)
+    listed = file_documents(files)
+    places = pc.index_in(pc.coalesce(old["file"], old["name"]), listed["name"])
     same = pc.is_valid(places)
     for column in ("size", "mtime_ns"):
-        now = arrays.from_numpy(np.array([getattr(file, column) for file in files], np.int64))
-        same = pc.and_kleene(same, pc.and_kleene(pc.is_valid(old[column]), pc.equal(old[column], now.take(places))))
+        now = listed[column].take(places)
+        same = pc.and_kleene(same, pc.and_kleene(pc.is_valid(old[column]), pc.equal(old[column], now)))
     is_read = np.zeros(len(files), np.bool_)
     is_read[arrays.to_numpy(places.filter(same))] = True
     return _mask(same), [files[place] for place in np.flatnonzero(~is_read)]
