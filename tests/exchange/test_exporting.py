@@ -101,3 +101,5 @@ def test_nothing_is_exported_into_the_index_itself(tmp_path, format, name):
         gapindex.export_index(tmp_path / "idx", tmp_path / name, format=format, overwrite=True)
     assert sorted((tmp_path / "idx").rglob("*")) == before
     gapindex.open(tmp_path / "idx").check()
+    gapindex.export_index(tmp_path / "idx", tmp_path / "idx", format="pisa")  # idx.docs and the rest lie beside it
+    assert (tmp_path / "idx.docs").is_file()

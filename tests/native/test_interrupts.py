@@ -9,6 +9,7 @@ import pytest
 
 import gapindex
 from gapindex import codes
+from gapindex.corpus import ReadOptions, open_source
 from gapindex.indexing.inverter import Inverter
 from gapindex.native import interrupts
 from gapindex.postings.encoder import encode_ids
@@ -21,16 +22,41 @@ LOOPS = {
 }
 
 
+@pytest.fixture
+def stop():
+    event = threading.Event()
+    interrupts.stop_on(event)
+    yield event
+    interrupts.stop_on(threading.Event())
+
+
 @pytest.mark.parametrize("loop", LOOPS)
-def test_a_long_loop_notices_that_it_should_stop(loop):
-    stop = threading.Event()
+def test_a_long_loop_notices_that_it_should_stop(stop, loop):
     stop.set()
-    interrupts.stop_on(stop)
-    try:
-        with pytest.raises(interrupts.Stopped):
-            LOOPS[loop]()
-    finally:
-        interrupts.stop_on(threading.Event())
+    with pytest.raises(interrupts.Stopped):
+        LOOPS[loop]()
+
+
+def test_a_tokenizer_is_not_called_again_after_a_stop(stop, path):
+    seen = []
+
+    def tokenizer(text):
+        seen.append(text)
+        stop.set()
+        return [text]
+
+    with pytest.raises(interrupts.Stopped):
+        gapindex.build(["a", "b"], path, tokenizer=tokenizer, threads=1)
+    assert seen == ["a"]
+
+
+@pytest.mark.parametrize("kind", ["files", "records"])
+def test_documents_that_python_decodes_notice_a_stop(stop, tmp_path, kind):
+    (tmp_path / "a.html").write_text("<p>a")
+    (job,) = open_source(tmp_path if kind == "files" else [b"caf\xe9"], ReadOptions()).jobs()
+    stop.set()
+    with pytest.raises(interrupts.Stopped):
+        job()
 
 
 def test_a_signal_handler_runs_inside_a_query(path):

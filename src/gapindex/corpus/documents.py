@@ -18,6 +18,7 @@ from gapindex.corpus.walking import unreadable
 from gapindex.errors import CorpusError
 from gapindex.names import from_arrow
 from gapindex.native.arrays import from_text
+from gapindex.native.interrupts import check_interrupts
 
 _STEP_BYTES = 1 << 22
 _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
@@ -46,6 +47,7 @@ class Documents:
 
         texts: list[bytes | None] = [data[start:end].to_pybytes() for start, end in pairwise(starts.tolist())]
         for row in sorted(unusual):
+            check_interrupts()
             texts[row] = self._read(self.files[row], problems)
         kept = [file for file, text in zip(self.files, texts, strict=True) if text is not None]
         problems.sort(key=attrgetter("name"))

@@ -20,6 +20,7 @@ from gapindex.corpus.model import Batch, Field, File, Problem, ReadOptions
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 from gapindex.native.arrays import to_text
+from gapindex.native.interrupts import check_interrupts
 
 BATCH_BYTES = 1 << 21
 BATCH_RECORDS = 1 << 16
@@ -119,6 +120,7 @@ class Chunk:
         rows: list[list[bytes | list[str]]] = []
         limit = self.origin.options.max_document_bytes
         for at, given, values in self.records():
+            check_interrupts()
             name = self._name(at, given)
             row, size = [], 0
             for value in values:

@@ -36,9 +36,8 @@ def export_index(
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")
     snapshot = Snapshot.latest(Path(path).absolute())
-    if Path(os.path.realpath(name)).is_relative_to(snapshot.folder.resolve()):
-        raise ValueError(f"{name} is inside the index {path}, which needs a folder of its own")
-    targets = {suffix: _target(name + suffix, overwrite) for suffix in (("",) if format == "ciff" else pisa.SUFFIXES)}
+    suffixes = ("",) if format == "ciff" else pisa.SUFFIXES
+    targets = {suffix: _target(name + suffix, snapshot.folder, overwrite) for suffix in suffixes}
     collection = Outgoing(snapshot, unit_frequencies)
     if format == "pisa":
         _write_whole(targets, pisa.serialize(collection))
@@ -47,12 +46,15 @@ def export_index(
         _write_whole(targets, (("", piece) for piece in (_gzipped(pieces) if is_gzip else pieces)))
 
 
-def _target(name: str, overwrite: bool) -> Path:
+def _target(name: str, index: Path, overwrite: bool) -> Path:
+    target = Path(os.path.realpath(name))
+    if index.resolve() in target.parents:
+        raise ValueError(f"{name} is inside the index {index}, which needs a folder of its own")
     if os.path.exists(name) and not os.path.isfile(name):
         raise IndexExistsError(f"{name} is not a regular file; it is left as it is")
     if os.path.exists(name) and not overwrite:
         raise IndexExistsError(f"there is a file at {name}; overwrite=True (--overwrite) replaces it")
-    return Path(os.path.realpath(name))
+    return target
 
 
 def _gzipped(pieces: Iterable[Any]) -> Iterator[bytes]:

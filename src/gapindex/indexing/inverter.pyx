@@ -167,6 +167,8 @@ cdef class Inverter:
     def number(self, uint32_t first_id):
         """Give ids to the documents that were added last. Every call that adds is followed by one of this."""
         cdef size_t row
+        if not self.log.documents.empty() and first_id <= self.log.documents.back():
+            raise AssertionError(f"id {first_id} does not follow {self.log.documents.back()}: lists would not ascend")
         for row in range(self.log.document_ends.size() - self.log.documents.size()):
             self.log.documents.push_back(first_id + row)
 

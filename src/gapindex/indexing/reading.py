@@ -20,6 +20,7 @@ from gapindex.indexing.runs import spill, write_merged
 from gapindex.indexing.streams import Stream, in_slabs
 from gapindex.indexing.workers import Workers, core_count
 from gapindex.native import arrays
+from gapindex.native.interrupts import check_interrupts
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
 from gapindex.store.manifest import SegmentEntry
@@ -36,7 +37,7 @@ class Outcome:
 
 
 class _Inversion:
-    """An inverter for each thread. The ids are those of reading order, so it is no matter which takes which batch."""
+    """The threads share as many inverters. Ids are those of reading order, whichever inverter takes the batch."""
 
     def __init__(self, plan: Plan, threads: int, first_row: int | None) -> None:
         self.plan, self.budget, self.first_row = plan, plan.memory_bytes // threads, first_row
@@ -54,9 +55,10 @@ class _Inversion:
         try:
             batch = read()
             count = len(batch.documents)
+            # Before the report, no later batch has ids, so none is in an idle inverter: each one's ids ascend.
+            inverter = self._take_inverter()
         finally:  # the thread that is to raise the error may itself be waiting for this
             self.numbering.report(number, count)
-        inverter = self._take_inverter()
         lengths, dropped = self._add(inverter, batch)
         first = self.numbering.first_id(number)  # by now the batches before have as good as always been read
         end = first + count
@@ -94,6 +96,7 @@ class _Inversion:
 
     def _token_lists(self, texts: Field) -> Iterator[list[str]]:
         for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:
+            check_interrupts()
             if isinstance(text, list) or not text:
                 yield text or []
             elif self.plan.analyzer.reads_text:

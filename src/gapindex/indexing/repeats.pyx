@@ -6,14 +6,16 @@ from libc.string cimport memset
 from gapindex.native.words cimport load_word, store_word
 from gapindex.text.scanner cimport MAX_TOKEN_BYTES
 
-# One multiplication shifts out the bytes beyond a token and scrambles the rest. The factor is odd before its shift and
-# the scanner's tokens hold no NUL, so no two tokens have one code, and none has 0. That is left for those over 8 bytes.
+# A token's code is its first eight bytes times the factor for its size, which shifts out what lies beyond the token
+# and scrambles the rest. The factor is odd before its shift and the scanner's tokens hold no NUL, so no two tokens
+# share a code and none has 0. Tokens over eight bytes all get 0.
 cdef uint64_t[MAX_TOKEN_BYTES + 1] FACTORS
 for _size in range(1, 9):
-    FACTORS[_size] = (<object>0x9E3779B97F4A7C15 << 64 - 8 * _size) % 2**64
+    FACTORS[_size] = (<object>0x9E3779B97F4A7C15 << (64 - 8 * _size)) % 2**64
 
+# The place for code 0 always holds this, which belongs in another, so a long token never looks like a repeat.
 cdef enum:
-    NO_CODE = -1  # belongs in the last place, so in the first it equals nothing, and long tokens are always kept
+    NO_CODE = -1
 
 
 cdef void forget(Recent* recent) noexcept nogil:
@@ -30,7 +32,7 @@ cdef void drop_repeats(Recent* recent, Window* window) noexcept nogil:
     cdef uint64_t* place
     for i in range(window.edges.size() // 2):
         code = load_word(text + edges[2 * i]) * FACTORS[edges[2 * i + 1] - edges[2 * i]]
-        place = &recent.codes[code >> 64 - RECENT_BITS]
+        place = &recent.codes[code >> (64 - RECENT_BITS)]
         store_word(<uint8_t*>(edges + 2 * kept), load_word(<uint8_t*>(edges + 2 * i)))
         kept += place[0] != code
         place[0] = code

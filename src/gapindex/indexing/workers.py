@@ -57,19 +57,21 @@ class _Task(Generic[Result]):
     job: Callable[[], Result]
     future: Future[Result]
 
-    def run_unless_started(self) -> None:
+    def run_unless_started(self) -> bool:
+        """Return whether later jobs are still worth starting."""
         if self.future.cancel():
             self.future = Future()
             try:
                 self.future.set_result(self.job())
             except Exception as error:  # it waits its turn, as an earlier job may fail too
                 self.future.set_exception(error)
+                return False
+        return True
 
 
 def _first_result(queue: deque[_Task[Result]]) -> Result:
     """In place of waiting for it, take on the jobs that no other thread has."""
     for task in queue:
-        if queue[0].future.done():
+        if queue[0].future.done() or not task.run_unless_started():
             break
-        task.run_unless_started()
     return queue.popleft().future.result()

@@ -22,7 +22,8 @@ def stop_on(event):
     this_thread.stop = event
 
 
-cdef int check() except -1:
+cpdef int check_interrupts() except -1:
+    """For loops of Python whose steps may be slow."""
     PyErr_CheckSignals()
     stop = getattr(this_thread, "stop", None)
     if stop is not None and stop.is_set():
@@ -37,5 +38,5 @@ cdef int spend(uint64_t work) except -1 nogil:
     if work_since_check >= WORK_BETWEEN_CHECKS:
         work_since_check = 0
         with gil:
-            check()
+            check_interrupts()
     return 0
