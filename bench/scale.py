@@ -1,13 +1,11 @@
 """Memory and time as the input grows, up to the documented limits. Each build has a process of its own."""
 
 import json
-import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
@@ -17,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import gapindex
-from bench.lab import Lab, Table, race, require_same, times
+from bench.lab import Lab, Table, apart, race, require_same, times
 
 
 def _measured(work: Callable[[], object]) -> tuple[float, float]:
@@ -29,14 +27,9 @@ def _measured(work: Callable[[], object]) -> tuple[float, float]:
     return seconds, int(line.split()[1]) / 1024
 
 
-def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def _build_apart(source: Path, path: Path, **options: Any) -> tuple[float, float]:
     """Seconds and peak resident megabytes, the interpreter and its libraries included."""
-    return _apart(_measured, partial(gapindex.build, source, path, overwrite=True, hidden=True, threads=2, **options))
+    return apart(_measured, partial(gapindex.build, source, path, overwrite=True, hidden=True, threads=2, **options))
 
 
 def _ten_times_gcide(lab: Lab) -> Path:
@@ -120,7 +113,7 @@ def limits(lab: Lab) -> Iterator[Table]:
         ("100,000 Term objects", _chained_terms, 100_000),
         ("200 levels", _many_levels, 200),
     ]:
-        add_row(label, *(_apart(_measured, partial(_count, path, make, each)) for each in (size // 10, size)))
+        add_row(label, *(apart(_measured, partial(_count, path, make, each)) for each in (size // 10, size)))
     add_row(
         "a 1 GiB document",
         *(_build_apart(_one_document(lab, size), lab.work / "scratch/ours") for size in (2**30 // 10, 2**30)),
@@ -161,6 +154,6 @@ def interrupts(lab: Lab) -> Iterator[Table]:
     }.items():
         seconds = race({"whole": work}, 1)["whole"]
         table.rows.append(
-            [label, 1e3 * max(_apart(_delay_of_interrupt, work, seconds * step / 10) for step in (1, 3, 5, 7))]
+            [label, 1e3 * max(apart(_delay_of_interrupt, work, seconds * step / 10) for step in (1, 3, 5, 7))]
         )
     yield table

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -12,7 +13,7 @@ from pyroaring import BitMap
 
 import gapindex
 from bench.engines import Ask, Fts5
-from bench.lab import Lab, Table, portable_kernels, race, require_same, times
+from bench.lab import Lab, Table, apart, portable_kernels, race, require_same, times
 from bench.workloads import CLASSES, check_answers, counter, microseconds, published, run_all, seeded
 
 _HEADER = ["cache off, µs", "cache on", "tantivy", "FTS5", "tantivy ÷ cache off", "FTS5 ÷ cache off"]
@@ -103,18 +104,22 @@ def threads(lab: Lab) -> Iterator[Table]:
     yield table
 
 
+def _open_and_read(path: Path, queries: list[str]) -> list[object]:
+    (dictionary,) = path.glob("segments/*/terms.parquet")
+    runners = {"open": lambda: gapindex.open(path).search(queries.pop(0)), "read": lambda: pq.read_table(dictionary)}
+    opened, read = race(runners, 21).values()
+    return [opened * 1e3, read * 1e3, f"{opened / read:.3f}"]
+
+
 def opening(lab: Lab) -> Iterator[Table]:
     name = lab.names[-1]
     ours = lab.gapindex(name)
-    (dictionary,) = ours.path.glob("segments/*/terms.parquet")
-    queries = iter(map(ours.spell, seeded(lab, name)["mid AND mid"]))
-    runners = {
-        "open": lambda: gapindex.open(ours.path).search(next(queries)),
-        "read": lambda: pq.read_table(dictionary),
-    }
-    took = race(runners, 21)
-    header = ["corpus", "open and one query, ms", "read terms.parquet, ms", "ratio"]
-    yield Table("open", header, [[name, took["open"] * 1e3, took["read"] * 1e3, f"{took['open'] / took['read']:.3f}"]])
+    queries = list(map(ours.spell, seeded(lab, name)["mid AND mid"]))
+    table = Table("open", ["corpus", "process", "open and one query, ms", "read terms.parquet, ms", "ratio"])
+    table.rows.append([name, "fresh", *apart(_open_and_read, ours.path, queries)])
+    lab.texts(name)
+    table.rows.append([name, "holding the corpus's texts", *_open_and_read(ours.path, queries)])
+    yield table
 
 
 def _phrases_from(texts: list[str], rng: random.Random) -> dict[str, list[Ask]]:
