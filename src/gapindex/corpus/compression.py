@@ -5,16 +5,17 @@ import gzip
 import io
 import lzma
 import re
+import sys
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
-
-import pyarrow as pa
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
 _MAGIC_BYTES = 10
 _STEP_BYTES = 1 << 16
+_ZSTD_WINDOW_LOG = 31  # the most that `zstd --long` writes; by default a reader refuses over 27
 
 
 class DamagedError(Exception):
@@ -24,8 +25,10 @@ class DamagedError(Exception):
 class _Streams(io.RawIOBase):
     """Compressed streams in a row. `bz2.open` and `lzma.open` take damage early in a later one for the file's end."""
 
-    def __init__(self, start: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor], raw: io.BufferedReader):
+    def __init__(self, start: Callable[[], Any], error: type[Exception], raw: io.BufferedReader) -> None:
+        """`start` makes the decompressor of one stream, which raises `error` on damage."""
         self._start = start
+        self._error = error
         self._raw = raw
         self._stream = start()
 
@@ -43,16 +46,45 @@ class _Streams(io.RawIOBase):
                 self._stream = self._start()
             elif self._stream.needs_input and not (data := self._raw.read(_STEP_BYTES)):
                 raise EOFError("the compressed data ends too soon")
-            if inflated := self._stream.decompress(data, len(buffer)):
+            try:
+                inflated = self._stream.decompress(data, len(buffer))
+            except self._error as error:
+                raise DamagedError(str(error)) from None
+            if inflated:
                 buffer[: len(inflated)] = inflated
                 return len(inflated)
 
 
+class _Rewound(io.RawIOBase):
+    """A pipe with the bytes that were read from it put back."""
+
+    def __init__(self, head: bytes, rest: io.BufferedReader) -> None:
+        self._head = io.BytesIO(head)
+        self._rest = rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._head.readinto(buffer) or self._rest.readinto1(buffer)
+
+
+def _open_zstd(raw: io.BufferedReader) -> _Streams:
+    """Arrow reads Zstandard too, but has no way to raise the limit on the window."""
+    if sys.version_info >= (3, 14):
+        from compression import zstd
+    else:
+        from backports import zstd
+
+    options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _ZSTD_WINDOW_LOG}
+    return _Streams(partial(zstd.ZstdDecompressor, options=options), zstd.ZstdError, raw)
+
+
 _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], Any]] = {
     re.compile(rb"\x1f\x8b"): gzip.open,
-    re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): lambda raw: io.BufferedReader(_Streams(bz2.BZ2Decompressor, raw)),
-    re.compile(rb"\xfd7zXZ\x00"): lambda raw: io.BufferedReader(_Streams(lzma.LZMADecompressor, raw)),
-    re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): lambda raw: pa.CompressedInputStream(raw, "zstd"),
+    re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): partial(_Streams, bz2.BZ2Decompressor, OSError),
+    re.compile(rb"\xfd7zXZ\x00"): partial(_Streams, lzma.LZMADecompressor, lzma.LZMAError),
+    re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): _open_zstd,
 }
 
 
@@ -61,17 +93,20 @@ class Inflated:
 
     def __init__(self, raw: io.BufferedReader, name: str) -> None:
         head = raw.peek(_MAGIC_BYTES)
+        if len(head) < _MAGIC_BYTES and not raw.seekable():  # `peek` gives only what has reached a pipe so far
+            head = raw.read(_MAGIC_BYTES)
+            raw = io.BufferedReader(_Rewound(head, raw))
         inflate = next((inflate for magic, inflate in _FORMATS.items() if magic.match(head)), None)
         if inflate is None and len(head) < _MAGIC_BYTES and name.lower().endswith(SUFFIXES):
             raise DamagedError("it ends within its header")
         self.compressed = inflate is not None
-        self._stream = raw if inflate is None else inflate(raw)
+        self._stream = raw if inflate is None else io.BufferedReader(inflate(raw))
 
     def read(self, size: int) -> bytes:
         """Return `size` bytes, or fewer at the end."""
         try:
             data: bytes = self._stream.read(size)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except (OSError, EOFError, zlib.error) as error:
             if getattr(error, "errno", None) is not None:  # the disk's fault, not the format's
                 raise
             raise DamagedError(str(error)) from None
