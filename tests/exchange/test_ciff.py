@@ -53,7 +53,6 @@ def test_a_cut_is_placed(saved, refusal):
     ("message", "posting", "field", "value", "place", "why"),
     [
         (0, None, "version", 2, "header", "the version is 2"),
-        (0, None, "all_lists", 3, "header", "hold 4 lists, but the whole collection has 3"),
         (0, None, "all_documents", 2, "header", "hold 3 documents, but the whole collection has 2"),
         (0, None, "records", -1, "header", "negative"),
         (0, None, "lists", 3, "record 1 of 3", "some other kind of message"),
@@ -113,6 +112,13 @@ def test_unknown_fields_and_missing_totals_do_no_harm(saved, tmp_path):
     messages = ciff_messages()
     messages[0].all_lists = messages[0].all_documents = 0
     messages[-1].from_a_later_version = "news"
+    assert content(gapindex.import_index(saved(messages), tmp_path / "idx")) == (LISTS, DOCUMENTS)
+
+
+@pytest.mark.parametrize("total", [3, -1])
+def test_the_total_of_lists_is_ignored(saved, tmp_path, total):
+    messages = ciff_messages()
+    messages[0].all_lists = total
     assert content(gapindex.import_index(saved(messages), tmp_path / "idx")) == (LISTS, DOCUMENTS)
 
 

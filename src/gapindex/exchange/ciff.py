@@ -24,15 +24,13 @@ class Reader(Incoming):
         self.name, self.detail, self.problems = file.name, detail, []
         header = file.items(messages.frame, lambda _: "the CIFF header", 0, 1, 1)
         with header.blamed():
-            version, self._lists, self._records, all_lists, all_documents = messages.read_header(
-                header.data, header.bounds
-            )
+            version, self._lists, self._records, total = messages.read_header(header.data, header.bounds)
             if version > VERSION:
                 raise flaws.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
-            for what, held, total in (("lists", self._lists, all_lists), ("documents", self._records, all_documents)):
-                if 0 < total < held:  # a total of 0 was left out
-                    raise flaws.Flaw(0, f"the file is to hold {held} {what}, but the whole collection has {total}")
-        self.documents = all_documents or self._records
+            if 0 < total < self._records:  # a total of 0 was left out
+                why = f"the file is to hold {self._records} documents, but the whole collection has {total}"
+                raise flaws.Flaw(0, why)
+        self.documents = total or self._records
 
     def _pieces(self, what: str, count: int) -> Iterator[Piece]:
         done = 0

@@ -90,7 +90,7 @@ def read_header(data, bounds):
     cdef Texts framed = texts_of(bounds, data)
     cdef Text rest = message_at(&framed, 0)
     cdef Field field
-    counts = dict.fromkeys((VERSION, LISTS, RECORDS, TOTAL_LISTS, TOTAL_DOCUMENTS), 0)
+    counts = dict.fromkeys((VERSION, LISTS, RECORDS, TOTAL_DOCUMENTS), 0)
     try:
         while next_field(&rest, &field):
             if field.number in counts:
