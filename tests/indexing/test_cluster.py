@@ -22,10 +22,11 @@ class Twice(Executor):
     """Runs every task twice, and notes the size of all that passes through."""
 
     def __init__(self):
-        self.sizes = []
+        self.calls, self.sizes = [], []
 
     def submit(self, task, *arguments):
         sent, future = pickle.dumps(partial(task, *arguments)), Future()
+        self.calls.append(sent)
         pickle.loads(sent)()
         future.set_result(pickle.loads(sent)())
         self.sizes += [len(sent), len(pickle.dumps(future.result()))]
@@ -96,6 +97,26 @@ def test_the_command_on_a_dask_cluster(tmp_path, records, dask):
     with pytest.raises(SystemExit, match="0"):
         main(["build", str(records), str(tmp_path / "far"), "--scheduler", dask.scheduler.address])
     assert_same(gapindex.open(tmp_path / "far"), gapindex.build(records, tmp_path / "near"))
+
+
+def test_a_build_on_dask_is_tried_again_after_an_error(tmp_path, records, dask):
+    corpus = tmp_path / "corpus"
+    corpus.mkdir()
+    records.rename(corpus / "a.jsonl")
+    (corpus / "b.jsonl").write_text("broken")
+    with pytest.raises(CorpusError, match=r"b\.jsonl") as failure:
+        gapindex.build(corpus, tmp_path / "far", records=True, executor=dask.get_executor())
+    (corpus / "b.jsonl").write_text('{"text": "mended"}')
+    built = gapindex.build(corpus, tmp_path / "far", records=True, executor=dask.get_executor())
+    assert_same(built, gapindex.build(corpus, tmp_path / "near", records=True))
+    del failure  # held until now, as a notebook holds the last traceback
+
+
+def test_no_call_is_submitted_twice(tmp_path, records):
+    executor = Twice()
+    for _ in range(2):
+        gapindex.build(records, tmp_path / "far", executor=executor, overwrite=True)
+    assert len(set(executor.calls)) == len(executor.calls)
 
 
 def test_a_dask_worker_is_killed_halfway_through_a_task(tmp_path, records, dask):

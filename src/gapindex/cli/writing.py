@@ -89,7 +89,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     except ImportError:
         raise gapindex.GapindexError("--scheduler needs Dask: install gapindex with its `dask` extra") from None
     with Client(address, timeout=10) as client:
-        yield client.get_executor(pure=False)
+        yield client.get_executor()
 
 
 @click.command()

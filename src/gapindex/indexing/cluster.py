@@ -28,8 +28,13 @@ _SMALLEST_SHARE, _LARGEST_SHARE = 1 << 19, 1 << 28
 _SEGMENT_POSTINGS = 1 << 30  # of a finished segment, which one task writes
 
 
+def _task(_unique: str, function: Callable[..., Result], *arguments: Any) -> Result:
+    """Dask reuses the result of an equal call, but a failed build has removed the files that its results name."""
+    return function(*arguments)
+
+
 def _run(executor: Executor, task: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
-    futures = [executor.submit(task, *each) for each in arguments]
+    futures = [executor.submit(_task, layout.new_id(), task, *each) for each in arguments]
     try:
         for future in futures:
             yield future.result()
@@ -62,7 +67,8 @@ def read_on(executor: Executor, source: FileSource, plan: Plan, reorder: bool, p
         if progress:
             progress(total * done // len(shares), total)
     check_room(sum(entry.documents for entry in outcome.segments))
-    refuse_repeat(executor.submit(find_repeat, outcome.segments, plan).result(), source)
+    (repeat,) = _run(executor, find_repeat, [(outcome.segments, plan)])
+    refuse_repeat(repeat, source)
 
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
