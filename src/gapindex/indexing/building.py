@@ -2,10 +2,11 @@
 
 import hashlib
 import os
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
-from itertools import chain
+from functools import partial
 
 import pyarrow as pa
 
@@ -15,10 +16,10 @@ from gapindex.indexing.cluster import read_on
 from gapindex.indexing.merging import merge_segments
 from gapindex.indexing.naming import find_repeat, refuse_repeat
 from gapindex.indexing.plan import Plan, Progress
-from gapindex.indexing.reading import Outcome, has_token_lists, read_segment
+from gapindex.indexing.reading import Outcome, read_segment
+from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.store import problems, transaction
 from gapindex.store.manifest import Manifest
-from gapindex.text.analyzer import Analyzer
 
 
 def source_digest(corpus: object) -> str | None:
@@ -41,15 +42,21 @@ def read_checked(source: Source, plan: Plan, first_row: int, progress: Progress 
 
 
 class _Peeked(Source):
-    """A corpus whose first batch has been read, to see whether the user tokenised it."""
+    """A corpus that has been read up to its first batch with any content, to see whether the user tokenised it."""
 
     def __init__(self, source: Source) -> None:
         self._source, self._rest = source, source.jobs()
-        self.first = next((read() for read in self._rest), None)
+        self._batches: deque[Batch] = deque()
+        self.is_tokenised = is_tokenised(map(self._keep, self._rest))
+
+    def _keep(self, read: Callable[[], Batch]) -> Batch:
+        self._batches.append(read())
+        return self._batches[-1]
 
     def jobs(self) -> Iterator[Callable[[], Batch]]:
-        first, self.first = self.first, None
-        return self._rest if first is None else chain([lambda: first], self._rest)
+        while self._batches:
+            yield partial(replace, self._batches.popleft())
+        yield from self._rest
 
     def place(self, row: int) -> str:
         return self._source.place(row)
@@ -63,9 +70,7 @@ def _read_here(source: Source, plan: Plan, reorder: bool, progress: Progress | N
         if progress:
             source.total_bytes()  # before the walk begins, which can then use its listing
         source = _Peeked(source)
-        if source.first is not None and has_token_lists(source.first):
-            text = replace(plan.settings.text, kind="custom")
-            plan = replace(plan, settings=replace(plan.settings, text=text), analyzer=Analyzer(text))
+        plan = for_token_lists(plan) if source.is_tokenised else plan
     outcome = read_checked(source, plan.for_drafts() if reorder else plan, 0, progress)
     if reorder and outcome.segments:
         outcome.segments = [merge_segments(outcome.segments, plan, reorder)]
@@ -79,7 +84,7 @@ def build_index(
     if executor is None:
         plan, outcome = _read_here(source, plan, reorder, progress)
     elif isinstance(source, FileSource):
-        outcome = read_on(executor, source, plan, reorder, progress)
+        plan, outcome = read_on(executor, source, plan, reorder, progress)
     else:
         raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
     files = problems.write_problems(plan.index, problem_table(outcome.problems))

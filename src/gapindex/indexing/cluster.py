@@ -18,6 +18,7 @@ from gapindex.indexing.naming import find_repeat, refuse_repeat
 from gapindex.indexing.numbering import check_room
 from gapindex.indexing.plan import Plan, Progress
 from gapindex.indexing.reading import Outcome, read_segment
+from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
 
@@ -43,10 +44,28 @@ def _run(executor: Executor, task: Callable[..., Result], arguments: Sequence[tu
             future.cancel()
 
 
-def _read_share(share: FileSource, plan: Plan) -> Outcome:
+def _check_shared(plan: Plan) -> None:
     if not (plan.index / layout.SEGMENTS).is_dir():
         raise GapindexError(f"a worker cannot see {plan.index}: all must share a file system, at the same path")
+
+
+def _peek_at_share(share: FileSource, plan: Plan) -> bool | None:
+    _check_shared(plan)
+    return is_tokenised(read() for read in share.jobs())
+
+
+def _read_share(share: FileSource, plan: Plan) -> Outcome:
+    _check_shared(plan)
     return read_segment(share, plan, None)
+
+
+def _are_tokenised(executor: Executor, shares: list[FileSource], plan: Plan) -> bool:
+    """A share at a time, since the first nearly always decides."""
+    for share in shares:
+        (verdict,) = _run(executor, _peek_at_share, [(share, plan)])
+        if verdict is not None:
+            return verdict
+    return False
 
 
 def _in_groups(entries: list[SegmentEntry]) -> list[list[SegmentEntry]]:
@@ -56,10 +75,15 @@ def _in_groups(entries: list[SegmentEntry]) -> list[list[SegmentEntry]]:
     return list(groups.values())
 
 
-def read_on(executor: Executor, source: FileSource, plan: Plan, reorder: bool, progress: Progress | None) -> Outcome:
+def read_on(
+    executor: Executor, source: FileSource, plan: Plan, reorder: bool, progress: Progress | None
+) -> tuple[Plan, Outcome]:
+    """Also returns the plan, whose settings say whether the corpus turned out to be token lists."""
     plan = replace(plan, threads=plan.threads or 1)  # the executor decides how many cores work
     total = source.total_bytes() or 0
     shares = source.split(min(isqrt(max(total, 1) * _SMALLEST_SHARE), _LARGEST_SHARE))
+    if plan.settings.text.kind == "builtin" and _are_tokenised(executor, shares, plan):
+        plan = for_token_lists(plan)
     outcome = Outcome([])
     for done, part in enumerate(_run(executor, _read_share, [(share, plan.for_drafts()) for share in shares]), 1):
         outcome.segments += [entry for entry in part.segments if entry.documents]
@@ -73,4 +97,4 @@ def read_on(executor: Executor, source: FileSource, plan: Plan, reorder: bool, p
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
     merges = [(group, plan, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
-    return replace(outcome, segments=list(_run(executor, merge_segments, merges)))
+    return plan, replace(outcome, segments=list(_run(executor, merge_segments, merges)))

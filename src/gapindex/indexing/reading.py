@@ -18,6 +18,7 @@ from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.plan import Plan, Progress
 from gapindex.indexing.runs import spill, write_merged
 from gapindex.indexing.streams import Stream, in_slabs
+from gapindex.indexing.token_lists import first_token_list
 from gapindex.indexing.workers import Workers, core_count
 from gapindex.native import arrays
 from gapindex.native.interrupts import check_interrupts
@@ -90,8 +91,9 @@ class _Inversion:
     def _add(self, inverter: Inverter, batch: Batch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.plan.settings.text.kind != "builtin":
             return inverter.add_token_lists(zip(*map(self._token_lists, batch.fields), strict=True))
-        if has_token_lists(batch):
-            raise CorpusError("these are token lists, but the documents before them were texts that we tokenised")
+        if (row := first_token_list(batch)) is not None:
+            place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
+            raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
         return inverter.add_texts(batch.fields, len(batch.documents))
 
     def _token_lists(self, texts: Field) -> Iterator[list[str]]:
@@ -103,10 +105,6 @@ class _Inversion:
                 yield self.plan.analyzer.tokenize(text if isinstance(text, str) else text.decode("utf-8", "replace"))
             else:
                 raise CorpusError("this index has its user's own tokens: give token lists, or texts and `tokenizer=`")
-
-
-def has_token_lists(batch: Batch) -> bool:
-    return any(list in map(type, texts) for texts in batch.fields if not isinstance(texts, pa.Array))
 
 
 def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:

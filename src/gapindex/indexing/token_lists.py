@@ -1,0 +1,41 @@
+"""Whether a corpus is texts or the user's own token lists. Its first documents with any content decide."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pyarrow as pa
+
+from gapindex.corpus import Batch, Field
+from gapindex.indexing.plan import Plan
+from gapindex.native import arrays
+from gapindex.text.analyzer import Analyzer
+
+
+def is_tokenised(batches: Iterable[Batch]) -> bool | None:
+    """Takes no more batches than it needs. None if all are of empty texts, or of no documents."""
+    for batch in batches:
+        if first_token_list(batch) is not None:
+            return True
+        if any(map(_has_text, batch.fields)):
+            return False
+    return None
+
+
+def first_token_list(batch: Batch) -> int | None:
+    """The row of a document that is a token list, if there is one."""
+    for texts in batch.fields:
+        if not isinstance(texts, pa.Array) and list in map(type, texts):
+            return list(map(type, texts)).index(list)
+    return None
+
+
+def _has_text(texts: Field) -> bool:
+    if not isinstance(texts, pa.Array):
+        return any(texts)
+    starts, _ = arrays.to_text(texts)
+    return bool(starts[-1] > starts[0])
+
+
+def for_token_lists(plan: Plan) -> Plan:
+    text = replace(plan.settings.text, kind="custom")
+    return replace(plan, settings=replace(plan.settings, text=text), analyzer=Analyzer(text))
