@@ -189,4 +189,4 @@ def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokeni
     """
     if not cache_mb >= 0:
         raise ValueError(f"cache_mb must be 0 or more, not {cache_mb}")
-    return Index(Snapshot.latest(Path(path).absolute()), tokenizer, cache_mb)
+    return Index(Snapshot.latest(Path(os.path.expanduser(path)).absolute()), tokenizer, cache_mb)

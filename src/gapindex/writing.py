@@ -23,6 +23,15 @@ from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 DEFAULT_MEMORY_MB = 512
 
 
+def _index_folder(path: StrPath) -> Path:
+    return Path(os.path.expanduser(path)).absolute()  # Path.expanduser would raise for a name such as "~notes"
+
+
+def _expanded(source: Any) -> Any:
+    """A path as a str, with its `~` expanded. Any other corpus stays as it is."""
+    return os.path.expanduser(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else source
+
+
 def make_plan(
     path: StrPath,
     settings: Settings,
@@ -38,7 +47,7 @@ def make_plan(
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return Plan(Path(path).absolute(), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return Plan(_index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
@@ -90,6 +99,7 @@ def build(
     text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer)
     plan = make_plan(path, Settings(codec, detail, text, asdict(reading)), threads, memory_mb, tokenizer, strict)
     plan.analyzer.stem([])  # a stemmer that cannot be had is better known now
+    source = _expanded(source)
     corpus = _open_corpus(source, reading, plan)
     with transaction.creating(plan.index, overwrite), reporting(progress) as report:
         manifest = build_index(corpus, source_digest(source), plan, reorder, executor, report)
@@ -108,7 +118,7 @@ def _open_corpus(source: Any, reading: ReadOptions, plan: Plan) -> Source:
 
 @contextmanager
 def _held(path: StrPath) -> Iterator[Snapshot]:
-    folder = Path(path).absolute()
+    folder = _index_folder(path)
     with transaction.changing(folder) as manifest:
         yield Snapshot(folder, manifest)
 
@@ -130,6 +140,7 @@ def add(
     """Append documents. One whose name is in the index replaces it. Options left at None are as in the build."""
     from gapindex.indexing import changing
 
+    source = _expanded(source)
     with _held(path) as snapshot, reporting(progress) as report:
         plan = make_plan(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
@@ -151,6 +162,7 @@ def update(
     """Bring an index in step with its folder or record file, going by files' sizes and modification times."""
     from gapindex.indexing import changing
 
+    source = _expanded(source)
     with _held(path) as snapshot, reporting(progress) as report:
         plan = make_plan(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         corpus = _open_corpus(source, _reading(snapshot.settings.reading), plan)

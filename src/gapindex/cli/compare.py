@@ -6,6 +6,7 @@ from contextlib import ExitStack, redirect_stdout
 from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import click
 import pyarrow as pa
@@ -21,13 +22,22 @@ from gapindex.store.snapshot import Snapshot
 
 _FORMATS = ("table", "json", "csv", "parquet")
 _PARTS = pa.schema([("part", pa.string()), ("bytes", pa.int64()), ("percent", pa.float64())])
-_FILE = click.Path(dir_okay=False, readable=False, path_type=Path)
 # A spreadsheet takes these for a formula, a number, a truth value or a date, even in quotes.
 _NOT_TEXT = r"(?i)^(\PL|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d)"
 
 
+class _UserPath(click.Path):
+    """Expands the `~` that a shell leaves alone, as in --output=~/sizes.csv."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(os.path.expanduser(value), param, ctx)
+
+
+_FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
+
+
 @click.command()
-@click.argument("sources", metavar="INDEX", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("sources", metavar="INDEX", nargs=-1, required=True, type=_UserPath(path_type=Path))
 @click.option("--by", type=click.Choice(["df", "term"]), help="By band of list length, or a row a list.")
 @click.option("--sizes", is_flag=True, help="Only where the index's bytes go.")
 @click.option("--universe", type=click.IntRange(0), help="For id lists: how many ids there could be.")

@@ -1,12 +1,12 @@
 """The commands that build and change an index."""
 
+import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -116,9 +116,8 @@ def build(source: str, index: str, scheduler: str | None, as_json: bool, **optio
         built = gapindex.build(source, index, executor=executor, progress=sys.stderr.isatty(), **given(options))
     report_built(built, as_json)
     _report_problems(len(built.problems()), index)
-    corpus = (
-        open_source(source, ReadOptions(**built.info()["reading"]), skip=Path(index)) if Path(source).is_dir() else None
-    )
+    folder, reading = os.path.expanduser(source), ReadOptions(**built.info()["reading"])
+    corpus = open_source(folder, reading, skip=built.path) if os.path.isdir(folder) else None
     if isinstance(corpus, FileSource) and corpus.holds_only_records():
         warn("hint: each file became one document; --records makes one of each record")
 

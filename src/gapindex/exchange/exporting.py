@@ -35,7 +35,7 @@ def export_index(
     is_gzip = name.lower().endswith(".gz")
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")
-    snapshot = Snapshot.latest(Path(path).absolute())
+    snapshot = Snapshot.latest(Path(os.path.expanduser(path)).absolute())
     suffixes = ("",) if format == "ciff" else pisa.SUFFIXES
     targets = {suffix: _target(name + suffix, snapshot.folder, overwrite) for suffix in suffixes}
     collection = Outgoing(snapshot, unit_frequencies)

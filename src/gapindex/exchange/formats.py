@@ -15,7 +15,7 @@ def resolve(file: StrPath, format: Format | None) -> tuple[Format, str]:
     """The format, and the CIFF file's name or the basename of PISA's."""
     if format is not None and format not in get_args(Format):
         raise ValueError(f"format must be 'ciff' or 'pisa', not {format!r}")
-    name = os.fspath(file)
+    name = os.path.expanduser(file)
     if format == "ciff" or (format is None and format_suffix(Path(name).name) == ".ciff"):
         return "ciff", name
     base = name.removesuffix(pisa.DOCS)
