@@ -1,38 +1,127 @@
-"""`include` and `exclude`: gitignore-style patterns on paths relative to the corpus."""
+"""`include` and `exclude`: the patterns of .gitignore, on paths relative to the corpus.
+
+They are matched here as git does, an entry at a time. pathspec matches a whole path at once, which gives other results
+where a pattern is negated, and different ones in its different versions.
+"""
 
 import re
-from collections.abc import Callable
+from typing import NamedTuple
 
 _WILD = re.compile(r"[*?\[\\]")
+_WITHOUT_TRAILING_SPACES = re.compile(r"(?: *+(?:\\.?|[^ ]))*+", re.DOTALL)
+_TOKEN = re.compile(r"\*+|\[[!^]?+\]?+(?:\[:[a-z]*:\]|\\.|[^\]])*+\]|\\?.", re.DOTALL)
+_MEMBER = re.compile(r"\[:([a-z]*):\]|\\?(.)(?:-\\?(.))?", re.DOTALL)
+_CLASSES = {
+    "alnum": "0-9A-Za-z",
+    "alpha": "A-Za-z",
+    "blank": r" \t",
+    "cntrl": r"\x00-\x1f\x7f",
+    "digit": "0-9",
+    "graph": "!-~",
+    "lower": "a-z",
+    "print": " -~",
+    "punct": r"!-/:-@\[-`{-~",
+    "space": r" \t\n\r",
+    "upper": "A-Z",
+    "xdigit": "0-9A-Fa-f",
+}
+
+
+class _Rule(NamedTuple):
+    regex: re.Pattern[str]  # matches the paths of the entries that the pattern names, and not what they hold
+    negated: bool
+    stem: str  # what each of those paths starts with
 
 
 class Patterns:
     def __init__(self, include: tuple[str, ...], exclude: tuple[str, ...]) -> None:
-        self._included = _matcher(include) if include else lambda path: True
-        self._excluded = _matcher(exclude)
-        self._stems = [_stem(pattern) for pattern in include if not pattern.startswith("!")] or [""]
+        """Raises ValueError for a pattern that is malformed."""
+        self._include = _rules("include", include) if include else None
+        self._exclude = _rules("exclude", exclude)
+        self._stems = [rule.stem for rule in self._include or () if not rule.negated] or [""]
 
     def admit(self, path: str) -> bool:
-        """Whether to read a file, or to enter a folder, whose path ends with a slash."""
-        if self._excluded(path):
+        """Whether to read a file, or to enter a folder, whose path ends with a slash. Its parent has been admitted."""
+        if _verdict(self._exclude, path):
             return False
+        if self._include is None:
+            return True
         if path.endswith("/"):
             return any(path.startswith(stem) or stem.startswith(path) for stem in self._stems)
-        return self._included(path)
+        # As in a sparse checkout, a file that no pattern names goes with the nearest folder that one does.
+        while path and (verdict := _verdict(self._include, path)) is None:
+            path = path[: path.rfind("/", 0, -1) + 1]
+        return bool(path and verdict)
 
 
-def _matcher(patterns: tuple[str, ...]) -> Callable[[str], bool]:
-    from pathspec import GitIgnoreSpec
-
-    return GitIgnoreSpec.from_lines(map(_normalised, patterns)).match_file
-
-
-def _normalised(pattern: str) -> str:
-    """Shell completion writes "./docs", which would match nothing; and "docs/**" must not match the folder itself."""
-    return re.sub(r"/\*\*$", "/**/*", re.sub(r"^(!?)\./", r"\1/", pattern))
+def _verdict(rules: list[_Rule], path: str) -> bool | None:
+    """The last rule that matches decides."""
+    for rule in reversed(rules):
+        if rule.regex.fullmatch(path):
+            return not rule.negated
+    return None
 
 
-def _stem(pattern: str) -> str:
-    """What every path that the pattern matches starts with."""
-    pattern = _normalised(pattern).rstrip().rstrip("/")
-    return _WILD.split(pattern.lstrip("/"))[0] if "/" in pattern else ""
+def _rules(option: str, patterns: tuple[str, ...]) -> list[_Rule]:
+    rules = []
+    for pattern in patterns:
+        try:
+            if not pattern.startswith("#"):
+                rules.append(_rule(pattern))
+        except ValueError as error:
+            raise ValueError(f"the {option} pattern {pattern!r} is not valid: {error}") from None
+    return rules
+
+
+def _rule(pattern: str) -> _Rule:
+    trimmed = _WITHOUT_TRAILING_SPACES.match(pattern.rstrip("\r\n"))  # lines of a file may come with their ends
+    assert trimmed is not None
+    glob = re.sub(r"^\./", "/", trimmed[0].removeprefix("!"))  # shell completion writes "./docs"
+    ending = "/" if glob.endswith("/") else "/?"
+    glob = glob.removesuffix("/")
+    glob = glob.removeprefix("/") if "/" in glob else f"**/{glob}"
+    *folders, last = glob.split("/")
+    regex = "".join("(?:[^/]+/)*" if _is_any_depth(name) else f"{_name_regex(name)}/" for name in folders)
+    regex += "(?:[^/]+/)*[^/]+" if _is_any_depth(last) else _name_regex(last)
+    return _Rule(re.compile(regex + ending), pattern.startswith("!"), _WILD.split(glob)[0])
+
+
+def _is_any_depth(glob: str) -> bool:
+    return len(glob) > 1 and not glob.strip("*")
+
+
+def _name_regex(glob: str) -> str:
+    """The regular expression for one name between slashes."""
+    runs = [""]  # of what lies between stars
+    for token in _TOKEN.findall(glob):
+        if token.startswith("*"):
+            runs.append("")
+        else:
+            runs[-1] += _character_regex(token)
+    # A run between two stars may as well match at its first chance, so many stars need no backtracking.
+    middle = "".join(f"(?>[^/]*?{run})" for run in runs[1:-1])
+    return "(?=[^/])" + runs[0] + (f"{middle}[^/]*{runs[-1]}" if len(runs) > 1 else "")
+
+
+def _character_regex(token: str) -> str:
+    if token == "?":
+        return "[^/]"
+    if token == "[":
+        return "(?!)"  # in git too, a bracket that is not closed matches nothing
+    if token == "\\":
+        raise ValueError("a name in it ends with a backslash")
+    if not token.startswith("["):
+        return re.escape(token[-1])
+    negated = token[1] in "!^"
+    members = "".join(_member_regex(*member) for member in _MEMBER.findall(token[1 + negated : -1]))
+    return f"(?!/)[{'^' * negated}{members}]"
+
+
+def _member_regex(class_name: str, first: str, last: str) -> str:
+    if not first:
+        if class_name not in _CLASSES:
+            raise ValueError(f"there is no class [:{class_name}:]")
+        return _CLASSES[class_name]
+    if last and last < first:
+        raise ValueError(f"the range {first}-{last} runs backwards")
+    return f"{re.escape(first)}-{re.escape(last or first)}"
