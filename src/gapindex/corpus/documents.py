@@ -90,7 +90,7 @@ def read_document(
     text = _TERMINAL_CODES.sub(b"", decoder.decode(data))
     problems += decoder.problems
     is_html = named_html or (text.startswith(b"<") and markup.opens_as_html(text))
-    return markup.visible_text(text) if is_html else text
+    return markup.visible_text(text, name, problems) if is_html else text
 
 
 def not_skipped(batch: Batch, folder: str = "") -> Batch:

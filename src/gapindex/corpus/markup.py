@@ -3,6 +3,10 @@
 import codecs
 import re
 
+from gapindex.corpus.model import Problem
+from gapindex.corpus.nesting import MAX_DEPTH, shallow_pages
+from gapindex.native.interrupts import check_interrupts
+
 SUFFIXES = (".html", ".htm", ".xhtml")
 
 _OPENING = re.compile(rb"(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html[\s>])", re.IGNORECASE)
@@ -47,11 +51,19 @@ def declared_code_page(head: bytes) -> str | None:
     return _SUPERSETS.get(name, name) if readable and not name.startswith(("ascii", "utf")) else None
 
 
-def visible_text(html: bytes) -> bytes:
+def visible_text(html: bytes, name: str, problems: list[Problem]) -> bytes:
     """From UTF-8 to UTF-8. Block elements separate words; inline ones do not."""
+    pages = shallow_pages(_SELF_CLOSED.sub(b"", html))
+    if len(pages) > 1:
+        problems.append(Problem(name, "repaired", "deep nesting", f"over {MAX_DEPTH:,} open elements"))
+    return b"".join(map(_page_text, pages))
+
+
+def _page_text(html: bytes) -> bytes:
     from selectolax.lexbor import LexborHTMLParser
 
-    page = LexborHTMLParser(_SELF_CLOSED.sub(b"", html))
+    check_interrupts()
+    page = LexborHTMLParser(html)
     for node in page.css(f":is({_BLOCKS})"):
         node.insert_before("\n")
         node.insert_after("\n")
