@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, BinaryIO
 
-from gapindex.corpus.fields import Layout
 from gapindex.corpus.records import BATCH_BYTES, Chunk, Origin, is_named
 from gapindex.corpus.streams import RecordFile, Span
-from gapindex.corpus.tables import cell_value, table_chunks, table_layout
+from gapindex.corpus.table_columns import TableColumns
+from gapindex.corpus.tables import cell_value, table_chunks
 
 MAGIC = b"PAR1"
 
@@ -16,17 +16,19 @@ _MOST_ROWS = 1 << 13
 
 
 def parquet_chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
-    file, layout, named = _open(source, raw)
+    file, table, named = _open(source, raw)
     origin = Origin(source.options, lambda row: f"{source.label}, row {row}", source.file)
     start, stop = source.span[:2] if source.span else (0, file.num_row_groups)
+    if not start:
+        source.problems += table.problems(source.name)
     groups = [file.metadata.row_group(number) for number in range(stop)]
     first = row = sum(group.num_rows for group in groups[:start])
     total = sum(group.num_rows for group in groups[start:])
     source.progress = lambda: (row - first) / total
     for number, group in enumerate(groups[start:], start):
         rows = min(max(group.num_rows * BATCH_BYTES // max(group.total_byte_size, 1), 1), _MOST_ROWS)
-        for batch in file.iter_batches(rows, [number], layout.fields, use_threads=False):
-            yield from table_chunks([batch], layout, origin, row, named)
+        for batch in file.iter_batches(rows, [number], table.stored, use_threads=False):
+            yield from table_chunks([batch], table, origin, row, named)
             row += len(batch)
 
 
@@ -44,12 +46,13 @@ def parquet_spans(source: RecordFile, raw: BinaryIO, size: int, share_bytes: int
     return spans, named
 
 
-def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, Layout, bool]:
+def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, TableColumns, bool]:
     from pyarrow.parquet import ParquetFile
 
     file = ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True)
-    layout = table_layout(file.schema_arrow.names, source.options, source.label)
+    table = TableColumns(file.schema_arrow, file.metadata.num_rows, source.options, source.label)
     first_id = None
-    if layout.id is not None and file.metadata.num_rows:
-        first_id = cell_value(next(file.iter_batches(1, columns=[layout.id], use_threads=False))[layout.id][0])
-    return file, layout, is_named(first_id, source.options)
+    if (name := table.layout.id) is not None and file.metadata.num_rows:
+        first = next(file.iter_batches(1, columns=[name] if name in table.stored else [], use_threads=False))
+        first_id = cell_value(table.column(name, first, 0)[0])
+    return file, table, is_named(first_id, source.options)

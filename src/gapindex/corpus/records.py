@@ -4,6 +4,7 @@ import datetime
 import math
 import numbers
 import os
+import sys
 import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,8 +26,6 @@ from gapindex.native.interrupts import check_interrupts
 BATCH_BYTES = 1 << 21
 BATCH_RECORDS = 1 << 16
 STRING_TYPES = (pa.string(), pa.large_string(), pa.string_view())
-
-_WRITABLE = (numbers.Number, datetime.date, uuid.UUID)  # values that have one obvious text
 
 # Its line or row, its id (None if it has none), and its texts; all as the source gave them.
 Record = tuple[int, object, Sequence[object]]
@@ -148,7 +147,7 @@ class Chunk:
             return given
         if isinstance(given, bytes | os.PathLike):
             return os.fsdecode(given)
-        if isinstance(given, _WRITABLE) and not isinstance(given, bool):
+        if _has_one_spelling(given) and not isinstance(given, bool):
             return _spelt(given)
         raise self.origin.error(at, f"an id must be a string or a number, not {given!r:.60}")
 
@@ -170,13 +169,19 @@ class Chunk:
             return list(map(str, value))  # not a subclass, such as numpy's
         if _is_blank(value):
             return b""
-        if isinstance(value, _WRITABLE):
+        if _has_one_spelling(value):
             return _spelt(value).encode()
         raise self.origin.error(at, f"a text must be a string or a list of tokens, not {value!r:.60}")
 
     def _owner(self, at: int, name: str) -> str:
         """The name for a problem row."""
         return self.origin.file.name if self.origin.file else name or str(at)
+
+
+def _has_one_spelling(value: object) -> bool:
+    if isinstance(value, (numbers.Number, datetime.date, uuid.UUID)):
+        return True
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Period)
 
 
 def _spelt(value: object) -> str:

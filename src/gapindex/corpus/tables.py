@@ -1,7 +1,7 @@
 """Arrow tables and streams, and data frames through the Arrow interface."""
 
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import count, repeat
 from typing import Any
@@ -9,21 +9,26 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.fields import FieldError, Layout, find_layout
 from gapindex.corpus.items import ItemSource
 from gapindex.corpus.model import Batch, ReadOptions, Source
 from gapindex.corpus.records import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Record, is_named
-from gapindex.errors import CorpusError
+from gapindex.corpus.table_columns import TableColumns, table_layout
+
+_LABEL = "the table"
 
 
 class TableSource(Source):
-    def __init__(self, reader: pa.RecordBatchReader, options: ReadOptions) -> None:
-        self._reader = reader
-        self._layout = table_layout(reader.schema.names, options, "the table")
+    def __init__(self, table: Any, options: ReadOptions) -> None:
+        """`table` is anything that gives an Arrow stream."""
+        self._reader = pa.RecordBatchReader.from_stream(table)
+        rows = table.num_rows if isinstance(table, pa.Table | pa.RecordBatch) else None
+        self._columns = TableColumns(self._reader.schema, rows, options, _LABEL)
         self._origin = Origin(options, self.place)
 
     def jobs(self) -> Iterator[Callable[[], Batch]]:
-        return table_chunks(self._reader, self._layout, self._origin)
+        if problems := self._columns.problems(_LABEL):
+            yield Chunk(self._origin, False, list, problems=problems)
+        yield from table_chunks(self._reader, self._columns, self._origin)
 
     def place(self, row: int) -> str:
         return f"row {row}"
@@ -35,46 +40,43 @@ def is_table(source: object) -> bool:
 
 def open_table(source: Any, options: ReadOptions) -> Source:
     """Only the columns that are wanted get converted, so no other can fail to."""
-    pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
+    pandas, polars, text = sys.modules.get("pandas"), sys.modules.get("polars"), options.text_field[0]
     if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
-        return _open_pandas(source if source.ndim == 2 else source.to_frame(options.text_field[0]), options)
+        return _open_pandas(source if source.ndim == 2 else source.to_frame(text), options)
+    if polars and isinstance(source, polars.Series):
+        source = source.struct.unnest() if source.dtype == polars.Struct else source.to_frame(text)
     if polars and isinstance(source, polars.DataFrame):
-        source = source.select(polars.selectors.by_name(table_layout(source.columns, options, "the table").fields))
-    elif isinstance(source, pa.Array | pa.ChunkedArray) or (polars and isinstance(source, polars.Series)):
-        column = source if isinstance(source, pa.Array) else pa.chunked_array(source)
-        is_records = pa.types.is_struct(column.type)
-        source = pa.Table.from_struct_array(column) if is_records else pa.table({options.text_field[0]: column})
-    return TableSource(pa.RecordBatchReader.from_stream(source), options)
+        source = source.select(polars.selectors.by_name(table_layout(source.columns, options, _LABEL).fields))
+        if polars.Object in source.dtypes:  # Arrow would be given the objects' addresses
+            return ItemSource(source.iter_rows(named=True), options, "row")
+    elif isinstance(source, pa.Array | pa.ChunkedArray):
+        source = pa.Table.from_struct_array(source) if pa.types.is_struct(source.type) else pa.table({text: source})
+    return TableSource(source, options)
 
 
 def _open_pandas(frame: Any, options: ReadOptions) -> Source:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    fields = table_layout([*frame.columns, *levels], options, "the table").fields
+    fields = table_layout([*frame.columns, *levels], options, _LABEL).fields
     columns = {name: frame.index.get_level_values(name) if name in levels else frame[name] for name in fields}
     try:
-        return TableSource(pa.table(columns).to_reader(), options)
+        return TableSource(pa.table(columns), options)
     except (pa.ArrowException, UnicodeError, OverflowError):  # objects of mixed types, as a spreadsheet gives
         cells = (column.astype(object).where(column.notna(), None) for column in columns.values())
         rows = (dict(zip(fields, row, strict=True)) for row in zip(*cells, strict=True))
         return ItemSource(rows, options, "row")
 
 
-def table_layout(present: Collection[object], options: ReadOptions, label: str) -> Layout:
-    try:
-        return find_layout(present, options)
-    except FieldError as error:
-        raise CorpusError(f"{label}: {error}") from None
-
-
 def table_chunks(
-    batches: Iterable[pa.RecordBatch], layout: Layout, origin: Origin, row: int = 0, named: bool | None = None
+    batches: Iterable[pa.RecordBatch], table: TableColumns, origin: Origin, row: int = 0, named: bool | None = None
 ) -> Iterator[Chunk]:
     """`row` and `named` are for batches that do not start at the table's first row."""
+    id_name, text_names = table.layout
     for batch in batches:
-        for piece in _pieces(batch.select(layout.fields)):
-            columns = Columns(None if layout.id is None else piece[layout.id], [piece[name] for name in layout.texts])
+        for piece in _pieces(batch.select(table.stored)):
+            ids = None if id_name is None else table.column(id_name, piece, row)
+            columns = Columns(ids, [table.column(name, piece, row) for name in text_names])
             if named is None:
-                named = is_named(None if columns.ids is None else cell_value(columns.ids[0]), origin.options)
+                named = is_named(None if ids is None else cell_value(ids[0]), origin.options)
             yield Chunk(origin, named, partial(_records, columns, row), partial(Columns, *columns))
             row += len(piece)
 

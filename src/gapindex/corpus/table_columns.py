@@ -1,0 +1,91 @@
+"""A table's id and text columns as its author saw them, which is not always as Arrow stores them.
+
+pandas keeps a consecutive index in the schema's metadata alone, and an extension type may store mere codes.
+"""
+
+import json
+from collections.abc import Collection
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+import pyarrow as pa
+
+from gapindex.corpus.fields import FieldError, Layout, find_layout
+from gapindex.corpus.model import Problem, ReadOptions
+from gapindex.corpus.records import STRING_TYPES
+from gapindex.errors import CorpusError
+from gapindex.native.arrays import from_numpy
+
+_PERIOD = "pandas.period"
+
+
+def table_layout(present: Collection[object], options: ReadOptions, label: str) -> Layout:
+    try:
+        return find_layout(present, options)
+    except FieldError as error:
+        raise CorpusError(f"{label}: {error}") from None
+
+
+class TableColumns:
+    def __init__(self, schema: pa.Schema, rows: int | None, options: ReadOptions, label: str) -> None:
+        """`rows` is the table's length, where that is known."""
+        ranges = _range_indexes(schema)
+        # Metadata outlives a filter or a concatenation. pandas too trusts a range only if it has the table's length.
+        self._ranges = {name: index for name, index in ranges.items() if len(index) == rows}
+        self.layout = table_layout([*schema.names, *self._ranges], options, label)
+        self.stored = [name for name in self.layout.fields if name not in self._ranges]
+        self._lost_id = None if self.layout.id else table_layout([*schema.names, *ranges], options, label).id
+        self._periods: dict[str, str] = {}  # each column's frequency
+        for name in self.stored:
+            extension, parameters = _coded_extension(schema.field(name))
+            if extension == _PERIOD and find_spec("pandas"):
+                self._periods[name] = json.loads(parameters)["freq"]
+            elif extension:
+                remedy = "install pandas" if extension == _PERIOD else "convert it to strings"
+                raise CorpusError(f"{label}: the column {name!r} is of type {extension}, which has no text: {remedy}")
+
+    def problems(self, name: str) -> list[Problem]:
+        if self._lost_id is None:
+            return []
+        return [Problem(name, "skipped", "pandas index", f"the range {self._lost_id!r} may not be that of these rows")]
+
+    def column(self, name: str, batch: pa.RecordBatch, first_row: int) -> pa.Array:
+        """One of the layout's fields, for a batch of stored columns that starts at the table's `first_row`."""
+        if name in self._ranges:
+            ids = self._ranges[name][first_row : first_row + len(batch)]
+            return from_numpy(ids.start + ids.step * np.arange(len(ids), dtype=np.int64))
+        return _period_texts(batch[name], self._periods[name]) if name in self._periods else batch[name]
+
+
+def _range_indexes(schema: pa.Schema) -> dict[str, range]:
+    """The named ones that no column hides."""
+    try:
+        return {
+            index["name"]: range(index["start"], index["stop"], index["step"])
+            for index in (schema.pandas_metadata or {}).get("index_columns", ())
+            if isinstance(index, dict) and isinstance(index["name"], str) and index["name"] not in schema.names
+        }
+    except (ValueError, LookupError, TypeError, AttributeError):  # the metadata is not pandas's after all
+        return {}
+
+
+def _coded_extension(field: pa.Field) -> tuple[str | None, bytes]:
+    """The name and parameters of an extension type whose values would reach Python as mere codes."""
+    kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
+    metadata = field.metadata or {}  # where Arrow leaves a type that no imported library has registered
+    name = metadata.get(b"ARROW:extension:name", b"").decode(errors="replace")
+    parameters = metadata.get(b"ARROW:extension:metadata", b"")
+    if isinstance(kind, pa.BaseExtensionType):
+        if kind.__arrow_ext_scalar_class__() not in (pa.ExtensionScalar, pa.OpaqueScalar):
+            return None, b""  # it converts its own values, as a UUID does
+        parameters = kind.__arrow_ext_serialize__() if isinstance(kind, pa.ExtensionType) else b""
+        name, kind = kind.extension_name, kind.storage_type
+    is_text = getattr(kind, "value_type", kind) in STRING_TYPES
+    return None if is_text else name or None, parameters
+
+
+def _period_texts(periods: pa.Array, frequency: str) -> pa.Array:
+    pandas = import_module("pandas")  # no dependency of ours, and slow to import
+    texts = [None if at is None else str(pandas.Period(ordinal=at, freq=frequency)) for at in periods.to_pylist()]
+    return pa.array(texts, pa.string())
