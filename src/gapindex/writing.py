@@ -10,8 +10,10 @@ from typing import Any, get_args
 
 from gapindex.codes.integers import as_bounded
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
+from gapindex.corpus.parts import CorpusPart, find_part, path_digest
+from gapindex.errors import CorpusError
 from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
-from gapindex.indexing.building import build_index, source_digest
+from gapindex.indexing.building import build_index
 from gapindex.indexing.plan import Changes, Plan, Progress
 from gapindex.postings.lists import Codec, Detail
 from gapindex.progress import reporting
@@ -102,7 +104,7 @@ def build(
     source = _expanded(source)
     corpus = _open_corpus(source, reading, plan)
     with transaction.creating(plan.index, overwrite), reporting(progress) as report:
-        manifest = build_index(corpus, source_digest(source), plan, reorder, executor, report)
+        manifest = build_index(corpus, path_digest(source), plan, reorder, executor, report)
         return Index(Snapshot(plan.index, manifest), tokenizer, DEFAULT_CACHE_MB)
 
 
@@ -110,10 +112,19 @@ def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
     return ReadOptions(**stored | {option: value for option, value in given.items() if value is not None})
 
 
-def _open_corpus(source: Any, reading: ReadOptions, plan: Plan) -> Source:
-    if isinstance(source, str | os.PathLike) and Path(os.path.realpath(source)).is_relative_to(plan.index.resolve()):
+def _refuse_inside_index(source: Any, plan: Plan) -> None:
+    if isinstance(source, str) and Path(os.path.realpath(source)).is_relative_to(plan.index.resolve()):
         raise ValueError(f"the corpus {source} is inside the index {plan.index}, which needs a folder of its own")
+
+
+def _open_corpus(source: Any, reading: ReadOptions, plan: Plan) -> Source:
+    _refuse_inside_index(source, plan)
     return open_source(source, reading, skip=plan.index)
+
+
+def _part_of_corpus(source: Any, snapshot: Snapshot, plan: Plan) -> CorpusPart | None:
+    _refuse_inside_index(source, plan)
+    return find_part(source, snapshot.manifest.source, _reading(snapshot.settings.reading), plan.index)
 
 
 @contextmanager
@@ -137,7 +148,10 @@ def add(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Changes:
-    """Append documents. One whose name is in the index replaces it. Options left at None are as in the build."""
+    """Append documents. One whose name is in the index replaces it. Options left at None are as in the build.
+
+    A file or subfolder inside the index's own corpus keeps the names that it has in that corpus.
+    """
     from gapindex.indexing import changing
 
     source = _expanded(source)
@@ -146,7 +160,15 @@ def add(
         reading = _reading(
             snapshot.settings.reading, records=records, text_field=text_field, id_field=id_field, encoding=encoding
         )
-        return changing.add(snapshot, _open_corpus(source, reading, plan), source_digest(source), plan, report)
+        if (part := _part_of_corpus(source, snapshot, plan)) is None:
+            followed = path_digest(source) == snapshot.manifest.source
+            corpus = _open_corpus(source, reading, plan)
+        else:
+            # `update` must not follow documents that the whole corpus does not give: it would delete them.
+            says_how = (records, text_field, id_field) != (None, None, None)
+            followed = part.why_left_out() is None and (not says_how or part.reads_alike(reading))
+            corpus = part.open(reading, alone=not followed)
+        return changing.add(snapshot, corpus, replace(plan, keeps_times=followed), report)
 
 
 def update(
@@ -159,16 +181,23 @@ def update(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Changes:
-    """Bring an index in step with its folder or record file, going by files' sizes and modification times."""
-    from gapindex.indexing import changing
+    """Bring an index in step with its folder or record file, going by files' sizes and modification times.
+
+    A file or subfolder inside that folder updates only that part. What cannot be read keeps its documents.
+    """
+    from gapindex.indexing import updating
 
     source = _expanded(source)
     with _held(path) as snapshot, reporting(progress) as report:
         plan = make_plan(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
+        if (part := _part_of_corpus(source, snapshot, plan)) is not None:
+            if why := part.why_left_out():
+                raise CorpusError(f"the index's corpus leaves out {source} ({why}); `add` reads it all the same")
+            return updating.update_part(snapshot, part.open(part.options), part.name, plan, report)
         corpus = _open_corpus(source, _reading(snapshot.settings.reading), plan)
         if not isinstance(corpus, FileSource):
             raise TypeError("update follows a folder or a file; for other documents, use add and delete")
-        return changing.update(snapshot, corpus, source_digest(source), plan, report)
+        return updating.update_whole(snapshot, corpus, Path(source), plan, report)
 
 
 def delete(names: str | Iterable[str], path: StrPath) -> Changes:

@@ -6,10 +6,21 @@ from pathlib import Path
 
 from gapindex.corpus.disk import open_path
 from gapindex.corpus.items import ItemSource, pairs_of
-from gapindex.corpus.model import DOCUMENTS, Batch, Field, File, FileSource, Problem, ReadOptions, Source
+from gapindex.corpus.model import DOCUMENTS, READ_FAILURES, Batch, Field, File, FileSource, Problem, ReadOptions, Source
 from gapindex.corpus.tables import is_table, open_table
 
-__all__ = ["DOCUMENTS", "Batch", "Field", "File", "FileSource", "Problem", "ReadOptions", "Source", "open_source"]
+__all__ = [
+    "DOCUMENTS",
+    "READ_FAILURES",
+    "Batch",
+    "Field",
+    "File",
+    "FileSource",
+    "Problem",
+    "ReadOptions",
+    "Source",
+    "open_source",
+]
 
 
 def open_source(source: object, options: ReadOptions, *, skip: Path | None = None) -> Source:

@@ -46,7 +46,15 @@ def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
         return PipeSource(path, options)
     folder, name = os.path.split(path)
     file = file_entry(name, status.st_size, status.st_mtime_ns)
-    return DiskSource(real_folder(folder), os.path.join(folder, ""), options, listing=[file], lone_file=True)
+    return DiskSource(
+        real_folder(folder), os.path.join(folder, ""), options, listing=[file], lone_file=True, required=True
+    )
+
+
+def reads_as_records(name: str, options: ReadOptions, lone_file: bool) -> bool:
+    if lone_file:
+        return options.records or is_record_file(name)
+    return options.records and is_record_file(name)
 
 
 @dataclass
@@ -56,7 +64,9 @@ class DiskSource(FileSource):
     options: ReadOptions
     skip: str | None = None
     listing: list[File | Problem] | None = None  # None until the whole walk has been needed
-    lone_file: bool = False  # the user named the file, not its folder
+    subfolder: str = ""  # the part to walk, with a slash at the end
+    lone_file: bool = False  # the listing's one file is read as a corpus of its own, not as one of a folder's files
+    required: bool = False  # the user named that file, so to skip it is an error
     span: Span | None = None  # of the listing's one file
 
     def jobs(self) -> Iterator[_Job]:
@@ -79,7 +89,7 @@ class DiskSource(FileSource):
                 weight += _FILE_COST + entry.size * (_INFLATION if entry.name.endswith(compression.SUFFIXES) else 1)
         if files or problems:
             job = Documents(self.folder, self.label, files, problems, self.options)
-            yield _Done(not_skipped(job(), self.label), job.place) if self.lone_file else job
+            yield _Done(not_skipped(job(), self.label), job.place) if self.required else job
 
     def place(self, row: int) -> str:
         left = row
@@ -137,15 +147,13 @@ class DiskSource(FileSource):
         return next(kinds, False) and all(kinds)
 
     def walk(self) -> Walk:
-        return Walk(self.folder, self.options, self.skip)
+        return Walk(self.folder, self.options, self.skip, self.subfolder)
 
     def _entries(self) -> Iterable[File | Problem]:
         return self.walk() if self.listing is None else self.listing
 
     def _is_records(self, file: File) -> bool:
-        if self.lone_file:
-            return self.options.records or is_record_file(file.name)
-        return self.options.records and is_record_file(file.name)
+        return reads_as_records(file.name, self.options, self.lone_file)
 
     def _record_file(self, file: File) -> RecordFile:
         return RecordFile(self.folder + file.name, self.label + file.name, file, self.options, self.span)
@@ -155,7 +163,7 @@ class DiskSource(FileSource):
         try:
             raw = open(source.path, "rb")  # noqa: SIM115
         except OSError as error:
-            if self.lone_file:
+            if self.required:
                 raise CorpusError(f"cannot read {source.label}: {error.strerror}") from None
             problems = [unreadable(file.name, error)]
             yield Chunk(source.lines(), False, list, problems=problems, nbytes=file.size)

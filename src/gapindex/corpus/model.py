@@ -70,6 +70,10 @@ class Problem(NamedTuple):
     detail: str = ""
 
 
+# The reasons to skip an entry that say nothing of what it holds, and may be gone at the next try.
+READ_FAILURES = ("unreadable", "dangling link", "damaged")
+
+
 class File(NamedTuple):
     name: str  # relative to the corpus, with forward slashes
     size: int

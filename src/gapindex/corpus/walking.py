@@ -4,6 +4,7 @@ import errno
 import os
 import stat
 from collections.abc import Iterator
+from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -28,18 +29,19 @@ def unreadable(name: str, error: OSError) -> Problem:
 class Walk:
     """Every entry below `root` that the patterns admit, as a file to read or as the reason not to."""
 
-    def __init__(self, root: str, options: ReadOptions, skip: str | None) -> None:
-        """Both paths are real ones, and end with a slash."""
+    def __init__(self, root: str, options: ReadOptions, skip: str | None, subfolder: str = "") -> None:
+        """`root` and `skip` are real paths. `subfolder`, the part to walk, is relative. Each ends with a slash."""
         self._root = root
+        self._subfolder = subfolder
         self._options = options
         self._skip = None if skip is None or root.startswith(skip) else skip
         self._patterns = Patterns(options.include, options.exclude) if options.include or options.exclude else None
 
     def __iter__(self) -> Iterator[File | Problem]:
         try:
-            pending = self._list(_Folder("", (self._root,)))
+            pending = self._list(self._folder(self._subfolder))
         except OSError as error:
-            raise CorpusError(f"cannot read {self._root}: {error.strerror}") from None
+            raise CorpusError(f"cannot read {self._root}{self._subfolder}: {error.strerror}") from None
         while pending:
             entry = pending.pop()
             if not isinstance(entry, _Folder):
@@ -49,6 +51,21 @@ class Walk:
                 pending += self._list(entry)
             except OSError as error:
                 yield unreadable(entry.name[:-1], error)
+
+    def why_left_out(self, path: str) -> str | None:
+        """Why the walk from the root never comes to this file or folder; None if it does."""
+        parent = ""
+        for name in path.split("/"):
+            mode = stat.S_IFLNK if os.path.islink(self._root + parent + name) else 0
+            entry = self._judge(self._folder(parent), name, mode)
+            if entry is None or isinstance(entry, Problem):
+                return f"{parent}{name}: {entry.reason if entry else 'include or exclude'}"
+            parent += f"{name}/"
+        return None
+
+    def _folder(self, path: str) -> _Folder:
+        steps = accumulate((f"{name}/" for name in path.split("/")[:-1]), initial=self._root)
+        return _Folder(path, tuple(map(real_folder, steps)))
 
     def _list(self, folder: _Folder) -> list[_Entry]:
         """A folder's entries, last first."""
@@ -60,13 +77,16 @@ class Walk:
         return entries
 
     def _judge(self, parent: _Folder, name: str, mode: int) -> _Entry | None:
+        """A `mode` of 0 is unknown. None says that the entry is no part of the corpus, and no problem either."""
         path, is_link = parent.name + name, stat.S_ISLNK(mode)
         target: _Entry = Problem(path, "skipped", "not a regular file")
+        may_be_folder = False
         if is_link or not mode:
             try:
                 status = os.stat(self._root + path)
             except OSError as error:
                 target = _unreachable(path, is_link, error)
+                may_be_folder = self._options.follow_links or not is_link
             else:
                 mode = status.st_mode
                 target = file_entry(path, status.st_size, status.st_mtime_ns) if stat.S_ISREG(mode) else target
@@ -75,7 +95,8 @@ class Walk:
             real = real_folder(real)
         if is_folder and self._skip and real.startswith(self._skip):
             return None
-        if self._patterns is not None and not self._patterns.admit(path + "/" * is_folder):
+        forms = [path, f"{path}/"] if may_be_folder else [path + "/" * is_folder]
+        if self._patterns is not None and not any(map(self._patterns.admit, forms)):
             return None
         if name[0] == "." and not self._options.hidden:
             return Problem(path, "skipped", "hidden")

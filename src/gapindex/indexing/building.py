@@ -1,7 +1,5 @@
 """A new index from a corpus."""
 
-import hashlib
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -20,13 +18,6 @@ from gapindex.indexing.reading import Outcome, read_segment
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.store import problems, transaction
 from gapindex.store.manifest import Manifest
-
-
-def source_digest(corpus: object) -> str | None:
-    """Tells one path from another without putting the user's folder names into an index that they may publish."""
-    if not isinstance(corpus, str | os.PathLike):
-        return None
-    return hashlib.sha256(os.fsencode(os.path.realpath(corpus))).hexdigest()[:16]
 
 
 def problem_table(found: list[Problem]) -> pa.Table:

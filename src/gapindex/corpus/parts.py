@@ -1,0 +1,80 @@
+"""A file or subfolder inside the folder that an index was built from.
+
+An index knows that folder only by a digest of its real path, so the folder is sought among the part's ancestors.
+"""
+
+import hashlib
+import os
+import stat
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gapindex.corpus.disk import DiskSource, reads_as_records
+from gapindex.corpus.files import file_entry
+from gapindex.corpus.model import File, FileSource, ReadOptions
+from gapindex.corpus.walking import Walk, real_folder
+
+
+def path_digest(corpus: object) -> str | None:
+    """Tells one path from another without putting the user's folder names into an index that they may publish."""
+    if not isinstance(corpus, str | os.PathLike):
+        return None
+    return hashlib.sha256(os.fsencode(os.path.realpath(corpus))).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class CorpusPart:
+    root: str  # the corpus's real path, with a slash at the end
+    name: str  # relative to it
+    file: File | None  # None for a subfolder
+    options: ReadOptions  # the corpus's
+    skip: str  # the index's real path, with a slash at the end
+
+    def why_left_out(self) -> str | None:
+        """Why a reading of the whole corpus never comes to this part; None if it does."""
+        return Walk(self.root, self.options, self.skip).why_left_out(self.name)
+
+    def reads_alike(self, options: ReadOptions) -> bool:
+        """Whether the part, as a corpus of its own with these options, has the documents that it has in the corpus."""
+        if self.file is None:
+            return options.records == self.options.records
+        return reads_as_records(self.name, options, True) == reads_as_records(self.name, self.options, False)
+
+    def open(self, options: ReadOptions, *, alone: bool = False) -> FileSource:
+        """Files are named from the corpus's root. `alone` reads records as a corpus of its own would."""
+        source = DiskSource(self.root, self.root, options if alone else replace(options, records=self.options.records))
+        if self.file is None:
+            return replace(source, skip=self.skip, subfolder=f"{self.name}/")
+        return replace(source, listing=[self.file], lone_file=alone, required=True)
+
+
+def find_part(source: object, digest: str | None, options: ReadOptions, index: Path) -> CorpusPart | None:
+    """None unless `source` is the path of a file or folder strictly inside the corpus that has this digest."""
+    if not isinstance(source, str) or digest is None:
+        return None
+    try:
+        status = os.stat(source)
+    except (OSError, ValueError):
+        return None  # opening it gives the error
+    is_file = stat.S_ISREG(status.st_mode)
+    if not (is_file or stat.S_ISDIR(status.st_mode)) or path_digest(source) == digest:
+        return None
+    parts = []
+    for root, name in _ways_in(Path(source).absolute(), digest):
+        file = file_entry(name, status.st_size, status.st_mtime_ns) if is_file else None
+        parts.append(CorpusPart(root, name, file, options, real_folder(index)))
+    return next((part for part in parts if part.why_left_out() is None), parts[0] if parts else None)
+
+
+def _ways_in(path: Path, digest: str) -> list[tuple[str, str]]:
+    """The corpus's root with each name that links give the path there, those nearest to its spelling first."""
+    ways = []
+    for head in (*reversed(path.parents), path):
+        tail = path.relative_to(head)
+        if ".." in tail.parts:  # where that leads depends on the links before it
+            continue
+        real = Path(os.path.realpath(head))
+        for root in (real, *real.parents):
+            if path_digest(root) == digest:
+                ways.append((real_folder(root), (real / tail).relative_to(root).as_posix()))
+    return list(dict.fromkeys(ways))

@@ -1,0 +1,163 @@
+"""Bringing an index in step with the files of its corpus, or of one part of it.
+
+A document's origin is its record file, or else the file that it is. `update` follows the documents that have a
+modification time, and takes one away only on evidence that its origin has changed or gone.
+"""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gapindex import names
+from gapindex.corpus import DOCUMENTS, READ_FAILURES, File, FileSource, Problem
+from gapindex.corpus.arrays import file_documents
+from gapindex.corpus.parts import path_digest
+from gapindex.errors import CorpusError
+from gapindex.indexing.building import problem_table, read_checked
+from gapindex.indexing.changing import Mask, among, as_mask, commit_change, document_columns, new_rows, where
+from gapindex.indexing.plan import Changes, Plan, Progress
+from gapindex.indexing.reading import Outcome, refuse_problems
+from gapindex.native import arrays
+from gapindex.store.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class _Difference:
+    """Between an index and the files, once those that changed are read. The masks are over `old`."""
+
+    files: list[File]
+    outcome: Outcome
+    problems: list[Problem]
+    new_count: int
+    old: pa.Table  # the index's documents, with a column `origin`
+    followed: Mask  # and within the part, if it is a part that is updated
+    current: Mask  # the origin is as it was
+    replaced: Mask  # a new document has its name
+    gone: Mask  # replaced or deleted
+
+
+def update_whole(snapshot: Snapshot, source: FileSource, path: Path, plan: Plan, progress: Progress | None) -> Changes:
+    """`path` is the index's corpus, or where that is said to have moved."""
+    difference, digest = _difference(snapshot, source, None, plan, progress), path_digest(path)
+    if digest != snapshot.manifest.source:
+        _refuse_other_corpus(difference, path)
+    return _apply(difference, snapshot, digest, None, plan)
+
+
+def update_part(snapshot: Snapshot, source: FileSource, part: str, plan: Plan, progress: Progress | None) -> Changes:
+    """`part` is the name of a file or a subfolder in the index's corpus."""
+    return _apply(_difference(snapshot, source, part, plan, progress), snapshot, snapshot.manifest.source, part, plan)
+
+
+def _difference(
+    snapshot: Snapshot, source: FileSource, part: str | None, plan: Plan, progress: Progress | None
+) -> _Difference:
+    files, passed_over = source.scan()
+    if plan.strict:
+        refuse_problems(passed_over)
+    old = document_columns(snapshot.segments, DOCUMENTS.names)
+    old = old.append_column("origin", pc.coalesce(old["file"], old["name"]))
+    has_time = as_mask(pc.is_valid(old["mtime_ns"]))
+    followed = has_time & _within(old["origin"], part)
+    current, unread = _compare_with_files(old, files)
+    outcome = read_checked(source.only(unread), plan, 0, progress) if unread else Outcome([])
+    problems = passed_over + outcome.problems
+    stale = followed & ~current
+    stale &= ~_failed_to_read(old, stale, problems)
+    if stale.any() and not (followed & ~stale).any() and not outcome.segments:
+        remedy = "If so, update the whole corpus" if part else "To empty the index, build it again"
+        raise CorpusError(
+            f"{part or 'the corpus'} has no documents, so an update would remove all {stale.sum():,} that came from "
+            f"it: is it mounted? {remedy}"
+        )
+
+    new = new_rows(outcome, plan)
+    replaced = among(old["name"], new["name"])
+    if (clash := replaced & ~stale & (has_time | outcome.has_row_numbers)).any():
+        (other,) = old.slice(int(clash.argmax()), 1).to_pylist()
+        raise CorpusError(f"a changed file has the id {other['name']!r}, and so has {other['file'] or 'the index'}")
+    return _Difference(files, outcome, problems, len(new), old, followed, current, replaced, stale | replaced)
+
+
+def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
+    if part is None:
+        return np.ones(len(paths), np.bool_)
+    return among(paths, names.to_arrow([part])) | as_mask(pc.starts_with(paths, names.escape(f"{part}/")))
+
+
+def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
+    """Which documents come from a file that is as it was, and which files have no such document."""
+    listed = file_documents(files)
+    places = pc.index_in(old["origin"], listed["name"])
+    same = pc.is_valid(places)
+    for column in ("size", "mtime_ns"):
+        now = listed[column].take(places)
+        same = pc.and_kleene(same, pc.and_kleene(pc.is_valid(old[column]), pc.equal(old[column], now)))
+    is_read = np.zeros(len(files), np.bool_)
+    is_read[arrays.to_numpy(places.filter(same))] = True
+    return as_mask(same), [files[place] for place in np.flatnonzero(~is_read)]
+
+
+def _origins(old: pa.Table, mask: Mask) -> list[str]:
+    return names.from_arrow(pc.unique(where(old.select(["origin"]), mask)["origin"]))
+
+
+def _failed_to_read(old: pa.Table, stale: Mask, problems: list[Problem]) -> Mask:
+    """Which documents come from a file that could not be read, or from below such a folder."""
+    failed = {problem.name for problem in problems if problem.reason in READ_FAILURES}
+    origins = _origins(old, stale) if failed else []
+    return among(old["origin"], names.to_arrow([path for path in origins if not failed.isdisjoint(_lineage(path))]))
+
+
+def _lineage(path: str) -> Iterator[str]:
+    """A relative path, and those of the folders above it."""
+    while path:
+        yield path
+        path = path.rpartition("/")[0]
+
+
+def _refuse_other_corpus(difference: _Difference, path: Path) -> None:
+    """A path that the index does not know is taken for its corpus, moved, unless that would lose too much."""
+    lacking = difference.followed & ~difference.current & ~difference.replaced
+    if 2 * lacking.sum() > difference.followed.sum():
+        why = "it lacks most of the documents: check the path, or build the index again"
+    elif lacking.any() and _is_only_a_part(path, difference.files, set(_origins(difference.old, difference.followed))):
+        why = "it seems to be only a part of it: if the corpus has moved, update the whole of it first"
+    else:
+        return
+    raise CorpusError(f"{path} is not the corpus that the index was built from, and {why}")
+
+
+def _is_only_a_part(path: Path, files: list[File], origins: set[str]) -> bool:
+    """Records have the same names wherever their file is, so only the files' names can show this."""
+    if not path.is_dir():
+        return len(origins) > 1
+    steps = Path(os.path.abspath(path)).parts[1:]
+    prefixes = ("/".join(steps[first:]) + "/" for first in range(len(steps)))
+    known = max(sum(file.name in origins for file in files), 1)
+    return any(sum(prefix + file.name in origins for file in files) >= known for prefix in prefixes)
+
+
+def _apply(difference: _Difference, snapshot: Snapshot, digest: str | None, part: str | None, plan: Plan) -> Changes:
+    new_count, new_notes = difference.new_count, problem_table(difference.problems)
+    notes = pa.concat_tables([_lasting_problems(snapshot.problems(), difference, part), new_notes])
+    manifest = replace(snapshot.manifest, source=digest, rows_read=max(snapshot.manifest.rows_read, new_count))
+    commit_change(snapshot, manifest, difference.gone, difference.outcome, notes, plan)
+    replaced = int(difference.replaced.sum())
+    return Changes(new_count - replaced, replaced, int(difference.gone.sum()) - replaced, len(new_notes))
+
+
+def _lasting_problems(notes: pa.Table, difference: _Difference, part: str | None) -> pa.Table:
+    """The rows about documents that stay and about files outside the part. The others have been found anew, or not."""
+    kept, gone = where(difference.old, ~difference.gone), where(difference.old, difference.gone)
+    inside = _within(notes["name"], part)
+    was_failure = among(notes["reason"], names.to_arrow(READ_FAILURES))
+    renewed = names.to_arrow([problem.name for problem in difference.problems if problem.reason not in READ_FAILURES])
+    of_kept = among(notes["name"], kept["name"], kept["file"]) & ~(inside & was_failure)
+    elsewhere = ~inside & ~among(notes["name"], gone["name"])
+    return where(notes, (of_kept | elsewhere) & ~among(notes["name"], renewed))
