@@ -70,7 +70,7 @@ def test_chosen_fields_and_the_file_column(write, read):
         ('{"id": "b", "text": {"en": "x"}}', "a text must be"),
         ('{"id": "b", "text": "%s"}' % ("é" * 51), "the record is over 100 bytes"),
         ("null", "a record must be a JSON object"),
-        ("[" * 5000, "not valid JSON .nested too deeply"),
+        ("[" * 1_000_000, "not valid JSON .nested too deeply"),  # how deep is too deep depends on Python's version
     ],
     ids=range(10),
 )
