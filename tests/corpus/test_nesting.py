@@ -1,7 +1,7 @@
 import pytest
 from selectolax import lexbor
 
-COUNT = 6000
+COUNT = 9000
 WORDS = [f"w{number}" for number in range(COUNT)]
 
 

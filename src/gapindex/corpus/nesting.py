@@ -13,6 +13,7 @@ from gapindex.native.interrupts import check_interrupts
 
 MAX_DEPTH = 1024
 _SECTION_TAGS = 2048
+_SHORT_PAGE_TAGS = 8192  # so few parse quickly at any depth, which spares most pages the check
 
 _ATTRIBUTES = rb"""(?:[^>=]++|=\s*+(?:"[^"]*+"?|'[^']*+'?)?+)*+>?"""
 _RAW_TEXT = b"|".join(
@@ -30,7 +31,7 @@ _MOST_ATTRIBUTES, _MOST_CHARACTERS = 8, 32
 
 def shallow_pages(html: bytes) -> list[bytes]:
     """The page itself. Or, if it nests deeper than MAX_DEPTH where a section ends, its sections as a page each."""
-    if html.count(b"<") <= _SECTION_TAGS:
+    if html.count(b"<") <= _SHORT_PAGE_TAGS:
         return [html]
     pages: list[bytes] = []
     start_tags: list[bytes] = []
