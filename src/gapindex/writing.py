@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from gapindex.codes.integers import as_bounded
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
-from gapindex.corpus.parts import CorpusPart, find_part, path_digest
+from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
 from gapindex.errors import CorpusError
 from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
 from gapindex.indexing.building import build_index

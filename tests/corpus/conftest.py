@@ -4,7 +4,8 @@ import pyarrow as pa
 import pytest
 
 from gapindex import names
-from gapindex.corpus import DOCUMENTS, ReadOptions, Source, open_source, streams
+from gapindex.corpus import DOCUMENTS, ReadOptions, Source, open_source
+from gapindex.corpus.records import record_file
 
 
 @dataclass
@@ -76,4 +77,4 @@ def write(tmp_path):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Put block ends everywhere in a small file."""
-    monkeypatch.setattr(streams, "BATCH_BYTES", 61)
+    monkeypatch.setattr(record_file, "BATCH_BYTES", 61)

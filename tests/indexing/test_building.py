@@ -11,7 +11,7 @@ from support import inverted, lists_of, stored_lists, zipf_texts
 
 import gapindex
 from gapindex import CorpusError, codes
-from gapindex.corpus import items
+from gapindex.corpus.records import items
 from gapindex.indexing import naming, reading, runs
 
 TEXTS = zipf_texts(6000)

@@ -5,7 +5,7 @@ import pytest
 
 import gapindex
 from gapindex import CorpusError
-from gapindex.corpus import items
+from gapindex.corpus.records import items
 from gapindex.indexing import reading
 from gapindex.indexing.inverter import Inverter
 from gapindex.indexing.numbering import Numbering, check_room

@@ -12,7 +12,7 @@ from support import lists_of
 
 import gapindex
 from gapindex import CorruptIndexError, GapindexError, IndexLockedError
-from gapindex.corpus import items
+from gapindex.corpus.records import items
 from gapindex.store import manifest
 
 STEPS = ("write", "fsync", "replace", "mkdir", "unlink", "rmdir")

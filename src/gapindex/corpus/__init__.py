@@ -4,10 +4,20 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from gapindex.corpus.disk import open_path
-from gapindex.corpus.items import ItemSource, pairs_of
-from gapindex.corpus.model import DOCUMENTS, READ_FAILURES, Batch, Field, File, FileSource, Problem, ReadOptions, Source
-from gapindex.corpus.tables import is_table, open_table
+from gapindex.corpus.folders.disk_source import open_path
+from gapindex.corpus.records.items import ItemSource, pairs_of
+from gapindex.corpus.records.table_source import is_table, open_table
+from gapindex.corpus.sources import (
+    DOCUMENTS,
+    READ_FAILURES,
+    Batch,
+    Field,
+    File,
+    FileSource,
+    Problem,
+    ReadOptions,
+    Source,
+)
 
 __all__ = [
     "DOCUMENTS",

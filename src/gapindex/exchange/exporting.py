@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from gapindex.corpus.compression import SUFFIXES
+from gapindex.corpus.decoding.compression import SUFFIXES
 from gapindex.errors import IndexExistsError
 from gapindex.exchange import ciff, formats, pisa
 from gapindex.exchange.collection import Outgoing

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Literal, get_args
 
-from gapindex.corpus.compression import SUFFIXES, format_suffix
+from gapindex.corpus.decoding.compression import SUFFIXES, format_suffix
 from gapindex.exchange import pisa
 from gapindex.index import StrPath
 

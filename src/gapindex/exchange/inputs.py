@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gapindex.corpus.compression import DamagedError, Inflated
+from gapindex.corpus.decoding.compression import DamagedError, Inflated
 from gapindex.errors import CorpusError
 from gapindex.exchange.flaws import Flaw
 from gapindex.native.arrays import Bytes, Offsets

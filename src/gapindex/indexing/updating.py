@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 
 from gapindex import names
 from gapindex.corpus import DOCUMENTS, READ_FAILURES, File, FileSource, Problem
-from gapindex.corpus.arrays import file_documents
-from gapindex.corpus.parts import path_digest
+from gapindex.corpus.document_rows import file_documents
+from gapindex.corpus.folders.parts import path_digest
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
 from gapindex.indexing.changing import Mask, among, as_mask, commit_change, document_columns, new_rows, where

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from gapindex.corpus.compression import DamagedError, Inflated, format_suffix
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.errors import CorpusError
 
 Named = Iterator[tuple[str, Any]]

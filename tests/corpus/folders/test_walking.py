@@ -4,9 +4,10 @@ from functools import partial
 
 import pytest
 
-from gapindex.corpus import ReadOptions, open_source, walking
-from gapindex.corpus.disk import FILES_BYTES
-from gapindex.corpus.files import file_entry
+from gapindex.corpus import ReadOptions, open_source
+from gapindex.corpus.folders import walking
+from gapindex.corpus.folders.bulk_io import file_entry
+from gapindex.corpus.folders.disk_source import FILES_BYTES
 from gapindex.errors import CorpusError
 
 

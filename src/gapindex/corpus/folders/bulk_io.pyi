@@ -1,6 +1,6 @@
 import pyarrow as pa
 
-from gapindex.corpus.model import File
+from gapindex.corpus.sources import File
 from gapindex.native.arrays import Offsets
 
 def file_entry(name: str, size: int, time: int) -> File: ...

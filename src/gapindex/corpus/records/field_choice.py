@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import islice
 from typing import Any, NamedTuple
 
-from gapindex.corpus.model import ReadOptions
+from gapindex.corpus.sources import ReadOptions
 
 DEFAULT_ID = "id"
 

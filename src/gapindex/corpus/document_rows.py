@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.model import DOCUMENTS, File
+from gapindex.corpus.sources import DOCUMENTS, File
 from gapindex.names import to_arrow
 from gapindex.native import arrays
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.items import ItemSource
-from gapindex.corpus.model import Batch, ReadOptions, Source
-from gapindex.corpus.records import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Record, is_named
-from gapindex.corpus.table_columns import TableColumns, table_layout
+from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Record, is_named
+from gapindex.corpus.records.items import ItemSource
+from gapindex.corpus.records.table_columns import TableColumns, table_layout
+from gapindex.corpus.sources import Batch, ReadOptions, Source
 
 _LABEL = "the table"
 

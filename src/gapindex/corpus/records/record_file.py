@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
-from gapindex.corpus.arrays import count_lines
-from gapindex.corpus.decoding import Decoder
-from gapindex.corpus.model import File, Problem, ReadOptions
-from gapindex.corpus.records import BATCH_BYTES, Origin
+from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.document_rows import count_lines
+from gapindex.corpus.records.chunks import BATCH_BYTES, Origin
+from gapindex.corpus.sources import File, Problem, ReadOptions
 from gapindex.errors import CorpusError
 
 # Room beyond max_document_bytes for a record's escapes and its other fields.

@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.model import File
-from gapindex.corpus.sniffing import HEAD_BYTES
+from gapindex.corpus.sources import File
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 
 from libc cimport errno
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 
 import pyarrow as pa
 
-from gapindex.corpus import parquet
-from gapindex.corpus.compression import DamagedError, Inflated, format_suffix
-from gapindex.corpus.delimited import delimited_chunks
-from gapindex.corpus.jsonrecords import json_chunks, json_spans
-from gapindex.corpus.records import BATCH_BYTES, Chunk
-from gapindex.corpus.sniffing import HEAD_BYTES
-from gapindex.corpus.streams import RecordFile, Span, Text
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
+from gapindex.corpus.records.csv_records import delimited_chunks
+from gapindex.corpus.records.json_records import json_chunks, json_spans
+from gapindex.corpus.records.parquet_records import PARQUET_MAGIC, parquet_chunks, parquet_spans
+from gapindex.corpus.records.record_file import RecordFile, Span, Text
 from gapindex.errors import CorpusError
 
 _JSON = (".jsonl", ".ndjson", ".json")
@@ -48,7 +48,7 @@ def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[S
             return [], False
         head = content.read(HEAD_BYTES)
         if _is_parquet(source, head):
-            return parquet.parquet_spans(source, raw, size, share_bytes)
+            return parquet_spans(source, raw, size, share_bytes)
         text = Text(source, content.read, head, source.lines())
         return json_spans(raw, text, size, share_bytes) if _is_json(source, text) else ([], False)
 
@@ -70,13 +70,13 @@ def _chunks(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
             while head:
                 copy.write(head)
                 head = content.read(BATCH_BYTES)
-            yield from parquet.parquet_chunks(source, copy)
+            yield from parquet_chunks(source, copy)
     else:
-        yield from parquet.parquet_chunks(source, raw)
+        yield from parquet_chunks(source, raw)
 
 
 def _is_parquet(source: RecordFile, head: bytes) -> bool:
-    return format_suffix(source.name) == _PARQUET if is_record_file(source.name) else head.startswith(parquet.MAGIC)
+    return format_suffix(source.name) == _PARQUET if is_record_file(source.name) else head.startswith(PARQUET_MAGIC)
 
 
 def _is_json(source: RecordFile, text: Text) -> bool:

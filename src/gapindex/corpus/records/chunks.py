@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.arrays import is_utf8, nulls_hold_bytes, record_documents
-from gapindex.corpus.decoding import Decoder
-from gapindex.corpus.fields import FieldError, Layout, find_layout
-from gapindex.corpus.model import Batch, Field, File, Problem, ReadOptions
+from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.document_rows import is_utf8, nulls_hold_bytes, record_documents
+from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
+from gapindex.corpus.sources import Batch, Field, File, Problem, ReadOptions
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 from gapindex.native.arrays import to_text

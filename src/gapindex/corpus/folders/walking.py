@@ -8,9 +8,9 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
-from gapindex.corpus.files import file_entry, list_folder
-from gapindex.corpus.model import File, Problem, ReadOptions
-from gapindex.corpus.patterns import Patterns
+from gapindex.corpus.folders.bulk_io import file_entry, list_folder
+from gapindex.corpus.folders.patterns import Patterns
+from gapindex.corpus.sources import File, Problem, ReadOptions
 from gapindex.errors import CorpusError
 
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
 
-from gapindex.corpus import compression, markup
-from gapindex.corpus.arrays import file_documents, rows_not_utf8
-from gapindex.corpus.compression import DamagedError, Inflated, format_suffix
-from gapindex.corpus.decoding import Decoder
-from gapindex.corpus.files import read_plain
-from gapindex.corpus.model import Batch, File, Problem, ReadOptions
-from gapindex.corpus.sniffing import HEAD_BYTES
-from gapindex.corpus.walking import unreadable
+from gapindex.corpus.decoding import compression, html_text
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.document_rows import file_documents, rows_not_utf8
+from gapindex.corpus.folders.bulk_io import read_plain
+from gapindex.corpus.folders.walking import unreadable
+from gapindex.corpus.sources import Batch, File, Problem, ReadOptions
 from gapindex.errors import CorpusError
 from gapindex.names import from_arrow
 from gapindex.native.arrays import from_text
@@ -22,7 +22,7 @@ from gapindex.native.interrupts import check_interrupts
 
 _STEP_BYTES = 1 << 22
 _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
-_NEVER_PLAIN = (*compression.SUFFIXES, *markup.SUFFIXES)
+_NEVER_PLAIN = (*compression.SUFFIXES, *html_text.SUFFIXES)
 
 
 @dataclass
@@ -76,8 +76,8 @@ def read_document(
     """Return a file's text as UTF-8, or None with the reason added to `problems`."""
     content = Inflated(raw, name)
     head = content.read(HEAD_BYTES)
-    named_html = format_suffix(name) in markup.SUFFIXES
-    declared = markup.declared_code_page(head) if named_html or head.startswith(b"<") else None
+    named_html = format_suffix(name) in html_text.SUFFIXES
+    declared = html_text.declared_code_page(head) if named_html or head.startswith(b"<") else None
     decoder = Decoder(name, head, options.encoding, declared)
     if decoder.binary:
         problems.append(Problem(name, "skipped", "binary"))
@@ -89,8 +89,8 @@ def read_document(
         return None
     text = _TERMINAL_CODES.sub(b"", decoder.decode(data))
     problems += decoder.problems
-    is_html = named_html or (text.startswith(b"<") and markup.opens_as_html(text))
-    return markup.visible_text(text, name, problems) if is_html else text
+    is_html = named_html or (text.startswith(b"<") and html_text.opens_as_html(text))
+    return html_text.visible_text(text, name, problems) if is_html else text
 
 
 def not_skipped(batch: Batch, folder: str = "") -> Batch:

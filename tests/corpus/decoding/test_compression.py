@@ -8,7 +8,7 @@ import subprocess
 import pyarrow as pa
 import pytest
 
-from gapindex.corpus.compression import Inflated
+from gapindex.corpus.decoding.compression import Inflated
 
 LINES = b'{"id": "a", "text": "fig"}\n{"id": "b", "text": "plum"}\n'
 

@@ -15,11 +15,11 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 
-from gapindex.corpus.dialect import Dialect
-from gapindex.corpus.fields import FieldError, Layout, find_layout
-from gapindex.corpus.model import Problem
-from gapindex.corpus.records import Chunk, Columns, Origin, Record, is_named
-from gapindex.corpus.streams import RecordFile, Text
+from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Record, is_named
+from gapindex.corpus.records.csv_dialect import Dialect
+from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
+from gapindex.corpus.records.record_file import RecordFile, Text
+from gapindex.corpus.sources import Problem
 from gapindex.native.arrays import to_text
 
 _DELIMITERS = (b",", b"\t", b";", b"|")

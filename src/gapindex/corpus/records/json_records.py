@@ -9,12 +9,12 @@ from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 
-from gapindex.corpus.fields import DEFAULT_ID, Layout
-from gapindex.corpus.items import chunks_of
-from gapindex.corpus.jsonlines import read_fields
-from gapindex.corpus.records import Chunk, Columns, Origin, Picker, Record, is_named
-from gapindex.corpus.sniffing import HEAD_BYTES
-from gapindex.corpus.streams import RecordFile, Span, Text
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Picker, Record, is_named
+from gapindex.corpus.records.field_choice import DEFAULT_ID, Layout
+from gapindex.corpus.records.items import chunks_of
+from gapindex.corpus.records.json_scanner import read_fields
+from gapindex.corpus.records.record_file import RecordFile, Span, Text
 from gapindex.native.arrays import from_text
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")

@@ -3,10 +3,8 @@
 import codecs
 import re
 
-from gapindex.corpus.arrays import is_utf8
-from gapindex.corpus.codepages import guess_code_page
-from gapindex.corpus.model import Problem
-from gapindex.corpus.sniffing import (
+from gapindex.corpus.decoding.codepages import guess_code_page
+from gapindex.corpus.decoding.sniffing import (
     HEAD_BYTES,
     JIS_ESCAPE,
     WIDE,
@@ -15,6 +13,8 @@ from gapindex.corpus.sniffing import (
     mostly_utf8,
     wide_encoding,
 )
+from gapindex.corpus.document_rows import is_utf8
+from gapindex.corpus.sources import Problem
 
 _STRAYS = re.compile("[\udc80-\udcff]+")
 

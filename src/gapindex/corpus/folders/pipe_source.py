@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable, Iterator
 
-from gapindex.corpus.arrays import record_documents
-from gapindex.corpus.documents import not_skipped, read_document
-from gapindex.corpus.formats import explained, is_record_file, read_records
-from gapindex.corpus.model import Batch, Problem, ReadOptions, Source
-from gapindex.corpus.streams import RecordFile
+from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.folders.whole_files import not_skipped, read_document
+from gapindex.corpus.records.record_file import RecordFile
+from gapindex.corpus.records.record_formats import explained, is_record_file, read_records
+from gapindex.corpus.sources import Batch, Problem, ReadOptions, Source
 from gapindex.names import to_arrow
 
 

@@ -9,10 +9,10 @@ import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gapindex.corpus.disk import DiskSource, reads_as_records
-from gapindex.corpus.files import file_entry
-from gapindex.corpus.model import File, FileSource, ReadOptions
-from gapindex.corpus.walking import Walk, real_folder
+from gapindex.corpus.folders.bulk_io import file_entry
+from gapindex.corpus.folders.disk_source import DiskSource, reads_as_records
+from gapindex.corpus.folders.walking import Walk, real_folder
+from gapindex.corpus.sources import File, FileSource, ReadOptions
 
 
 def path_digest(corpus: object) -> str | None:

@@ -11,7 +11,8 @@ import tracemalloc
 import pyarrow as pa
 import pytest
 
-from gapindex.corpus import ReadOptions, documents, open_source
+from gapindex.corpus import ReadOptions, open_source
+from gapindex.corpus.folders import whole_files
 from gapindex.errors import CorpusError
 
 PACKERS = {
@@ -35,7 +36,7 @@ def test_a_document_has_its_status(tmp_path, write, read):
 def test_plain_text_is_read_in_bulk(tmp_path, write, read, monkeypatch, size):
     write("a", "x" * size)
     write("b", TEXT)
-    monkeypatch.delattr(documents, "read_document")
+    monkeypatch.delattr(whole_files, "read_document")
     assert read(tmp_path).texts == ["x" * size, TEXT]
 
 
@@ -151,7 +152,7 @@ def test_pandas_is_not_imported(tmp_path, write):
     write("c.csv", "id,text\n2,plum\n")
     program = """if True:
         import sys
-        from gapindex.corpus import ReadOptions, documents, open_source
+        from gapindex.corpus import ReadOptions, open_source
         for source in sys.argv[1], ["fig"]:
             [job() for job in open_source(source, ReadOptions(records=True)).jobs()]
         sys.exit("pandas" in sys.modules)

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from gapindex.corpus.model import Problem
-from gapindex.corpus.nesting import MAX_DEPTH, shallow_pages
+from gapindex.corpus.decoding.html_nesting import MAX_DEPTH, shallow_pages
+from gapindex.corpus.sources import Problem
 from gapindex.native.interrupts import check_interrupts
 
 SUFFIXES = (".html", ".htm", ".xhtml")

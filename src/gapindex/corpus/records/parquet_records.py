@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, BinaryIO
 
-from gapindex.corpus.records import BATCH_BYTES, Chunk, Origin, is_named
-from gapindex.corpus.streams import RecordFile, Span
-from gapindex.corpus.table_columns import TableColumns
-from gapindex.corpus.tables import cell_value, table_chunks
+from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk, Origin, is_named
+from gapindex.corpus.records.record_file import RecordFile, Span
+from gapindex.corpus.records.table_columns import TableColumns
+from gapindex.corpus.records.table_source import cell_value, table_chunks
 
-MAGIC = b"PAR1"
+PARQUET_MAGIC = b"PAR1"
 
 # Stored sizes say little of a column of repeated texts, so the rows of one read are bounded too.
 _MOST_ROWS = 1 << 13

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from gapindex.corpus import ReadOptions, disk, open_source
+from gapindex.corpus import ReadOptions, open_source
+from gapindex.corpus.folders import disk_source
 from gapindex.errors import CorpusError
 
 RECORDS = [{"id": f"r{number}", "text": f"wörd {number}"} for number in range(60)]
@@ -54,7 +55,7 @@ def test_an_unreadable_record_file(tmp_path, write, read, monkeypatch):
         raise PermissionError(13, "Permission denied")
 
     path = write("a.jsonl", LINES)
-    monkeypatch.setattr(disk, "open", refuse, raising=False)
+    monkeypatch.setattr(disk_source, "open", refuse, raising=False)
     assert read(tmp_path, records=True).reasons == [("a.jsonl", "skipped", "unreadable")]
     with pytest.raises(CorpusError, match="Permission denied"):
         read(path)

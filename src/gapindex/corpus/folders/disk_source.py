@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
-from gapindex.corpus import compression
-from gapindex.corpus.arrays import record_documents
-from gapindex.corpus.documents import Documents, not_skipped
-from gapindex.corpus.files import file_entry
-from gapindex.corpus.formats import cut_records, is_record_file, read_records
-from gapindex.corpus.model import Batch, File, FileSource, Problem, ReadOptions, Source
-from gapindex.corpus.pipes import PipeSource
-from gapindex.corpus.records import Chunk
-from gapindex.corpus.streams import RecordFile, Span
-from gapindex.corpus.walking import Walk, real_folder, unreadable
+from gapindex.corpus.decoding import compression
+from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.folders.bulk_io import file_entry
+from gapindex.corpus.folders.pipe_source import PipeSource
+from gapindex.corpus.folders.walking import Walk, real_folder, unreadable
+from gapindex.corpus.folders.whole_files import Documents, not_skipped
+from gapindex.corpus.records.chunks import Chunk
+from gapindex.corpus.records.record_file import RecordFile, Span
+from gapindex.corpus.records.record_formats import cut_records, is_record_file, read_records
+from gapindex.corpus.sources import Batch, File, FileSource, Problem, ReadOptions, Source
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 

@@ -1,0 +1,1 @@
+"""From a file's bytes to UTF-8 text: compression, encodings and HTML."""

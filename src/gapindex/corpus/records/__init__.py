@@ -1,0 +1,1 @@
+"""Many documents in one file, table or iterable, each with an id field and text fields."""
