@@ -5,7 +5,7 @@ import pytest
 
 from gapindex import names
 from gapindex.corpus import DOCUMENTS, ReadOptions, Source, open_source
-from gapindex.corpus.records import record_file
+from gapindex.corpus.records import text_window
 
 
 @dataclass
@@ -77,4 +77,4 @@ def write(tmp_path):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Put block ends everywhere in a small file."""
-    monkeypatch.setattr(record_file, "BATCH_BYTES", 61)
+    monkeypatch.setattr(text_window, "BATCH_BYTES", 61)

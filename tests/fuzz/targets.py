@@ -12,7 +12,7 @@ import numpy as np
 
 import gapindex
 from gapindex import PostingList, QueryError, codes
-from gapindex.corpus.document_rows import is_utf8
+from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.records.json_scanner import read_fields
 from gapindex.errors import MalformedListError
 from gapindex.native import arrays, cpu

@@ -5,19 +5,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gapindex.corpus.folders.disk_source import open_path
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table
-from gapindex.corpus.sources import (
-    DOCUMENTS,
-    READ_FAILURES,
-    Batch,
-    Field,
-    File,
-    FileSource,
-    Problem,
-    ReadOptions,
-    Source,
-)
+from gapindex.corpus.sources import DOCUMENTS, READ_FAILURES, Batch, Field, File, FileSource, Problem, Source
 
 __all__ = [
     "DOCUMENTS",

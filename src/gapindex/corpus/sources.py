@@ -18,49 +18,6 @@ DOCUMENTS = pa.schema([("name", pa.string()), ("file", pa.string()), ("size", pa
 Field: TypeAlias = pa.Array | Sequence[bytes | list[str]]
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """How a corpus is read. An index stores these, so that `add` and `update` read as `build` did."""
-
-    records: bool = False
-    text_field: tuple[str, ...] = ("text",)
-    id_field: str | None = None  # None: "id" where there is one
-    encoding: str | None = None
-    include: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
-    hidden: bool = False
-    follow_links: bool = False
-    max_document_bytes: int = 1 << 30
-
-    def __post_init__(self) -> None:
-        for option in ("text_field", "include", "exclude"):
-            object.__setattr__(self, option, _strings(option, getattr(self, option)))
-        for option in ("records", "hidden", "follow_links"):
-            if not isinstance(getattr(self, option), bool):
-                raise TypeError(f"{option} must be True or False, not {getattr(self, option)!r}")
-        for option in ("id_field", "encoding"):
-            if not isinstance(getattr(self, option), str | None):
-                raise TypeError(f"{option} must be a str or None, not {getattr(self, option)!r}")
-        if not self.text_field or len(set(self.text_field)) < len(self.text_field):
-            raise ValueError(f"text_field must name at least one field, and each once, not {self.text_field!r}")
-        if self.encoding is not None:
-            try:
-                b"a".decode(self.encoding, "replace")  # codecs.lookup would accept "hex" and "zlib" too
-            except (LookupError, ValueError):
-                raise ValueError(f"unknown encoding {self.encoding!r}") from None
-        if isinstance(self.max_document_bytes, bool) or not isinstance(self.max_document_bytes, int):
-            raise TypeError(f"max_document_bytes must be an int, not {self.max_document_bytes!r}")
-        if self.max_document_bytes < 1:
-            raise ValueError(f"max_document_bytes must be at least 1, not {self.max_document_bytes}")
-
-
-def _strings(option: str, given: object) -> tuple[str, ...]:
-    strings = (given,) if isinstance(given, str) else given
-    if not isinstance(strings, tuple | list) or not all(isinstance(string, str) for string in strings):
-        raise TypeError(f"{option} must be a str or a list of str, not {given!r}")
-    return tuple(strings)
-
-
 class Problem(NamedTuple):
     """Input that was not indexed just as it stood."""
 

@@ -13,7 +13,7 @@ from gapindex.corpus.decoding.sniffing import (
     mostly_utf8,
     wide_encoding,
 )
-from gapindex.corpus.document_rows import is_utf8
+from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.sources import Problem
 
 _STRAYS = re.compile("[\udc80-\udcff]+")

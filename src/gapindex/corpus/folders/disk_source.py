@@ -13,10 +13,11 @@ from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.pipe_source import PipeSource
 from gapindex.corpus.folders.walking import Walk, real_folder, unreadable
 from gapindex.corpus.folders.whole_files import Documents, not_skipped
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.record_formats import cut_records, is_record_file, read_records
-from gapindex.corpus.sources import Batch, File, FileSource, Problem, ReadOptions, Source
+from gapindex.corpus.sources import Batch, File, FileSource, Problem, Source
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 

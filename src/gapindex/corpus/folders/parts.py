@@ -12,7 +12,8 @@ from pathlib import Path
 from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource, reads_as_records
 from gapindex.corpus.folders.walking import Walk, real_folder
-from gapindex.corpus.sources import File, FileSource, ReadOptions
+from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.sources import File, FileSource
 
 
 def path_digest(corpus: object) -> str | None:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.folders.whole_files import not_skipped, read_document
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import explained, is_record_file, read_records
-from gapindex.corpus.sources import Batch, Problem, ReadOptions, Source
+from gapindex.corpus.sources import Batch, Problem, Source
 from gapindex.names import to_arrow
 
 

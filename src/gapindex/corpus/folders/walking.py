@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from gapindex.corpus.folders.bulk_io import file_entry, list_folder
 from gapindex.corpus.folders.patterns import Patterns
-from gapindex.corpus.sources import File, Problem, ReadOptions
+from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.sources import File, Problem
 from gapindex.errors import CorpusError
 
 

@@ -11,10 +11,12 @@ from gapindex.corpus.decoding import compression, html_text
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.decoding.text_decoder import Decoder
-from gapindex.corpus.document_rows import file_documents, rows_not_utf8
+from gapindex.corpus.decoding.utf8 import rows_not_utf8
+from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.folders.bulk_io import read_plain
 from gapindex.corpus.folders.walking import unreadable
-from gapindex.corpus.sources import Batch, File, Problem, ReadOptions
+from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.sources import Batch, File, Problem
 from gapindex.errors import CorpusError
 from gapindex.names import from_arrow
 from gapindex.native.arrays import from_text

@@ -15,9 +15,11 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus.decoding.text_decoder import Decoder
-from gapindex.corpus.document_rows import is_utf8, nulls_hold_bytes, record_documents
+from gapindex.corpus.decoding.utf8 import is_utf8
+from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
-from gapindex.corpus.sources import Batch, Field, File, Problem, ReadOptions
+from gapindex.corpus.sources import Batch, Field, File, Problem
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 from gapindex.native.arrays import to_text
@@ -205,7 +207,15 @@ def _as_strings(column: pa.Array, wanted: pa.DataType) -> pa.Array | None:
         strings.validate(full=True)  # neither the JSON nor the Parquet reader promises valid UTF-8
     except pa.ArrowException:
         return None
-    return None if nulls_hold_bytes(strings) else strings
+    return None if _nulls_hold_bytes(strings) else strings
+
+
+def _nulls_hold_bytes(strings: pa.Array) -> bool:
+    """Arrow lets a null keep the text that it replaced."""
+    if not strings.null_count:
+        return False
+    valid = np.unpackbits(np.frombuffer(strings.buffers()[0], np.uint8), bitorder="little")[strings.offset :]
+    return bool(np.diff(to_text(strings)[0])[valid[: len(strings)] == 0].any())
 
 
 def _as_names(ids: pa.Array) -> pa.Array | None:

@@ -18,7 +18,8 @@ import pyarrow as pa
 from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Record, is_named
 from gapindex.corpus.records.csv_dialect import Dialect
 from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
-from gapindex.corpus.records.record_file import RecordFile, Text
+from gapindex.corpus.records.record_file import RecordFile
+from gapindex.corpus.records.text_window import Text
 from gapindex.corpus.sources import Problem
 from gapindex.native.arrays import to_text
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import islice
 from typing import Any, NamedTuple
 
-from gapindex.corpus.sources import ReadOptions
+from gapindex.corpus.read_options import ReadOptions
 
 DEFAULT_ID = "id"
 

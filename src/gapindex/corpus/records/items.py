@@ -7,8 +7,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Picker, Record, is_named
-from gapindex.corpus.sources import Batch, ReadOptions, Source
+from gapindex.corpus.sources import Batch, Source
 from gapindex.native.arrays import from_strings
 
 

@@ -14,7 +14,8 @@ from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Picker, Recor
 from gapindex.corpus.records.field_choice import DEFAULT_ID, Layout
 from gapindex.corpus.records.items import chunks_of
 from gapindex.corpus.records.json_scanner import read_fields
-from gapindex.corpus.records.record_file import RecordFile, Span, Text
+from gapindex.corpus.records.record_file import RecordFile, Span
+from gapindex.corpus.records.text_window import Text
 from gapindex.native.arrays import from_text
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")

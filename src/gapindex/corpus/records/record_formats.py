@@ -13,7 +13,8 @@ from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
 from gapindex.corpus.records.csv_records import delimited_chunks
 from gapindex.corpus.records.json_records import json_chunks, json_spans
 from gapindex.corpus.records.parquet_records import PARQUET_MAGIC, parquet_chunks, parquet_spans
-from gapindex.corpus.records.record_file import RecordFile, Span, Text
+from gapindex.corpus.records.record_file import RecordFile, Span
+from gapindex.corpus.records.text_window import Text
 from gapindex.errors import CorpusError
 
 _JSON = (".jsonl", ".ndjson", ".json")

@@ -11,9 +11,10 @@ from importlib.util import find_spec
 import numpy as np
 import pyarrow as pa
 
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import STRING_TYPES
 from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
-from gapindex.corpus.sources import Problem, ReadOptions
+from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 from gapindex.native.arrays import from_numpy
 

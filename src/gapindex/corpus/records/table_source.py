@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Record, is_named
 from gapindex.corpus.records.items import ItemSource
 from gapindex.corpus.records.table_columns import TableColumns, table_layout
-from gapindex.corpus.sources import Batch, ReadOptions, Source
+from gapindex.corpus.sources import Batch, Source
 
 _LABEL = "the table"
 

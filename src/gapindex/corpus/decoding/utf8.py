@@ -1,0 +1,31 @@
+"""Checking that bytes are UTF-8, without the GIL and without making a str."""
+
+import numpy as np
+import pyarrow as pa
+
+from gapindex.native import arrays
+
+
+def holds_utf8(strings: pa.Array) -> bool:
+    try:
+        strings.validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def rows_not_utf8(strings: pa.Array, suspects: list[int]) -> list[int]:
+    """Arrow passes over nulls, so one call, which lets go of the GIL once, mostly clears all the suspects."""
+    if not suspects:
+        return []
+    valid = np.zeros(len(strings), np.bool_)
+    valid[suspects] = True
+    buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), *strings.buffers()[1:]]
+    if holds_utf8(pa.Array.from_buffers(strings.type, len(strings), buffers)):
+        return []
+    return [row for row in suspects if not holds_utf8(strings.slice(row, 1))]
+
+
+def is_utf8(data: bytes) -> bool:
+    """Check without making a str; what is not ASCII is checked without the GIL."""
+    return data.isascii() or holds_utf8(arrays.from_bytes([data]))
