@@ -1,7 +1,7 @@
 import pytest
 
 import gapindex
-from gapindex.exchange import inputs
+from gapindex.exchange import framed_input
 from gapindex.store import disk
 
 
@@ -23,7 +23,7 @@ def no_syncing(monkeypatch):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Makes a small file cross the boundaries that a large one does."""
-    monkeypatch.setattr(inputs, "PIECE_BYTES", 5)
+    monkeypatch.setattr(framed_input, "PIECE_BYTES", 5)
 
 
 @pytest.fixture

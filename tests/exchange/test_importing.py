@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gapindex
-from gapindex.exchange import sorting
+from gapindex.exchange import term_sorting
 from gapindex.indexing import runs
 
 texts = st.text("aB \r\0é\uffff語😀", min_size=1, max_size=4) | st.sampled_from(["\ufffdd800", "x" * 300])
@@ -52,7 +52,7 @@ def test_terms_are_matched_as_stored(tmp_path, format):
 
 @pytest.fixture
 def many_runs(monkeypatch, small_pieces):
-    monkeypatch.setattr(sorting, "_COPIES", 4000)
+    monkeypatch.setattr(term_sorting, "_COPIES", 4000)
     monkeypatch.setattr(runs, "FAN_IN", 3)
     pairs = [(f"t{number}", [(number % 3, number + 1)]) for number in range(80)]
     random.Random(1).shuffle(pairs)

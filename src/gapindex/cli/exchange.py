@@ -8,7 +8,7 @@ import click
 import gapindex
 from gapindex.cli.output import index_argument, json_option, warn
 from gapindex.cli.writing import codec_option, given, overwrite_option, reorder_option, report_built, threads_option
-from gapindex.exchange.formats import Format
+from gapindex.exchange.format_choice import Format
 
 _file_argument = click.argument("file", type=click.Path())
 _format_option = click.option("--format", type=click.Choice(get_args(Format)), help="The default goes by FILE's name.")

@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus import Problem
-from gapindex.exchange import flaws, messages
-from gapindex.exchange.collection import Incoming, Outgoing, document_table, refuse_over
-from gapindex.exchange.inputs import PIECE_ITEMS, Input, Piece
+from gapindex.exchange import ciff_messages, list_checks
+from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
+from gapindex.exchange.incoming import Incoming, document_table
+from gapindex.exchange.outgoing import Outgoing, refuse_over
 from gapindex.native import arrays
 from gapindex.native.arrays import Bytes, Offsets
 from gapindex.postings.lists import Detail, Lists
@@ -22,59 +23,61 @@ class Reader(Incoming):
     def __init__(self, file: Input, detail: Detail | None) -> None:
         self._file, self._detail_is_asked = file, detail is not None
         self.name, self.detail, self.problems = file.name, detail, []
-        header = file.items(messages.frame, lambda _: "the CIFF header", 0, 1, 1)
+        header = file.items(ciff_messages.frame, lambda _: "the CIFF header", 0, 1, 1)
         with header.blamed():
-            version, self._lists, self._records, total = messages.read_header(header.data, header.bounds)
+            version, self._lists, self._records, total = ciff_messages.read_header(header.data, header.bounds)
             if version > VERSION:
-                raise flaws.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
+                raise list_checks.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
             if 0 < total < self._records:  # a total of 0 was left out
                 why = f"the file is to hold {self._records} documents, but the whole collection has {total}"
-                raise flaws.Flaw(0, why)
+                raise list_checks.Flaw(0, why)
         self.documents = total or self._records
 
     def _pieces(self, what: str, count: int) -> Iterator[Piece]:
         done = 0
         while done < count:
             most = min(PIECE_ITEMS, count - done)
-            piece = self._file.items(messages.frame, lambda number: f"{what} {number} of {count}", done, 1, most)
+            piece = self._file.items(ciff_messages.frame, lambda number: f"{what} {number} of {count}", done, 1, most)
             done += len(piece)
             yield piece
 
     def lists(self) -> Iterator[Lists]:
         for piece in self._pieces("postings list", self._lists):
             with piece.blamed():
-                lists = self._checked(*messages.read_lists(piece.data, piece.bounds))
+                lists = self._checked(*ciff_messages.read_lists(piece.data, piece.bounds))
             yield lists
 
     def _checked(self, lists: Lists, df: Offsets, cf: Offsets) -> Lists:
         def compare(field: str, stated: Offsets, found: Offsets, advice: str = "") -> None:
-            flaws.refuse_rows(
+            list_checks.refuse_rows(
                 stated != found,
                 lambda row: (
-                    f"the term {flaws.term_at(lists, row)} has {field} {stated[row]}, "
+                    f"the term {list_checks.term_at(lists, row)} has {field} {stated[row]}, "
                     f"but its postings make it {found[row]}{advice}"
                 ),
             )
 
         compare("df", df, lists.df)
-        flaws.check_ids(lists, self.documents)
+        list_checks.check_ids(lists, self.documents)
         assert lists.frequencies is not None
         if self.detail is None and len(lists.ids):
             self.detail = "freqs" if lists.frequencies.any() else "docs"
         if self.detail == "docs":
             if not self._detail_is_asked:
-                why = f"has a frequency, but the first lists had none; {flaws.WITHOUT_FREQUENCIES}"
-                flaws.refuse_postings(lists, lists.frequencies != 0, lambda _: why)
+                why = f"has a frequency, but the first lists had none; {list_checks.WITHOUT_FREQUENCIES}"
+                list_checks.refuse_postings(lists, lists.frequencies != 0, lambda _: why)
             return replace(lists, frequencies=None)
-        flaws.check_frequencies(lists)
-        compare("cf", cf, np.diff(arrays.starts_of(lists.frequencies)[lists.starts]), f"; {flaws.WITHOUT_FREQUENCIES}")
+        list_checks.check_frequencies(lists)
+        compare(
+            "cf", cf, np.diff(arrays.starts_of(lists.frequencies)[lists.starts]), f"; {list_checks.WITHOUT_FREQUENCIES}"
+        )
         return lists
 
     def document_rows(self) -> Iterator[pa.Table]:
         next_id = 0
         for piece in self._pieces("document record", self._records):
             with piece.blamed():
-                ids, names, lengths = messages.read_records(piece.data, piece.bounds)
+                ids, names, lengths = ciff_messages.read_records(piece.data, piece.bounds)
                 self._check_record_ids(ids, next_id)
             yield from _with_holes(document_table(len(ids), names, lengths), ids, next_id)
             next_id = int(ids[-1]) + 1
@@ -87,8 +90,10 @@ class Reader(Incoming):
 
     def _check_record_ids(self, ids: Offsets, next_id: int) -> None:
         before = np.insert(ids[:-1], 0, next_id - 1)
-        flaws.refuse_rows(ids <= before, lambda row: f"id {ids[row]} comes after {before[row]}, but ids must ascend")
-        flaws.refuse_rows(
+        list_checks.refuse_rows(
+            ids <= before, lambda row: f"id {ids[row]} comes after {before[row]}, but ids must ascend"
+        )
+        list_checks.refuse_rows(
             ids >= self.documents, lambda row: f"its id is {ids[row]}, but there are {self.documents} documents"
         )
 
@@ -112,10 +117,10 @@ def serialize(collection: Outgoing) -> Iterator[Bytes]:
     total_length = sum(int(group.lengths.sum()) for group in collection.document_groups())
     # Whoever ranks this must cut their queries as the documents were cut.
     description = "gapindex export; tokeniser: " + ", ".join(f"{k}={v}" for k, v in asdict(collection.text).items())
-    yield messages.write_header(VERSION, terms, collection.documents, total_length, description.encode())
+    yield ciff_messages.write_header(VERSION, terms, collection.documents, total_length, description.encode())
     for lists, frequencies in collection.lists():
         refuse_over(INT32_MAX, frequencies, "a frequency")
-        yield messages.write_lists(lists.terms, lists.starts, lists.ids, frequencies)
+        yield ciff_messages.write_lists(lists.terms, lists.starts, lists.ids, frequencies)
     for group in collection.document_groups():
         refuse_over(INT32_MAX, group.lengths, "a document's length")
-        yield messages.write_records(*group)
+        yield ciff_messages.write_records(*group)

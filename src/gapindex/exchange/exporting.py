@@ -9,9 +9,9 @@ from typing import Any
 
 from gapindex.corpus.decoding.compression import SUFFIXES
 from gapindex.errors import IndexExistsError
-from gapindex.exchange import ciff, formats, pisa
-from gapindex.exchange.collection import Outgoing
-from gapindex.exchange.formats import Format
+from gapindex.exchange import ciff, format_choice, pisa
+from gapindex.exchange.format_choice import Format
+from gapindex.exchange.outgoing import Outgoing
 from gapindex.index import StrPath
 from gapindex.store import disk, layout
 from gapindex.store.snapshot import Snapshot
@@ -31,7 +31,7 @@ def export_index(
 
     Both formats need frequencies. `unit_frequencies` writes each as 1, so an index without them can be exported.
     """
-    format, name = formats.resolve(file, format)
+    format, name = format_choice.resolve(file, format)
     is_gzip = name.lower().endswith(".gz")
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")

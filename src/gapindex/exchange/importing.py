@@ -14,11 +14,11 @@ import pyarrow as pa
 
 from gapindex.corpus import Problem
 from gapindex.errors import CorpusError
-from gapindex.exchange import ciff, formats, pisa
-from gapindex.exchange.collection import Incoming
-from gapindex.exchange.formats import Format
-from gapindex.exchange.inputs import Input
-from gapindex.exchange.sorting import as_rows, pick, write_sorted
+from gapindex.exchange import ciff, format_choice, pisa
+from gapindex.exchange.format_choice import Format
+from gapindex.exchange.framed_input import Input
+from gapindex.exchange.incoming import Incoming
+from gapindex.exchange.term_sorting import as_rows, pick, write_sorted
 from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
 from gapindex.indexing.building import problem_table
 from gapindex.indexing.merging import merge_segments
@@ -53,7 +53,7 @@ def import_index(
     """
     if detail not in (None, "docs", "freqs"):
         raise ValueError(f"detail must be 'docs' or 'freqs', not {detail!r}: neither format has positions")
-    format, name = formats.resolve(file, format)
+    format, name = format_choice.resolve(file, format)
     plan = make_plan(path, Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
     with ExitStack() as stack:
         incoming, files = _open(format, name, detail, stack)

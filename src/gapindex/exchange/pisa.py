@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import GapindexError
-from gapindex.exchange import flaws
-from gapindex.exchange.collection import Incoming, Outgoing, document_table, refuse_over
-from gapindex.exchange.inputs import PIECE_ITEMS, Input, Piece
-from gapindex.exchange.scans import frame_sequences
+from gapindex.exchange import list_checks
+from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
+from gapindex.exchange.incoming import Incoming, document_table
+from gapindex.exchange.list_scans import frame_sequences
+from gapindex.exchange.outgoing import Outgoing, refuse_over
 from gapindex.native import arrays
 from gapindex.native.arrays import Bytes, Ids, Offsets
 from gapindex.postings.lists import Detail, Lists
@@ -29,7 +30,7 @@ def _frame_lines(data: Bytes, most: int) -> Offsets:
 def _read_lines(file: Input, done: int, count: int) -> pa.Array:
     piece = file.items(_frame_lines, "line {}".format, done, count, count)
     with piece.blamed():
-        return flaws.as_strings(piece.bounds - np.arange(count + 1), np.delete(piece.data, piece.bounds[1:] - 1))
+        return list_checks.as_strings(piece.bounds - np.arange(count + 1), np.delete(piece.data, piece.bounds[1:] - 1))
 
 
 def _read_words(file: Input, count: int, what: str) -> Ids:
@@ -75,13 +76,13 @@ class Reader(Incoming):
             terms = arrays.from_numpy(np.arange(done, done + count)).cast(pa.large_string())
         lists = Lists(terms, *_sequences(piece))
         with piece.blamed():
-            flaws.check_ids(lists, self.documents)
+            list_checks.check_ids(lists, self.documents)
         if FREQS not in self._files:
             return lists
         piece = self._files[FREQS].items(partial(_frame_like, lists.df), "list {}".format, done, count, count)
         lists = replace(lists, frequencies=_sequences(piece)[1])
         with piece.blamed():
-            flaws.check_frequencies(lists)
+            list_checks.check_frequencies(lists)
         return lists
 
     def document_rows(self) -> Iterator[pa.Table]:
@@ -100,7 +101,9 @@ def _frame_like(df: Offsets, data: Bytes, most: int) -> Offsets:
     bounds = 4 * arrays.starts_of(df[:most] + 1)
     heads = bounds[:-1][bounds[:-1] + 4 <= len(data)] // 4
     lengths = data[: len(data) // 4 * 4].view(np.uint32)[heads]
-    flaws.refuse_rows(lengths != df[: len(heads)], lambda row: f"it has {lengths[row]} frequencies for {df[row]} ids")
+    list_checks.refuse_rows(
+        lengths != df[: len(heads)], lambda row: f"it has {lengths[row]} frequencies for {df[row]} ids"
+    )
     return bounds[bounds <= len(data)]
 
 

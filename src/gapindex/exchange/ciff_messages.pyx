@@ -1,7 +1,7 @@
 """CIFF's messages, many at a time and in columns. In a file, each follows its length as a varint."""
 
 from gapindex.errors import GapindexError
-from gapindex.exchange.flaws import Flaw, as_strings
+from gapindex.exchange.list_checks import Flaw, as_strings
 from gapindex.native import arrays
 from gapindex.postings.lists import Lists
 

@@ -7,7 +7,7 @@ from itertools import chain
 import pyarrow as pa
 
 from gapindex.errors import CorpusError
-from gapindex.exchange.scans import count_ascending
+from gapindex.exchange.list_scans import count_ascending
 from gapindex.indexing.combine import last_term, merge
 from gapindex.indexing.plan import Plan
 from gapindex.indexing.runs import read_run, spill, write_merged

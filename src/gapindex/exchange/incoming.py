@@ -1,0 +1,44 @@
+"""A foreign index as an import sees it, whatever its format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import pyarrow as pa
+
+from gapindex import names
+from gapindex.corpus import Problem
+from gapindex.native import arrays
+from gapindex.native.arrays import Offsets
+from gapindex.postings.lists import Detail, Lists
+
+
+class Incoming(ABC):
+    """A foreign index. Its lists are read first, and then its documents."""
+
+    name: str
+    documents: int
+    detail: Detail | None  # if left to the file, known once a posting has been read
+    problems: list[Problem]
+
+    @abstractmethod
+    def lists(self) -> Iterator[Lists]:
+        """Checked, but as the file has them: terms may be out of order, repeated or empty, and lists empty."""
+
+    @abstractmethod
+    def document_rows(self) -> Iterator[pa.Table]:
+        """A row for every id in turn, as `document_table` makes them."""
+
+
+def may_be_escaped(strings: pa.Array | pa.ChunkedArray) -> bool:
+    return "\ufffd".encode() in arrays.to_text(strings)[1].tobytes()
+
+
+def document_table(count: int, given: pa.Array | None = None, lengths: Offsets | None = None) -> pa.Table:
+    """What the file does not give is null."""
+    if given is not None and may_be_escaped(given):
+        given = names.to_arrow(given.to_pylist())
+    columns = [
+        pa.nulls(count, pa.string()) if given is None else given.cast(pa.string()),
+        pa.nulls(count, pa.int64()) if lengths is None else arrays.from_numpy(lengths),
+    ]
+    return pa.Table.from_arrays(columns, ["name", "length"])
