@@ -8,13 +8,22 @@ from gapindex.corpus.folders.disk_source import open_path
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table
-from gapindex.corpus.sources import DOCUMENTS, READ_FAILURES, Batch, Field, File, FileSource, Problem, Source
+from gapindex.corpus.sources import (
+    DOCUMENTS,
+    READ_FAILURES,
+    DocumentBatch,
+    File,
+    FileSource,
+    Problem,
+    Source,
+    TextColumn,
+)
 
 __all__ = [
     "DOCUMENTS",
     "READ_FAILURES",
-    "Batch",
-    "Field",
+    "DocumentBatch",
+    "TextColumn",
     "File",
     "FileSource",
     "Problem",

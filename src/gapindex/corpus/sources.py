@@ -15,7 +15,7 @@ DOCUMENTS = pa.schema([("name", pa.string()), ("file", pa.string()), ("size", pa
 
 # One text field of every document in a batch: UTF-8 as an Arrow large_string array (null is empty) or as bytes.
 # A document that the user tokenised is a list of its tokens.
-Field: TypeAlias = pa.Array | Sequence[bytes | list[str]]
+TextColumn: TypeAlias = pa.Array | Sequence[bytes | list[str]]
 
 
 class Problem(NamedTuple):
@@ -38,11 +38,11 @@ class File(NamedTuple):
 
 
 @dataclass
-class Batch:
+class DocumentBatch:
     """Consecutive documents, a few megabytes of them."""
 
     documents: pa.Table  # of DOCUMENTS
-    fields: Sequence[Field]
+    fields: Sequence[TextColumn]
     problems: list[Problem] = field(default_factory=list)
     nbytes: int = 0  # of Source.total_bytes()
 
@@ -51,7 +51,7 @@ class Source(ABC):
     """A corpus, to be read once, in order."""
 
     @abstractmethod
-    def jobs(self) -> Iterator[Callable[[], Batch]]:
+    def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         """Yield the reading in order. One thread at a time advances the iterator; the jobs run on any, at once."""
 
     @abstractmethod

@@ -19,7 +19,7 @@ VERSION = 1
 INT32_MAX = (1 << 31) - 1
 
 
-class Reader(Incoming):
+class CiffReader(Incoming):
     def __init__(self, file: Input, detail: Detail | None) -> None:
         self._file, self._detail_is_asked = file, detail is not None
         self.name, self.detail, self.problems = file.name, detail, []

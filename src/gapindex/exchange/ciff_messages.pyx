@@ -13,7 +13,7 @@ from gapindex.exchange.protobuf cimport (
     DELIMITED,
     INT32_MAX,
     LONGEST_VARINT,
-    Field,
+    WireField,
     as_count,
     content_of,
     malformed,
@@ -89,7 +89,7 @@ cdef class Strings:
 def read_header(data, bounds):
     cdef Texts framed = texts_of(bounds, data)
     cdef Text rest = message_at(&framed, 0)
-    cdef Field field
+    cdef WireField field
     counts = dict.fromkeys((VERSION, LISTS, RECORDS, TOTAL_DOCUMENTS), 0)
     try:
         while next_field(&rest, &field):
@@ -101,7 +101,7 @@ def read_header(data, bounds):
 
 
 cdef inline int read_posting(Text rest, uint64_t* document, uint32_t* frequency) except -1 nogil:
-    cdef Field field
+    cdef WireField field
     cdef uint64_t gap = 0
     frequency[0] = 0
     while next_field(&rest, &field):
@@ -119,7 +119,7 @@ def read_lists(data, bounds):
     cdef vector[int64_t] starts = [0], df = vector[int64_t](framed.count), cf = vector[int64_t](framed.count)
     cdef vector[uint32_t] ids, frequencies
     cdef Text rest, term
-    cdef Field field
+    cdef WireField field
     cdef uint64_t document
     cdef uint32_t frequency = 0
     cdef size_t row = 0
@@ -151,7 +151,7 @@ def read_records(data, bounds):
     cdef Strings names = Strings()
     cdef vector[int64_t] ids = vector[int64_t](framed.count), lengths = vector[int64_t](framed.count)
     cdef Text rest, name
-    cdef Field field
+    cdef WireField field
     cdef size_t row = 0
     try:
         for row in range(framed.count):

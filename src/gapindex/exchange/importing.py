@@ -72,9 +72,9 @@ def _open(
         if is_needed or os.path.lexists(name + suffix)
     }
     if format == "ciff":
-        return ciff.Reader(Input(files[""], may_be_compressed=True), detail), [*files.values()]
+        return ciff.CiffReader(Input(files[""], may_be_compressed=True), detail), [*files.values()]
     # Never decompressed: a sequence of 35,615 numbers starts as gzip does.
-    return pisa.Reader({suffix: Input(file) for suffix, file in files.items()}), [*files.values()]
+    return pisa.PisaReader({suffix: Input(file) for suffix, file in files.items()}), [*files.values()]
 
 
 def _ticker(files: list[io.BufferedReader], report: Progress | None) -> Callable[[], None]:
@@ -111,11 +111,11 @@ def _document_rows(incoming: Incoming, detail: Detail, tick: Callable[[], None])
 
 
 def _write(incoming: Incoming, plan: Plan, reorder: bool, tick: Callable[[], None]) -> Manifest:
-    slabs = _searchable_lists(incoming, tick)
-    slabs = chain(list(islice(slabs, 1)), slabs)  # the first shows whether there are frequencies
+    batches = _searchable_lists(incoming, tick)
+    batches = chain(list(islice(batches, 1)), batches)  # the first shows whether there are frequencies
     detail = incoming.detail or "freqs"
     plan = replace(plan, settings=replace(plan.settings, detail=detail))
-    entry = write_sorted(slabs, incoming.documents, plan.for_drafts() if reorder else plan, incoming.name)
+    entry = write_sorted(batches, incoming.documents, plan.for_drafts() if reorder else plan, incoming.name)
     folder = plan.index / layout.SEGMENTS / entry.id
     entry = documents.write_documents(folder, entry, _document_rows(incoming, detail, tick))
     if repeat := find_repeat([entry], plan):

@@ -16,7 +16,7 @@ from gapindex.postings.lists import Lists
 from gapindex.store.snapshot import Snapshot
 
 
-class Documents(NamedTuple):
+class DocumentGroup(NamedTuple):
     first_id: int
     names: pa.Array
     lengths: Offsets
@@ -45,7 +45,7 @@ class Outgoing:
         return lengths
 
     def lists(self) -> Iterator[tuple[Lists, arrays.Ids]]:
-        """Each slab with its frequencies."""
+        """Each batch with its frequencies."""
         for lists in all_lists(self._snapshot, "docs" if self._unit_frequencies else "freqs"):
             yield lists, np.ones(len(lists.ids), np.uint32) if lists.frequencies is None else lists.frequencies
 
@@ -55,10 +55,10 @@ class Outgoing:
             return entries[0].terms
         return sum(map(len, all_lists(self._snapshot)))
 
-    def document_groups(self) -> Iterator[Documents]:
+    def document_groups(self) -> Iterator[DocumentGroup]:
         first = 0
         for rows in self._snapshot.document_tables(["name", "length"]):
-            yield Documents(first, _unescaped(arrays.whole(rows["name"])), self._lengths(rows["length"], first))
+            yield DocumentGroup(first, _unescaped(arrays.whole(rows["name"])), self._lengths(rows["length"], first))
             first += len(rows)
 
     def _lengths(self, stored: pa.ChunkedArray, first: int) -> Offsets:

@@ -42,7 +42,7 @@ def _sequences(piece: Piece) -> tuple[Offsets, Ids]:
     return heads - np.arange(len(heads)), np.delete(piece.data.view(np.uint32), heads[:-1])
 
 
-class Reader(Incoming):
+class PisaReader(Incoming):
     """Only .docs is needed. Without their files, terms and documents are named by their numbers."""
 
     def __init__(self, files: Mapping[str, Input]) -> None:

@@ -17,7 +17,7 @@ cdef enum:
     INT32_MAX = 0x7FFFFFFF  # and the longest message
 
 
-cdef struct Field:
+cdef struct WireField:
     uint64_t number
     unsigned wire_type
     uint64_t value  # of a VARINT
@@ -58,7 +58,7 @@ cdef inline uint64_t take_varint(Text* rest) except? 0xFFFFFFFFFFFFFFFFULL nogil
     return value
 
 
-cdef inline int next_field(Text* rest, Field* field) except -1 nogil:
+cdef inline int next_field(Text* rest, WireField* field) except -1 nogil:
     """False at the end of the message."""
     if not rest.size:
         return False
@@ -76,18 +76,18 @@ cdef inline int next_field(Text* rest, Field* field) except -1 nogil:
     return True
 
 
-cdef inline int expect(const Field* field, unsigned wire_type) except -1 nogil:
+cdef inline int expect(const WireField* field, unsigned wire_type) except -1 nogil:
     return 0 if field.wire_type == wire_type else malformed("it is some other kind of message")
 
 
-cdef inline uint64_t as_count(const Field* field, uint64_t most) except? 0xFFFFFFFFFFFFFFFFULL nogil:
+cdef inline uint64_t as_count(const WireField* field, uint64_t most) except? 0xFFFFFFFFFFFFFFFFULL nogil:
     expect(field, VARINT)
     if field.value > most:
         malformed("a number is negative, or too large for its field")
     return field.value
 
 
-cdef inline const Text* content_of(const Field* field) except NULL nogil:
+cdef inline const Text* content_of(const WireField* field) except NULL nogil:
     expect(field, DELIMITED)
     return &field.content  # a pointer can signal an error; with a struct, each call would take the GIL to look for one
 

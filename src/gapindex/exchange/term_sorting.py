@@ -18,16 +18,16 @@ from gapindex.postings.lists import SLAB_POSTINGS, Lists, slab_bounds
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
 
-_COPIES = 3  # a batch in pieces, the same joined, and room to sort it
+_COPIES = 3  # a run in pieces, the same joined, and room to sort it
 
 
-def write_sorted(slabs: Iterator[Lists], documents: int, plan: Plan, file: str) -> SegmentEntry:
-    """No slab, term or list may be empty. The entry lacks the documents table."""
+def write_sorted(batches: Iterator[Lists], documents: int, plan: Plan, file: str) -> SegmentEntry:
+    """No batch, term or list may be empty. The entry lacks the documents table."""
     detail, disordered = plan.settings.detail, list[Lists]()
 
     def while_ascending() -> Iterator[Lists]:
         previous = b""
-        for lists in slabs:
+        for lists in batches:
             if count_ascending(lists.terms, previous) < len(lists):
                 disordered.append(lists)
                 return
@@ -40,19 +40,19 @@ def write_sorted(slabs: Iterator[Lists], documents: int, plan: Plan, file: str) 
         if not disordered:
             return entry
         runs: list[Stream] = [read_run(folder, entry, detail)]
-        rest = chain(disordered, slabs)
-        while batch := _next_batch(rest, plan.memory_bytes // _COPIES):
-            runs.append(spill(plan.index, [_sorted(batch, file)], documents, detail, workers))
+        rest = chain(disordered, batches)
+        while unsorted := _next_run(rest, plan.memory_bytes // _COPIES):
+            runs.append(spill(plan.index, [_sorted(unsorted, file)], documents, detail, workers))
         folder = layout.new_segment_folder(plan.index)
         return write_merged(folder, runs, documents, plan.settings, workers, partial(_merge_distinct, file))
 
 
-def _next_batch(slabs: Iterator[Lists], most_bytes: int) -> list[pa.RecordBatch]:
-    batch, nbytes = [], 0
-    while nbytes < most_bytes and (lists := next(slabs, None)) is not None:
-        batch.append(as_rows(lists))
-        nbytes += batch[-1].nbytes
-    return batch
+def _next_run(batches: Iterator[Lists], most_bytes: int) -> list[pa.RecordBatch]:
+    unsorted, nbytes = [], 0
+    while nbytes < most_bytes and (lists := next(batches, None)) is not None:
+        unsorted.append(as_rows(lists))
+        nbytes += unsorted[-1].nbytes
+    return unsorted
 
 
 def as_rows(lists: Lists) -> pa.RecordBatch:
@@ -80,10 +80,10 @@ def _order(terms: pa.Array, file: str) -> arrays.Offsets:
     return arrays.to_numpy(order).view("int64")
 
 
-def _sorted(batch: list[pa.RecordBatch], file: str) -> Iterator[Lists]:
-    """Empties `batch`, to free its memory."""
-    rows = pa.concat_batches(batch)
-    batch.clear()
+def _sorted(unsorted: list[pa.RecordBatch], file: str) -> Iterator[Lists]:
+    """Empties `unsorted`, to free its memory."""
+    rows = pa.concat_batches(unsorted)
+    unsorted.clear()
     order = _order(rows["term"], file)
     starts = arrays.to_numpy(rows["ids"].offsets)
     for first, end in slab_bounds(arrays.starts_of(starts[order + 1] - starts[order]), SLAB_POSTINGS):

@@ -9,7 +9,7 @@ from functools import partial
 import pyarrow as pa
 
 from gapindex import names
-from gapindex.corpus import Batch, FileSource, Problem, Source
+from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
 from gapindex.indexing.cluster import read_on
 from gapindex.indexing.merging import merge_segments
 from gapindex.indexing.naming import find_repeat, refuse_repeat
@@ -37,14 +37,14 @@ class _Peeked(Source):
 
     def __init__(self, source: Source) -> None:
         self._source, self._rest = source, source.jobs()
-        self._batches: deque[Batch] = deque()
+        self._batches: deque[DocumentBatch] = deque()
         self.is_tokenised = is_tokenised(map(self._keep, self._rest))
 
-    def _keep(self, read: Callable[[], Batch]) -> Batch:
+    def _keep(self, read: Callable[[], DocumentBatch]) -> DocumentBatch:
         self._batches.append(read())
         return self._batches[-1]
 
-    def jobs(self) -> Iterator[Callable[[], Batch]]:
+    def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         while self._batches:
             yield partial(replace, self._batches.popleft())
         yield from self._rest

@@ -22,19 +22,21 @@ from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
 
-Result = TypeVar("Result")
+TaskResult = TypeVar("TaskResult")
 
 # Each share pays for a dictionary of its own, so their number grows only as the root of the corpus's size.
 _SMALLEST_SHARE, _LARGEST_SHARE = 1 << 19, 1 << 28
 _SEGMENT_POSTINGS = 1 << 30  # of a finished segment, which one task writes
 
 
-def _task(_unique: str, function: Callable[..., Result], *arguments: Any) -> Result:
+def _task(_unique: str, function: Callable[..., TaskResult], *arguments: Any) -> TaskResult:
     """Dask reuses the result of an equal call, but a failed build has removed the files that its results name."""
     return function(*arguments)
 
 
-def _run(executor: Executor, task: Callable[..., Result], arguments: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
+def _run(
+    executor: Executor, task: Callable[..., TaskResult], arguments: Sequence[tuple[Any, ...]]
+) -> Iterator[TaskResult]:
     futures = [executor.submit(_task, layout.new_id(), task, *each) for each in arguments]
     try:
         for future in futures:

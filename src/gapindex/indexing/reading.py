@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex import names
-from gapindex.corpus import Batch, Field, Problem, Source
+from gapindex.corpus import DocumentBatch, Problem, Source, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.indexing.inverter import Inverter
 from gapindex.indexing.naming import with_row_numbers
@@ -48,10 +48,10 @@ class _Inversion:
         self.numbering = Numbering()
         self.has_row_numbers = False
 
-    def jobs(self, source: Source) -> Iterator[Callable[[], Batch]]:
+    def jobs(self, source: Source) -> Iterator[Callable[[], DocumentBatch]]:
         return (partial(self._invert, number, read) for number, read in enumerate(source.jobs()))
 
-    def _invert(self, number: int, read: Callable[[], Batch]) -> Batch:
+    def _invert(self, number: int, read: Callable[[], DocumentBatch]) -> DocumentBatch:
         detail, count = self.plan.settings.detail, 0
         try:
             batch = read()
@@ -78,7 +78,7 @@ class _Inversion:
         if not self.plan.keeps_times:
             rows = rows.set_column(rows.schema.get_field_index("mtime_ns"), "mtime_ns", unknown)
         problems = batch.problems + [_long_tokens(rows, row, dropped[row]) for row in np.flatnonzero(dropped).tolist()]
-        return Batch(rows.append_column("length", length), [], problems, batch.nbytes)
+        return DocumentBatch(rows.append_column("length", length), [], problems, batch.nbytes)
 
     def _take_inverter(self) -> Inverter:
         """The emptiest, so that they all take as long to finish."""
@@ -88,7 +88,7 @@ class _Inversion:
                 self.idle.pop() if self.idle else Inverter(self.plan.analyzer, self.plan.settings.detail, self.budget)
             )
 
-    def _add(self, inverter: Inverter, batch: Batch) -> tuple[arrays.Offsets, arrays.Offsets]:
+    def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.plan.settings.text.kind != "builtin":
             return inverter.add_token_lists(zip(*map(self._token_lists, batch.fields), strict=True))
         if (row := first_token_list(batch)) is not None:
@@ -96,7 +96,7 @@ class _Inversion:
             raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
         return inverter.add_texts(batch.fields, len(batch.documents))
 
-    def _token_lists(self, texts: Field) -> Iterator[list[str]]:
+    def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:
         for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:
             check_interrupts()
             if isinstance(text, list) or not text:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from gapindex.corpus import Batch, Field
+from gapindex.corpus import DocumentBatch, TextColumn
 from gapindex.indexing.plan import Plan
 from gapindex.native import arrays
 from gapindex.text.analyzer import Analyzer
 
 
-def is_tokenised(batches: Iterable[Batch]) -> bool | None:
+def is_tokenised(batches: Iterable[DocumentBatch]) -> bool | None:
     """Takes no more batches than it needs. None if all are of empty texts, or of no documents."""
     for batch in batches:
         if first_token_list(batch) is not None:
@@ -21,7 +21,7 @@ def is_tokenised(batches: Iterable[Batch]) -> bool | None:
     return None
 
 
-def first_token_list(batch: Batch) -> int | None:
+def first_token_list(batch: DocumentBatch) -> int | None:
     """The row of a document that is a token list, if there is one."""
     for texts in batch.fields:
         if not isinstance(texts, pa.Array) and list in map(type, texts):
@@ -29,7 +29,7 @@ def first_token_list(batch: Batch) -> int | None:
     return None
 
 
-def _has_text(texts: Field) -> bool:
+def _has_text(texts: TextColumn) -> bool:
     if not isinstance(texts, pa.Array):
         return any(texts)
     starts, _ = arrays.to_text(texts)

@@ -22,7 +22,7 @@ class DamagedError(Exception):
     """A compressed stream that is corrupt or cut short."""
 
 
-class _Streams(io.RawIOBase):
+class _Concatenated(io.RawIOBase):
     """Compressed streams in a row. `bz2.open` and `lzma.open` take damage early in a later one for the file's end."""
 
     def __init__(self, start: Callable[[], Any], error: type[Exception], raw: io.BufferedReader) -> None:
@@ -69,7 +69,7 @@ class _Rewound(io.RawIOBase):
         return self._head.readinto(buffer) or self._rest.readinto1(buffer)
 
 
-def _open_zstd(raw: io.BufferedReader) -> _Streams:
+def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
     """Arrow reads Zstandard too, but has no way to raise the limit on the window."""
     if sys.version_info >= (3, 14):
         from compression import zstd
@@ -77,13 +77,13 @@ def _open_zstd(raw: io.BufferedReader) -> _Streams:
         from backports import zstd
 
     options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _ZSTD_WINDOW_LOG}
-    return _Streams(partial(zstd.ZstdDecompressor, options=options), zstd.ZstdError, raw)
+    return _Concatenated(partial(zstd.ZstdDecompressor, options=options), zstd.ZstdError, raw)
 
 
 _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], Any]] = {
     re.compile(rb"\x1f\x8b"): gzip.open,
-    re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): partial(_Streams, bz2.BZ2Decompressor, OSError),
-    re.compile(rb"\xfd7zXZ\x00"): partial(_Streams, lzma.LZMADecompressor, lzma.LZMAError),
+    re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): partial(_Concatenated, bz2.BZ2Decompressor, OSError),
+    re.compile(rb"\xfd7zXZ\x00"): partial(_Concatenated, lzma.LZMADecompressor, lzma.LZMAError),
     re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): _open_zstd,
 }
 

@@ -19,7 +19,7 @@ from gapindex.corpus.sources import Problem
 _STRAYS = re.compile("[\udc80-\udcff]+")
 
 
-class Decoder:
+class TextDecoder:
     """Decodes one file, whole or block after block.
 
     A byte-order mark settles the encoding, or else `encoding` does. Failing both, a block that is UTF-8 is taken as

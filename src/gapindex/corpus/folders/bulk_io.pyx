@@ -50,18 +50,18 @@ cdef int64_t NANOSECONDS = 1_000_000_000, MOST_SECONDS = INT64_MAX // NANOSECOND
 cdef object new_tuple = tuple.__new__
 
 
-cdef enum Kind:
+cdef enum FileKind:
     UNUSUAL, ASCII, HIGH_BYTES
 
 
-cdef struct Entry:
+cdef struct FolderEntry:
     string name
     struct_stat status
 
 
-cdef int read_entries(DIR* folder, vector[Entry]& entries) except -1 nogil:
+cdef int read_entries(DIR* folder, vector[FolderEntry]& entries) except -1 nogil:
     """Return the error number, or 0."""
-    cdef Entry entry
+    cdef FolderEntry entry
     cdef dirent* found
     while True:
         errno.errno = 0
@@ -76,7 +76,7 @@ cdef int read_entries(DIR* folder, vector[Entry]& entries) except -1 nogil:
             spend(5000)
 
 
-cdef int open_and_list(const char* path, vector[Entry]& entries) except -1 nogil:
+cdef int open_and_list(const char* path, vector[FolderEntry]& entries) except -1 nogil:
     cdef DIR* folder = opendir(path)
     if folder == NULL:
         return errno.errno
@@ -103,8 +103,8 @@ def list_folder(str root not None, str prefix not None, bint hidden):
 
     Links are not followed. A mode of 0 says that `stat` failed.
     """
-    cdef vector[Entry] entries
-    cdef Entry* entry
+    cdef vector[FolderEntry] entries
+    cdef FolderEntry* entry
     cdef size_t i
     cdef int error
     cdef string path = encode_path(root + prefix)

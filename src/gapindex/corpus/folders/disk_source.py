@@ -12,12 +12,12 @@ from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.pipe_source import PipeSource
 from gapindex.corpus.folders.walking import Walk, real_folder, unreadable
-from gapindex.corpus.folders.whole_files import Documents, not_skipped
+from gapindex.corpus.folders.whole_files import WholeFiles, not_skipped
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.record_formats import cut_records, is_record_file, read_records
-from gapindex.corpus.sources import Batch, File, FileSource, Problem, Source
+from gapindex.corpus.sources import DocumentBatch, File, FileSource, Problem, Source
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 
@@ -27,7 +27,7 @@ _INFLATION = 4  # what a compressed file is expected to grow by
 
 
 class _Job(Protocol):
-    def __call__(self) -> Batch: ...
+    def __call__(self) -> DocumentBatch: ...
 
     def place(self, row: int) -> str: ...
 
@@ -81,7 +81,7 @@ class DiskSource(FileSource):
                 continue
             is_records = may_be_records and self._is_records(entry)
             if weight >= FILES_BYTES or (is_records and (files or problems)):
-                yield Documents(self.folder, self.label, files, problems, self.options)
+                yield WholeFiles(self.folder, self.label, files, problems, self.options)
                 files, problems, weight = [], [], 0
             if is_records:
                 yield from self._record_jobs(entry)
@@ -89,8 +89,8 @@ class DiskSource(FileSource):
                 files.append(entry)
                 weight += _FILE_COST + entry.size * (_INFLATION if entry.name.endswith(compression.SUFFIXES) else 1)
         if files or problems:
-            job = Documents(self.folder, self.label, files, problems, self.options)
-            yield _Done(not_skipped(job(), self.label), job.place) if self.required else job
+            job = WholeFiles(self.folder, self.label, files, problems, self.options)
+            yield _FinishedJob(not_skipped(job(), self.label), job.place) if self.required else job
 
     def place(self, row: int) -> str:
         left = row
@@ -180,7 +180,7 @@ class DiskSource(FileSource):
                 names = to_arrow([f"{file.name}:{row + offset}" for offset in range(len(batch.documents))])
                 batch.documents = record_documents(names, file)
                 row += len(names)
-                yield _Done(batch, chunk.place)
+                yield _FinishedJob(batch, chunk.place)
 
     def _spans(self, file: File, share_bytes: int) -> list[Span]:
         """How to cut a file; empty where it stays whole."""
@@ -194,9 +194,9 @@ class DiskSource(FileSource):
 
 
 @dataclass
-class _Done:
-    batch: Batch
+class _FinishedJob:
+    batch: DocumentBatch
     place: Callable[[int], str]
 
-    def __call__(self) -> Batch:
+    def __call__(self) -> DocumentBatch:
         return self.batch

@@ -8,7 +8,7 @@ from gapindex.corpus.folders.whole_files import not_skipped, read_document
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import explained, is_record_file, read_records
-from gapindex.corpus.sources import Batch, Problem, Source
+from gapindex.corpus.sources import DocumentBatch, Problem, Source
 from gapindex.names import to_arrow
 
 
@@ -16,7 +16,7 @@ class PipeSource(Source):
     def __init__(self, path: str, options: ReadOptions) -> None:
         self._source = RecordFile(path, path, None, options, None)
 
-    def jobs(self) -> Iterator[Callable[[], Batch]]:
+    def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         source = self._source
         with explained(source), open(source.path, "rb") as raw:
             if source.options.records or is_record_file(source.path):
@@ -25,7 +25,7 @@ class PipeSource(Source):
             name = os.path.basename(source.path)
             problems: list[Problem] = []
             text = read_document(raw, name, 0, source.options, problems)
-        batch = not_skipped(Batch(record_documents(to_arrow([name]), None), [[text or b""]], problems))
+        batch = not_skipped(DocumentBatch(record_documents(to_arrow([name]), None), [[text or b""]], problems))
         yield lambda: batch
 
     def place(self, row: int) -> str:

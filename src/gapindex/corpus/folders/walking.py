@@ -20,7 +20,7 @@ class _Folder(NamedTuple):
     trail: tuple[str, ...]  # the real paths of the folders that lead here, this one last
 
 
-_Entry = File | Problem | _Folder
+_WalkEntry = File | Problem | _Folder
 
 
 def unreadable(name: str, error: OSError) -> Problem:
@@ -68,7 +68,7 @@ class Walk:
         steps = accumulate((f"{name}/" for name in path.split("/")[:-1]), initial=self._root)
         return _Folder(path, tuple(map(real_folder, steps)))
 
-    def _list(self, folder: _Folder) -> list[_Entry]:
+    def _list(self, folder: _Folder) -> list[_WalkEntry]:
         """A folder's entries, last first."""
         files, others = list_folder(self._root, folder.name, self._options.hidden)
         if self._patterns is not None:
@@ -77,10 +77,10 @@ class Walk:
         entries.sort(key=itemgetter(0), reverse=True)
         return entries
 
-    def _judge(self, parent: _Folder, name: str, mode: int) -> _Entry | None:
+    def _judge(self, parent: _Folder, name: str, mode: int) -> _WalkEntry | None:
         """A `mode` of 0 is unknown. None says that the entry is no part of the corpus, and no problem either."""
         path, is_link = parent.name + name, stat.S_ISLNK(mode)
-        target: _Entry = Problem(path, "skipped", "not a regular file")
+        target: _WalkEntry = Problem(path, "skipped", "not a regular file")
         may_be_folder = False
         if is_link or not mode:
             try:

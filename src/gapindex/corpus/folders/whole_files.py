@@ -10,13 +10,13 @@ from operator import attrgetter
 from gapindex.corpus.decoding import compression, html_text
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
-from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import rows_not_utf8
 from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.folders.bulk_io import read_plain
 from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import Batch, File, Problem
+from gapindex.corpus.sources import DocumentBatch, File, Problem
 from gapindex.errors import CorpusError
 from gapindex.names import from_arrow
 from gapindex.native.arrays import from_text
@@ -28,7 +28,7 @@ _NEVER_PLAIN = (*compression.SUFFIXES, *html_text.SUFFIXES)
 
 
 @dataclass
-class Documents:
+class WholeFiles:
     """The job of reading some consecutive files."""
 
     folder: str  # ends with a slash
@@ -37,7 +37,7 @@ class Documents:
     passed_over: list[Problem]
     options: ReadOptions
 
-    def __call__(self) -> Batch:
+    def __call__(self) -> DocumentBatch:
         """Most files are plain UTF-8, which `read_document` would return as it is: those are read in bulk."""
         limit = self.options.max_document_bytes if self.options.encoding is None else -1
         starts, data, unusual, unchecked = read_plain(self.folder, self.files, limit, _NEVER_PLAIN)
@@ -45,7 +45,7 @@ class Documents:
         unusual += rows_not_utf8(plain, unchecked)
         nbytes = sum(map(attrgetter("size"), self.files))
         if not unusual:
-            return Batch(file_documents(self.files), [plain], problems, nbytes)
+            return DocumentBatch(file_documents(self.files), [plain], problems, nbytes)
 
         texts: list[bytes | None] = [data[start:end].to_pybytes() for start, end in pairwise(starts.tolist())]
         for row in sorted(unusual):
@@ -53,7 +53,7 @@ class Documents:
             texts[row] = self._read(self.files[row], problems)
         kept = [file for file, text in zip(self.files, texts, strict=True) if text is not None]
         problems.sort(key=attrgetter("name"))
-        return Batch(file_documents(kept), [[text for text in texts if text is not None]], problems, nbytes)
+        return DocumentBatch(file_documents(kept), [[text for text in texts if text is not None]], problems, nbytes)
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]
@@ -80,7 +80,7 @@ def read_document(
     head = content.read(HEAD_BYTES)
     named_html = format_suffix(name) in html_text.SUFFIXES
     declared = html_text.declared_code_page(head) if named_html or head.startswith(b"<") else None
-    decoder = Decoder(name, head, options.encoding, declared)
+    decoder = TextDecoder(name, head, options.encoding, declared)
     if decoder.binary:
         problems.append(Problem(name, "skipped", "binary"))
         return None
@@ -95,7 +95,7 @@ def read_document(
     return html_text.visible_text(text, name, problems) if is_html else text
 
 
-def not_skipped(batch: Batch, folder: str = "") -> Batch:
+def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
     """For a file that the user named: to skip it would leave nothing."""
     for name, action, reason, detail in batch.problems:
         if action == "skipped":

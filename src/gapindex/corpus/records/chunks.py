@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
-from gapindex.corpus.sources import Batch, Field, File, Problem
+from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
+from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 from gapindex.native.arrays import to_text
@@ -33,7 +33,7 @@ STRING_TYPES = (pa.string(), pa.large_string(), pa.string_view())
 Record = tuple[int, object, Sequence[object]]
 
 
-class Columns(NamedTuple):
+class RecordColumns(NamedTuple):
     """Records in Arrow arrays of any type."""
 
     ids: pa.Array | None
@@ -55,21 +55,21 @@ class Origin:
         return self.error(at, f"the record is over {self.options.max_document_bytes:,} bytes (max_document_bytes)")
 
 
-class Picker:
+class FieldPicker:
     """Takes the id and the texts out of mappings."""
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
         self._keys: tuple[object, ...] | None = None  # neighbours mostly have the same, and so the same layout
-        self.layout = Layout(None, ())
+        self.chosen = ChosenFields(None, ())
 
     def __call__(self, at: int, record: Mapping[str, object]) -> Record:
         if (keys := tuple(record)) != self._keys:
             try:
-                self._keys, self.layout = keys, find_layout(keys, self._origin.options)
+                self._keys, self.chosen = keys, choose_fields(keys, self._origin.options)
             except FieldError as error:
                 raise self._origin.error(at, str(error)) from None
-        id_key, text_keys = self.layout
+        id_key, text_keys = self.chosen
         return at, None if id_key is None else record[id_key], tuple(map(record.__getitem__, text_keys))
 
 
@@ -88,19 +88,19 @@ class Chunk:
     origin: Origin
     named: bool
     records: Callable[[], Iterable[Record]]
-    columns: Callable[[], Columns | None] = lambda: None
+    columns: Callable[[], RecordColumns | None] = lambda: None
     problems: list[Problem] = field(default_factory=list)
     nbytes: int = 0
 
-    def __call__(self) -> Batch:
+    def __call__(self) -> DocumentBatch:
         repairs: list[Problem] = []
         names, fields = self._from_columns() or self._from_records(repairs)
-        return Batch(record_documents(names, self.origin.file), fields, self.problems + repairs, self.nbytes)
+        return DocumentBatch(record_documents(names, self.origin.file), fields, self.problems + repairs, self.nbytes)
 
     def place(self, row: int) -> str:
         return self.origin.place(next(islice(self.records(), row, None))[0])
 
-    def _from_columns(self) -> tuple[pa.Array, Sequence[Field]] | None:
+    def _from_columns(self) -> tuple[pa.Array, Sequence[TextColumn]] | None:
         columns = self.columns()
         if columns is None or not len(columns.texts[0]):
             return None
@@ -116,7 +116,7 @@ class Chunk:
             names = pa.nulls(len(texts[0]), pa.string()) if ids is None or ids.null_count == len(ids) else None
         return None if names is None else (names, texts)
 
-    def _from_records(self, repairs: list[Problem]) -> tuple[pa.Array, Sequence[Field]]:
+    def _from_records(self, repairs: list[Problem]) -> tuple[pa.Array, Sequence[TextColumn]]:
         names: list[str] = []
         rows: list[list[bytes | list[str]]] = []
         limit = self.origin.options.max_document_bytes
@@ -163,7 +163,7 @@ class Chunk:
         if isinstance(value, bytes):
             if self.origin.options.encoding is None and 0 not in value and is_utf8(value):
                 return bytes(value)
-            decoder = Decoder(self._owner(at, name), value, self.origin.options.encoding)
+            decoder = TextDecoder(self._owner(at, name), value, self.origin.options.encoding)
             text = decoder.decode(value)
             repairs += decoder.problems
             return text

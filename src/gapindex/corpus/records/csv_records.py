@@ -15,11 +15,11 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 
-from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Record, is_named
+from gapindex.corpus.records.chunks import Chunk, Origin, Record, RecordColumns, is_named
 from gapindex.corpus.records.csv_dialect import Dialect
-from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
+from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
 from gapindex.corpus.records.record_file import RecordFile
-from gapindex.corpus.records.text_window import Text
+from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
 from gapindex.native.arrays import to_text
 
@@ -30,7 +30,7 @@ _ARROW_BYTES = 1 << 30  # Arrow's offsets are 32 bits wide
 
 
 @dataclass(frozen=True)
-class _Table:
+class _Header:
     """What the header says."""
 
     dialect: Dialect
@@ -69,7 +69,7 @@ class _Table:
         tabs = len(self.names) - 1
         return self.dialect.delimiter == b"\t" and all(part.count(b"\t") == tabs for part in row[:-1].split(b"\n"))
 
-    def columns(self, data: bytes, lines: int) -> Columns | None:
+    def columns(self, data: bytes, lines: int) -> RecordColumns | None:
         from pyarrow import csv
 
         if len(data) > _ARROW_BYTES or self._padded or 0 in data:
@@ -91,7 +91,7 @@ class _Table:
         cells = {int(name): table[name].chunk(0) for name in types}
         if not np.any([_surely_filled(column) for column in cells.values()], axis=0).all():
             return None  # there may be a blank row
-        return Columns(None if self.id is None else cells[self.id], [cells[column] for column in self.texts])
+        return RecordColumns(None if self.id is None else cells[self.id], [cells[column] for column in self.texts])
 
 
 def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
@@ -104,7 +104,7 @@ def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
     return np.logical_and(np.diff(offsets) > 0, ends > ord(" "))
 
 
-def delimited_chunks(source: RecordFile, text: Text, usual: bytes) -> Iterator[Chunk]:
+def delimited_chunks(source: RecordFile, text: TextWindow, usual: bytes) -> Iterator[Chunk]:
     """`usual` is the delimiter that the file's name suggests."""
     _extend(text)
     if text.ended and not text.window.strip():
@@ -129,14 +129,14 @@ def delimited_chunks(source: RecordFile, text: Text, usual: bytes) -> Iterator[C
         _extend(text)
 
 
-def _extend(text: Text) -> None:
+def _extend(text: TextWindow) -> None:
     if not text.ended:
         text.extend()
     if text.ended and text.window and not text.window.endswith(b"\n"):
         text.window += b"\n"
 
 
-class _Row(NamedTuple):
+class _TopRow(NamedTuple):
     """A row near the top, as one delimiter splits it."""
 
     start: int
@@ -147,7 +147,7 @@ class _Row(NamedTuple):
     widest_yet: bool
 
 
-def _top_rows(data: bytes, usual: bytes) -> list[_Row]:
+def _top_rows(data: bytes, usual: bytes) -> list[_TopRow]:
     """The rows that may be the header, under every delimiter, the likeliest first."""
     rows = []
     for delimiter in sorted(_DELIMITERS, key=usual.__ne__):
@@ -155,36 +155,36 @@ def _top_rows(data: bytes, usual: bytes) -> list[_Row]:
         for end, cells in islice(dialect.rows(data), _TITLE_ROWS):
             names = [cell.decode() for cell in cells]
             width = sum(bool(name.strip()) for name in names)
-            rows.append(_Row(start, end, dialect, names, width, width > widest))
+            rows.append(_TopRow(start, end, dialect, names, width, width > widest))
             start, widest = end, max(widest, width)
     return sorted(rows, key=lambda row: (row.start, -len(row.names)))
 
 
-def _find_header(text: Text, usual: bytes) -> tuple[_Row, Layout]:
+def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]:
     rows = _top_rows(text.window, usual)
     complaints = []
     for row in rows:
         try:
-            layout = find_layout(row.names, text.origin.options)
+            chosen = choose_fields(row.names, text.origin.options)
         except FieldError as error:
             complaints.append((row, str(error)))
         else:
             # Below a row as wide as itself, a cell that reads "text" is more likely data than a header.
-            if row.widest_yet or len(layout.fields) > 1:
-                return row, layout
+            if row.widest_yet or len(chosen.fields) > 1:
+                return row, chosen
     if not complaints:
         raise text.origin.error(1, "there is no header")
     row, complaint = min(complaints, key=lambda failed: -min(failed[0].width, 2))  # a title has one cell
     raise text.origin.error(1 + text.window.count(b"\n", 0, row.start), complaint)
 
 
-def _read_header(source: RecordFile, text: Text, usual: bytes) -> _Table:
-    header, layout = _find_header(text, usual)
+def _read_header(source: RecordFile, text: TextWindow, usual: bytes) -> _Header:
+    header, chosen = _find_header(text, usual)
     _, title = text.take(header.start)
     if re.sub(rb'sep=.|[\s",;|]', b"", title):
         source.problems.append(Problem(source.name, "skipped", "title", f"the header is on line {text.line}"))
     text.take(header.end - header.start)
     names = header.names
     dialect = header.dialect if len(names) > 1 else Dialect(_NO_DELIMITER)
-    id_column = None if layout.id is None else names.index(layout.id)
-    return _Table(dialect, names, id_column, [names.index(name) for name in layout.texts], text.origin, source.name)
+    id_column = None if chosen.id is None else names.index(chosen.id)
+    return _Header(dialect, names, id_column, [names.index(name) for name in chosen.texts], text.origin, source.name)

@@ -10,7 +10,7 @@ from gapindex.corpus.read_options import ReadOptions
 DEFAULT_ID = "id"
 
 
-class Layout(NamedTuple):
+class ChosenFields(NamedTuple):
     """The fields to read, as the source spells them."""
 
     id: str | None
@@ -25,11 +25,11 @@ class FieldError(Exception):
     """A field that is missing or ambiguous. Whoever knows the place turns this into a CorpusError."""
 
 
-def find_layout(present: Collection[Any], options: ReadOptions) -> Layout:
+def choose_fields(present: Collection[Any], options: ReadOptions) -> ChosenFields:
     texts = tuple(_require(wanted, present, "text_field") for wanted in options.text_field)
     if options.id_field is None:
-        return Layout(_find(DEFAULT_ID, present), texts)
-    return Layout(_require(options.id_field, present, "id_field"), texts)
+        return ChosenFields(_find(DEFAULT_ID, present), texts)
+    return ChosenFields(_require(options.id_field, present, "id_field"), texts)
 
 
 def _find(wanted: str, present: Collection[Any]) -> str | None:

@@ -8,8 +8,17 @@ from typing import Any
 import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, Columns, Origin, Picker, Record, is_named
-from gapindex.corpus.sources import Batch, Source
+from gapindex.corpus.records.chunks import (
+    BATCH_BYTES,
+    BATCH_RECORDS,
+    Chunk,
+    FieldPicker,
+    Origin,
+    Record,
+    RecordColumns,
+    is_named,
+)
+from gapindex.corpus.sources import DocumentBatch, Source
 from gapindex.native.arrays import from_strings
 
 
@@ -19,14 +28,14 @@ class ItemSource(Source):
         self._unit = unit
         self._origin = Origin(options, self.place)
 
-    def jobs(self) -> Iterator[Callable[[], Batch]]:
+    def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         return chunks_of(self._records(), self._origin)
 
     def place(self, row: int) -> str:
         return f"{self._unit} {row}"
 
     def _records(self) -> Iterator[Record]:
-        pick = Picker(self._origin)
+        pick = FieldPicker(self._origin)
         for at, item in enumerate(self._items):
             if isinstance(item, str):
                 yield at, None, (item,)
@@ -68,13 +77,13 @@ def chunks_of(records: Iterable[Record], origin: Origin) -> Iterator[Chunk]:
         yield Chunk(origin, bool(named), group.__iter__, partial(_columns, group))
 
 
-def _columns(group: list[Record]) -> Columns | None:
+def _columns(group: list[Record]) -> RecordColumns | None:
     """Records that hold nothing but strings, as most do."""
     ids: list[Any] = [record[1] for record in group]
     try:
         fields = zip(*[record[2] for record in group], strict=True)
         texts = [from_strings(field, pa.large_string()) for field in fields]
-        return Columns(None if set(map(type, ids)) == {NoneType} else from_strings(ids, pa.string()), texts)
+        return RecordColumns(None if set(map(type, ids)) == {NoneType} else from_strings(ids, pa.string()), texts)
     except (TypeError, ValueError):
         return None
 

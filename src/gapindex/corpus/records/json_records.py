@@ -10,12 +10,12 @@ from typing import BinaryIO, NamedTuple
 import pyarrow as pa
 
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
-from gapindex.corpus.records.chunks import Chunk, Columns, Origin, Picker, Record, is_named
-from gapindex.corpus.records.field_choice import DEFAULT_ID, Layout
+from gapindex.corpus.records.chunks import Chunk, FieldPicker, Origin, Record, RecordColumns, is_named
+from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields
 from gapindex.corpus.records.items import chunks_of
 from gapindex.corpus.records.json_scanner import read_fields
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.records.text_window import Text
+from gapindex.corpus.records.text_window import TextWindow
 from gapindex.native.arrays import from_text
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")
@@ -29,20 +29,20 @@ _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, strict=False)
 class _Shape(NamedTuple):
     """What the first record of a file leads us to expect of the others."""
 
-    layout: Layout
+    chosen: ChosenFields
     named: bool
 
 
-def json_chunks(source: RecordFile, raw: BinaryIO, text: Text) -> Iterator[Chunk]:
+def json_chunks(source: RecordFile, raw: BinaryIO, text: TextWindow) -> Iterator[Chunk]:
     shape = _line_shape(text)
     if shape is None:
-        return chunks_of(_Values(text).records(), text.origin)
+        return chunks_of(_JsonValues(text).records(), text.origin)
     if source.span is not None:
         text = _span_text(source, raw, source.span)
     return _line_chunks(text, shape)
 
 
-def json_spans(raw: BinaryIO, text: Text, size: int, share_bytes: int) -> tuple[list[Span], bool]:
+def json_spans(raw: BinaryIO, text: TextWindow, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """Cut a plain file of UTF-8 lines at line ends; also say whether its records have ids."""
     shape = _line_shape(text)
     if shape is None or not text.decoder.reads_utf8 or text.carriage_returns:
@@ -56,15 +56,15 @@ def json_spans(raw: BinaryIO, text: Text, size: int, share_bytes: int) -> tuple[
     return [Span(start, stop, stop - start) for start, stop in pairwise(cuts)], shape.named
 
 
-def _span_text(source: RecordFile, raw: BinaryIO, span: Span) -> Text:
+def _span_text(source: RecordFile, raw: BinaryIO, span: Span) -> TextWindow:
     def read(size: int) -> bytes:
         return raw.read(min(size, span.stop - raw.tell()))
 
     raw.seek(span.start)
-    return Text(source, read, read(HEAD_BYTES), source.lines(span.start))
+    return TextWindow(source, read, read(HEAD_BYTES), source.lines(span.start))
 
 
-def _line_shape(text: Text) -> _Shape | None:
+def _line_shape(text: TextWindow) -> _Shape | None:
     """None unless the first line is one whole record, of no great size."""
     if not text.window and not text.ended:
         text.extend()
@@ -76,12 +76,12 @@ def _line_shape(text: Text) -> _Shape | None:
         return None
     if value is None:
         return None
-    pick = Picker(text.origin)
+    pick = FieldPicker(text.origin)
     _, first_id, _ = pick(text.line + text.window.count(b"\n", 0, first.start(1)), value)
-    return _Shape(pick.layout, is_named(first_id, text.origin.options))
+    return _Shape(pick.chosen, is_named(first_id, text.origin.options))
 
 
-def _line_chunks(text: Text, shape: _Shape) -> Iterator[Chunk]:
+def _line_chunks(text: TextWindow, shape: _Shape) -> Iterator[Chunk]:
     while True:
         if end := len(text.window) if text.ended else text.window.rfind(b"\n") + 1:
             line, data = text.take(end)
@@ -92,10 +92,10 @@ def _line_chunks(text: Text, shape: _Shape) -> Iterator[Chunk]:
         text.extend()
 
 
-def _line_columns(data: bytes, shape: _Shape) -> Columns | None:
-    id_key = DEFAULT_ID if shape.layout.id is None else shape.layout.id
-    keys = list(dict.fromkeys([*shape.layout.texts, id_key]))
-    required = len(set(shape.layout.texts)) if shape.layout.id is None else len(keys)
+def _line_columns(data: bytes, shape: _Shape) -> RecordColumns | None:
+    id_key = DEFAULT_ID if shape.chosen.id is None else shape.chosen.id
+    keys = list(dict.fromkeys([*shape.chosen.texts, id_key]))
+    required = len(set(shape.chosen.texts)) if shape.chosen.id is None else len(keys)
     found = read_fields(data, [key.encode(errors="surrogatepass") for key in keys], required)
     if found is None:
         return None
@@ -103,11 +103,11 @@ def _line_columns(data: bytes, shape: _Shape) -> Columns | None:
     starts, text = fields[id_key]
     # Names are kept until a row group is full, so they leave the buffer that was made for the whole chunk.
     ids = from_text(starts, text[: starts[-1]].to_pybytes(), pa.string()) if starts[-1] else None
-    return Columns(ids, [from_text(*fields[key]) for key in shape.layout.texts])
+    return RecordColumns(ids, [from_text(*fields[key]) for key in shape.chosen.texts])
 
 
 def _line_records(data: bytes, first_line: int, origin: Origin) -> Iterator[Record]:
-    pick = Picker(origin)
+    pick = FieldPicker(origin)
     for at, line in enumerate(data.decode().split("\n"), first_line):
         if line := line.lstrip("\ufeff").strip():  # joining files leaves their marks in the middle
             try:
@@ -128,15 +128,15 @@ def _complaint(error: Exception) -> str:
     return f"not valid JSON ({cause or 'nested too deeply'})"
 
 
-class _Values:
+class _JsonValues:
     """Parses an array, or objects in a row, a record at a time and wherever the lines break."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: TextWindow) -> None:
         self._text = text
         self._window = text.window.decode()
         self._at = 0
         self._line = text.line  # of the character at self._at
-        self._pick = Picker(text.origin)
+        self._pick = FieldPicker(text.origin)
 
     def records(self) -> Iterator[Record]:
         while start := self._peek():

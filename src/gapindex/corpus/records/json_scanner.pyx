@@ -29,7 +29,7 @@ cdef struct Line:
     uint8_t* scratch  # for strings that are not wanted
 
 
-cdef struct Column:
+cdef struct JsonColumn:
     Text key
     bint required
     uint8_t* text
@@ -176,7 +176,7 @@ cdef bint skip_value(Line* line, unsigned depth) noexcept nogil:
     return False
 
 
-cdef bint copy_value(Line* line, Column* column) noexcept nogil:
+cdef bint copy_value(Line* line, JsonColumn* column) noexcept nogil:
     """A string, a number as it was typed, or nothing for null."""
     if accept(line, c'"'):
         column.out = copy_string(line, column.out)
@@ -192,9 +192,9 @@ cdef bint copy_value(Line* line, Column* column) noexcept nogil:
     return True
 
 
-cdef int read_record(Line* line, vector[Column]& columns, size_t row) except -1 nogil:
+cdef int read_record(Line* line, vector[JsonColumn]& columns, size_t row) except -1 nogil:
     cdef uint8_t* key_end
-    cdef Column* column
+    cdef JsonColumn* column
     cdef size_t i
     cdef bint more = accept(line, c"{")
     if not more:
@@ -223,7 +223,7 @@ cdef int read_record(Line* line, vector[Column]& columns, size_t row) except -1 
     return accept(line, c"}") and not peek(line) and line.at == line.end
 
 
-cdef int read_lines(Text data, uint8_t* scratch, vector[Column]& columns) except -1 nogil:
+cdef int read_lines(Text data, uint8_t* scratch, vector[JsonColumn]& columns) except -1 nogil:
     cdef Line line = Line(data.data, NULL, scratch)
     cdef const uint8_t* end = data.data + data.size
     cdef size_t row = 0
@@ -248,7 +248,7 @@ cdef uint8_t* address_of(buffer) except NULL:
 
 def read_fields(bytes data not None, list keys, size_t required):
     """The (starts, text) of each of some distinct keys, or None. The first `required` must be in every record."""
-    cdef vector[Column] columns = vector[Column](len(keys))
+    cdef vector[JsonColumn] columns = vector[JsonColumn](len(keys))
     cdef Text text = text_of(data)
     cdef size_t i
     cdef bint understood

@@ -52,7 +52,7 @@ def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, TableColumns, bool]:
     file = ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True)
     table = TableColumns(file.schema_arrow, file.metadata.num_rows, source.options, source.label)
     first_id = None
-    if (name := table.layout.id) is not None and file.metadata.num_rows:
+    if (name := table.chosen.id) is not None and file.metadata.num_rows:
         first = next(file.iter_batches(1, columns=[name] if name in table.stored else [], use_threads=False))
         first_id = cell_value(table.column(name, first, 0)[0])
     return file, table, is_named(first_id, source.options)

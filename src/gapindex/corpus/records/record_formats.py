@@ -14,7 +14,7 @@ from gapindex.corpus.records.csv_records import delimited_chunks
 from gapindex.corpus.records.json_records import json_chunks, json_spans
 from gapindex.corpus.records.parquet_records import PARQUET_MAGIC, parquet_chunks, parquet_spans
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.records.text_window import Text
+from gapindex.corpus.records.text_window import TextWindow
 from gapindex.errors import CorpusError
 
 _JSON = (".jsonl", ".ndjson", ".json")
@@ -50,7 +50,7 @@ def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[S
         head = content.read(HEAD_BYTES)
         if _is_parquet(source, head):
             return parquet_spans(source, raw, size, share_bytes)
-        text = Text(source, content.read, head, source.lines())
+        text = TextWindow(source, content.read, head, source.lines())
         return json_spans(raw, text, size, share_bytes) if _is_json(source, text) else ([], False)
 
 
@@ -61,7 +61,7 @@ def _chunks(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
         if source.file:
             start, size = (source.span.start, source.span.nbytes) if source.span else (0, source.file.size)
             source.progress = lambda: (raw.tell() - start) / max(size, 1)
-        text = Text(source, content.read, head, source.lines())
+        text = TextWindow(source, content.read, head, source.lines())
         if _is_json(source, text):
             yield from json_chunks(source, raw, text)
         else:
@@ -80,7 +80,7 @@ def _is_parquet(source: RecordFile, head: bytes) -> bool:
     return format_suffix(source.name) == _PARQUET if is_record_file(source.name) else head.startswith(PARQUET_MAGIC)
 
 
-def _is_json(source: RecordFile, text: Text) -> bool:
+def _is_json(source: RecordFile, text: TextWindow) -> bool:
     if is_record_file(source.name):
         return format_suffix(source.name) in _JSON
     text.extend()

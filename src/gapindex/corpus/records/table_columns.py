@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import STRING_TYPES
-from gapindex.corpus.records.field_choice import FieldError, Layout, find_layout
+from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
 from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 from gapindex.native.arrays import from_numpy
@@ -21,9 +21,9 @@ from gapindex.native.arrays import from_numpy
 _PERIOD = "pandas.period"
 
 
-def table_layout(present: Collection[object], options: ReadOptions, label: str) -> Layout:
+def choose_columns(present: Collection[object], options: ReadOptions, label: str) -> ChosenFields:
     try:
-        return find_layout(present, options)
+        return choose_fields(present, options)
     except FieldError as error:
         raise CorpusError(f"{label}: {error}") from None
 
@@ -34,9 +34,9 @@ class TableColumns:
         ranges = _range_indexes(schema)
         # Metadata outlives a filter or a concatenation. pandas too trusts a range only if it has the table's length.
         self._ranges = {name: index for name, index in ranges.items() if len(index) == rows}
-        self.layout = table_layout([*schema.names, *self._ranges], options, label)
-        self.stored = [name for name in self.layout.fields if name not in self._ranges]
-        self._lost_id = None if self.layout.id else table_layout([*schema.names, *ranges], options, label).id
+        self.chosen = choose_columns([*schema.names, *self._ranges], options, label)
+        self.stored = [name for name in self.chosen.fields if name not in self._ranges]
+        self._lost_id = None if self.chosen.id else choose_columns([*schema.names, *ranges], options, label).id
         self._periods: dict[str, str] = {}  # each column's frequency
         for name in self.stored:
             extension, parameters = _coded_extension(schema.field(name))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from gapindex.corpus.decoding.text_decoder import Decoder
+from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.records.chunks import BATCH_BYTES, Origin
 from gapindex.corpus.records.record_file import RecordFile, count_lines
 from gapindex.errors import CorpusError
@@ -13,7 +13,7 @@ _SLACK_BYTES = 1 << 24
 _FIRST_LINE_ENDS_WITH_CR = re.compile(rb"[^\r\n]*+\r++(?!\n)")
 
 
-class Text:
+class TextWindow:
     """A window of UTF-8 that moves through a file."""
 
     def __init__(self, source: RecordFile, read: Callable[[int], bytes], head: bytes, origin: Origin) -> None:
@@ -24,7 +24,7 @@ class Text:
         self.ended = False  # nothing follows the window
         self._read = read
         self._undecoded = head
-        self.decoder = Decoder(source.name, head, source.options.encoding)
+        self.decoder = TextDecoder(source.name, head, source.options.encoding)
         if self.decoder.binary:
             raise CorpusError(f"{source.label}: expected records as text, but the file is binary")
         source.problems = self.decoder.problems
