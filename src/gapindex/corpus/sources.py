@@ -1,4 +1,4 @@
-"""What every kind of corpus is turned into."""
+"""The contract of a corpus: a Source gives batches of documents, with the problems met in reading them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -32,6 +32,8 @@ READ_FAILURES = ("unreadable", "dangling link", "damaged")
 
 
 class File(NamedTuple):
+    """A file as the walk found it."""
+
     name: str  # relative to the corpus, with forward slashes
     size: int
     mtime_ns: int
@@ -39,45 +41,61 @@ class File(NamedTuple):
 
 @dataclass
 class DocumentBatch:
-    """Consecutive documents, a few megabytes of them."""
+    """Consecutive documents, a few megabytes of them. It may have none, and carry only problems or `nbytes`."""
 
     documents: pa.Table  # of DOCUMENTS
-    fields: Sequence[TextColumn]
+    fields: Sequence[TextColumn]  # each with a text for every row of `documents`
     problems: list[Problem] = field(default_factory=list)
-    nbytes: int = 0  # of Source.total_bytes()
+    nbytes: int = 0  # this batch's part of Source.total_bytes()
 
 
 class Source(ABC):
-    """A corpus, to be read once, in order."""
+    """A corpus, as jobs that each read one batch. It neither numbers documents nor looks for repeated names."""
 
     @abstractmethod
     def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
-        """Yield the reading in order. One thread at a time advances the iterator; the jobs run on any, at once."""
+        """Yield the jobs in the order of their documents; an empty corpus may yield none.
+
+        Call this once, since a generator or a pipe cannot be read again. One thread at a time advances the iterator.
+        The jobs may run on any threads, in any order, however far it has advanced. Input that is skipped, guessed at
+        or repaired is a Problem in a batch. Input that stops the build is a CorpusError, from the iterator or a job.
+        """
 
     @abstractmethod
     def place(self, row: int) -> str:
-        """Say where the row-th document stands, as "notes.csv, line 7". For errors alone: it may read again."""
+        """Say where a document stands, as "notes.csv, line 7". `row` counts the documents of all batches from 0.
+
+        This is for error messages alone, as it may read the corpus again. Where it cannot, it gives just the number.
+        """
 
     def total_bytes(self) -> int | None:
-        """What the batches' `nbytes` will add up to, where that can be known."""
+        """What the batches' `nbytes` will add up to; None where that is unknown until the end. It may walk a folder."""
         return None
 
 
 class FileSource(Source):
-    """A corpus on disk: a folder or one file."""
+    """A corpus on disk: a folder, a part of one, or one file. Unlike other sources, it can be read again."""
 
     @abstractmethod
     def scan(self) -> tuple[list[File], list[Problem]]:
-        """List the files that would be read, in order, and the entries passed over unread."""
+        """List the files that would be read, in order, and the entries passed over unread. No file is opened.
+
+        From then on the source keeps to this listing. A subfolder that cannot be listed is a Problem; if the folder
+        itself cannot be, that is a CorpusError.
+        """
 
     @abstractmethod
     def only(self, files: Sequence[File]) -> "FileSource":
-        """The same corpus cut down to some of the files of `scan`, without its problems."""
+        """The same corpus cut down to some of the files of `scan`, or to none, and without the problems of `scan`."""
 
     @abstractmethod
     def split(self, share_bytes: int) -> list["FileSource"]:
-        """Cut into consecutive shares that pickle small, hold no text, and read the same from any directory."""
+        """Cut into consecutive shares of about `share_bytes`, which together give the same documents and problems.
+
+        There is at least one, even of an empty corpus. A file that cannot be cut stays whole, however large. A share
+        holds no text, so its pickle is small, and it reads the same from any working directory.
+        """
 
     @abstractmethod
     def holds_only_records(self) -> bool:
-        """Whether this is a folder of record files and nothing else, about to be read as a document a file."""
+        """Whether this is a folder of record files and nothing else, to be read as a document a file. Not if empty."""

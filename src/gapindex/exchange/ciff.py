@@ -24,7 +24,7 @@ class CiffReader(Incoming):
         self._file, self._detail_is_asked = file, detail is not None
         self.name, self.detail, self.problems = file.name, detail, []
         header = file.items(ciff_messages.frame, lambda _: "the CIFF header", 0, 1, 1)
-        with header.blamed():
+        with header.locating_flaws():
             version, self._lists, self._records, total = ciff_messages.read_header(header.data, header.bounds)
             if version > VERSION:
                 raise list_checks.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
@@ -43,7 +43,7 @@ class CiffReader(Incoming):
 
     def lists(self) -> Iterator[Lists]:
         for piece in self._pieces("postings list", self._lists):
-            with piece.blamed():
+            with piece.locating_flaws():
                 lists = self._checked(*ciff_messages.read_lists(piece.data, piece.bounds))
             yield lists
 
@@ -76,7 +76,7 @@ class CiffReader(Incoming):
     def document_rows(self) -> Iterator[pa.Table]:
         next_id = 0
         for piece in self._pieces("document record", self._records):
-            with piece.blamed():
+            with piece.locating_flaws():
                 ids, names, lengths = ciff_messages.read_records(piece.data, piece.bounds)
                 self._check_record_ids(ids, next_id)
             yield from _with_holes(document_table(len(ids), names, lengths), ids, next_id)

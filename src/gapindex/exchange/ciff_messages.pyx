@@ -170,7 +170,7 @@ def read_records(data, bounds):
 
 
 cdef class Messages:
-    """A message is written a little ahead, and moved up to its length once that is known."""
+    """An output buffer. A message is written after room for its length, and moved back once that is known."""
 
     cdef vector[uint8_t] data
     cdef size_t size

@@ -64,8 +64,11 @@ def _gzipped(pieces: Iterable[Any]) -> Iterator[bytes]:
 
 
 def _write_whole(targets: Mapping[str, Path], pieces: Iterable[tuple[str, Any]]) -> None:
-    """Write drafts, sync them and rename them. Without the first file the others are nothing, so it is the first to
-    go and the last to come: a crash never leaves old and new files that can be read as one collection."""
+    """Write temporary files, sync them and rename them.
+
+    No reader opens a collection without its first file. That one is removed first and renamed last, so a crash never
+    leaves a readable mix of old and new files.
+    """
     drafts = {key: target.with_name(f".gapindex-{layout.new_id()}.part") for key, target in targets.items()}
     first, *others = targets
     targets[first].parent.mkdir(parents=True, exist_ok=True)

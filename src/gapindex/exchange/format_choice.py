@@ -1,4 +1,4 @@
-"""Which format a name means."""
+"""Choosing between CIFF and PISA by a file's name."""
 
 import os
 from pathlib import Path

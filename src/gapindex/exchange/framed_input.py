@@ -21,6 +21,8 @@ PIECE_ITEMS = 1 << 14
 
 @dataclass(frozen=True)
 class Piece:
+    """Consecutive items of a file: the i-th is data[bounds[i] : bounds[i + 1]]."""
+
     data: Bytes
     bounds: Offsets
     place: Callable[[int], str]  # of a row
@@ -29,7 +31,7 @@ class Piece:
         return len(self.bounds) - 1
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_flaws(self) -> Iterator[None]:
         try:
             yield
         except Flaw as flaw:
@@ -37,7 +39,7 @@ class Piece:
 
 
 class Input:
-    """Memory goes by the bytes that are really there, never by a length that the file claims."""
+    """Allocates only for bytes that it has read, never for a length that the file claims."""
 
     def __init__(self, raw: io.BufferedReader, may_be_compressed: bool = False) -> None:
         self.name = str(raw.name)

@@ -1,4 +1,4 @@
-"""What a foreign file's lists must pass, since the encoder trusts them. A flaw knows its row; the reader, its place."""
+"""The checks that a foreign file's lists must pass, since the encoder trusts its input."""
 
 from collections.abc import Callable
 
@@ -14,6 +14,8 @@ WITHOUT_FREQUENCIES = 'detail="docs" (--detail docs) imports without frequencies
 
 
 class Flaw(Exception):
+    """A fault in one row of a piece of a file. `Piece.locating_flaws` makes it a CorpusError that names the byte."""
+
     def __init__(self, row: int, why: str) -> None:
         super().__init__(row, why)
         self.row, self.why = row, why

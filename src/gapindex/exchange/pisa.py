@@ -29,7 +29,7 @@ def _frame_lines(data: Bytes, most: int) -> Offsets:
 
 def _read_lines(file: Input, done: int, count: int) -> pa.Array:
     piece = file.items(_frame_lines, "line {}".format, done, count, count)
-    with piece.blamed():
+    with piece.locating_flaws():
         return list_checks.as_strings(piece.bounds - np.arange(count + 1), np.delete(piece.data, piece.bounds[1:] - 1))
 
 
@@ -75,13 +75,13 @@ class PisaReader(Incoming):
         else:
             terms = arrays.from_numpy(np.arange(done, done + count)).cast(pa.large_string())
         lists = Lists(terms, *_sequences(piece))
-        with piece.blamed():
+        with piece.locating_flaws():
             list_checks.check_ids(lists, self.documents)
         if FREQS not in self._files:
             return lists
         piece = self._files[FREQS].items(partial(_frame_like, lists.df), "list {}".format, done, count, count)
         lists = replace(lists, frequencies=_sequences(piece)[1])
-        with piece.blamed():
+        with piece.locating_flaws():
             list_checks.check_frequencies(lists)
         return lists
 

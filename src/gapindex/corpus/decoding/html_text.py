@@ -47,7 +47,7 @@ def declared_code_page(head: bytes) -> str | None:
         readable = b"<meta>".decode(name, "replace") == "<meta>"
     except (LookupError, ValueError):
         return None
-    # ASCII and UTF-8 are declared by habit; the bytes show whether they hold.
+    # Templates declare ASCII or UTF-8 whatever the page holds, so those are left to detection.
     return _SUPERSETS.get(name, name) if readable and not name.startswith(("ascii", "utf")) else None
 
 

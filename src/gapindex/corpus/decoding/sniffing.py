@@ -30,13 +30,13 @@ def wide_encoding(head: bytes) -> str | None:
     """Recognise UTF-16 or UTF-32 that has no mark."""
     nuls = head.count(0)
     if 4 * nuls < len(head) and not _CONTROLS.search(head) and (not nuls or mostly_utf8(head)):
-        return None  # any two letters make a Chinese character, so narrow text must be ruled out first
+        return None  # as UTF-16, two ASCII letters are a Chinese character, so rule out 8-bit text first
     best = max(WIDE, key=lambda encoding: _evidence(head, encoding))
     return best if _evidence(head, best) else None
 
 
 def _evidence(head: bytes, encoding: str) -> int:
-    """How many characters speak for this encoding; 0 if the result is not text."""
+    """How many ASCII characters and separators this encoding finds; 0 if the result is not text."""
     try:
         text = codecs.getincrementaldecoder(encoding)().decode(head, final=len(head) < HEAD_BYTES)
     except UnicodeDecodeError:

@@ -42,7 +42,7 @@ class TextDecoder:
 
     @property
     def reads_utf8(self) -> bool:
-        """Whether nothing so far speaks against UTF-8."""
+        """Whether the file has been read as UTF-8 so far."""
         return (self._settled or self._code_page or "utf-8") == "utf-8"
 
     def decode(self, block: bytes, *, final: bool = True) -> bytes:

@@ -15,7 +15,7 @@ def holds_utf8(strings: pa.Array) -> bool:
 
 
 def rows_not_utf8(strings: pa.Array, suspects: list[int]) -> list[int]:
-    """Arrow passes over nulls, so one call, which lets go of the GIL once, mostly clears all the suspects."""
+    """Which of the suspects are invalid. Mostly none is, and one call shows it, with the other rows masked as null."""
     if not suspects:
         return []
     valid = np.zeros(len(strings), np.bool_)
@@ -27,5 +27,5 @@ def rows_not_utf8(strings: pa.Array, suspects: list[int]) -> list[int]:
 
 
 def is_utf8(data: bytes) -> bool:
-    """Check without making a str; what is not ASCII is checked without the GIL."""
+    """ASCII, the usual case, needs no call to Arrow."""
     return data.isascii() or holds_utf8(arrays.from_bytes([data]))

@@ -45,7 +45,7 @@ cdef extern from "<dirent.h>" nogil:
     int closedir(DIR* folder)
 
 cdef size_t HEAD = HEAD_BYTES
-cdef size_t STEP = 1 << 18  # a larger file shows its head before the rest is read
+cdef size_t STEP = 1 << 18  # bytes in one read, so that a large binary file is given up after its first
 cdef int64_t NANOSECONDS = 1_000_000_000, MOST_SECONDS = INT64_MAX // NANOSECONDS
 cdef object new_tuple = tuple.__new__
 
@@ -90,7 +90,7 @@ cdef object entry_for(str name, int64_t size, int64_t seconds, int64_t nanosecon
     # A time that Windows left unset reads as the year 1601, beyond 64 bits.
     cdef int64_t time = seconds * NANOSECONDS + nanoseconds if -MOST_SECONDS < seconds < MOST_SECONDS else 0
     entry = new_tuple(File, (name, size, time))  # File(...) would cost a Python call
-    PyObject_GC_UnTrack(entry)  # it can be in no cycle, and the collector would visit a million of them again and again
+    PyObject_GC_UnTrack(entry)  # it is in no cycle, and millions of them would slow every garbage collection
     return entry
 
 
@@ -125,7 +125,7 @@ def list_folder(str root not None, str prefix not None, bint hidden):
 
 
 cdef bint has_plain_head(const uint8_t* data, size_t size) noexcept nogil:
-    """NUL speaks of binary data or a wide encoding; byte-order marks, markup and PDF can be valid UTF-8."""
+    """False for what may be binary, UTF-16, marked with a byte order, HTML or PDF: each can be valid UTF-8."""
     if size and data[0] in (0xEF, c"<", c"%"):
         return False
     return not memchr(data, 0, min(size, HEAD))
@@ -140,7 +140,7 @@ cdef bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
 
 
 cdef int read_file(int descriptor, uint8_t* out, size_t size) except -1 nogil:
-    """Return what kind it is. Each step is looked at while it is still in the processor's cache."""
+    """Return the file's FileKind. Each step is looked at while it is still in the processor's cache."""
     cdef size_t wanted, done = 0
     cdef bint ascii = True
     while done <= size:

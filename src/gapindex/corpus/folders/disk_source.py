@@ -21,12 +21,14 @@ from gapindex.corpus.sources import DocumentBatch, File, FileSource, Problem, So
 from gapindex.errors import CorpusError
 from gapindex.names import to_arrow
 
-FILES_BYTES = 1 << 22  # in a batch; each batch has the threads queue for the GIL several times
+FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
 _FILE_COST = 512  # opening a file counts as this many bytes, which bounds a batch of empty ones
 _INFLATION = 4  # what a compressed file is expected to grow by
 
 
 class _Job(Protocol):
+    """Reads a batch, and can say where each of its rows stands."""
+
     def __call__(self) -> DocumentBatch: ...
 
     def place(self, row: int) -> str: ...
@@ -63,12 +65,12 @@ class DiskSource(FileSource):
     folder: str  # real, with a slash at the end
     label: str  # the folder as the user wrote it, for messages
     options: ReadOptions
-    skip: str | None = None
+    skip: str | None = None  # the index's own folder
     listing: list[File | Problem] | None = None  # None until the whole walk has been needed
     subfolder: str = ""  # the part to walk, with a slash at the end
     lone_file: bool = False  # the listing's one file is read as a corpus of its own, not as one of a folder's files
     required: bool = False  # the user named that file, so to skip it is an error
-    span: Span | None = None  # of the listing's one file
+    span: Span | None = None  # the share of the listing's one file that is to be read
 
     def jobs(self) -> Iterator[_Job]:
         files: list[File] = []
@@ -175,7 +177,7 @@ class DiskSource(FileSource):
                 if chunk.named or self.lone_file:
                     yield chunk
                     continue
-                # The next chunk's names depend on this one's length, so it cannot wait for a thread.
+                # The next chunk's names depend on this one's length, so it is read now and not by a worker.
                 batch = chunk()
                 names = to_arrow([f"{file.name}:{row + offset}" for offset in range(len(batch.documents))])
                 batch.documents = record_documents(names, file)
@@ -195,6 +197,8 @@ class DiskSource(FileSource):
 
 @dataclass
 class _FinishedJob:
+    """A batch that had to be read on the calling thread."""
+
     batch: DocumentBatch
     place: Callable[[int], str]
 

@@ -108,7 +108,7 @@ def _read_within(content: Inflated, head: bytes, limit: int) -> bytes | None:
     data = io.BytesIO()
     data.write(head)
     while data.tell() <= limit:
-        # Steps grow, since a reader allocates what it is asked for and most files are small.
+        # A read allocates all that it asks for, and most files are small, so the reads start small and grow.
         if not data.write(content.read(min(4 * data.tell(), _STEP_BYTES, limit - data.tell()) + 1)):
             return data.getvalue()
     return None

@@ -45,7 +45,7 @@ class Origin:
     """Where records come from."""
 
     options: ReadOptions
-    place: Callable[[int], str]  # from a record's line or row to the words for it; may be slow
+    place: Callable[[int], str]  # from a line or row to, say, "a.csv, line 7"; may be slow
     file: File | None = None
 
     def error(self, at: int, message: str) -> CorpusError:
@@ -60,7 +60,7 @@ class FieldPicker:
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
-        self._keys: tuple[object, ...] | None = None  # neighbours mostly have the same, and so the same layout
+        self._keys: tuple[object, ...] | None = None  # the last record's; while they stay the same, so does the choice
         self.chosen = ChosenFields(None, ())
 
     def __call__(self, at: int, record: Mapping[str, object]) -> Record:
@@ -82,7 +82,8 @@ def is_named(first_id: object, options: ReadOptions) -> bool:
 class Chunk:
     """The job of reading some consecutive records.
 
-    `columns` is the quick way, and gives None when in doubt. `records` is the exact way, and the one to report errors.
+    `columns` is the fast path: it gives Arrow arrays, or None on anything unusual. `records` is the fallback, a record
+    at a time, and the only one that reports errors. `named` says whether the records have ids.
     """
 
     origin: Origin

@@ -42,7 +42,7 @@ class _Header:
 
     @property
     def _padded(self) -> bool:
-        """Spaces around the id's header show that those around an id are layout too."""
+        """Whether the id's header has spaces around it. Then those around an id are padding too."""
         return self.id is not None and self.names[self.id] != self.names[self.id].strip()
 
     def records(self, data: bytes, line: int, problems: list[Problem]) -> Iterator[Record]:

@@ -52,7 +52,7 @@ class ItemSource(Source):
 
 
 def _kept(text: object) -> object:
-    """A generator may refill the list that it yielded before the job runs."""
+    """Copy a token list, since a generator may refill it before the job runs."""
     return text.copy() if isinstance(text, list) else text
 
 
@@ -78,7 +78,7 @@ def chunks_of(records: Iterable[Record], origin: Origin) -> Iterator[Chunk]:
 
 
 def _columns(group: list[Record]) -> RecordColumns | None:
-    """Records that hold nothing but strings, as most do."""
+    """The fast path, for records that hold nothing but strings; None for any others."""
     ids: list[Any] = [record[1] for record in group]
     try:
         fields = zip(*[record[2] for record in group], strict=True)

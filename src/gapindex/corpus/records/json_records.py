@@ -101,7 +101,7 @@ def _line_columns(data: bytes, shape: _Shape) -> RecordColumns | None:
         return None
     fields = dict(zip(keys, found, strict=True))
     starts, text = fields[id_key]
-    # Names are kept until a row group is full, so they leave the buffer that was made for the whole chunk.
+    # The ids are copied: they outlive the batch, and would keep a buffer of the whole chunk's size alive.
     ids = from_text(starts, text[: starts[-1]].to_pybytes(), pa.string()) if starts[-1] else None
     return RecordColumns(ids, [from_text(*fields[key]) for key in shape.chosen.texts])
 
@@ -163,7 +163,7 @@ class _JsonValues:
             except RecursionError as error:
                 raise origin.error(line, _complaint(error)) from None
             except json.JSONDecodeError as error:
-                # The window's end shows as an open string, or as a fault within its last, unfinished token.
+                # A record cut by the window's end looks like an open string, or like an error in the last bytes.
                 cut = error.msg.startswith("Unterminated") or len(self._window) - error.pos < 16
                 fault = line + self._window.count("\n", self._at, error.pos)
                 if not (cut and self._extend()):

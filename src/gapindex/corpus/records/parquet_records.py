@@ -11,7 +11,7 @@ from gapindex.corpus.records.table_source import cell_value, table_chunks
 
 PARQUET_MAGIC = b"PAR1"
 
-# Stored sizes say little of a column of repeated texts, so the rows of one read are bounded too.
+# Repeated texts are stored once, so a row group's size can understate its text: bound the rows of a read too.
 _MOST_ROWS = 1 << 13
 
 

@@ -52,7 +52,7 @@ class TableColumns:
         return [Problem(name, "skipped", "pandas index", f"the range {self._lost_id!r} may not be that of these rows")]
 
     def column(self, name: str, batch: pa.RecordBatch, first_row: int) -> pa.Array:
-        """One of the layout's fields, for a batch of stored columns that starts at the table's `first_row`."""
+        """One of the chosen fields, for a batch of stored columns that starts at the table's `first_row`."""
         if name in self._ranges:
             ids = self._ranges[name][first_row : first_row + len(batch)]
             return from_numpy(ids.start + ids.step * np.arange(len(ids), dtype=np.int64))
