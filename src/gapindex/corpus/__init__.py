@@ -23,12 +23,12 @@ __all__ = [
     "DOCUMENTS",
     "READ_FAILURES",
     "DocumentBatch",
-    "TextColumn",
     "File",
     "FileSource",
     "Problem",
     "ReadOptions",
     "Source",
+    "TextColumn",
     "open_source",
 ]
 
