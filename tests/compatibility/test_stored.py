@@ -1,15 +1,19 @@
 """Indexes and lists that releases stored. Never make these again: every later release must read them as they are."""
 
+import json
+import pickle
 import shutil
 from pathlib import Path
 
 import pytest
+from compatibility.released import IDS, LISTS, OBJECTS
 from support import inverted, lists_of
 
 import gapindex
 from gapindex import PostingList
 
-FIXTURES = Path(__file__).with_name("fixtures")
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+RELEASE = json.loads((FIXTURES / "bytes-0.1.0.json").read_text())
 ODD_NAME = "caf\udce9"
 
 
@@ -48,6 +52,40 @@ def test_format_1_takes_changes(path, codec):
     assert gapindex.open(path).names(gapindex.open(path).search("new")) == ["7", ODD_NAME]
 
 
-def test_posting_list_version_1():
-    stored = bytes.fromhex("47504c011e000000000000000400000000000000050000004f1c010bfec937")
-    assert list(PostingList.from_bytes(stored)) == [3, 7, 8, 25]
+@pytest.mark.usefixtures("kernels")
+@pytest.mark.parametrize("name", LISTS)
+def test_a_posting_lists_bytes(name):
+    (ids, universe), codec = IDS[name.split(", ")[0]], name.split(", ")[1]
+    stored = PostingList.from_bytes(bytes.fromhex(RELEASE["to_bytes"][name]))
+    assert (list(stored), stored.universe, stored.codec) == (list(ids), universe, codec)
+    assert list(PostingList.from_bytes(stored.to_bytes()) & stored) == list(ids)
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_a_pickle(name):
+    assert pickle.loads(bytes.fromhex(RELEASE["pickles"][name])) == OBJECTS[name]
+
+
+def test_pickled_errors():
+    query, closed = pickle.loads(bytes.fromhex(RELEASE["pickles"]["errors"]))
+    assert (type(query), query.position, str(query)) == (gapindex.QueryError, 3, "bad at position 3")
+    assert isinstance(closed, gapindex.GapindexError)
+
+
+@pytest.mark.parametrize("codec", ["golomb", "adaptive"])
+def test_a_pickled_index(monkeypatch, codec):
+    monkeypatch.chdir(FIXTURES)
+    index = pickle.loads(bytes.fromhex(RELEASE["pickles"][f"index, {codec}"]))
+    assert index.names(index.search("new")) == ["7"]
+    assert index.info() == gapindex.open(f"format-1-{codec}.idx").info()
+
+
+def test_an_index_keeps_the_text_rules_that_built_it(path):
+    """Built from the texts below, with fold_accents and the Portuguese stemmer."""
+    shutil.copytree(FIXTURES / "format-1-stemmed.idx", path)
+    texts = ["informação", "м\u02bcяч", "ك\u0640تاب", "\x1b[31mred\x1b[0m"]
+    gapindex.add(texts, path)
+    gapindex.compact(path)
+    index = gapindex.open(path)
+    assert index.terms()["df"].to_pylist() == [2] * 5
+    assert [index.search(word).tolist() for word in (*texts[:3], "31mred")] == [[0, 4], [1, 5], [2, 6], [3, 7]]

@@ -1,0 +1,45 @@
+"""A program written against a release keeps working: the surface may grow, and nothing else."""
+
+import json
+from pathlib import Path
+
+import pytest
+from compatibility.surface import surface
+
+from gapindex import codes
+
+RELEASED = json.loads((Path(__file__).parents[1] / "fixtures/surface-0.1.0.json").read_text())
+TODAY = surface()
+
+
+def assert_takes_the_same_calls(released, today):
+    if released is None:
+        return
+    by_place = [each for each in released if each[1] != "KEYWORD_ONLY"]
+    assert today[: len(by_place)] == by_place
+    assert not [each for each in released if each not in today]
+    assert not [each for each in today if each not in released and each[2] is None], "a new parameter needs a default"
+
+
+@pytest.mark.parametrize("name", RELEASED["names"])
+def test_a_released_name(name):
+    released, today = RELEASED["names"][name], TODAY["names"][name]
+    assert_takes_the_same_calls(released["parameters"], today["parameters"])
+    assert set(released.get("bases", ())) <= set(today.get("bases", ()))
+    for member, parameters in released.get("members", {}).items():
+        assert_takes_the_same_calls(parameters, today["members"][member])
+
+
+@pytest.mark.parametrize("name", RELEASED["commands"])
+def test_a_released_command(name):
+    released, today = RELEASED["commands"][name], TODAY["commands"][name]
+    assert today["arguments"] == released["arguments"]
+    for spelling, flag in released["flags"].items():
+        now = today["flags"][spelling]
+        assert (now["takes_value"], now["multiple"]) == (flag["takes_value"], flag["multiple"])
+        assert set(flag["choices"]) <= set(now["choices"])
+
+
+def test_the_keywords_of_functions_that_had_no_signature():
+    assert (codes.optimal_m(p=0.1), codes.optimal_k(p=0.1), codes.geometric_entropy(p=0.5)) == (7, 3, 2)
+    assert codes.expected_bits(p=0.5, m=None) == codes.expected_bits(0.5) == 2
