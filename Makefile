@@ -12,7 +12,7 @@ demo: .venv/built
 	$(BIN)/python examples/demo.py
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/with-test
 	$(BIN)/ruff check
@@ -35,7 +35,7 @@ SANITIZED = PYTHONPATH=$(CURDIR)/build/sanitized/lib PYTHONMALLOC=malloc \
 	LD_PRELOAD="$$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so libstdc++.so.6"
 
 sanitize: build/sanitized/built
-	$(SANITIZED) $(BIN)/pytest -q --capture=sys
+	$(SANITIZED) $(BIN)/pytest -q -n auto --capture=sys
 
 fuzz: build/sanitized/built
 	for target in posting_list codes blocks details json_lines query; do \

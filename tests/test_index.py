@@ -4,6 +4,7 @@ import pickle
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from operator import methodcaller
+from pathlib import Path
 
 import pytest
 from support import inverted, zipf_texts
@@ -32,10 +33,10 @@ def test_an_open_index_keeps_its_snapshot(index, path):
 
 
 def test_opening_between_a_commit_and_its_clearing_up(index, path, monkeypatch):
-    stale = [manifest.read(path)]
+    stale = [manifest.read_bytes(path)]
     gapindex.build({"new": "w1"}, path, overwrite=True)
-    read = manifest.read
-    monkeypatch.setattr(manifest, "read", lambda folder: stale.pop() if stale else read(folder))
+    read = manifest.read_bytes
+    monkeypatch.setattr(manifest, "read_bytes", lambda folder: stale.pop() if stale else read(folder))
     assert gapindex.open(path).names([0]) == ["new"]
 
 
@@ -96,12 +97,14 @@ def test_a_closed_index_raises(index, use):
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="counts open files in /proc")
-def test_closing_lets_go_of_the_files(index, path):
+def test_an_open_index_holds_no_descriptor_and_closing_unmaps_it(index, path):
+    index.close()
     before = len(os.listdir("/proc/self/fd"))
     with gapindex.open(path) as reader:
         reader.names(reader.search("w1 w1 w1 w2*"))
-        assert len(os.listdir("/proc/self/fd")) > before
-    assert len(os.listdir("/proc/self/fd")) <= before
+        assert len(os.listdir("/proc/self/fd")) <= before
+        assert str(path) in Path("/proc/self/maps").read_text()
+    assert str(path) not in Path("/proc/self/maps").read_text()
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

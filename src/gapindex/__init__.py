@@ -4,7 +4,7 @@ The names in `__all__`, here and in `gapindex.codes`, are the public ones. Every
 """
 
 from gapindex import codes
-from gapindex.errors import CorpusError, CorruptIndexError, GapindexError, IndexLockedError, QueryError
+from gapindex.errors import CorpusError, CorruptIndexError, GapindexError, GapindexWarning, IndexLockedError, QueryError
 from gapindex.exchange.exporting import export_index
 from gapindex.exchange.importing import import_index
 from gapindex.index import Index, open
@@ -21,6 +21,7 @@ __all__ = [
     "CorpusError",
     "CorruptIndexError",
     "GapindexError",
+    "GapindexWarning",
     "Index",
     "IndexLockedError",
     "Phrase",

@@ -1,5 +1,8 @@
 """The errors that gapindex raises. A wrong argument is a plain ValueError or TypeError."""
 
+import sys
+import warnings
+
 
 class GapindexError(Exception):
     """The base of every error below."""
@@ -38,3 +41,15 @@ class IndexExistsError(GapindexError, FileExistsError):
 
 class MalformedListError(CorruptIndexError, ValueError):
     """Bytes that are not a list of ids."""
+
+
+class GapindexWarning(UserWarning):
+    """The call did what the manual says, which is probably not what was meant. The message names the remedy."""
+
+
+def warn(message: str) -> None:
+    """Issue a GapindexWarning that points at the user's line, however deep in the package it arises."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "gapindex":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, GapindexWarning, stacklevel=level)

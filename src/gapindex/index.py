@@ -1,5 +1,6 @@
 """Reading an index."""
 
+import json
 import os
 import sys
 from collections.abc import Iterable
@@ -20,8 +21,8 @@ from gapindex.query.tree import Query, Term
 from gapindex.report.comparison import By
 from gapindex.report.stored import compare_index, split_bytes
 from gapindex.store import dictionary
+from gapindex.store import manifest as manifests
 from gapindex.store.list_writer import encode
-from gapindex.store.manifest import Manifest
 from gapindex.store.snapshot import Snapshot
 from gapindex.text.analyzer import Analyzer, Tokenizer
 
@@ -71,7 +72,7 @@ class Index:
 
     def __reduce__(self) -> tuple[Any, ...]:
         searcher = self._open()
-        return _reopen, (self._path, searcher.snapshot.manifest, searcher.analyzer.tokenizer, self._cache_mb)
+        return _unpickle, (self._path, searcher.snapshot.manifest_bytes, searcher.analyzer.tokenizer, self._cache_mb)
 
     @property
     def path(self) -> Path:
@@ -151,7 +152,7 @@ class Index:
         return split_bytes(self._open().snapshot)
 
     def check(self) -> None:
-        """Verify every checksum, and decode and code every list again. Raises CorruptIndexError."""
+        """Verify every checksum, and decode every list. Raises CorruptIndexError."""
         verify(self._open().snapshot)
 
 
@@ -169,16 +170,22 @@ def _as_sets(ids: Iterable[int], snapshot: Snapshot) -> list[IdSet]:
     return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
 
 
-def _reopen(path: Path, manifest: Manifest, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
-    """Unpickle the very snapshot, since ids mean nothing in another. A failure waits for the first use: an error
-    while unpickling would hang a multiprocessing pool."""
+def _unpickle(path: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+    """Open the very snapshot, since ids mean nothing in another. A failure waits for the first use: an error while
+    unpickling would hang a multiprocessing pool."""
     try:
-        return Index(Snapshot(path, manifest), tokenizer, cache_mb)
+        return Index(Snapshot(path, manifest_bytes), tokenizer, cache_mb)
     except CorruptIndexError as error:
-        index = Index(Snapshot(path, Manifest(manifest.settings)), tokenizer, cache_mb)
+        index = Index(Snapshot(path, manifests.Manifest(manifests.Settings()).to_bytes()), None, cache_mb)
         index.close()
         index._why_closed = f"is no longer as it was when it was pickled ({error}): open it again"
         return index
+
+
+def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+    """What the pickles of 0.1.0 call. Their manifest is objects whose attributes are format 1's keys."""
+    fields = {"format": "gapindex", "version": 1, **json.loads(json.dumps(manifest, default=vars))}
+    return _unpickle(path, manifests.seal(fields), tokenizer, cache_mb)
 
 
 def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None) -> Index:

@@ -98,14 +98,13 @@ def build(
         max_document_bytes=max_document_bytes,
     )
     switches = bool(case_sensitive), bool(fold_accents), bool(underscore)
-    text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer)
+    text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer).with_installed_stemmer()
     plan = make_plan(path, Settings(codec, detail, text, asdict(reading)), threads, memory_mb, tokenizer, strict)
-    plan.analyzer.stem([])  # a stemmer that cannot be had is better known now
     source = _expanded(source)
     corpus = _open_corpus(source, reading, plan)
     with transaction.creating(plan.index, overwrite), reporting(progress) as report:
         manifest = build_index(corpus, path_digest(source), plan, reorder, executor, report)
-        return Index(Snapshot(plan.index, manifest), tokenizer, DEFAULT_CACHE_MB)
+        return Index(Snapshot(plan.index, manifest.to_bytes()), tokenizer, DEFAULT_CACHE_MB)
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:

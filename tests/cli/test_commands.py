@@ -77,7 +77,7 @@ def test_a_mistake_gets_one_line(run, built, arguments, cause):
 
 def test_hints(run, built, tmp_path):
     assert "the operator is OR" in run("search", built, "rice or elias")[2]
-    assert "the operator is OR" in run("search", built, "rice | elias")[2]
+    assert "write OR" in run("search", built, "rice | elias")[2]
     assert run("search", built, '"or" rice')[2] == ""
     (tmp_path / "records").mkdir()
     (tmp_path / "records/a.jsonl").write_text('{"text": "a"}\n{"text": "b"}\n')
@@ -135,3 +135,15 @@ def test_a_terminal_gets_a_progress_bar_and_no_control_sequences_from_names(tmp_
     (tmp_path / "corpus/[red]\x1b[2J").write_text("fig")
     assert "Listing" in on_a_terminal("build", tmp_path / "corpus", path)
     assert on_a_terminal("search", path, "fig") == "[red]\\x1b[2J\r\n"
+
+
+def test_a_warning_is_one_line_and_changes_nothing(run, built):
+    code, out, err = run("search", built, "golomb || rice")
+    assert (code, out) == run("search", built, "golomb rice")[:2]
+    assert err == "gapindex: warning: '||' is not syntax, so the query was read as `golomb AND rice`; write OR\n"
+
+
+def test_a_short_h_is_help_and_no_query(run, built):
+    assert run("search", built, "-h") == run("search", "--help")
+    assert run("build", "-h") == run("build", "--help")
+    assert "Usage" not in run("search", built, "-huffman")[1] + run("search", built, "--", "-h")[1]

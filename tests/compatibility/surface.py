@@ -76,5 +76,7 @@ def surface():
 
 if __name__ == "__main__":
     found = surface()
-    parts = (",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in found[part].items()) for part in found)
+    parts = (
+        ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in found[part].items()) for part in found
+    )
     print('{{"names": {{\n{}\n}}, "commands": {{\n{}\n}}}}'.format(*parts))

@@ -46,6 +46,7 @@ def test_faults_that_users_of_other_engines_meet(path, case):
         ("NOT " * 5001 + "a", "NOT a"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::gapindex.GapindexWarning")
 def test_the_parsed_form(index, query, form):
     assert index.explain(query).splitlines()[0] == form
 

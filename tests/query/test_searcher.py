@@ -113,3 +113,11 @@ def test_a_phrase_never_spans_fields(path):
     records = [{"title": "big spin", "body": "lock 图"}, {"title": "spin lock", "body": None}]
     index = gapindex.build(records, path, text_field=["title", "body"], detail="positions")
     assert (index.search('"spin lock"').tolist(), index.count("spin lock")) == ([1], 2)
+
+
+def test_a_phrase_that_ends_in_a_wide_prefix_reads_each_list_once(path):
+    log = "\n".join(f"request r{number:06} ok" for number in range(5000))
+    index = gapindex.build([log, "r1 request", "request r9"], path, detail="positions")
+    start = blocks_decoded()
+    assert index.search('"request r"*').tolist() == [0, 2]
+    assert blocks_decoded() - start < 2.1 * 5000

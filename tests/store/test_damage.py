@@ -1,13 +1,14 @@
 import json
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from support import zipf_texts
 
 import gapindex
 from gapindex import CorruptIndexError
-from gapindex.store import disk, manifest
+from gapindex.store import disk, list_writer, manifest
 
 READS = [
     lambda index: index.search('fig OR "plum kiwi" OR li*').tolist(),
@@ -122,3 +123,24 @@ def test_no_index(tmp_path, small):
     for missing in (small, tmp_path):
         with pytest.raises(FileNotFoundError, match="no index"):
             gapindex.open(missing)
+
+
+def test_an_index_that_git_checked_out_with_windows_line_ends(small):
+    file = small / "manifest.json"
+    file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
+    gapindex.open(small).check()
+    assert gapindex.open(small).info()["bytes"] == sum(each.stat().st_size for each in stored_files(small))
+    assert all(b"\0" in each.read_bytes()[:8000] for each in stored_files(small) if each != file)  # binary, to git
+
+
+def test_a_list_with_another_m_is_sound(path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(list_writer, "encode_ids", partial(list_writer.encode_ids, fixed_m=3))
+        index = gapindex.build(zipf_texts(400), path)
+    assert set(index.terms()["m"].to_pylist()) == {3}
+    index.check()
+
+
+def test_check_takes_more_names_than_one_arrow_array_holds(path):
+    padding = "n" * 110_000
+    gapindex.build(((f"{padding}{row}", "") for row in range(20_000)), path).check()

@@ -1,4 +1,6 @@
+import builtins
 import errno
+import io
 import itertools
 import os
 import shutil
@@ -6,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from support import lists_of
@@ -16,6 +19,7 @@ from gapindex.corpus.records import items
 from gapindex.store import manifest
 
 STEPS = ("write", "fsync", "replace", "mkdir", "unlink", "rmdir")
+READS = ((os, "stat"), (os, "fstat"), (os, "scandir"), (io, "open"), (builtins, "open"))
 NEW = {"b": "kiwi plum", "d": "lime " + "x" * 300}
 WRITES = {
     "rebuild": lambda path, folder: gapindex.build(NEW, path, overwrite=True, reorder=True, threads=1),
@@ -41,7 +45,7 @@ def leftovers(path):
 
 
 def fail_at(patch, number, failure):
-    """Make the number-th change to the disk fail, and return a list that is filled when it has."""
+    """Make the number-th change to the disk, or look at it, fail, and return a list that is filled when it has."""
     counter, failed = itertools.count(), []
 
     def wrap(real):
@@ -53,13 +57,18 @@ def fail_at(patch, number, failure):
 
         return step
 
-    for name in STEPS:
-        patch.setattr(os, name, wrap(getattr(os, name)))
+    for module, name in READS if failure is bad_sector else ((os, name) for name in STEPS):
+        patch.setattr(module, name, wrap(getattr(module, name)))
+    patch.setattr(Path, "exists", lambda path: os.path.exists(path))  # any error is a no, as from Python 3.14
     return failed
 
 
 def full_disk():
     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+def bad_sector():
+    raise OSError(errno.EIO, os.strerror(errno.EIO))
 
 
 def interrupt():
@@ -73,7 +82,7 @@ def attempt(write, number, failure):
             failed = fail_at(patch, number, failure)
             try:
                 write()
-            except (OSError, KeyboardInterrupt):
+            except (OSError, GapindexError, KeyboardInterrupt):
                 assert failed
         return bool(failed)
     if not (child := os.fork()):
@@ -86,7 +95,7 @@ def attempt(write, number, failure):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("failure", [full_disk, interrupt, "kill"])
+@pytest.mark.parametrize("failure", [full_disk, bad_sector, interrupt, "kill"])
 @pytest.mark.parametrize("write", WRITES)
 def test_a_failure_at_any_step_leaves_the_old_index_or_the_new(tmp_path, path, write, failure):
     folder, original = tmp_path / "corpus", tmp_path / "original"
@@ -104,7 +113,11 @@ def test_a_failure_at_any_step_leaves_the_old_index_or_the_new(tmp_path, path, w
         shutil.copytree(original, path)
         if not attempt(lambda: WRITES[write](path, folder), number, failure):
             break
-        assert contents(path) in (old, new)
+        found = contents(path)
+        if write == "update" and failure is bad_sector and "unreadable" in found[2]["reason"].to_pylist():
+            assert sorted(found[0]) == ["a", "b", "c"]
+        else:
+            assert found in (old, new)
         seen.add((path / "manifest.json").read_bytes() == (original / "manifest.json").read_bytes())
         gapindex.delete([], path)
         assert not leftovers(path)
@@ -217,3 +230,13 @@ def test_a_failing_source_stops_all_threads_and_leaves_nothing(path, monkeypatch
         gapindex.build(texts(), path, threads=3)
     assert not path.exists()
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("gapindex")]
+
+
+@pytest.mark.parametrize("litter", [".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "._manifest.json", ".nfs0001"])
+def test_what_systems_leave_in_any_folder_does_not_block_a_rebuild(path, litter):
+    gapindex.build(["old"], path)
+    for folder in (path, path / "segments", *path.glob("segments/*")):
+        (folder / litter).write_text("")
+    for _ in range(2):
+        assert lists_of(gapindex.build(["new"], path, overwrite=True)) == {"new": [0]}
+    assert len(list(path.rglob(litter))) == 3

@@ -21,7 +21,7 @@ def words(text, table=PLAIN, for_query=False):
     return [token.decode() for token, _ in tokenize(table, text, for_query)]
 
 
-@given(st.text(st.characters(max_codepoint=127), max_size=300), st.sampled_from([1, 1, 50]))
+@given(st.text(st.characters(max_codepoint=127, exclude_characters="\x1b"), max_size=300), st.sampled_from([1, 1, 50]))
 def test_ascii_is_cut_as_a_regular_expression_cuts_it(text, repeats):
     text *= repeats
     assert words(text) == re.findall("[a-z0-9]+", text.lower())
@@ -39,6 +39,8 @@ def test_ascii_is_cut_as_a_regular_expression_cuts_it(text, repeats):
         ("water\u00adfall wa\u200dter\ufeff zero\u200bwidth", "waterfall water zero width"),
         ("किताब தமிழ்", "किताब தமிழ்"),
         ("isn’t a—b c\u00a0d 😀e\ud800f", "isn t a b c d e f"),
+        ("м\u02bcяч м'яч Hawai\u02bbi ك\u0640\u0640تاب", "м яч м яч hawai i كتاب"),
+        ("\x1b[1;31mred\x1b[0m g\x1b[01m\x1b[Kre\x1b(B\x1b[mp a\x1b[2Ab\x1b[?25lc \x1b[3", "red grep a b c 3"),
         ("用wifi看书", "用 wifi 看 看书 书"),
         ("ｶﾞｽ", "ガ ガス ス"),
         ("한국", "한 한국 국"),
@@ -71,7 +73,16 @@ def test_canonically_equivalent_texts_have_the_same_tokens(text):
     assert words(unicodedata.normalize("NFC", text)) == words(unicodedata.normalize("NFD", text))
 
 
-@pytest.mark.parametrize("phrase", ["naïve cafe\u0301,", "图书馆。", "a_b\u2014"])
+@pytest.mark.parametrize("phrase", ["naïve cafe\u0301,", "图书馆。", "a_b\u2014", "a\x1b[38;5:1mb,"])
 def test_windows_never_cut_a_word(phrase):
     for padding in range(12):
         assert words(" " * padding + phrase * 1500) == words(phrase) * 1500
+
+
+@pytest.mark.parametrize("marks", ["\u0301\u0316", "\u0f73", "\u0301\u0640\u0316", "\u0301\u200d\uff9e"])
+def test_normalising_never_meets_a_long_run_of_marks(monkeypatch, marks):
+    sizes, normalize = [], unicodedata.normalize
+    monkeypatch.setattr(unicodedata, "normalize", lambda form, text: sizes.append(len(text)) or normalize(form, text))
+    assert words(f"fig \u0301a{marks * 40_000} plum")[::2] == ["fig", "plum"]
+    assert words("a" + "\u0301\u0316" * 40_000 + "b", UNACCENTED) == ["ab"]
+    assert 256 < max(sizes) < 1000

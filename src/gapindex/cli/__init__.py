@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -17,7 +18,10 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
-                return super().invoke(ctx)
+                with warnings.catch_warnings():
+                    warnings.showwarning = lambda message, *_: warn(f"warning: {message}")  # type: ignore[assignment]
+                    warnings.simplefilter("default", gapindex.GapindexWarning)
+                    return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
         except BrokenPipeError:  # the reader has had enough; Python must not try to flush again as it exits
@@ -26,7 +30,11 @@ class _Commands(click.Group):
             ctx.exit(INTERRUPTED)
 
 
-@click.group(cls=_Commands, commands=[*writing.COMMANDS, *reading.COMMANDS, compare.compare, *exchange.COMMANDS])
+@click.group(
+    cls=_Commands,
+    commands=[*writing.COMMANDS, *reading.COMMANDS, compare.compare, *exchange.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(gapindex.__version__, prog_name="gapindex")
 def commands() -> None:
     """Build a Golomb-coded inverted index, search it, and compare its size with other codes."""

@@ -17,17 +17,18 @@ from gapindex.cli.output import (
 )
 
 _NAMES_AT_A_TIME = 1 << 16
+_SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
 
 
 class _QueryCommand(click.Command):
-    """A query may start with a minus, so `-0` is the only word with one dash that is an option."""
+    """A query may start with a minus, so `-0` and `-h` are the only words with one dash that are options."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         end = args.index("--") if "--" in args else len(args)
-        return super().parse_args(ctx, ["--null" if word == "-0" else word for word in args[:end]] + args[end:])
+        return super().parse_args(ctx, [_SHORT_OPTIONS.get(word, word) for word in args[:end]] + args[end:])
 
 
-@click.command(cls=_QueryCommand, context_settings={"ignore_unknown_options": True})
+@click.command(cls=_QueryCommand, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
 @index_argument
 @click.argument("query")
 @click.option("--count", is_flag=True, help="Print only how many documents match.")
@@ -41,7 +42,7 @@ def search(index: str, query: str, count: bool, limit: int | None, null: bool, e
     QUERY has words, prefix*, "phrases", AND, OR, NOT or -word, and brackets; quote it for the shell. Exits as grep
     does: 0 with hits, 1 with none, 2 on an error.
     """
-    for word, operator in {"or": "OR", "|": "OR", "||": "OR", "not": "NOT", "!": "NOT"}.items():
+    for word, operator in {"or": "OR", "not": "NOT"}.items():
         if word in " ".join(re.split('["“”]', query)[::2]).split() and len(query.split()) > 1:
             warn(f"hint: '{word}' is not syntax; the operator is {operator}")
     with gapindex.open(index, cache_mb=0) as opened:

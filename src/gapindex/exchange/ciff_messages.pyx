@@ -7,7 +7,6 @@ from gapindex.postings.lists import Lists
 
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove
-from libcpp.vector cimport vector
 
 from gapindex.exchange.protobuf cimport (
     DELIMITED,
@@ -27,7 +26,7 @@ from gapindex.exchange.protobuf cimport (
     try_varint,
 )
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
-from gapindex.native.vectors cimport take_bytes, take_ids, take_offsets
+from gapindex.native.vectors cimport take_bytes, take_ids, take_offsets, vector
 
 
 # The field numbers of Header, PostingsList, Posting and DocRecord.
@@ -47,7 +46,7 @@ def frame(const uint8_t[::1] data, size_t most):
     cdef Text rest = Text(NULL, 0)
     if data.shape[0]:
         rest = Text(&data[0], data.shape[0])
-    cdef vector[int64_t] bounds = [0]
+    cdef vector[int64_t] bounds = vector[int64_t](1)
     cdef uint64_t size = 0
     try:
         while bounds.size() <= most and try_varint(&rest, &size):
@@ -78,7 +77,7 @@ cdef class Strings:
         self.starts.push_back(0)
 
     cdef int append(self, Text string) except -1 nogil:
-        self.text.insert(self.text.end(), string.data, string.data + string.size)
+        self.text.append(string.data, string.data + string.size)
         self.starts.push_back(self.text.size())
         return 0
 
@@ -116,7 +115,7 @@ cdef inline int read_posting(Text rest, uint64_t* document, uint32_t* frequency)
 def read_lists(data, bounds):
     cdef Texts framed = texts_of(bounds, data)
     cdef Strings terms = Strings()
-    cdef vector[int64_t] starts = [0], df = vector[int64_t](framed.count), cf = vector[int64_t](framed.count)
+    cdef vector[int64_t] starts = vector[int64_t](1), df = vector[int64_t](framed.count), cf = vector[int64_t](framed.count)
     cdef vector[uint32_t] ids, frequencies
     cdef Text rest, term
     cdef WireField field

@@ -59,7 +59,7 @@ def import_index(
         incoming, files = _open(format, name, detail, stack)
         with transaction.creating(plan.index, overwrite), reporting(progress) as report:
             manifest = _write(incoming, plan, reorder, _ticker(files, report))
-            return Index(Snapshot(plan.index, manifest), None, DEFAULT_CACHE_MB)
+            return Index(Snapshot(plan.index, manifest.to_bytes()), None, DEFAULT_CACHE_MB)
 
 
 def _open(

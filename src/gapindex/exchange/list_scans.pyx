@@ -5,15 +5,14 @@ from gapindex.native import arrays
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text, Texts, compare, text_at, text_of, texts_of
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 
 
 def frame_sequences(uint32_t documents, const uint8_t[::1] data, size_t most):
     """The framing of PISA's lists: a 32-bit length, and then so many 32-bit numbers."""
-    cdef vector[int64_t] bounds = [0]
+    cdef vector[int64_t] bounds = vector[int64_t](1)
     cdef uint32_t length = 0
     cdef int64_t end = 0
     while bounds.size() <= most and end + 4 <= data.shape[0]:

@@ -8,10 +8,9 @@ cimport cython
 from libc.math cimport log2
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
 
 from gapindex.native.interrupts cimport spend
-from gapindex.native.vectors cimport take_ids
+from gapindex.native.vectors cimport take_ids, vector
 
 
 cdef enum:
@@ -160,7 +159,7 @@ cdef int bisect(Graph* graph, Graph* first, Graph* second) except -1 nogil:
 cdef int append_order(Graph* graph, vector[uint32_t]& order) except -1 nogil:
     cdef Graph first, second
     if graph.documents.size() <= LEAF:
-        order.insert(order.end(), graph.documents.begin(), graph.documents.end())
+        order.append(graph.documents.begin(), graph.documents.end())
         return 0
     bisect(graph, &first, &second)
     append_order(&first, order)

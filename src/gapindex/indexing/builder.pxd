@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text
+from gapindex.native.vectors cimport vector
 
 
 cdef class ListsBuilder:

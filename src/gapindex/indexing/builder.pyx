@@ -17,7 +17,7 @@ cdef class ListsBuilder:
         self.position_starts.push_back(0)
 
     cdef int add_term(self, Text term) except -1 nogil:
-        self.text.insert(self.text.end(), term.data, term.data + term.size)
+        self.text.append(term.data, term.data + term.size)
         self.text_starts.push_back(self.text.size())
         return 0
 

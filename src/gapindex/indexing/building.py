@@ -12,7 +12,7 @@ from gapindex import names
 from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
 from gapindex.indexing.cluster import read_on
 from gapindex.indexing.merging import merge_segments
-from gapindex.indexing.naming import find_repeat, refuse_repeat
+from gapindex.indexing.naming import find_repeat_in, refuse_repeat
 from gapindex.indexing.plan import Plan, Progress
 from gapindex.indexing.reading import Outcome, read_segment
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
@@ -28,7 +28,7 @@ def problem_table(found: list[Problem]) -> pa.Table:
 def read_checked(source: Source, plan: Plan, first_row: int, progress: Progress | None) -> Outcome:
     """Read a corpus into one segment with no name twice, or into none if it has no documents."""
     outcome = read_segment(source, plan, first_row, progress)
-    refuse_repeat(find_repeat(outcome.segments, plan), source)
+    refuse_repeat(find_repeat_in(outcome.segments, plan), source)
     return replace(outcome, segments=[entry for entry in outcome.segments if entry.documents])
 
 

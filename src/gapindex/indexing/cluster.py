@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from gapindex.corpus import FileSource
 from gapindex.errors import GapindexError
 from gapindex.indexing.merging import live_weight, merge_segments
-from gapindex.indexing.naming import find_repeat, refuse_repeat
+from gapindex.indexing.naming import find_repeat_in, refuse_repeat
 from gapindex.indexing.numbering import check_room
 from gapindex.indexing.plan import Plan, Progress
 from gapindex.indexing.reading import Outcome, read_segment
@@ -93,7 +93,7 @@ def read_on(
         if progress:
             progress(total * done // len(shares), total)
     check_room(sum(entry.documents for entry in outcome.segments))
-    (repeat,) = _run(executor, find_repeat, [(outcome.segments, plan)])
+    (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, plan)])
     refuse_repeat(repeat, source)
 
     groups = _in_groups(outcome.segments)

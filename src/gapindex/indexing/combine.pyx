@@ -4,12 +4,11 @@ from gapindex.native import arrays
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
 
 from gapindex.indexing.builder cimport ListsBuilder
 from gapindex.native.interrupts cimport spend
 from gapindex.native.terms cimport Text, Texts, compare, count_below, hash_text, sort_key, text_at, text_of, texts_of
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 
 cdef uint32_t NO_ID = 0xFFFFFFFFU
 DROPPED = NO_ID
@@ -61,11 +60,11 @@ cdef int copy_details(Reader* reader, size_t end, ListsBuilder out) except -1 no
     """Move on to the posting `end`, copying all but the ids."""
     cdef size_t i, first_position = reader.position
     if out.with_frequencies:
-        out.frequencies.insert(out.frequencies.end(), reader.frequencies + reader.posting, reader.frequencies + end)
+        out.frequencies.append(reader.frequencies + reader.posting, reader.frequencies + end)
     if out.with_positions:
         for i in range(reader.posting, end):
             reader.position += reader.frequencies[i]
-        out.positions.insert(out.positions.end(), reader.positions + first_position, reader.positions + reader.position)
+        out.positions.append(reader.positions + first_position, reader.positions + reader.position)
     reader.posting = end
     return 0
 
@@ -86,7 +85,7 @@ cdef int interleave(vector[Reader*]& holders, ListsBuilder out) except -1 nogil:
         end, last = reader.posting + 1, reader.starts[reader.term + 1]
         while end < last and reader.ids[end] < second:
             end += 1
-        out.ids.insert(out.ids.end(), reader.ids + reader.posting, reader.ids + end)
+        out.ids.append(reader.ids + reader.posting, reader.ids + end)
         copy_details(reader, end, out)
         if end == last:
             go_to(reader, reader.term + 1)

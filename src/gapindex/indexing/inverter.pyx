@@ -7,10 +7,9 @@ from gapindex.native import arrays
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
-from libcpp.vector cimport vector
 
 from gapindex.indexing.builder cimport ListsBuilder
-from gapindex.indexing.occurrences cimport Occurrences, sort_by_term
+from gapindex.indexing.occurrences cimport Occurrences, add_synonyms, sort_by_term
 from gapindex.indexing.repeats cimport Recent, drop_repeats, forget
 from gapindex.indexing.term_table cimport (
     Key,
@@ -25,7 +24,7 @@ from gapindex.indexing.term_table cimport (
 from gapindex.native.interrupts cimport spend
 from gapindex.native.pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.text.characters cimport CharacterTable
 from gapindex.text.scanner cimport Window, drop_long_tokens, position_at, scan, token_at
 
@@ -65,6 +64,8 @@ cdef class Inverter:
         """The most that `finish` would hold at one time."""
         cdef size_t terms = 2 * self.table.text.size() + 44 * self.table.starts.size()
         cdef size_t log = 4 * (self.log.terms.size() + self.log.positions.size())
+        if self.analyzer.folds_after_stemming:
+            log *= 2
         return terms + log + max(log, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
 
     cdef Py_ssize_t look_up(self, size_t first, size_t count, uint32_t* terms) except -1 nogil:
@@ -94,7 +95,7 @@ cdef class Inverter:
         cdef size_t i, logged, first = 0, count = self.window.edges.size() // 2
         while first < count:
             logged = self.look_up(first, min(<size_t>GROUP, count - first), terms)
-            self.log.terms.insert(self.log.terms.end(), &terms[0], &terms[0] + logged)
+            self.log.terms.append(&terms[0], &terms[0] + logged)
             first += GROUP
         if self.with_positions:
             for i in range(count):
@@ -133,7 +134,7 @@ cdef class Inverter:
                     raise CorpusError(f"the token {word!r:.60} holds a lone surrogate, which no term can") from None
                 token = text_of(encoded)
                 self.window.edges.push_back(self.window.text.size())
-                self.window.text.insert(self.window.text.end(), token.data, token.data + token.size)
+                self.window.text.append(token.data, token.data + token.size)
                 self.window.edges.push_back(self.window.text.size())
         self.window.text.resize(self.window.text.size() + 16)
         self.window.length = self.window.edges.size() // 2
@@ -188,18 +189,28 @@ cdef class Inverter:
             used.positions.swap(self.log.positions)
         return out.finish()
 
-    cdef list stems(self, const Texts* terms):
+    cdef list stems(self, const Texts* words):
+        """The term for each word, and then the second terms of those that have two, which are added to the log."""
+        cdef vector[uint32_t] synonyms
         cdef size_t i
-        cdef Text term
-        stems, words = [], []
-        for i in range(terms.count):
-            term = text_at(terms, i)
-            words.append(term.data[:term.size])
-            if len(words) == 10_000 or i + 1 == terms.count:
-                stems += self.analyzer.stem(words)
-                spend(1000 * len(words))
-                words = []
-        return stems
+        cdef Text word
+        stems, second_stems, pending = [], [], []
+        for i in range(words.count):
+            word = text_at(words, i)
+            pending.append(word.data[:word.size])
+            if len(pending) == 10_000 or i + 1 == words.count:
+                found = self.analyzer.stems(pending)
+                for first, second in zip(found[0], found[len(found) - 1]):
+                    synonyms.push_back(len(stems) if first == second else words.count + len(second_stems))
+                    stems.append(first)
+                    if first != second:
+                        second_stems.append(second)
+                spend(1000 * len(pending))
+                pending = []
+        if second_stems:
+            with nogil:
+                add_synonyms(&self.log, synonyms.data())
+        return stems + second_stems
 
 
 cdef object gather(field, size_t count, vector[Text]& out):
@@ -209,9 +220,10 @@ cdef object gather(field, size_t count, vector[Text]& out):
     if len(field) != count:
         raise ValueError(f"{len(field)} texts for {count} documents")
     if not isinstance(field, pa.Array):
-        for text in field:
+        owned = tuple(field)  # a list could lose a text to another thread
+        for text in owned:
             out.push_back(text_of(<bytes?>text))
-        return field
+        return owned
     starts, text = arrays.to_text(field.fill_null("") if field.null_count else field)
     texts = texts_of(starts, text)
     for row in range(count):

@@ -1,6 +1,6 @@
 """Documents' names: row numbers for those that have none, and no name twice."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -29,16 +29,17 @@ def with_row_numbers(rows: pa.Table, first_row: int) -> pa.Table:
     return rows.set_column(rows.schema.get_field_index("name"), "name", pc.coalesce(given, numbers))
 
 
-def find_repeat(entries: Sequence[SegmentEntry], plan: Plan) -> Repeat | None:
-    """Look for a repeated name in new segments, in as many passes as the memory requires."""
-
+def find_repeat_in(entries: Sequence[SegmentEntry], plan: Plan) -> Repeat | None:
     def read() -> Iterator[pa.Table]:
         for entry in entries:
             yield from Segment(plan.index, entry).documents(["name"])
 
-    passes = (
-        1 + 18 * sum(entry.documents for entry in entries) // plan.memory_bytes
-    )  # the hashes in pieces, joined, and a mask
+    return find_repeat(read, sum(entry.documents for entry in entries), plan.memory_bytes)
+
+
+def find_repeat(read: Callable[[], Iterable[pa.Table]], count: int, memory_bytes: int) -> Repeat | None:
+    """Look for a repeated name among `count`, in as many passes as the memory requires."""
+    passes = 1 + 18 * count // memory_bytes  # a name's hash in a piece and joined, and a mask
     for share in range(passes):
         pieces = (hash_strings(rows["name"]) for rows in read() if rows["name"].null_count < len(rows))
         hashes = np.concatenate(

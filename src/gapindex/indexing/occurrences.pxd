@@ -1,8 +1,8 @@
 from libc.stdint cimport uint32_t
-from libcpp.vector cimport vector
 
 from gapindex.indexing.builder cimport ListsBuilder
 from gapindex.native.terms cimport Texts
+from gapindex.native.vectors cimport vector
 
 
 cdef struct Occurrences:
@@ -13,4 +13,5 @@ cdef struct Occurrences:
     vector[size_t] document_ends
 
 
+cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil
 cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, ListsBuilder out) except -1 nogil

@@ -147,7 +147,7 @@ cdef int count_repeats(ListsBuilder out, vector[uint32_t]& spare) except -1 nogi
     cdef uint32_t* ids = out.ids.data()
     cdef size_t term, i, start = 0, kept = 0
     if out.with_positions:
-        out.position_starts = out.starts
+        out.position_starts.copy_from(out.starts)
     for term in range(1, out.starts.size()):
         for i in range(start, out.starts[term]):
             if i == start or ids[i] != ids[kept - 1]:
@@ -159,6 +159,30 @@ cdef int count_repeats(ListsBuilder out, vector[uint32_t]& spare) except -1 nogi
     out.ids.resize(kept)
     spare.resize(kept)
     out.frequencies.swap(spare)
+    return 0
+
+
+cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil:
+    """Log each term's synonym wherever the term is, at the same position. A term that has none is its own."""
+    cdef size_t i, document, start, old_size = log.terms.size(), size = old_size
+    cdef bint with_positions = not log.positions.empty()
+    cdef uint32_t term, copy
+    for i in range(old_size):
+        size += synonyms[log.terms[i]] != log.terms[i]
+    log.terms.resize(size)
+    log.positions.resize(size if with_positions else 0)
+    for document in reversed(range(log.document_ends.size())):  # backwards, so that nothing unread is overwritten
+        start, i = log.document_ends[document - 1] if document else 0, log.document_ends[document]
+        log.document_ends[document] = size
+        spend(3 * (i - start))
+        while i > start:
+            i -= 1
+            term = log.terms[i]
+            for copy in range(1 + (synonyms[term] != term)):
+                size -= 1
+                log.terms[size] = synonyms[term] if copy else term
+                if with_positions:
+                    log.positions[size] = log.positions[i]
     return 0
 
 

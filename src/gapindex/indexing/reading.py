@@ -12,6 +12,7 @@ import pyarrow as pa
 from gapindex import names
 from gapindex.corpus import DocumentBatch, Problem, Source, TextColumn
 from gapindex.errors import CorpusError
+from gapindex.indexing.cores import core_count
 from gapindex.indexing.inverter import Inverter
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
@@ -19,7 +20,7 @@ from gapindex.indexing.plan import Plan, Progress
 from gapindex.indexing.runs import spill, write_merged
 from gapindex.indexing.streams import Stream, in_slabs
 from gapindex.indexing.token_lists import first_token_list
-from gapindex.indexing.workers import Workers, core_count
+from gapindex.indexing.workers import Workers
 from gapindex.native import arrays
 from gapindex.native.interrupts import check_interrupts
 from gapindex.store import layout
@@ -120,6 +121,7 @@ def refuse_problems(problems: list[Problem]) -> None:
 
 def read_segment(source: Source, plan: Plan, first_row: int | None, progress: Progress | None = None) -> Outcome:
     """Documents that have no name are numbered from `first_row`, or left without one if that is None."""
+    plan.analyzer.stemmer()  # one that cannot serve is better known before the reading
     folder = layout.new_segment_folder(plan.index)
     problems: list[Problem] = []
     done, total = 0, source.total_bytes() if progress else None

@@ -1,9 +1,9 @@
 # An open-addressing hash table that numbers terms in the order they turn up.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text
+from gapindex.native.vectors cimport vector
 
 
 cdef enum:

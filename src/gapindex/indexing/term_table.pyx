@@ -86,6 +86,6 @@ cdef Slot* find_or_insert(TermTable* table, Slot* home, Key key, Text token) exc
                 return home
         slot = slot + 1 if slot + 1 < table.slots + table.capacity else table.slots
     slot[0] = Slot(key, table.starts.size() - 1, 0)
-    table.text.insert(table.text.end(), token.data, token.data + token.size)
+    table.text.append(token.data, token.data + token.size)
     table.starts.push_back(table.text.size())
     return slot

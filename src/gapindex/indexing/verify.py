@@ -1,30 +1,33 @@
 """Checks an index against itself: every checksum, and then everything that can be worked out a second time."""
 
+import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import CorruptIndexError
 from gapindex.indexing.combine import count_up_to, last_term
+from gapindex.indexing.naming import find_repeat
+from gapindex.native import arrays
 from gapindex.postings.stored import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary import STREAMS
-from gapindex.store.list_writer import encode
 from gapindex.store.manifest import Settings
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
 
+_MEMORY_BYTES = 1 << 29
+
 
 def verify(snapshot: Snapshot) -> None:
-    import pyarrow.compute as pc
-
     for files in (snapshot.files, *(segment.files for segment in snapshot.segments)):
         for file in files.values():
             file.verify()
     snapshot.problems()
     for segment in snapshot.segments:
         _verify_lists(segment, snapshot.settings)
-    names = snapshot.documents()["name"]
-    if pc.count_distinct(names).as_py() != len(names):
-        raise CorruptIndexError(f"{snapshot.folder} is damaged: two live documents have one name")
+    for _ in snapshot.document_tables():
+        pass
+    if repeat := find_repeat(lambda: snapshot.document_tables(["name"]), len(snapshot), _MEMORY_BYTES):
+        raise CorruptIndexError(f"{snapshot.folder} is damaged: two live documents are named {repeat[0]!r:.200}")
 
 
 def _ascends(terms: pa.Array) -> bool:
@@ -34,23 +37,23 @@ def _ascends(terms: pa.Array) -> bool:
 
 
 def _verify_lists(segment: Segment, settings: Settings) -> None:
-    """Decoding checks df, order and skips; encoding again must then give the very bytes that are stored."""
+    """Decoding checks df, order and skips, and that each list fills its bytes. Any m will do."""
     dictionary, streams = segment.files[layout.TERMS], STREAMS[settings.detail]
     groups = zip(segment.pages.groups, segment.pages.table.groups(["term"]), strict=False)
     if any(group.first_term != rows["term"][0].as_py() for group, rows in groups):
         raise dictionary.damaged("its footer does not agree with its rows")
-    offsets, terms, postings, previous = [0] * len(streams), 0, 0, None
+    terms, postings, previous = 0, 0, None
     for lists in segment.pages.slabs(settings.detail):
         if not _ascends(lists.terms) or (previous is not None and count_up_to(lists, previous)) or not lists.df.all():
             raise dictionary.damaged(f"the terms after row {terms} are out of order, or one has no documents")
-        for place, data in enumerate(encode(lists, segment.entry.documents, settings.codec).data):
-            file = segment.files[streams[place].file]
-            if file.read(offsets[place], offsets[place] + len(data)) != data.tobytes():
-                raise file.damaged(f"the lists from byte {offsets[place]} are not as their contents would be coded")
-            offsets[place] += len(data)
         terms, postings, previous = terms + len(lists), postings + len(lists.ids), last_term(lists)
     if (terms, postings) != (segment.entry.terms, segment.entry.postings):
         raise dictionary.damaged(f"it has {terms} terms and {postings} postings, which the manifest does not say")
+    offsets = np.zeros(len(streams), np.int64)
+    for group, rows in zip(segment.pages.groups, segment.pages.table.groups(), strict=True):
+        if group.offsets != offsets.tolist():
+            raise dictionary.damaged("its footer does not agree with its rows")
+        offsets += [arrays.to_numpy(rows[stream.nbytes]).sum() for stream in streams]
     for stream, offset in zip(streams, offsets, strict=True):
         if offset + len(SLACK_BYTES) != segment.files[stream.file].size:
             raise segment.files[stream.file].damaged("it holds bytes that belong to no list")

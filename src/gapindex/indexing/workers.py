@@ -1,6 +1,5 @@
 """The threads of one write."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -8,15 +7,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, Self, TypeVar
 
+from gapindex.indexing.cores import core_count
 from gapindex.native.interrupts import stop_on
 
 Result = TypeVar("Result")
 
 _AHEAD = 8  # jobs, so that one long one does not leave the other threads idle
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Workers:

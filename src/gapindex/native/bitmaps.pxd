@@ -1,5 +1,6 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
+
+from gapindex.native.vectors cimport vector
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil

@@ -1,5 +1,34 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libcpp.vector cimport vector
+
+
+cdef extern from "gapindex/native/vector.h" nogil:
+    # Use this and never libcpp.vector, which leaves some allocations unguarded.
+    cppclass vector "Vector" [T]:
+        vector()
+        vector(size_t count) except +
+
+        void resize(size_t count) except +  # new items are zero
+        void resize_uninitialized(size_t count) except +
+        void reserve(size_t count) except +
+        void shrink_to_fit() except +
+        void assign(size_t count, const T& item) except +
+        void push_back(const T& item) except +
+        void append(const T* first, const T* last) except +
+        void copy_from(vector& other) except +
+
+        void truncate(size_t count)  # to no more than it has
+        void pop_back()
+        void clear()
+        void swap(vector& other)
+
+        bint empty() const
+        size_t size() const
+        size_t capacity() const
+        T* data()
+        T* begin()
+        T* end()
+        T& operator[](size_t i)
+        T& back()
 
 
 cdef object take_bytes(vector[uint8_t]& values)

@@ -2,9 +2,9 @@
 
 from cpython.ref cimport PyObject
 from libcpp.algorithm cimport sort
-from libcpp.vector cimport vector
 
 from gapindex.native.interrupts cimport spend
+from gapindex.native.vectors cimport vector
 from gapindex.native.words cimport bit_length, low_bits
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.kernels cimport Words, merge_runs, sift_by_array
@@ -71,7 +71,7 @@ cdef class Union(IdSet):
         out.reserve(self.bound)
         for part in range(self.part_count):
             self.collect_part(part, ids)
-            out.insert(out.end(), ids.begin(), ids.end())
+            out.append(ids.begin(), ids.end())
             ends.push_back(out.size())
         return merge_runs(out, ends)
 
@@ -93,8 +93,9 @@ cdef class AnyOf(Union):
         if candidates.size() * self.part_count > self.bound:
             return IdSet.sift(self, candidates, wanted)
         # So few candidates that every part can skip.
-        cdef Ids outside = candidates
+        cdef Ids outside
         cdef size_t part
+        outside.copy_from(candidates)
         for part in range(self.part_count):
             (<IdSet>self.parts[part]).sift(outside, False)
             spend(outside.size())
@@ -162,7 +163,8 @@ cdef class AllOf(IdSet):
     cdef int sift(self, Ids& candidates, bint wanted) except -1 nogil:
         if wanted:
             return self.narrow(candidates, 0)
-        cdef Ids inside = candidates
+        cdef Ids inside
+        inside.copy_from(candidates)
         self.narrow(inside, 0)
         return subtract(candidates, inside)
 

@@ -1,8 +1,8 @@
 # Bit streams, least significant bit first.
 
 from libc.stdint cimport uint8_t, uint64_t
-from libcpp.vector cimport vector
 
+from gapindex.native.vectors cimport vector
 from gapindex.native.words cimport load_word, low_bits, store_word
 
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
+from gapindex.native.vectors cimport vector
 from gapindex.postings.golomb cimport Golomb
 from gapindex.postings.skips cimport Block, Skips
 

@@ -1,11 +1,10 @@
 """Writes lists in the block format (docs/format.md): ids, and the frequencies and positions that go with them."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
 from gapindex.codes.density cimport golomb_m
 from gapindex.native.interrupts cimport spend
-from gapindex.native.vectors cimport take_bytes, take_offsets
+from gapindex.native.vectors cimport take_bytes, take_offsets, vector
 from gapindex.native.words cimport bit_length
 from gapindex.postings.adaptive cimport put_adaptive, to_gaps
 from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, pad_to_byte, put, put_stream, restart

@@ -243,5 +243,5 @@ __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, si
 }
 
 #else
-#define decode_golomb_avx2(...) Decoded{NO_KERNEL(), 0}
+#define decode_golomb_avx2(...) (NO_KERNEL(), Decoded{0, 0})
 #endif

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
-from libcpp.vector cimport vector
+
+from gapindex.native.vectors cimport vector
 
 
 ctypedef vector[uint32_t] Ids  # ascending
@@ -13,7 +14,3 @@ cdef void sift_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint
 cdef void finish_sifting(Ids& candidates, size_t done, uint32_t* kept, bint wanted) noexcept nogil
 cdef void sift_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil
 cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil
-
-
-cdef inline void shorten(Ids& ids, size_t count) noexcept nogil:
-    ids.erase(ids.begin() + count, ids.end())

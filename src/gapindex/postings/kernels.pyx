@@ -58,7 +58,7 @@ cdef void finish_sifting(Ids& candidates, size_t done, uint32_t* kept, bint want
     cdef size_t beyond = 0 if wanted else candidates.size() - done
     if beyond:
         memmove(kept, candidates.data() + done, 4 * beyond)
-    shorten(candidates, kept - candidates.data() + beyond)
+    candidates.truncate(kept - candidates.data() + beyond)
 
 
 cdef void sift_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil:
@@ -69,7 +69,7 @@ cdef void sift_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noex
         candidate = ids[i]
         ids[kept] = candidate
         kept += <bint>(words[candidate >> 6] >> (candidate & 63) & 1) == wanted
-    shorten(candidates, kept)
+    candidates.truncate(kept)
 
 
 cdef size_t unite(const uint32_t* ids, size_t left, size_t middle, size_t end, uint32_t* out) noexcept nogil:

@@ -1,72 +1,39 @@
 """The documents in which words stand at given distances from each other."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 from libcpp.algorithm cimport sort
 
 from gapindex.native.interrupts cimport spend
 from gapindex.postings.algebra cimport subtract
-from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.cursor cimport Cursor, malformed, rewind, seek
-from gapindex.postings.details cimport PositionReader, open_positions, read_positions, sum_frequencies
-from gapindex.postings.kernels cimport Ids, shorten
+from gapindex.postings.bits cimport BLOCK
+from gapindex.postings.kernels cimport Ids
+from gapindex.postings.positions cimport Positions, WordReader, find_positions, open_word
 
 
-cdef struct WordReader:
-    Cursor cursor
-    size_t group  # of eight ids in the cursor's block, where the last document was
-    uint32_t ends[1 + BLOCK + SPILL]
-    PositionReader positions
+cdef inline int64_t start_at(const Positions* positions, size_t i, uint32_t offset) noexcept nogil:
+    """Where the phrase would start, going by the i-th position of the word at `offset`."""
+    return <int64_t><uint32_t>(positions.sums[i] - positions.base) - offset
 
 
-cdef struct Starts:
-    # Where the phrase would start, going by each of one word's positions in one document.
-    const uint32_t* sums
-    size_t count
-    uint32_t base
-    uint32_t offset
-
-
-cdef inline int64_t start_at(const Starts* starts, size_t i) noexcept nogil:
-    return <int64_t><uint32_t>(starts.sums[i] - starts.base) - starts.offset
-
-
-cdef int open_block(WordReader* reader, const Word* word, uint32_t document) except -1 nogil:
-    if not seek(&reader.cursor, document):
-        return malformed()
-    cdef size_t block = reader.cursor.next_block - 1
-    cdef size_t total = sum_frequencies(&word.frequencies, block, reader.ends)
-    reader.group = 0
-    return open_positions(&reader.positions, &word.positions, block, total)
-
-
-cdef inline int find_starts(WordReader* reader, const Word* word, uint32_t document, Starts* starts) except -1 nogil:
-    """The document holds the word, and comes after any asked about before."""
-    cdef const uint32_t* ids = reader.cursor.ids
-    if not reader.cursor.count or ids[BLOCK - 1] < document:
-        open_block(reader, word, document)
-    while ids[reader.group + 7] < document:
-        reader.group += 8
-    cdef size_t i, rank = reader.group
-    for i in range(7):
-        rank += ids[reader.group + i] < document
-    cdef uint32_t first = reader.ends[rank], end = reader.ends[rank + 1]
-    if end > reader.positions.decoded:
-        read_positions(&reader.positions, first, end)
-    cdef const uint32_t* sums = reader.positions.sums.data() + first
-    starts[0] = Starts(sums + 1, end - first, sums[0] + 1, word.offset)
-    return 0
-
-
-cdef size_t keep_shared(int64_t* possible, size_t count, const Starts* starts) noexcept nogil:
+cdef size_t keep_shared(int64_t* starts, size_t count, const Positions* positions, uint32_t offset) noexcept nogil:
     cdef size_t i = 0, j = 0, kept = 0
     cdef int64_t mine, theirs
-    while i < count and j < starts.count:
-        mine, theirs = possible[i], start_at(starts, j)
-        possible[kept] = mine
+    while i < count and j < positions.count:
+        mine, theirs = starts[i], start_at(positions, j, offset)
+        starts[kept] = mine
         kept += mine == theirs
         i += mine <= theirs
         j += theirs <= mine
     return kept
+
+
+cdef inline const void* only_term(const Word* word) noexcept nogil:
+    """Tells a word of one term from any other; NULL for a word of several."""
+    return word.terms[0].positions.skips.blocks if word.terms.size() == 1 else NULL
+
+
+cdef inline bint repeats(const Word* word, const Word* before) noexcept nogil:
+    return only_term(word) != NULL and only_term(word) == only_term(before)
 
 
 cdef class Phrase(IdSet):
@@ -76,34 +43,33 @@ cdef class Phrase(IdSet):
 
     cdef int confirm(self, Ids& holders) except -1 nogil:
         cdef vector[WordReader] readers
-        cdef vector[int64_t] possible
-        cdef Starts starts
+        cdef vector[int64_t] starts
+        cdef Word* words = self.words.data()
+        cdef Positions positions
         cdef size_t i, j, word, count, kept = 0
         if holders.empty():
             return 0
         readers.resize(self.words.size())
         for word in range(readers.size()):
-            rewind(&readers[word].cursor, &self.words[word].ids)
+            open_word(&readers[word], &words[word], holders.data(), holders.size())
         for i in range(holders.size()):
-            find_starts(&readers[0], &self.words[0], holders[i], &starts)
-            count = starts.count
-            if count > possible.size():
-                possible.resize(count)
+            find_positions(&readers[0], i, holders[i], &positions)
+            count = positions.count
+            if count > starts.size():
+                starts.resize(count)
             for j in range(count):
-                possible[j] = start_at(&starts, j)
+                starts[j] = start_at(&positions, j, words[0].offset)
             for word in range(1, readers.size()):
-                if self.words[word].positions.skips.blocks == self.words[word - 1].positions.skips.blocks:
-                    starts.offset = self.words[word].offset  # the same term again
-                else:
-                    find_starts(&readers[word], &self.words[word], holders[i], &starts)
-                if count + starts.count > BLOCK:
-                    spend(2 * (count + starts.count))
-                count = keep_shared(possible.data(), count, &starts)
+                if not repeats(&words[word], &words[word - 1]):
+                    find_positions(&readers[word], i, holders[i], &positions)
+                if count + positions.count > BLOCK:
+                    spend(2 * (count + positions.count))
+                count = keep_shared(starts.data(), count, &positions, words[word].offset)
                 if not count:
                     break
             holders[kept] = holders[i]
             kept += count > 0
-        shorten(holders, kept)
+        holders.truncate(kept)
         return 0
 
     cdef int collect(self, Ids& out) except -1 nogil:
@@ -111,7 +77,8 @@ cdef class Phrase(IdSet):
         return self.confirm(out)
 
     cdef int sift(self, Ids& candidates, bint wanted) except -1 nogil:
-        cdef Ids inside = candidates
+        cdef Ids inside
+        inside.copy_from(candidates)
         self.holders.sift(inside, True)
         self.confirm(inside)
         if not wanted:
@@ -121,14 +88,15 @@ cdef class Phrase(IdSet):
 
 
 cdef bint is_rarer(const Word& one, const Word& other) noexcept nogil:
-    if one.ids.count == other.ids.count:  # so that a term's repeats come together
-        return one.positions.skips.blocks < other.positions.skips.blocks
-    return one.ids.count < other.ids.count
+    if one.postings == other.postings:  # so that a term's repeats come together
+        return only_term(&one) < only_term(&other)
+    return one.postings < other.postings
 
 
 cdef IdSet phrase_set(vector[Word]& words, IdSet holders, owner):
     cdef Phrase found = Phrase.__new__(Phrase)
-    found.words, found.holders, found.owner = words, holders, owner
+    found.words.swap(words)
+    found.holders, found.owner = holders, owner
     found.universe, found.bound = holders.universe, holders.bound
     found.effort = 1ULL << 32  # one document may have any number of positions
     sort(found.words.begin(), found.words.end(), is_rarer)

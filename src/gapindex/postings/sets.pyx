@@ -87,7 +87,7 @@ cdef class Held(IdSet):
     cdef int collect(self, Ids& out) except -1 nogil:
         if self.dense:
             return IdSet.collect(self, out)
-        out.assign(self.ids.begin(), self.ids.end())
+        out.copy_from(self.ids)
         return spend(out.size())
 
     cdef int paint(self, uint64_t* words) except -1 nogil:

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
-from libcpp.vector cimport vector
 
+from gapindex.native.vectors cimport vector
 from gapindex.postings.cursor cimport List
 from gapindex.postings.sets cimport IdSet
 

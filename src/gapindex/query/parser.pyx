@@ -5,14 +5,15 @@
     operand = ("NOT" | "-" | "+")* ("(" either ")" | word "*"? | quoted "*"?)
 """
 
-from gapindex.errors import QueryError
+from gapindex.errors import QueryError, warn
 from gapindex.query import tree
+from gapindex.query.pitfalls import find_pitfall
 
 cimport cython
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.string cimport memcmp
 
-from gapindex.query.plan cimport AND, OR, junction, negation
+from gapindex.query.plan cimport AND, OR, junction, negation, spell
 
 cdef size_t MAX_LEVELS = tree.MAX_LEVELS
 
@@ -46,6 +47,7 @@ cdef class Parser:
     cdef int width
     cdef Py_ssize_t length
     cdef size_t terms, levels
+    cdef bint has_symbols  # without any, the text needs no look for pitfalls
     # The symbol in hand:
     cdef Symbol symbol
     cdef Py_ssize_t start, end
@@ -80,6 +82,7 @@ cdef class Parser:
         cdef str inside = self.text[self.start + 1 : self.end]
         cdef bint starred = self.char_at(self.end + 1) == "*"
         self.end += 1 + starred
+        self.has_symbols |= not inside.isascii()
         return self.take_words(inside, starred, True)
 
     cdef int read_plain_word(self) except -1:
@@ -92,6 +95,7 @@ cdef class Parser:
         if not ends_word(self.char_at(self.start + size)):
             return False
         self.end = self.start + size
+        self.has_symbols |= self.char_at(self.end) == "(" or (size > 3 and not memcmp(word, b"ADJ", 3))
         if size == 2 and not memcmp(word, b"OR", 2):
             self.symbol = OR_WORD
         elif size == 3 and not (memcmp(word, b"AND", 3) and memcmp(word, b"NOT", 3)):
@@ -109,6 +113,7 @@ cdef class Parser:
             self.end += 1
         cdef bint starred = self.text[self.end - 1] == "*"
         cdef str word = self.text[self.start : self.end - starred]
+        self.has_symbols |= not word.isalnum()
         return self.take_words(word, starred, False)
 
     cdef int take_words(self, str text, bint starred, bint quoted) except -1:
@@ -199,4 +204,6 @@ cpdef Node parse(Planner planner, query):
     cdef Node node = parser.group()
     if parser.symbol != END:
         raise QueryError("a bracket closes that was never opened", parser.start)
+    if parser.has_symbols and planner.table is not None and (pitfall := find_pitfall(parser.text)):
+        warn(f"{pitfall[0]}, so the query was read as `{spell(node):.200}`; {pitfall[1]}")
     return node

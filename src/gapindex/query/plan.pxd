@@ -8,7 +8,7 @@ cdef enum Kind:
 cdef class Node:
     cdef Kind kind
     cdef bytes term  # of a TERM or a PREFIX
-    cdef list parts  # those of a PHRASE are TERMs, but the last may be a PREFIX
+    cdef list parts  # those of a PHRASE are words: each a TERM, a PREFIX or an OR of those
     cdef size_t offset  # in its PHRASE
 
 
@@ -20,8 +20,10 @@ cdef class Planner:
     cdef list tokens(self, str text)
     cdef Node plain_word(self, char* word, size_t size, position, size_t* count)
     cdef Node words(self, list tokens, bint as_prefix, bint as_phrase, bint exact, position, size_t* count)
+    cdef Node stemmed(self, Node token)
     cdef Node from_object(self, query, size_t* count)
 
 
 cdef Node negation(Node inner)
 cdef Node junction(Kind kind, list parts)
+cdef str spell(Node node)

@@ -94,12 +94,21 @@ cdef class Planner:
         if as_prefix:
             last.kind = PREFIX
         if self.stems and not exact:
-            for part in parts:
-                if part.kind == TERM:
-                    part.term = self.analyzer.stem([part.term])[0]
+            parts = [self.stemmed(part) for part in parts]
         if len(parts) > 1 and self.has_positions:
             return branch(PHRASE, parts)
         return junction(AND, parts)
+
+    cdef Node stemmed(self, Node token):
+        """A prefix is matched against the stems as it stands, and also finds the word that it spells."""
+        self.analyzer.stemmer(QueryError)
+        stems, parts = dict.fromkeys([terms[0] for terms in self.analyzer.stems([token.term])]), []
+        if token.kind == PREFIX:
+            prefix = self.analyzer.unstemmed(token.term)
+            stems, parts = [stem for stem in stems if not stem.startswith(prefix)], [leaf(PREFIX, prefix, 0)]
+        cdef Node word = junction(OR, parts + [leaf(TERM, stem, 0) for stem in stems])
+        word.offset = token.offset
+        return word
 
     cdef Node from_object(self, query, size_t* count):
         if isinstance(query, tree.Junction):
@@ -122,3 +131,14 @@ cdef class Planner:
 
 cdef list as_tokens(words):
     return [(word.encode("utf-8", "surrogatepass"), position) for position, word in enumerate(filter(None, words))]
+
+
+cdef str spell(Node node):
+    """The parsed form, with every bracket and operator written out."""
+    if node.kind in (TERM, PREFIX):
+        return node.term.decode("utf-8", "replace") + ("*" if node.kind == PREFIX else "")
+    cdef Node part
+    parts = [f"({spell(part)})" if part.kind in (AND, OR) else spell(part) for part in node.parts]
+    if node.kind == PHRASE:
+        return '"' + " ".join(parts) + '"'
+    return f"NOT {parts[0]}" if node.kind == NOT else (" AND " if node.kind == AND else " OR ").join(parts)

@@ -7,14 +7,15 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.postings.algebra cimport all_of, any_of, complement
 from gapindex.postings.kernels cimport Ids
-from gapindex.postings.sets cimport IdSet, hold, nothing, to_array
+from gapindex.postings.sets cimport IdSet, hold, to_array
 from gapindex.query.cache cimport ListCache
 from gapindex.query.parser cimport parse
-from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner
+from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner, spell
 from gapindex.store.finder cimport Finder
 
 # Work of less effort keeps the GIL: among threads, handing it over and back would take longer than the work.
 cdef uint64_t BRIEF = 8192
+cdef Py_ssize_t MANY_TERMS = 16
 
 
 @cython.final
@@ -48,21 +49,21 @@ cdef class SegmentSearcher:
                 return parts.pop()
         return all_of(parts) if node.kind == AND else any_of(parts) if node.kind == OR else complement(parts[0])
 
-    cdef IdSet bind_phrase(self, list parts):
-        cdef Node part, last = parts[len(parts) - 1]
-        cdef list words = [(part.term, part.offset) for part in parts[: len(parts) - 1]]
-        cdef dict holders = {term: self.term(term) for term, _ in words}
-        if last.kind == TERM:
-            holders[last.term] = self.term(last.term)
-            return self.finder.phrase([*words, (last.term, last.offset)], all_of(list(holders.values())))
-        # A prefix may have a million endings, so each is settled at once and only its hits are kept.
-        cdef IdSet hits, begun = hold(self.finder.phrase(words, all_of(list(holders.values()))))
-        phrases = []
-        for term in self.finder.terms_with(last.term) if begun.bound else ():
-            hits = hold(self.finder.phrase([*words, (term, last.offset)], all_of([begun, self.finder.term(term)])))
-            if hits.bound:
-                phrases.append(hits)
-        return any_of(phrases) if phrases else nothing(self.finder.universe)
+    cdef list terms_of(self, Node word):
+        if word.kind == OR:
+            return [term for part in word.parts for term in self.terms_of(part)]
+        return self.finder.terms_with(word.term) if word.kind == PREFIX else [word.term]
+
+    cdef IdSet bind_phrase(self, list words):
+        cdef Node word
+        cdef dict distinct = {word.term if word.kind == TERM else word: word for word in words}
+        cdef IdSet holders = all_of([self.bind(word) for word in distinct.values()])
+        if not holders.bound:
+            return holders
+        cdef list spelt = [(self.terms_of(word), word.offset) for word in words]
+        cdef IdSet phrase = self.finder.phrase(spelt, holders)
+        # A prefix may have a million terms. Settled at once, many such phrases fit in one query.
+        return hold(phrase) if len(spelt[len(spelt) - 1][0]) > MANY_TERMS else phrase
 
     cdef IdSet restrict(self, IdSet hits, within):
         if self.live is None and within is None:
@@ -103,7 +104,7 @@ cdef class SegmentSearcher:
         if out.empty():
             out.swap(ids)
         else:
-            out.insert(out.end(), ids.begin(), ids.end())
+            out.append(ids.begin(), ids.end())
         return 0
 
     cdef int append(self, Node node, within, Ids& out) except -1:
@@ -168,14 +169,3 @@ cdef class Searcher:
         for part in node.parts or ():
             self.describe(part, depth + 1, lines)
         return 0
-
-
-cdef str spell(Node node):
-    """The parsed form, with every bracket and operator written out."""
-    if node.kind in (TERM, PREFIX):
-        return node.term.decode("utf-8", "replace") + ("*" if node.kind == PREFIX else "")
-    cdef Node part
-    parts = [f"({spell(part)})" if part.kind in (AND, OR) else spell(part) for part in node.parts]
-    if node.kind == PHRASE:
-        return '"' + " ".join(parts) + '"'
-    return f"NOT {parts[0]}" if node.kind == NOT else (" AND " if node.kind == AND else " OR ").join(parts)

@@ -1,10 +1,9 @@
 """The exact sizes of lists under the codes that an index does not use (docs/sizes.md defines each)."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
 from gapindex.native.interrupts cimport spend
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport bit_length
 from gapindex.postings.adaptive cimport put_interpolative, to_gaps
 from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, restart

@@ -3,11 +3,12 @@
 import numpy as np
 
 cimport cython
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text, compare, text_at, text_of
+from gapindex.native.vectors cimport vector
 from gapindex.postings.cursor cimport List
-from gapindex.postings.phrase cimport Word, phrase_set
+from gapindex.postings.phrase cimport phrase_set
+from gapindex.postings.positions cimport TermLists, Word
 from gapindex.postings.sets cimport hold, nothing
 from gapindex.postings.stored cimport stored, stored_union
 from gapindex.store.page cimport Extents
@@ -22,8 +23,9 @@ cdef class Finder:
         """The last page that starts at or before the term, or -1."""
         if self.first_terms is None:
             first_terms = [group.first_term.encode() for group in self.pages.groups]
-            self.loaded = [None] * len(first_terms)
-            self.first_terms = first_terms
+            loaded = [None] * len(first_terms)
+            if self.first_terms is None:  # another thread may have got here first, and be reading its own
+                self.first_terms, self.loaded = first_terms, loaded
         cdef Py_ssize_t middle, low = 0, high = len(self.first_terms)
         while low < high:
             middle = (low + high) // 2
@@ -87,19 +89,25 @@ cdef class Finder:
         return terms
 
     cpdef IdSet phrase(self, list words, IdSet holders):
-        """Those of `holders`, which have all the terms, that have each (term, offset) in its place."""
+        """Those of `holders` that have, for each (terms, offset), one of the terms in that place."""
         cdef vector[Word] found = vector[Word](len(words))
-        cdef Py_ssize_t i, row
+        cdef Py_ssize_t i, row, number
+        cdef TermLists lists
         cdef Page page
-        if not holders.bound:
-            return holders
-        for i, (term, offset) in enumerate(words):
-            page = self.page(self.page_of(term), True)
-            row = page.find(text_of(term))
-            page.list_at(row, &found[i].ids)
-            (<Extents>page.details[0]).values_at(row, page.counts[row], &found[i].frequencies)
-            (<Extents>page.details[1]).values_at(row, page.counts[row], &found[i].positions)
+        cdef Extents frequencies, positions
+        for i, (terms, offset) in enumerate(words):
             found[i].offset = offset
+            for term in terms:
+                if (number := self.page_of(term)) < 0:
+                    continue
+                page = self.page(number, True)
+                if (row := page.find(text_of(term))) >= 0:
+                    frequencies, positions = page.details
+                    page.list_at(row, &lists.ids)
+                    frequencies.values_at(row, page.counts[row], &lists.frequencies)
+                    positions.values_at(row, page.counts[row], &lists.positions)
+                    found[i].terms.push_back(lists)
+                    found[i].postings += lists.ids.count
         return phrase_set(found, holders, self)
 
     def frequencies(self, bytes term not None):

@@ -22,6 +22,10 @@ OUR_FILE = re.compile(
     + rf"|deleted-{_ID}\.bin|problems-{_ID}\.parquet"
 )
 _OUR_FOLDER = re.compile(f"{SEGMENTS}(/{_ID})?")
+# What file managers, git and NFS leave in any folder. It is neither ours to remove nor a sign of the user's files.
+_LITTER = re.compile(
+    r"\.DS_Store|\._.*|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory|\.(git)?keep|\.(nfs|fuse_hidden).*", re.I
+)
 _SEGMENT_FILE = re.compile(r"(?!problems-).*\.(bin|parquet)")
 
 
@@ -49,13 +53,13 @@ def new_segment_folder(index: Path) -> Path:
 
 
 def survey(index: Path, inside: str = "") -> Iterator[tuple[str, bool]]:
-    """Each entry's relative path, a folder after its contents, and whether it is one that we make."""
+    """Each entry's relative path but for litter, a folder after its contents, and whether it is one that we make."""
     for entry in sorted(os.scandir(index / inside), key=lambda entry: entry.name):
         path = inside + entry.name
         if entry.is_dir(follow_symlinks=False) and _OUR_FOLDER.fullmatch(path):
             yield from survey(index, path + "/")
             yield path, True
-        else:
+        elif not _LITTER.fullmatch(entry.name):
             depth = 2 if _SEGMENT_FILE.fullmatch(entry.name) else 0
             in_place = path.count("/") == depth and entry.is_file(follow_symlinks=False)
             yield path, in_place and bool(OUR_FILE.fullmatch(entry.name))

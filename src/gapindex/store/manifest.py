@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,12 @@ from gapindex.store import layout
 from gapindex.store.disk import Seal
 from gapindex.text.analyzer import TextOptions
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the one that is written
+READABLE_VERSIONS = range(1, FORMAT_VERSION + 1)
 SIGNATURE = b'{"format":"gapindex",'
 _CHECKSUM_BYTES = len('"crc32":"00000000"}\n')
+
+Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,34 @@ class Settings:
     detail: Detail = "docs"
     text: TextOptions = field(default_factory=TextOptions)
     reading: dict[str, Any] = field(default_factory=dict)  # the corpus package's ReadOptions
+
+    def to_json(self) -> Json:
+        text = {
+            "kind": self.text.kind,
+            "case_sensitive": self.text.case_sensitive,
+            "fold_accents": self.text.fold_accents,
+            "underscore": self.text.underscore,
+            "stemmer": self.text.stemmer,
+            "unicode_version": self.text.unicode_version,
+            "rules": self.text.rules,
+            "stemmer_identity": self.text.stemmer_identity,
+        }
+        return {"codec": self.codec, "detail": self.detail, "text": text, "reading": dict(self.reading)}
+
+    @classmethod
+    def from_json(cls, stored: Json) -> "Settings":
+        text = stored["text"]
+        options = TextOptions(
+            kind=text["kind"],
+            case_sensitive=text["case_sensitive"],
+            fold_accents=text["fold_accents"],
+            underscore=text["underscore"],
+            stemmer=text["stemmer"],
+            unicode_version=text["unicode_version"],
+            rules=text.get("rules", 1),
+            stemmer_identity=text.get("stemmer_identity"),
+        )
+        return cls(stored["codec"], stored["detail"], options, stored["reading"])
 
 
 @dataclass(frozen=True)
@@ -38,6 +69,15 @@ class SegmentEntry:
     def live(self) -> int:
         return self.documents - self.deleted
 
+    def to_json(self) -> Json:
+        counts = {"documents": self.documents, "terms": self.terms, "postings": self.postings, "deleted": self.deleted}
+        return {"id": self.id, **counts, "files": self.files}
+
+    @classmethod
+    def from_json(cls, stored: Json) -> "SegmentEntry":
+        files = _seals(stored["files"])
+        return cls(stored["id"], stored["documents"], stored["terms"], stored["postings"], files, stored["deleted"])
+
 
 @dataclass(frozen=True)
 class Manifest:
@@ -52,9 +92,23 @@ class Manifest:
         return {*self.files, *(f"{layout.SEGMENTS}/{s.id}/{name}" for s in self.segments for name in s.files)}
 
     def to_bytes(self) -> bytes:
-        fields = {"format": "gapindex", "version": FORMAT_VERSION, **asdict(self)}
-        body = json.dumps(fields, separators=(",", ":")).encode()[:-1] + b","
-        return body + _checksum_of(body)
+        return seal(
+            {
+                "format": "gapindex",
+                "version": FORMAT_VERSION,
+                "settings": self.settings.to_json(),
+                "segments": [entry.to_json() for entry in self.segments],
+                "files": self.files,
+                "source": self.source,
+                "rows_read": self.rows_read,
+            }
+        )
+
+
+def seal(fields: Json) -> bytes:
+    """One line of JSON that ends in its own checksum."""
+    body = json.dumps(fields, separators=(",", ":")).encode()[:-1] + b","
+    return body + _checksum_of(body)
 
 
 def _checksum_of(body: bytes) -> bytes:
@@ -71,26 +125,36 @@ def parse(data: bytes, path: Path) -> Manifest:
     try:
         fields = json.loads(data)
         # The version comes before the checksum, which a later format may compute otherwise.
-        if fields["version"] != FORMAT_VERSION:
+        if fields["version"] not in READABLE_VERSIONS:
             raise CorruptIndexError(
                 f"{path} is in format version {fields['version']}, and this release of gapindex reads version "
-                f"{FORMAT_VERSION}: upgrade gapindex"
+                f"{READABLE_VERSIONS[0]} to {READABLE_VERSIONS[-1]}: upgrade gapindex"
             )
-        if _checksum_of(data[:-_CHECKSUM_BYTES]) != data[-_CHECKSUM_BYTES:]:
+        line = data[:-2] + b"\n" if data.endswith(b"\r\n") else data  # as git checks it out with core.autocrlf
+        if _checksum_of(line[:-_CHECKSUM_BYTES]) != line[-_CHECKSUM_BYTES:]:
             raise ValueError("it does not match its checksum")
-        settings = Settings(**{**fields["settings"], "text": TextOptions(**fields["settings"]["text"])})
-        segments = tuple(SegmentEntry(**{**entry, "files": _seals(entry["files"])}) for entry in fields["segments"])
+        settings = Settings.from_json(fields["settings"])
+        segments = tuple(map(SegmentEntry.from_json, fields["segments"]))
         return Manifest(settings, segments, _seals(fields["files"]), fields["source"], fields["rows_read"])
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         why = f"it has no field {error}" if isinstance(error, KeyError) else error
         raise CorruptIndexError(f"{path} is damaged: {why}") from None
 
 
-def read(folder: Path) -> Manifest:
+def read_bytes(folder: Path) -> bytes:
     path = folder / layout.MANIFEST
     try:
-        return parse(path.read_bytes(), path)
+        return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         if (folder / layout.SEGMENTS).is_dir():
             raise CorruptIndexError(f"{path} is missing: it was lost, or the first build has not finished") from None
         raise IndexNotFoundError(f"there is no index at {folder}") from None
+
+
+def read(folder: Path) -> Manifest:
+    return parse(read_bytes(folder), folder / layout.MANIFEST)
+
+
+def version_of(data: bytes) -> int:
+    """Of bytes that `parse` accepts."""
+    return int(json.loads(data)["version"])

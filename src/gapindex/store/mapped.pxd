@@ -1,12 +1,12 @@
 from libc.stdint cimport int64_t, uint8_t
-from libcpp.vector cimport vector
+
+from gapindex.native.vectors cimport vector
 
 
 cdef class MappedFile:
     cdef readonly str path
     cdef readonly int64_t size
-    cdef const uint8_t[::1] mapping
-    cdef object source
+    cdef const uint8_t* data
     cdef str checksums
     cdef vector[uint8_t] verified
 

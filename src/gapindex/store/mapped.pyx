@@ -1,12 +1,15 @@
 """A file of the index, mapped into memory. No byte leaves it before its piece has met its checksum."""
 
-import mmap
 import os
 import zlib
 
 from gapindex.errors import CorruptIndexError
 
 cimport cython
+from cpython.buffer cimport PyBUF_READ
+from cpython.memoryview cimport PyMemoryView_FromMemory
+from libc.errno cimport ENOMEM, errno
+from posix.mman cimport MADV_DONTNEED, MAP_FAILED, MAP_SHARED, PROT_READ, madvise, mmap, munmap
 
 from gapindex.native.interrupts cimport spend
 from gapindex.postings.bits cimport SLACK
@@ -18,6 +21,15 @@ cdef enum:
 PIECE_BYTES = PIECE
 
 
+cdef const uint8_t* map_file(int descriptor, size_t size, str path) except NULL:
+    """Unlike Python's mmap, this keeps no descriptor open."""
+    cdef void* memory = mmap(NULL, size, PROT_READ, MAP_SHARED, descriptor, 0)
+    cdef int error = errno
+    if memory == MAP_FAILED:
+        raise MemoryError(f"cannot map {path}") if error == ENOMEM else OSError(error, os.strerror(error), path)
+    return <const uint8_t*>memory
+
+
 @cython.final
 cdef class MappedFile:
     def __init__(self, path, int64_t size, str checksums not None):
@@ -27,18 +39,22 @@ cdef class MappedFile:
                 found = os.fstat(file.fileno()).st_size
                 if found != size or not size:
                     raise self.damaged(f"it has {found} bytes where {size} were written")
-                self.source = mmap.mmap(file.fileno(), size, access=mmap.ACCESS_READ)
+                self.data = map_file(file.fileno(), size, self.path)
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             raise CorruptIndexError(f"{self.path} is missing") from None
-        self.mapping = self.source
         self.verified.resize((size + PIECE - 1) // PIECE)
+
+    def __dealloc__(self):
+        if self.data != NULL:
+            munmap(<void*>self.data, self.size)
 
     def damaged(self, why):
         return CorruptIndexError(f"{self.path} is damaged: {why}")
 
     cdef int verify_piece(self, size_t piece) except -1:
-        start, end = piece * PIECE, min((piece + 1) * PIECE, <size_t>self.size)
-        if f"{zlib.crc32(memoryview(self.source)[start:end]):08x}" != self.checksums[8 * piece : 8 * piece + 8]:
+        cdef size_t start = piece * PIECE, end = min((piece + 1) * PIECE, <size_t>self.size)
+        view = PyMemoryView_FromMemory(<char*>self.data + start, end - start, PyBUF_READ)
+        if f"{zlib.crc32(view):08x}" != self.checksums[8 * piece : 8 * piece + 8]:
             raise self.damaged(f"bytes {start} to {end} do not match their checksum")
         self.verified[piece] = True
         return spend(PIECE)
@@ -50,7 +66,7 @@ cdef class MappedFile:
         for piece in range(start // PIECE, (end + PIECE - 1) // PIECE):
             if not self.verified[piece]:
                 self.verify_piece(piece)
-        return &self.mapping[0] + start
+        return self.data + start
 
     cdef const uint8_t* checked_list(self, int64_t start, int64_t end) except NULL:
         """The same, for a kernel that reads a little beyond the bytes it uses."""
@@ -68,7 +84,7 @@ cdef class MappedFile:
 
     def release_memory(self):
         """Stop counting what has been read as ours. It stays in the page cache."""
-        self.source.madvise(mmap.MADV_DONTNEED)
+        madvise(<void*>self.data, self.size, MADV_DONTNEED)
 
 
 def map_files(folder, seals):

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text, Texts
+from gapindex.native.vectors cimport vector
 from gapindex.postings.cursor cimport List
 from gapindex.postings.details cimport Values
 from gapindex.store.mapped cimport MappedFile

@@ -90,10 +90,11 @@ cdef class Page:
         cdef vector[uint32_t] counts, places
         cdef vector[int64_t] starts = vector[int64_t](1)
         cdef size_t row
+        cdef tuple details = tuple(self.details)  # owned, as checking a piece lets other threads run
         for row in range(first, end):
-            (<Extents?>self.details[0]).values_at(row, self.counts[row], &frequencies[row - first])
+            (<Extents?>details[0]).values_at(row, self.counts[row], &frequencies[row - first])
             if with_positions:
-                (<Extents?>self.details[1]).values_at(row, self.counts[row], &positions[row - first])
+                (<Extents?>details[1]).values_at(row, self.counts[row], &positions[row - first])
         with nogil:
             for row in range(end - first):
                 decode_details(&frequencies[row], &positions[row] if with_positions else NULL, counts, places)

@@ -37,7 +37,8 @@ class Pages:
     def add_details(self, number: int, page: Page) -> pa.Table:
         streams = [stream for stream in STREAMS["positions"][1:] if stream.file in self.files]
         rows = self.table.group(number, [column for stream in streams for column in (stream.m, stream.nbytes)])
-        page.details = [self._extents(number, rows, place + 1) for place in range(len(streams))]
+        details = [self._extents(number, rows, place + 1) for place in range(len(streams))]
+        page.details = page.details or details  # another thread may be reading those that it has set
         return rows
 
     def slabs(self, detail: Detail) -> Iterator[Lists]:

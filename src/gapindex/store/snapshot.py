@@ -1,7 +1,6 @@
 """An index as one manifest has it. A document's id is its place among the live documents of all segments."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -14,28 +13,29 @@ from gapindex.names import pick
 from gapindex.native.arrays import Ids
 from gapindex.store import documents, layout, problems
 from gapindex.store import manifest as manifests
-from gapindex.store.manifest import Manifest
 from gapindex.store.mapped import map_files
 from gapindex.store.segment import Segment
 from gapindex.store.tables import GROUP_ROWS, TableReader
 
 
 class Snapshot:
-    def __init__(self, folder: Path, manifest: Manifest) -> None:
+    def __init__(self, folder: Path, manifest_bytes: bytes) -> None:
+        manifest = manifests.parse(manifest_bytes, folder / layout.MANIFEST)
         self.folder, self.manifest, self.settings = folder, manifest, manifest.settings
+        self.manifest_bytes = manifest_bytes
         self.files = map_files(folder, manifest.files)
         self.segments = [Segment(folder, entry) for entry in manifest.segments]
         self.first_ids = [0, *accumulate(entry.live for entry in manifest.segments)]
 
     @classmethod
     def latest(cls, folder: Path) -> "Snapshot":
-        manifest = manifests.read(folder)
+        manifest = manifests.read_bytes(folder)
         while True:
             try:
                 return cls(folder, manifest)
             except CorruptIndexError:
                 # A commit may have cleared a file away between our reading the manifest and opening it.
-                tried, manifest = manifest, manifests.read(folder)
+                tried, manifest = manifest, manifests.read_bytes(folder)
                 if manifest == tried:
                     raise
 
@@ -78,7 +78,7 @@ class Snapshot:
         """Every file's name and size; they add up to the index's size on disk."""
         seals = [self.manifest.files, *(entry.files for entry in self.manifest.segments)]
         sizes = [(name, seal.size) for files in seals for name, seal in files.items()]
-        return [(layout.MANIFEST, len(self.manifest.to_bytes())), *sizes]
+        return [(layout.MANIFEST, len(self.manifest_bytes)), *sizes]
 
     def describe(self) -> dict[str, Any]:
         entries = self.manifest.segments
@@ -90,6 +90,6 @@ class Snapshot:
             "stored_postings": sum(entry.postings for entry in entries),
             "problems": len(self.problems()),
             "bytes": sum(size for _, size in self.file_sizes()),
-            "format": manifests.FORMAT_VERSION,
-            **asdict(self.settings),
+            "format": manifests.version_of(self.manifest_bytes),
+            **self.settings.to_json(),
         }

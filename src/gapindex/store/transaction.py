@@ -1,6 +1,7 @@
 """A change to an index: lock, write new files, sync them, rename the manifest, and clear what it does not name."""
 
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
@@ -11,9 +12,18 @@ from gapindex.store import manifest as manifests
 from gapindex.store.manifest import Manifest
 
 
+def _exists(path: Path) -> bool:
+    """Unlike `Path.exists`, which may take a failing disk for an absent file."""
+    try:
+        os.stat(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
+
+
 def _current_paths(folder: Path) -> set[str] | None:
     """What the manifest names; None where one is there but cannot say."""
-    if not (folder / layout.MANIFEST).exists():
+    if not _exists(folder / layout.MANIFEST):
         return set()
     try:
         return manifests.read(folder).paths()
@@ -61,18 +71,18 @@ def _swept(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def changing(folder: Path) -> Iterator[Manifest]:
-    """Hold an index for writing, and give its manifest."""
+def changing(folder: Path) -> Iterator[bytes]:
+    """Hold an index for writing, and give its manifest's bytes."""
     manifests.read(folder)  # before a lock file is left in a folder that is not ours
     with _locked(folder):
-        manifest = manifests.read(folder)
+        manifest = manifests.read_bytes(folder)
         with _swept(folder):
             (folder / layout.SEGMENTS).mkdir(exist_ok=True)  # a copy may have lost it while it was empty
             yield manifest
 
 
 def _refuse_foreign_folder(folder: Path) -> None:
-    if not folder.is_dir():
+    if not stat.S_ISDIR(os.stat(folder).st_mode):
         raise IndexExistsError(f"{folder} is a file; an index is a folder of its own")
     entries = dict(layout.survey(folder))
     strangers = [path for path, is_ours in entries.items() if not is_ours]
@@ -87,12 +97,12 @@ def _refuse_foreign_folder(folder: Path) -> None:
 @contextmanager
 def creating(folder: Path, overwrite: bool) -> Iterator[None]:
     """Hold a folder for a new index. An index that is there stays whole until the commit."""
-    is_new = not folder.exists()
+    is_new = not _exists(folder)
     if is_new:
         folder.mkdir(parents=True, exist_ok=True)
     _refuse_foreign_folder(folder)
     with _locked(folder):
-        if (folder / layout.MANIFEST).exists() and not overwrite:
+        if _exists(folder / layout.MANIFEST) and not overwrite:
             raise IndexExistsError(f"there is an index at {folder}; overwrite=True (--overwrite) replaces it")
         try:
             with _swept(folder):
@@ -101,8 +111,9 @@ def creating(folder: Path, overwrite: bool) -> Iterator[None]:
                     disk.sync(folder.parent)
                 yield
         finally:
-            if not (folder / layout.MANIFEST).exists():
-                _leave_no_trace(folder, is_new)
+            with suppress(OSError):
+                if not _exists(folder / layout.MANIFEST):
+                    _leave_no_trace(folder, is_new)
 
 
 def _leave_no_trace(folder: Path, is_new: bool) -> None:

@@ -1,14 +1,14 @@
 """An index's way of making terms, which its queries must share."""
 
 import functools
-import threading
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from gapindex.errors import GapindexError
 from gapindex.text.characters import CharacterTable
-from gapindex.text.folding import UNICODE_VERSION, Folding
+from gapindex.text.folding import TEXT_RULES, UNICODE_VERSION, Folding
+from gapindex.text.stemming import Stemmer
 
 Tokenizer = Callable[[str], Iterable[str]]
 
@@ -23,6 +23,8 @@ class TextOptions:
     underscore: bool = False
     stemmer: str | None = None
     unicode_version: str = UNICODE_VERSION
+    rules: int = TEXT_RULES
+    stemmer_identity: str | None = None  # format 1 did not record it
 
     def __post_init__(self) -> None:
         if not isinstance(self.stemmer, str | None):
@@ -33,21 +35,14 @@ class TextOptions:
                 "your own tokens are indexed as they are"
             )
 
+    def with_installed_stemmer(self) -> "TextOptions":
+        """For a new index."""
+        return self if self.stemmer is None else replace(self, stemmer_identity=Stemmer(self.stemmer).identity)
+
 
 @functools.cache
 def _table(folding: Folding) -> CharacterTable:
     return CharacterTable(folding)
-
-
-def _new_stemmer(language: str) -> Any:
-    try:
-        import Stemmer
-    except ImportError:
-        raise GapindexError("stemming needs PyStemmer: install gapindex with its `stem` extra") from None
-    try:
-        return Stemmer.Stemmer(language, 0)
-    except KeyError:
-        raise ValueError(f"no stemmer for {language!r}; there are: {', '.join(Stemmer.algorithms())}") from None
 
 
 class Analyzer:
@@ -57,9 +52,12 @@ class Analyzer:
         if tokenizer is not None and options.kind == "builtin":
             raise ValueError("this index was built with the built-in tokeniser, so it takes no `tokenizer`")
         self.options, self.tokenizer = options, tokenizer
-        self.table = _table(Folding(options.case_sensitive, options.fold_accents, options.underscore))
+        self._folding = Folding(options.case_sensitive, options.fold_accents, options.underscore, options.rules)
+        # A stemmer knows its language's endings by their accents, so it has to see them.
+        self.folds_after_stemming = options.fold_accents and options.stemmer is not None and options.rules >= 2
+        self.table = _table(replace(self._folding, fold_accents=False) if self.folds_after_stemming else self._folding)
         self.reads_text = options.kind != "custom" or tokenizer is not None
-        self._this_thread = threading.local()  # a stemmer must not be shared by threads
+        self._stemmer: Stemmer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Analyzer, (self.options, self.tokenizer)
@@ -74,10 +72,28 @@ class Analyzer:
             raise TypeError(f"the tokenizer must return a list of str, but gave {strangers[0]!r}")
         return [token for token in found if token]
 
-    def stem(self, words: list[bytes]) -> list[bytes]:
-        if self.options.stemmer is None:
-            return words
-        if not hasattr(self._this_thread, "stemmer"):
-            self._this_thread.stemmer = _new_stemmer(self.options.stemmer)
-        stems = self._this_thread.stemmer.stemWords(words)
-        return [stem or word for stem, word in zip(stems, words, strict=True)]
+    def stemmer(self, error: type[GapindexError] = GapindexError) -> Stemmer | None:
+        """Raises `error` unless the one that is installed stems as the index's did."""
+        if self._stemmer is None and self.options.stemmer is not None:
+            installed = Stemmer(self.options.stemmer)
+            if mismatch := installed.mismatch(self.options.stemmer_identity):
+                raise error(mismatch)
+            self._stemmer = installed
+        return self._stemmer
+
+    def unstemmed(self, token: bytes) -> bytes:
+        """A token of the scanner as a term, but for stemming."""
+        if not self.folds_after_stemming or token.isascii():
+            return token
+        return self._folding.fold(token.decode()).encode() or token
+
+    def stems(self, tokens: list[bytes]) -> list[list[bytes]]:
+        """The tokens' terms: one list, or with folded accents two, stemmed before folding and after.
+
+        The first keeps together what the stemmer does, and the second finds a word that is typed without accents.
+        """
+        if (stemmer := self.stemmer()) is None:
+            return [tokens]
+        if not self.folds_after_stemming:
+            return [stemmer.stem(tokens)]
+        return [list(map(self.unstemmed, stemmer.stem(tokens))), stemmer.stem(list(map(self.unstemmed, tokens)))]

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint8_t, uint32_t
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text
+from gapindex.native.vectors cimport vector
 
 
 cdef enum:
@@ -22,7 +22,7 @@ cdef struct Character:
 
 cdef class CharacterTable:
     cdef object folding
-    cdef bint fold_case, underscore
+    cdef bint fold_case, underscore, skips_terminal_codes
     cdef Character* characters  # by code point; the pages of scripts that never turn up take no memory
 
     cdef int load(self, uint32_t code) except -1

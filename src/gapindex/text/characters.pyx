@@ -38,6 +38,7 @@ cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
 cdef class CharacterTable:
     def __init__(self, folding):
         self.folding, self.fold_case, self.underscore = folding, not folding.case_sensitive, folding.underscore
+        self.skips_terminal_codes = folding.rules >= 2
         self.characters = <Character*>calloc(CODE_POINTS, sizeof(Character))
         if self.characters == NULL:
             raise MemoryError

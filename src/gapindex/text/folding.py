@@ -1,12 +1,18 @@
 """The Unicode rules: which characters make words, and what each becomes. docs/text.md states them."""
 
 import functools
+import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 UNICODE_VERSION = unicodedata.unidata_version
+# An index records the version of the rules that built it, and goes on using them. Version 2 parts words at letters
+# that are apostrophes, drops those that only stretch a word, passes over terminal codes, and stems before it folds
+# accents as well as after.
+TEXT_RULES = 2
+MAX_MARKS = 256  # in a row; normalising takes time by their square, and no token has room for so many
 
 _Ranges = tuple[tuple[int, int], ...]
 
@@ -16,6 +22,8 @@ _INVISIBLE: _Ranges = (
     (0x034F, 0x034F), (0x115F, 0x1160), (0x17B4, 0x17B5), (0x180B, 0x180F), (0x3164, 0x3164), (0xFE00, 0xFE0F),
     (0xFFA0, 0xFFA0), (0xE0100, 0xE01EF),
 )  # fmt: skip
+_APOSTROPHES = "\u02b9\u02ba\u02bb\u02bc\u02bd\u02be\u02bf\u02c8\u02ca\u02cb\u02ee"  # letters, to Unicode
+_STRETCHERS = "\u0640\u07fa"  # Arabic's tatweel and its like in N'Ko
 # Latin, Greek and Cyrillic diacritics; Hebrew and Arabic points. Other scripts' marks are part of the spelling.
 _ACCENTS: _Ranges = (
     (0x0300, 0x036F), (0x0483, 0x0487), (0x0591, 0x05C7), (0x0610, 0x061A), (0x064B, 0x065F), (0x0670, 0x0670),
@@ -46,6 +54,10 @@ def _is_mark(char: str) -> bool:
     return unicodedata.category(char)[0] == "M"
 
 
+def _is_all_marks(char: str) -> bool:
+    return all(_is_mark(part) or part in _STRETCHERS for part in unicodedata.normalize("NFKD", char))
+
+
 @functools.cache
 def _composing() -> frozenset[str]:
     """The characters that can fuse with the one before them."""
@@ -64,6 +76,16 @@ class _Translation(dict[int, str]):
         return self.setdefault(code, self._rule(chr(code)))
 
 
+_MARKS_AS_M = _Translation(lambda char: "m" if _is_all_marks(char) else " ")
+
+
+def _cut_runs_of_marks(text: str) -> str:
+    if len(text) <= MAX_MARKS or "m" * MAX_MARKS not in (kinds := text.translate(_MARKS_AS_M)):
+        return text
+    kept = re.finditer(f"( *m{{0,{MAX_MARKS}}})m*", kinds)
+    return "".join(text[found.start() : found.end(1)] for found in kept)
+
+
 class Character(NamedTuple):
     folded: bytes
     needs_context: bool  # `folded` is right only if nothing stands before it
@@ -78,6 +100,7 @@ class Folding:
     case_sensitive: bool
     fold_accents: bool
     underscore: bool
+    rules: int = TEXT_RULES
 
     @functools.cached_property
     def _prepared(self) -> _Translation:
@@ -89,7 +112,7 @@ class Folding:
 
     def fold(self, text: str) -> str:
         """Normalise the words of a text, and put spaces for all between them."""
-        text = unicodedata.normalize("NFKC", text.translate(self._prepared))
+        text = unicodedata.normalize("NFKC", _cut_runs_of_marks(text.translate(self._prepared)))
         if not self.case_sensitive:
             # İ folds to i and a second dot, which nobody types.
             text = text.casefold().replace("i\u0307", "i")
@@ -114,6 +137,8 @@ class Folding:
         return " " if raised or category == "Sk" or plain == char else f" {plain} "
 
     def _finish(self, char: str) -> str:
+        if self.rules >= 2 and char in _APOSTROPHES + _STRETCHERS:
+            return " " if char in _APOSTROPHES else ""
         if self.fold_accents and _is_mark(char) and _within(_ACCENTS, char):
             return ""
         return char if self._in_words(char) else " "

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
 
 from gapindex.native.terms cimport Text
+from gapindex.native.vectors cimport vector
 from gapindex.text.characters cimport CharacterTable
 
 
@@ -17,6 +17,7 @@ cdef struct Window:
     uint32_t length  # the positions that the window takes up
     # Scratch:
     vector[uint64_t] bitmap
+    vector[uint8_t] stripped
     vector[uint8_t] folded
 
 

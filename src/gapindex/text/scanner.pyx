@@ -1,12 +1,13 @@
 """Cuts UTF-8 into tokens, a cache-sized window at a time. A window of ASCII never meets the character table."""
 
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 from gapindex.native.bitmaps cimport list_bits
 from gapindex.native.cpu cimport use_avx2
 from gapindex.native.interrupts cimport spend
 from gapindex.native.words cimport load_word, store_word
 from gapindex.text.characters cimport Character
+from gapindex.text.terminal_codes cimport ESCAPE, may_be_in_code, strip_codes
 
 
 cdef extern from "gapindex/text/classify_avx2.h" nogil:
@@ -147,7 +148,7 @@ cdef Py_ssize_t window_size(CharacterTable table, Text text) except -1 nogil:
     while at < text.size:
         if text.data[at] < 0x80:
             at += 1
-            if not in_ascii_word(text.data[at - 1]):
+            if not in_ascii_word(text.data[at - 1]) and not may_be_in_code(text.data[at - 1]):
                 break
         else:
             character = table.read(text, &at)
@@ -165,6 +166,9 @@ cdef int scan(CharacterTable table, Text* rest, bint for_query, Window* window) 
     cdef size_t i, size
     rest.data += text.size
     rest.size -= text.size
+    if table.skips_terminal_codes and memchr(text.data, ESCAPE, text.size):
+        window.stripped.resize(text.size)
+        text = Text(window.stripped.data(), strip_codes(text, window.stripped.data()))
     if classify(table, text, window):
         return find_edges(window)
 

@@ -10,15 +10,13 @@ from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 
 from libc cimport errno
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
-from libc.string cimport memchr, strcmp
-from libcpp.string cimport string
-from libcpp.vector cimport vector
+from libc.string cimport memchr, strcmp, strlen
 from posix.fcntl cimport AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK, O_RDONLY, open
 from posix.stat cimport S_ISREG, fstatat, struct_stat
 from posix.unistd cimport close, read
 
 from gapindex.native.interrupts cimport spend
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 
 
 cdef extern from "Python.h":
@@ -54,12 +52,15 @@ cdef enum FileKind:
     UNUSUAL, ASCII, HIGH_BYTES
 
 
+ctypedef const char* Path
+
+
 cdef struct FolderEntry:
-    string name
+    size_t name  # where it starts among the names, which end in NUL
     struct_stat status
 
 
-cdef int read_entries(DIR* folder, vector[FolderEntry]& entries) except -1 nogil:
+cdef int read_entries(DIR* folder, vector[FolderEntry]& entries, vector[char]& names) except -1 nogil:
     """Return the error number, or 0."""
     cdef FolderEntry entry
     cdef dirent* found
@@ -69,19 +70,20 @@ cdef int read_entries(DIR* folder, vector[FolderEntry]& entries) except -1 nogil
         if found == NULL:
             return errno.errno
         if strcmp(found.d_name, ".") and strcmp(found.d_name, ".."):
-            entry.name = <const char*>found.d_name
+            entry.name = names.size()
+            names.append(found.d_name, found.d_name + strlen(found.d_name) + 1)
             if fstatat(dirfd(folder), found.d_name, &entry.status, AT_SYMLINK_NOFOLLOW):
                 entry.status.st_mode = 0
             entries.push_back(entry)
             spend(5000)
 
 
-cdef int open_and_list(const char* path, vector[FolderEntry]& entries) except -1 nogil:
+cdef int open_and_list(const char* path, vector[FolderEntry]& entries, vector[char]& names) except -1 nogil:
     cdef DIR* folder = opendir(path)
     if folder == NULL:
         return errno.errno
     try:
-        return read_entries(folder, entries)
+        return read_entries(folder, entries, names)
     finally:
         closedir(folder)
 
@@ -107,16 +109,18 @@ def list_folder(str root not None, str prefix not None, bint hidden):
     cdef FolderEntry* entry
     cdef size_t i
     cdef int error
-    cdef string path = encode_path(root + prefix)
+    cdef vector[char] names
+    cdef bytes encoded = encode_path(root + prefix)
+    cdef const char* path = encoded
     with nogil:
-        error = open_and_list(path.c_str(), entries)
+        error = open_and_list(path, entries, names)
     if error:
         raise OSError(error, os.strerror(error))
     files, others = [], []
     for i in range(entries.size()):
         entry = &entries[i]
-        name = decode_path(entry.name.c_str())
-        if S_ISREG(entry.status.st_mode) and (hidden or entry.name[0] != c"."):
+        name = decode_path(&names[entry.name])
+        if S_ISREG(entry.status.st_mode) and (hidden or names[entry.name] != c"."):
             time = entry.status.st_mtim
             files.append(entry_for(prefix + name, entry.status.st_size, time.tv_sec, time.tv_nsec))
         else:
@@ -173,22 +177,24 @@ def read_plain(str folder not None, list files, limit, tuple never_plain):
 
     Return where each starts, the bytes, the rows of the unusual, and the rows whose UTF-8 remains to be checked.
     """
-    cdef vector[string] paths
+    cdef list encoded = [encode_path(folder + file[0]) for file in files]
+    cdef vector[Path] paths
     cdef vector[int64_t] sizes, starts = vector[int64_t](1)
-    cdef vector[size_t] rows[3]
+    cdef vector[int64_t] rows[3]
     cdef size_t row, total = 0
     cdef int kind
     cdef str name
-    for file in files:
+    for file, path in zip(files, encoded):
         name, size = file[0], file[1]
-        paths.push_back(encode_path(folder + name))
+        paths.push_back(<bytes>path)
         sizes.push_back(-1 if size > limit or name.lower().endswith(never_plain) else size)
         total += max(sizes.back(), 0)
     buffer = pa.allocate_buffer(total + 1)  # Arrow's pool keeps its pages; malloc's would fault in again
     cdef uint8_t[::1] text = np.frombuffer(buffer, np.uint8)
     with nogil:
         for row in range(paths.size()):
-            kind = open_and_read(paths[row].c_str(), &text[starts[row]], sizes[row]) if sizes[row] >= 0 else UNUSUAL
+            kind = open_and_read(paths[row], &text[starts[row]], sizes[row]) if sizes[row] >= 0 else UNUSUAL
             starts.push_back(starts[row] + (kind != UNUSUAL) * sizes[row])
             rows[kind].push_back(row)
-    return take_offsets(starts), buffer, rows[<int>UNUSUAL], rows[<int>HIGH_BYTES]
+    unusual, unchecked = take_offsets(rows[<int>UNUSUAL]).tolist(), take_offsets(rows[<int>HIGH_BYTES]).tolist()
+    return take_offsets(starts), buffer, unusual, unchecked

@@ -9,11 +9,10 @@ import pyarrow as pa
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp
-from libcpp.vector cimport vector
 
 from gapindex.native.interrupts cimport spend
 from gapindex.native.terms cimport Text, compare, text_of
-from gapindex.native.vectors cimport take_offsets
+from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport load_word, store_word, trailing_zeros
 
 

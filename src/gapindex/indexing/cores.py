@@ -1,0 +1,34 @@
+"""How many threads are worth starting."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_OWN_GROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+# Where each version of Linux's control groups keeps a quota and its period, by the name of the controller.
+_QUOTA_FILES = {"": ("cpu.max",), "cpu": ("cpu.cfs_quota_us", "cpu.cfs_period_us")}
+
+
+def core_count() -> int:
+    """The cores that this process may run on, or its container's quota if that is less."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([cores, *_quotas()])
+
+
+def _quotas() -> Iterator[int]:
+    """That of each group that the process is in, and of each group above those."""
+    try:
+        lines = _OWN_GROUPS.read_text(errors="surrogateescape").splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        for controller in _QUOTA_FILES.keys() & controllers.split(","):
+            inside = Path(group.lstrip("/"))
+            for folder in (_CGROUPS / controller / each for each in (inside, *inside.parents)):
+                with suppress(OSError, ValueError):  # no such group in a container's view, or a quota of "max"
+                    texts = [(folder / name).read_text() for name in _QUOTA_FILES[controller]]
+                    quota, period = map(int, " ".join(texts).split())
+                    if quota > 0:
+                        yield math.ceil(quota / period)

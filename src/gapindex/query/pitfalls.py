@@ -1,0 +1,38 @@
+"""Query text that is valid here but was probably written for another engine, where it means something else."""
+
+import re
+import unicodedata
+
+_QUOTED = re.compile('["“”„‟][^"“”„‟]*["“”„‟]')
+# Each pattern with what to write instead. They see a quoted phrase as two bare quotes.
+_FOREIGN = [
+    (re.compile(pattern), remedy)
+    for pattern, remedy in (
+        (r"\|+", "write OR"),
+        (r"""(?<![^\s(])!(?=[\w("]| +[\w("])|(?<![^\s(])~(?=[^\W\d]|[("])""", "write NOT or -"),
+        (r"""(?<=")~\d*|\b(?:NEAR|AROUND)(?:\(|/\d+)|\b(?:[WN]/|ADJ)\d+\b""", 'write a "phrase" or AND'),
+        (r"(?<=\w)~[\d.]*(?![^\s)])", "there is no fuzzy search, so join the spellings with OR"),
+        (r"""(?<=[^\W\d]|[")])\^[\d.]+(?![^\s)])""", "there are no boosts, so leave it out"),
+        (r"(?<=[^\W\d])\?(?=[^\W\d]+(?![^\s)]))", "join the spellings with OR"),
+        (r"[\[{][^\s\[{]+ TO [^\s\[{]+[\]}]", "there are no ranges, so use a prefix* or OR"),
+    )
+]
+_FIRST_PICTURE = "\u2300"  # the symbols below it, such as ©, ° and ™, are as ordinary as punctuation
+
+
+def _is_picture(char: str) -> bool:
+    """An emoji or the like, rather than a symbol that stands for letters."""
+    return unicodedata.category(char) == "So" and unicodedata.normalize("NFKC", char) == char
+
+
+def find_pitfall(query: str) -> tuple[str, str] | None:
+    """The first such thing in the query: what is wrong with it, and the remedy."""
+    syntax = _QUOTED.sub('""', query)
+    for pattern, remedy in _FOREIGN:
+        if found := pattern.search(syntax):
+            return f"{found[0][:40]!r} is not syntax", remedy
+    if max(query) >= _FIRST_PICTURE:
+        for char in query:
+            if char >= _FIRST_PICTURE and _is_picture(char):
+                return f"{char!r} is not indexed", "leave it out, or build with a tokenizer that keeps such symbols"
+    return None
