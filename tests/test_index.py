@@ -7,7 +7,7 @@ from operator import methodcaller
 from pathlib import Path
 
 import pytest
-from support import inverted, zipf_texts
+from models import inverted, zipf_texts
 
 import gapindex
 from gapindex import GapindexError

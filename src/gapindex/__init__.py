@@ -8,10 +8,10 @@ from gapindex.errors import CorpusError, CorruptIndexError, GapindexError, Gapin
 from gapindex.exchange.exporting import export_index
 from gapindex.exchange.importing import import_index
 from gapindex.index import Index, open
-from gapindex.indexing.plan import Changes
-from gapindex.postings.posting_list import PostingList
+from gapindex.indexing.writer_config import Changes
 from gapindex.query.tree import Phrase, Prefix, Query, Term
-from gapindex.report.plain import compare
+from gapindex.report.id_lists import compare
+from gapindex.sets.posting_list import PostingList
 from gapindex.writing import add, build, compact, delete, update
 
 __version__ = "0.1.0"

@@ -24,7 +24,7 @@ class CorpusError(GapindexError):
 
 
 class CorruptIndexError(GapindexError):
-    """Stored bytes that are damaged, missing, or in a format newer than this release."""
+    """CompressedSet bytes that are damaged, missing, or in a format newer than this release."""
 
 
 class IndexLockedError(GapindexError):

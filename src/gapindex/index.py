@@ -10,20 +10,20 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from gapindex.codes.integers import as_bounded, as_unsigned
 from gapindex.errors import CorruptIndexError, GapindexError, QueryError
-from gapindex.indexing.streams import all_lists
-from gapindex.indexing.verify import verify
-from gapindex.native.arrays import Ids
-from gapindex.postings.sets import IdSet, from_ids
 from gapindex.query.searcher import Searcher
 from gapindex.query.tree import Query, Term
 from gapindex.report.comparison import By
-from gapindex.report.stored import compare_index, split_bytes
-from gapindex.store import dictionary
+from gapindex.report.index_sizes import compare_index, split_bytes
+from gapindex.sets.id_set import IdSet, from_ids
 from gapindex.store import manifest as manifests
+from gapindex.store.dictionary import terms_file
+from gapindex.store.list_streams import all_lists
 from gapindex.store.list_writer import encode
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.verify import verify
+from gapindex.support.arguments import as_bounded, as_unsigned
+from gapindex.support.arrays import Ids
 from gapindex.text.analyzer import Analyzer, Tokenizer
 
 StrPath = str | os.PathLike[str]
@@ -121,9 +121,9 @@ class Index:
     def terms(self) -> pa.Table:
         """A row a term, in order: term, df, m, nbytes. After changes, the last two are what `compact` would store."""
         snapshot = self._open().snapshot
-        settings, schema = snapshot.settings, dictionary.schema(dictionary.STREAMS[snapshot.settings.detail])
+        settings, schema = snapshot.settings, terms_file.schema(terms_file.LIST_FILES[snapshot.settings.detail])
         if len(snapshot.segments) == 1 and snapshot.segments[0].live is None:
-            tables = [rows.cast(schema) for rows in snapshot.segments[0].pages.table.groups()]
+            tables = [rows.cast(schema) for rows in snapshot.segments[0].dictionary.table.groups()]
         else:
             tables = [
                 encode(lists, len(snapshot), settings.codec).rows for lists in all_lists(snapshot, settings.detail)

@@ -8,18 +8,18 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
-from gapindex.codes.integers import as_bounded
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
 from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
 from gapindex.errors import CorpusError
 from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
 from gapindex.indexing.building import build_index
-from gapindex.indexing.plan import Changes, Plan, Progress
-from gapindex.postings.lists import Codec, Detail
-from gapindex.progress import reporting
+from gapindex.indexing.progress import reporting
+from gapindex.indexing.writer_config import Changes, Progress, WriterConfig
+from gapindex.postings.batch import Codec, Detail
 from gapindex.store import transaction
 from gapindex.store.manifest import Settings
 from gapindex.store.snapshot import Snapshot
+from gapindex.support.arguments import as_bounded
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
@@ -34,14 +34,14 @@ def _expanded(source: Any) -> Any:
     return os.path.expanduser(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else source
 
 
-def make_plan(
+def writer_config(
     path: StrPath,
     settings: Settings,
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
     tokenizer: Tokenizer | None = None,
     strict: bool = False,
-) -> Plan:
+) -> WriterConfig:
     for name, value, choices in (("codec", settings.codec, Codec), ("detail", settings.detail, Detail)):
         if value not in get_args(choices):
             raise ValueError(f"{name} must be one of {', '.join(map(repr, get_args(choices)))}, not {value!r}")
@@ -49,7 +49,7 @@ def make_plan(
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return Plan(_index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return WriterConfig(_index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
@@ -99,31 +99,31 @@ def build(
     )
     switches = bool(case_sensitive), bool(fold_accents), bool(underscore)
     text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer).with_installed_stemmer()
-    plan = make_plan(path, Settings(codec, detail, text, asdict(reading)), threads, memory_mb, tokenizer, strict)
+    config = writer_config(path, Settings(codec, detail, text, asdict(reading)), threads, memory_mb, tokenizer, strict)
     source = _expanded(source)
-    corpus = _open_corpus(source, reading, plan)
-    with transaction.creating(plan.index, overwrite), reporting(progress) as report:
-        manifest = build_index(corpus, path_digest(source), plan, reorder, executor, report)
-        return Index(Snapshot(plan.index, manifest.to_bytes()), tokenizer, DEFAULT_CACHE_MB)
+    corpus = _open_corpus(source, reading, config)
+    with transaction.creating(config.index, overwrite), reporting(progress) as report:
+        manifest = build_index(corpus, path_digest(source), config, reorder, executor, report)
+        return Index(Snapshot(config.index, manifest.to_bytes()), tokenizer, DEFAULT_CACHE_MB)
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
     return ReadOptions(**stored | {option: value for option, value in given.items() if value is not None})
 
 
-def _refuse_inside_index(source: Any, plan: Plan) -> None:
-    if isinstance(source, str) and Path(os.path.realpath(source)).is_relative_to(plan.index.resolve()):
-        raise ValueError(f"the corpus {source} is inside the index {plan.index}, which needs a folder of its own")
+def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
+    if isinstance(source, str) and Path(os.path.realpath(source)).is_relative_to(config.index.resolve()):
+        raise ValueError(f"the corpus {source} is inside the index {config.index}, which needs a folder of its own")
 
 
-def _open_corpus(source: Any, reading: ReadOptions, plan: Plan) -> Source:
-    _refuse_inside_index(source, plan)
-    return open_source(source, reading, skip=plan.index)
+def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig) -> Source:
+    _refuse_inside_index(source, config)
+    return open_source(source, reading, skip=config.index)
 
 
-def _part_of_corpus(source: Any, snapshot: Snapshot, plan: Plan) -> CorpusPart | None:
-    _refuse_inside_index(source, plan)
-    return find_part(source, snapshot.manifest.source, _reading(snapshot.settings.reading), plan.index)
+def _part_of_corpus(source: Any, snapshot: Snapshot, config: WriterConfig) -> CorpusPart | None:
+    _refuse_inside_index(source, config)
+    return find_part(source, snapshot.manifest.source, _reading(snapshot.settings.reading), config.index)
 
 
 @contextmanager
@@ -155,19 +155,19 @@ def add(
 
     source = _expanded(source)
     with _held(path) as snapshot, reporting(progress) as report:
-        plan = make_plan(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
+        config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
             snapshot.settings.reading, records=records, text_field=text_field, id_field=id_field, encoding=encoding
         )
-        if (part := _part_of_corpus(source, snapshot, plan)) is None:
+        if (part := _part_of_corpus(source, snapshot, config)) is None:
             followed = path_digest(source) == snapshot.manifest.source
-            corpus = _open_corpus(source, reading, plan)
+            corpus = _open_corpus(source, reading, config)
         else:
             # `update` must not follow documents that the whole corpus does not give: it would delete them.
             says_how = (records, text_field, id_field) != (None, None, None)
             followed = part.why_left_out() is None and (not says_how or part.reads_alike(reading))
             corpus = part.open(reading, alone=not followed)
-        return changing.add(snapshot, corpus, replace(plan, keeps_times=followed), report)
+        return changing.add(snapshot, corpus, replace(config, keeps_times=followed), report)
 
 
 def update(
@@ -188,15 +188,15 @@ def update(
 
     source = _expanded(source)
     with _held(path) as snapshot, reporting(progress) as report:
-        plan = make_plan(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
-        if (part := _part_of_corpus(source, snapshot, plan)) is not None:
+        config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
+        if (part := _part_of_corpus(source, snapshot, config)) is not None:
             if why := part.why_left_out():
                 raise CorpusError(f"the index's corpus leaves out {source} ({why}); `add` reads it all the same")
-            return updating.update_part(snapshot, part.open(part.options), part.name, plan, report)
-        corpus = _open_corpus(source, _reading(snapshot.settings.reading), plan)
+            return updating.update_part(snapshot, part.open(part.options), part.name, config, report)
+        corpus = _open_corpus(source, _reading(snapshot.settings.reading), config)
         if not isinstance(corpus, FileSource):
             raise TypeError("update follows a folder or a file; for other documents, use add and delete")
-        return updating.update_whole(snapshot, corpus, Path(source), plan, report)
+        return updating.update_whole(snapshot, corpus, Path(source), config, report)
 
 
 def delete(names: str | Iterable[str], path: StrPath) -> Changes:
@@ -207,7 +207,7 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
     if strangers := [name for name in unwanted if not isinstance(name, str)]:
         raise TypeError(f"delete takes names, which are str, not {strangers[0]!r}; Index.names gives those of ids")
     with _held(path) as snapshot:
-        return changing.delete(snapshot, unwanted, make_plan(path, snapshot.settings))
+        return changing.delete(snapshot, unwanted, writer_config(path, snapshot.settings))
 
 
 def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None, threads: int | None = None) -> None:
@@ -216,4 +216,4 @@ def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None,
 
     with _held(path) as snapshot:
         settings = snapshot.settings if codec is None else replace(snapshot.settings, codec=codec)
-        changing.compact(snapshot, make_plan(path, settings, threads), reorder)
+        changing.compact(snapshot, writer_config(path, settings, threads), reorder)

@@ -85,7 +85,7 @@ def test_plot(run):
 
 
 def test_plot_without_matplotlib(run, monkeypatch):
-    monkeypatch.setattr("gapindex.cli.compare.find_spec", lambda name: None)
+    monkeypatch.setattr("gapindex.cli.compare_command.find_spec", lambda name: None)
     assert "gapindex[plot]" in run("a.idx --plot a.png", 2)
 
 

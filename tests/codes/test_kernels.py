@@ -39,7 +39,7 @@ def test_ctrl_c_is_raised_inside_the_native_loop(work):
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
-    assert any(entry.name.endswith("spend") for entry in caught.traceback)
+    assert any(entry.name.endswith("count_work") for entry in caught.traceback)
 
 
 @pytest.mark.parametrize("values", [[], [0], [10**6], [2**64 - 1], [5] * 1000])

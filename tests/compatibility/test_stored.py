@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from compatibility.released import IDS, LISTS, OBJECTS
-from support import inverted, lists_of
+from models import inverted, lists_of
 
 import gapindex
 from gapindex import PostingList
@@ -18,7 +18,7 @@ ODD_NAME = "caf\udce9"
 
 
 def text_of(number):
-    """Lists of one block and of several, with m = 1 and above, clustered and not."""
+    """ListBatch of one block and of several, with m = 1 and above, clustered and not."""
     words = [f"by{step}" for step in (1, 2, 3, 7, 50) if number % step == 0]
     return " ".join(
         words + ["low"] * (number < 40) + ["by1"] * (number % 4) + [f"c{number // 9 % 6 * (number % 5 > 0)}"]

@@ -3,9 +3,9 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pytest
 
-from gapindex import names
 from gapindex.corpus import DOCUMENTS, ReadOptions, Source, open_source
 from gapindex.corpus.records import text_window
+from gapindex.support import names
 
 
 @dataclass

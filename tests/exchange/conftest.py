@@ -2,7 +2,7 @@ import pytest
 
 import gapindex
 from gapindex.exchange import framed_input
-from gapindex.store import disk
+from gapindex.store import durable
 
 
 @pytest.fixture(params=["ciff", "pisa"])
@@ -17,7 +17,7 @@ def target(tmp_path, format):
 
 @pytest.fixture(autouse=True)
 def no_syncing(monkeypatch):
-    monkeypatch.setattr(disk, "sync", lambda path: None)
+    monkeypatch.setattr(durable, "sync", lambda path: None)
 
 
 @pytest.fixture

@@ -15,15 +15,16 @@ from gapindex import PostingList, QueryError, codes
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.records.json_scanner import read_fields
 from gapindex.errors import MalformedListError
-from gapindex.native import arrays, cpu
-from gapindex.postings import stored
-from gapindex.postings.algebra import all_of, any_of, complement
-from gapindex.postings.sets import from_ids
+from gapindex.native import cpu
 from gapindex.query.searcher import Searcher
-from gapindex.store import disk
-from gapindex.store.finder import Finder
-from gapindex.store.mapped import MappedFile
-from gapindex.store.page import Extents
+from gapindex.sets import compressed
+from gapindex.sets.algebra import all_of, any_of, complement
+from gapindex.sets.id_set import from_ids
+from gapindex.store import durable
+from gapindex.store.dictionary.finder import Finder
+from gapindex.store.dictionary.term_block import Extents
+from gapindex.store.mapped_file import MappedFile
+from gapindex.support import arrays
 
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -67,7 +68,7 @@ def blocks(data):
     m, universe = m >> shifts % 16 * 2, (universe >> shifts // 16 * 2) + 1
 
     def opened():
-        return stored.from_bytes(data + stored.SLACK_BYTES, count, m, universe)
+        return compressed.from_bytes(data + compressed.SLACK_BYTES, count, m, universe)
 
     probes = from_ids(np.unique(np.linspace(0, universe - 1, 50).astype(np.uint32)), universe)
     for combine in (all_of, any_of, lambda sets: all_of([sets[0], complement(sets[1])])):
@@ -85,19 +86,19 @@ def details(data):
     (segment,) = snapshot.segments
     file = Path(SCRATCH.name, "details")
     file.unlink(missing_ok=True)
-    mapped = MappedFile(file, *disk.write_file(file, data + stored.SLACK_BYTES))
-    page, cut = segment.pages.page(0), min(cut, len(data))
+    mapped = MappedFile(file, *durable.write_file(file, data + compressed.SLACK_BYTES))
+    page, cut = segment.dictionary.page(0), min(cut, len(data))
 
     def extents(offset, m, nbytes):
         return Extents(mapped, offset, *(arrays.from_numpy(np.array([value])) for value in (m, nbytes)))
 
     page.details = [extents(0, frequency_m, cut), extents(cut, position_m, len(data) - cut)]
-    segment.pages.page = lambda _: page
-    segment.finder = Finder(segment.pages)
+    segment.dictionary.page = lambda _: page
+    segment.finder = Finder(segment.dictionary)
     searcher = Searcher(snapshot, sample(3)._open().analyzer, 0)
     on_both_kernels(lambda: [part.tolist() for part in page.decode_details(0, 1, True)])
     on_both_kernels(lambda: searcher.count('"a a a"', None))
-    del segment.pages.page  # a cycle would keep the files open
+    del segment.dictionary.page  # a cycle would keep the files open
 
 
 @functools.cache

@@ -7,12 +7,12 @@ import sys
 
 import pyarrow.parquet as pq
 import pytest
-from support import inverted, lists_of, stored_lists, zipf_texts
+from models import inverted, lists_of, stored_lists, zipf_texts
 
 import gapindex
 from gapindex import CorpusError, codes
 from gapindex.corpus.records import items
-from gapindex.indexing import naming, reading, runs
+from gapindex.indexing import inversion, naming, spilling
 
 TEXTS = zipf_texts(6000)
 
@@ -72,9 +72,9 @@ def test_the_dictionary_is_plain_parquet(path):
     [{}, {"detail": "positions", "stemmer": "english"}, {"detail": "freqs", "codec": "adaptive", "reorder": True}],
 )
 def test_neither_threads_nor_spills_change_a_byte(tmp_path, monkeypatch, options):
-    spills, spill = [], reading.spill
-    monkeypatch.setattr(reading, "spill", lambda *arguments: spills.append(1) or spill(*arguments))
-    monkeypatch.setattr(runs, "FAN_IN", 3)
+    spills, spill = [], inversion.spill
+    monkeypatch.setattr(inversion, "spill", lambda *arguments: spills.append(1) or spill(*arguments))
+    monkeypatch.setattr(spilling, "FAN_IN", 3)
     gapindex.build(TEXTS, tmp_path / "one", threads=1, **options).check()
     gapindex.build(TEXTS, tmp_path / "many", threads=5, **options)
     assert not spills

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
-from support import WORDS, as_set, as_text, inverted, lists_of, query_trees, stored_lists, zipf_texts
+from models import WORDS, as_set, as_text, inverted, lists_of, query_trees, stored_lists, zipf_texts
 
 import gapindex
 from gapindex import Changes, CorpusError

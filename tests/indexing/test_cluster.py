@@ -8,7 +8,7 @@ from multiprocessing import get_context
 
 import pytest
 from distributed import Client, LocalCluster
-from support import stored_lists, zipf_texts
+from models import stored_lists, zipf_texts
 
 import gapindex
 from gapindex import CorpusError

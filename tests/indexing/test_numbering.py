@@ -6,7 +6,7 @@ import pytest
 import gapindex
 from gapindex import CorpusError
 from gapindex.corpus.records import items
-from gapindex.indexing import reading
+from gapindex.indexing import inversion
 from gapindex.indexing.inverter import Inverter
 from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.native.interrupts import Stopped
@@ -35,7 +35,7 @@ def test_the_most_documents():
 
 
 def test_a_batch_that_is_overtaken_after_its_report_does_not_follow_the_later_one_into_an_inverter(path, monkeypatch):
-    report, invert, overtaken = Numbering.report, reading._Inversion._invert, threading.Event()
+    report, invert, overtaken = Numbering.report, inversion._Inversion._invert, threading.Event()
 
     def slow_report(self, batch, count):
         report(self, batch, count)
@@ -47,7 +47,7 @@ def test_a_batch_that_is_overtaken_after_its_report_does_not_follow_the_later_on
         return batch
 
     monkeypatch.setattr(Numbering, "report", slow_report)
-    monkeypatch.setattr(reading._Inversion, "_invert", noted_invert)
+    monkeypatch.setattr(inversion._Inversion, "_invert", noted_invert)
     monkeypatch.setattr(items, "BATCH_RECORDS", 3)
     assert gapindex.build(["a"] * 6, path, threads=2).postings("a").tolist() == list(range(6))
 

@@ -2,7 +2,7 @@ import random
 from itertools import product
 
 import pytest
-from support import inverted, lists_of, stored_lists, zipf_texts
+from models import inverted, lists_of, stored_lists, zipf_texts
 
 import gapindex
 

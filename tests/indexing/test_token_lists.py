@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from support import lists_of
+from models import lists_of
 
 import gapindex
 from gapindex.indexing import cluster

@@ -10,8 +10,8 @@ from postings import reference
 
 from gapindex import codes
 from gapindex.errors import MalformedListError
-from gapindex.postings import stored
 from gapindex.postings.encoder import encode_ids
+from gapindex.sets import compressed
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -26,7 +26,9 @@ def encode(ids, m, universe=2**32):
 
 
 def reopened(ids, m, universe=2**32):
-    return stored.from_bytes(encode(ids, m, universe).data.tobytes() + stored.SLACK_BYTES, len(ids), m, universe)
+    return compressed.from_bytes(
+        encode(ids, m, universe).data.tobytes() + compressed.SLACK_BYTES, len(ids), m, universe
+    )
 
 
 def ids_for(count, m):
@@ -106,10 +108,10 @@ def test_damaged_blocks_are_refused_or_still_ascend_inside_the_universe(m):
     ids = ids_for(300, m or 5)
     universe, data, refused = ids[-1] + 1, encode(ids, m, ids[-1] + 1).data.tobytes(), 0
     for bit in range(8 * len(data)):
-        damaged = bytearray(data + stored.SLACK_BYTES)
+        damaged = bytearray(data + compressed.SLACK_BYTES)
         damaged[bit // 8] ^= 1 << bit % 8
         try:
-            decoded = stored.from_bytes(bytes(damaged), len(ids), m, universe).to_numpy().astype(np.int64)
+            decoded = compressed.from_bytes(bytes(damaged), len(ids), m, universe).to_numpy().astype(np.int64)
         except MalformedListError:
             refused += 1
         else:
@@ -121,4 +123,4 @@ def test_damaged_blocks_are_refused_or_still_ascend_inside_the_universe(m):
 @pytest.mark.parametrize("data", [b"", b"\0", b"\xff" * 40, b"\x08" + b"\0" * 100])
 def test_a_count_that_the_bytes_cannot_hold_is_refused_on_opening(data):
     with pytest.raises(MalformedListError):
-        stored.from_bytes(data + stored.SLACK_BYTES, 2**32, 0, 2**32)
+        compressed.from_bytes(data + compressed.SLACK_BYTES, 2**32, 0, 2**32)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import as_object, as_set, as_text, query_trees, random_texts, zipf_texts
+from models import as_object, as_set, as_text, query_trees, random_texts, zipf_texts
 
 import gapindex
 from gapindex import Phrase

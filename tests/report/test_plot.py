@@ -1,6 +1,6 @@
 import pytest
 
-from gapindex.report.plain import compare_named
+from gapindex.report.id_lists import compare_named
 
 pytest.importorskip("matplotlib")
 

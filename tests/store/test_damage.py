@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from support import zipf_texts
+from models import zipf_texts
 
 import gapindex
 from gapindex import CorruptIndexError
-from gapindex.store import disk, list_writer, manifest
+from gapindex.store import durable, list_writer, manifest
 
 READS = [
     lambda index: index.search('fig OR "plum kiwi" OR li*').tolist(),
@@ -94,7 +94,7 @@ def reseal(path, name, data):
     (entry,) = current.segments
     file = path / "segments" / entry.id / name
     file.unlink()
-    entry = replace(entry, files=entry.files | {name: disk.write_file(file, data)})
+    entry = replace(entry, files=entry.files | {name: durable.write_file(file, data)})
     (path / "manifest.json").write_bytes(replace(current, segments=(entry,)).to_bytes())
 
 

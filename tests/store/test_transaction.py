@@ -11,7 +11,7 @@ import threading
 from pathlib import Path
 
 import pytest
-from support import lists_of
+from models import lists_of
 
 import gapindex
 from gapindex import CorruptIndexError, GapindexError, IndexLockedError

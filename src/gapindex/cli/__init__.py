@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import gapindex
-from gapindex.cli import compare, exchange, reading, writing
+from gapindex.cli import compare_command, exchange_commands, read_commands, write_commands
 from gapindex.cli.output import warn
 
 ERROR, INTERRUPTED = 2, 130
@@ -32,7 +32,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*writing.COMMANDS, *reading.COMMANDS, compare.compare, *exchange.COMMANDS],
+    commands=[*write_commands.COMMANDS, *read_commands.COMMANDS, compare_command.compare, *exchange_commands.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(gapindex.__version__, prog_name="gapindex")

@@ -10,7 +10,7 @@ from typing import Any
 import click
 import pyarrow as pa
 
-from gapindex.native import arrays
+from gapindex.support import arrays
 
 _ROWS_AT_A_TIME = 1 << 16
 

@@ -1,6 +1,6 @@
 """Integer codes and their parameters."""
 
-from gapindex.codes.adaptive import AdaptiveRice, PartitionedRice
+from gapindex.codes.adaptive_rice import AdaptiveRice, PartitionedRice
 from gapindex.codes.fitting import best_k, best_m
 from gapindex.codes.geometric import expected_bits, geometric_entropy, optimal_k, optimal_m
 from gapindex.codes.interface import Code

@@ -13,7 +13,7 @@ from gapindex.codes.bitstream cimport (
     refuse,
     require_64_bits,
     require_data,
-    spend,
+    count_work,
     uint128_t,
 )
 from gapindex.codes.codewords cimport Bucket, bucket_of, get_delta, get_golomb, put_delta, put_golomb
@@ -61,7 +61,7 @@ cdef int step_up_pays(const uint64_t* values, uint64_t count, int k) except -1 n
         saved += quotient - quotient // 2
         if saved > count:
             return True
-        spend(&work, 1)
+        count_work(&work, 1)
     return False
 
 
@@ -80,7 +80,7 @@ cdef class PartitionedKernel(Kernel):
             put_bits(out, bucket.width, K_BITS)
             for i in range(size):
                 put_golomb(out, values[i], bucket, ONES)
-                spend(&out.work, 1)
+                count_work(&out.work, 1)
             values += size
             count -= size
         return 0
@@ -109,12 +109,12 @@ cdef class AdaptiveKernel(Kernel):
                 first = i
                 while i < count and values[i] == 0:
                     i += 1
-                    spend(&out.work, 1)
+                    count_work(&out.work, 1)
                 put_adaptive(out, i - first, &runs)
                 if i < count:
                     put_adaptive(out, values[i] - 1, &sizes)
             i += 1
-            spend(&out.work, 1)
+            count_work(&out.work, 1)
         return 0
 
     cdef int read(self, Reader* source, uint64_t* values, uint64_t count) except -1 nogil:
@@ -136,7 +136,7 @@ cdef class AdaptiveKernel(Kernel):
                 require_64_bits(source, <uint128_t>value + 1)
                 value += 1
                 if values:
-                    spend(&source.work, run)  # the system clears the pages stepped over
+                    count_work(&source.work, run)  # the system clears the pages stepped over
             if values:
                 values[source.index] = value
             end_value(source)

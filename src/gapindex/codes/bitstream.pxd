@@ -31,12 +31,12 @@ cdef struct Reader:
     uint64_t work
 
 
-cdef inline int spend(uint64_t* work, uint64_t steps) except -1 nogil:
+cdef inline int count_work(uint64_t* work, uint64_t steps) except -1 nogil:
     """Report work in bulk: a call for every codeword would cost as much as the codeword."""
     work[0] += steps
     if work[0] >= STRIDE:
         work[0] = 0
-        interrupts.spend(10 * STRIDE)
+        interrupts.count_work(10 * STRIDE)
     return 0
 
 
@@ -63,7 +63,7 @@ cdef inline int put_unary(Writer* out, uint64_t run, uint64_t fill) except -1 no
     while run >= 64:
         put_bits(out, fill, 64)
         run -= 64
-        spend(&out.work, 1)
+        count_work(&out.work, 1)
     put_bits(out, fill ^ 1, run + 1)
     return 0
 
@@ -103,7 +103,7 @@ cdef inline int64_t get_unary(Reader* source, uint64_t fill) except -1 nogil:
     while run >= WINDOW:
         source.position += WINDOW
         require_data(source)
-        spend(&source.work, 1)
+        count_work(&source.work, 1)
         run = leading_zeros((peek(source) ^ fill) | 1)
     source.position += run + 1
     return source.position - first - 1
@@ -114,7 +114,7 @@ cdef inline int end_value(Reader* source) except -1 nogil:
     require_data(source)
     source.index += 1
     source.start = source.position
-    return spend(&source.work, 1)
+    return count_work(&source.work, 1)
 
 
 cdef inline int require_data(const Reader* source) except -1 nogil:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes.adaptive_kernels import shortest_k
-from gapindex.codes.integers import as_unsigned
 from gapindex.codes.kernels import GolombKernel
+from gapindex.support.arguments import as_unsigned
 
 BATCH = 1 << 18  # marks looked up at a time
 

@@ -9,7 +9,7 @@ from libc.math cimport ceil, exp, expm1, log, log1p, log2, sqrt
 
 from gapindex.codes.density cimport golomb_m
 
-from gapindex.codes.integers import as_bounded
+from gapindex.support.arguments import as_bounded
 
 
 def optimal_m(p):

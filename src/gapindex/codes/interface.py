@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes.fitting import best_m
-from gapindex.codes.integers import as_bounded, as_unsigned
 from gapindex.codes.kernels import Kernel
+from gapindex.support.arguments import as_bounded, as_unsigned
 
 Data: TypeAlias = bytes | bytearray | memoryview | NDArray[np.uint8]
 Unary: TypeAlias = Literal["ones", "zeros"]

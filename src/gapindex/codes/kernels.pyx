@@ -19,7 +19,7 @@ from gapindex.codes.bitstream cimport (
     put_bits,
     refuse_overflow,
     require_64_bits,
-    spend,
+    count_work,
     uint128_t,
 )
 from gapindex.codes.codewords cimport (
@@ -83,7 +83,7 @@ cdef class Kernel:
         cdef uint64_t i
         for i in range(count):
             self.put(out, values[i])
-            spend(&out.work, 1)
+            count_work(&out.work, 1)
         return 0
 
     cdef int read(self, Reader* source, uint64_t* values, uint64_t count) except -1 nogil:
@@ -130,7 +130,7 @@ cdef class GolombKernel(Kernel):
         while source.index < count:
             first = source.index
             read_short_golombs(source, values, min(count - 1, first + STRIDE), self.bucket, self.fill)
-            spend(&source.work, source.index - first)
+            count_work(&source.work, source.index - first)
             self.get(source, values + source.index)
             end_value(source)
         return 0

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes.geometric import optimal_m
-from gapindex.codes.integers import as_column
 from gapindex.codes.interface import Data, as_bytes, as_count, settle
 from gapindex.codes.kernels import GolombKernel
 from gapindex.codes.prefix import Golomb
+from gapindex.support.arguments import as_column
 
 Flags: TypeAlias = Iterable[bool | np.bool_]
 

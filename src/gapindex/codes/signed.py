@@ -6,7 +6,7 @@ from typing import Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from gapindex.codes.integers import as_signed, as_unsigned
+from gapindex.support.arguments import as_signed, as_unsigned
 
 
 @overload

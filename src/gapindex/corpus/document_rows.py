@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus.sources import DOCUMENTS, File
-from gapindex.names import to_arrow
-from gapindex.native import arrays
+from gapindex.support import arrays
+from gapindex.support.names import to_arrow
 
 
 def file_documents(files: Sequence[File]) -> pa.Table:

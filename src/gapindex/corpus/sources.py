@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
-# A row a document. `name` and `file` are escaped (see gapindex.names).
+# A row a document. `name` and `file` are escaped (see gapindex.support.names).
 #   name      null where the row number is to be the name
 #   file      the record file that holds the document; null where the document is a whole file, or came from none
 #   size      with mtime_ns, what the file's status was before it was read; null where there was no regular file

@@ -11,9 +11,9 @@ from gapindex.exchange import ciff_messages, list_checks
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
 from gapindex.exchange.outgoing import Outgoing, refuse_over
-from gapindex.native import arrays
-from gapindex.native.arrays import Bytes, Offsets
-from gapindex.postings.lists import Detail, Lists
+from gapindex.postings.batch import Detail, ListBatch
+from gapindex.support import arrays
+from gapindex.support.arrays import Bytes, Offsets
 
 VERSION = 1
 INT32_MAX = (1 << 31) - 1
@@ -41,13 +41,13 @@ class CiffReader(Incoming):
             done += len(piece)
             yield piece
 
-    def lists(self) -> Iterator[Lists]:
+    def lists(self) -> Iterator[ListBatch]:
         for piece in self._pieces("postings list", self._lists):
             with piece.locating_flaws():
                 lists = self._checked(*ciff_messages.read_lists(piece.data, piece.bounds))
             yield lists
 
-    def _checked(self, lists: Lists, df: Offsets, cf: Offsets) -> Lists:
+    def _checked(self, lists: ListBatch, df: Offsets, cf: Offsets) -> ListBatch:
         def compare(field: str, stated: Offsets, found: Offsets, advice: str = "") -> None:
             list_checks.refuse_rows(
                 stated != found,

@@ -2,8 +2,8 @@
 
 from gapindex.errors import GapindexError
 from gapindex.exchange.list_checks import Flaw, as_strings
-from gapindex.native import arrays
-from gapindex.postings.lists import Lists
+from gapindex.support import arrays
+from gapindex.postings.batch import ListBatch
 
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove
@@ -141,7 +141,7 @@ def read_lists(data, bounds):
                 starts.push_back(ids.size())
     except ValueError as error:
         raise Flaw(row, str(error)) from None
-    lists = Lists(terms.finish(), take_offsets(starts), take_ids(ids), take_ids(frequencies))
+    lists = ListBatch(terms.finish(), take_offsets(starts), take_ids(ids), take_ids(frequencies))
     return lists, take_offsets(df), take_offsets(cf)
 
 

@@ -13,7 +13,7 @@ from gapindex.exchange import ciff, format_choice, pisa
 from gapindex.exchange.format_choice import Format
 from gapindex.exchange.outgoing import Outgoing
 from gapindex.index import StrPath
-from gapindex.store import disk, layout
+from gapindex.store import durable, layout
 from gapindex.store.snapshot import Snapshot
 
 _GZIP_LEVEL = 4  # higher levels take several times as long on postings, and save little
@@ -75,15 +75,15 @@ def _write_whole(targets: Mapping[str, Path], pieces: Iterable[tuple[str, Any]])
     with ExitStack() as stack:
         outputs = {}
         for key, draft in drafts.items():
-            outputs[key] = stack.enter_context(disk.Output(draft))
+            outputs[key] = stack.enter_context(durable.Output(draft))
             stack.callback(draft.unlink, missing_ok=True)
         for key, piece in pieces:
             outputs[key].write(piece)
         for draft in drafts.values():
-            disk.sync(draft)
+            durable.sync(draft)
         if others:
             targets[first].unlink(missing_ok=True)
         for key in (*others, first):
-            disk.sync(targets[key].parent)
+            durable.sync(targets[key].parent)
             os.replace(drafts[key], targets[key])
-        disk.sync(targets[first].parent)
+        durable.sync(targets[first].parent)

@@ -10,7 +10,7 @@ import numpy as np
 from gapindex.corpus.decoding.compression import DamagedError, Inflated
 from gapindex.errors import CorpusError
 from gapindex.exchange.list_checks import Flaw
-from gapindex.native.arrays import Bytes, Offsets
+from gapindex.support.arrays import Bytes, Offsets
 
 # Given bytes that start with an item and a count, the bounds of at most so many items that are whole: 0, then each end.
 Framing = Callable[[Bytes, int], Offsets]

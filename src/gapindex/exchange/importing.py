@@ -23,15 +23,15 @@ from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
 from gapindex.indexing.building import problem_table
 from gapindex.indexing.merging import merge_segments
 from gapindex.indexing.naming import find_repeat, with_row_numbers
-from gapindex.indexing.plan import Plan, Progress
-from gapindex.native import arrays
-from gapindex.postings.lists import Codec, Detail, Lists
-from gapindex.progress import reporting
+from gapindex.indexing.progress import reporting
+from gapindex.indexing.writer_config import Progress, WriterConfig
+from gapindex.postings.batch import Codec, Detail, ListBatch
 from gapindex.store import documents, layout, problems, transaction
 from gapindex.store.manifest import Manifest, Settings
 from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays
 from gapindex.text.analyzer import TextOptions
-from gapindex.writing import DEFAULT_MEMORY_MB, make_plan
+from gapindex.writing import DEFAULT_MEMORY_MB, writer_config
 
 
 def import_index(
@@ -54,12 +54,12 @@ def import_index(
     if detail not in (None, "docs", "freqs"):
         raise ValueError(f"detail must be 'docs' or 'freqs', not {detail!r}: neither format has positions")
     format, name = format_choice.resolve(file, format)
-    plan = make_plan(path, Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
+    config = writer_config(path, Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
     with ExitStack() as stack:
         incoming, files = _open(format, name, detail, stack)
-        with transaction.creating(plan.index, overwrite), reporting(progress) as report:
-            manifest = _write(incoming, plan, reorder, _ticker(files, report))
-            return Index(Snapshot(plan.index, manifest.to_bytes()), None, DEFAULT_CACHE_MB)
+        with transaction.creating(config.index, overwrite), reporting(progress) as report:
+            manifest = _write(incoming, config, reorder, _ticker(files, report))
+            return Index(Snapshot(config.index, manifest.to_bytes()), None, DEFAULT_CACHE_MB)
 
 
 def _open(
@@ -84,7 +84,7 @@ def _ticker(files: list[io.BufferedReader], report: Progress | None) -> Callable
     return lambda: report(sum(file.tell() for file in files), total)
 
 
-def _searchable_lists(incoming: Incoming, tick: Callable[[], None]) -> Iterator[Lists]:
+def _searchable_lists(incoming: Incoming, tick: Callable[[], None]) -> Iterator[ListBatch]:
     """Leave out, and note as problems, the lists that no query could find anything in."""
     skipped: Counter[str] = Counter()
     for lists in incoming.lists():
@@ -110,22 +110,25 @@ def _document_rows(incoming: Incoming, detail: Detail, tick: Callable[[], None])
         first += len(rows)
 
 
-def _write(incoming: Incoming, plan: Plan, reorder: bool, tick: Callable[[], None]) -> Manifest:
+def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callable[[], None]) -> Manifest:
     batches = _searchable_lists(incoming, tick)
     batches = chain(list(islice(batches, 1)), batches)  # the first shows whether there are frequencies
     detail = incoming.detail or "freqs"
-    plan = replace(plan, settings=replace(plan.settings, detail=detail))
-    entry = write_sorted(batches, incoming.documents, plan.for_drafts() if reorder else plan, incoming.name)
-    folder = plan.index / layout.SEGMENTS / entry.id
+    config = replace(config, settings=replace(config.settings, detail=detail))
+    entry = write_sorted(batches, incoming.documents, config.for_drafts() if reorder else config, incoming.name)
+    folder = config.index / layout.SEGMENTS / entry.id
     entry = documents.write_documents(folder, entry, _document_rows(incoming, detail, tick))
-    if repeat := find_repeat([entry], plan):
+    if repeat := find_repeat([entry], config):
         name, first, second = repeat
         raise CorpusError(f"{incoming.name}: the documents with ids {first} and {second} are both named {name!r}")
-    segments = (merge_segments([entry], plan, reorder) if reorder else entry,) if entry.documents else ()
+    segments = (merge_segments([entry], config, reorder) if reorder else entry,) if entry.documents else ()
     # An index may be published, so it learns the file's name but not its folder.
     notes = [problem._replace(name=os.path.basename(problem.name)) for problem in incoming.problems]
     manifest = Manifest(
-        plan.settings, segments, problems.write_problems(plan.index, problem_table(notes)), rows_read=entry.documents
+        config.settings,
+        segments,
+        problems.write_problems(config.index, problem_table(notes)),
+        rows_read=entry.documents,
     )
-    transaction.commit(plan.index, manifest)
+    transaction.commit(config.index, manifest)
     return manifest

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import pyarrow as pa
 
-from gapindex import names
 from gapindex.corpus import Problem
-from gapindex.native import arrays
-from gapindex.native.arrays import Offsets
-from gapindex.postings.lists import Detail, Lists
+from gapindex.postings.batch import Detail, ListBatch
+from gapindex.support import arrays, names
+from gapindex.support.arrays import Offsets
 
 
 class Incoming(ABC):
@@ -21,7 +20,7 @@ class Incoming(ABC):
     problems: list[Problem]
 
     @abstractmethod
-    def lists(self) -> Iterator[Lists]:
+    def lists(self) -> Iterator[ListBatch]:
         """Checked, but as the file has them: terms may be out of order, repeated or empty, and lists empty."""
 
     @abstractmethod

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gapindex.native import arrays
-from gapindex.native.arrays import Bytes, Offsets
-from gapindex.postings.lists import Lists
+from gapindex.postings.batch import ListBatch
+from gapindex.support import arrays
+from gapindex.support.arrays import Bytes, Offsets
 
 WITHOUT_FREQUENCIES = 'detail="docs" (--detail docs) imports without frequencies'
 
@@ -27,14 +27,14 @@ def refuse_rows(wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
         raise Flaw(row, why(row))
 
 
-def refuse_postings(lists: Lists, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
+def refuse_postings(lists: ListBatch, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
     if wrong.any():
         at = int(wrong.argmax())
         row = int(np.searchsorted(lists.starts, at, "right")) - 1
         raise Flaw(row, f"the term {term_at(lists, row)} {why(at)}")
 
 
-def term_at(lists: Lists, row: int) -> str:
+def term_at(lists: ListBatch, row: int) -> str:
     return repr(lists.terms[row].as_py())
 
 
@@ -52,7 +52,7 @@ def as_strings(starts: Offsets, text: Bytes) -> pa.Array:
     return strings
 
 
-def check_ids(lists: Lists, documents: int) -> None:
+def check_ids(lists: ListBatch, documents: int) -> None:
     ids = lists.ids
     behind = np.zeros(len(ids) + 1, np.bool_)
     behind[1:-1] = ids[1:] <= ids[:-1]
@@ -61,7 +61,7 @@ def check_ids(lists: Lists, documents: int) -> None:
     refuse_postings(lists, ids >= documents, lambda at: f"has id {ids[at]}, but there are {documents} documents")
 
 
-def check_frequencies(lists: Lists) -> None:
+def check_frequencies(lists: ListBatch) -> None:
     if lists.frequencies is not None:
         refuse_postings(
             lists, lists.frequencies == 0, lambda at: f"has frequency 0 at id {lists.ids[at]}; {WITHOUT_FREQUENCIES}"

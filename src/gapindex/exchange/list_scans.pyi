@@ -1,6 +1,6 @@
 import pyarrow as pa
 
-from gapindex.native.arrays import Bytes, Offsets
+from gapindex.support.arrays import Bytes, Offsets
 
 def frame_sequences(documents: int, data: Bytes, most: int) -> Offsets: ...
 def count_ascending(strings: pa.Array, after: bytes) -> int: ...

@@ -1,7 +1,7 @@
 """The loops over a foreign file's lists that numpy cannot do."""
 
 from gapindex.exchange.list_checks import Flaw
-from gapindex.native import arrays
+from gapindex.support import arrays
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy

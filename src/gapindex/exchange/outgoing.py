@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from gapindex import names
 from gapindex.errors import GapindexError
 from gapindex.exchange.incoming import may_be_escaped
-from gapindex.indexing.streams import all_lists
-from gapindex.native import arrays
-from gapindex.native.arrays import Offsets
-from gapindex.postings.lists import Lists
+from gapindex.postings.batch import ListBatch
+from gapindex.store.list_streams import all_lists
 from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays, names
+from gapindex.support.arrays import Offsets
 
 
 class DocumentGroup(NamedTuple):
@@ -44,7 +43,7 @@ class Outgoing:
             np.add.at(lengths, lists.ids, frequencies.astype(np.int64))
         return lengths
 
-    def lists(self) -> Iterator[tuple[Lists, arrays.Ids]]:
+    def lists(self) -> Iterator[tuple[ListBatch, arrays.Ids]]:
         """Each batch with its frequencies."""
         for lists in all_lists(self._snapshot, "docs" if self._unit_frequencies else "freqs"):
             yield lists, np.ones(len(lists.ids), np.uint32) if lists.frequencies is None else lists.frequencies

@@ -13,9 +13,9 @@ from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
 from gapindex.exchange.list_scans import frame_sequences
 from gapindex.exchange.outgoing import Outgoing, refuse_over
-from gapindex.native import arrays
-from gapindex.native.arrays import Bytes, Ids, Offsets
-from gapindex.postings.lists import Detail, Lists
+from gapindex.postings.batch import Detail, ListBatch
+from gapindex.support import arrays
+from gapindex.support.arrays import Bytes, Ids, Offsets
 
 DOCS, FREQS, SIZES, TERMS, NAMES = SUFFIXES = ".docs", ".freqs", ".sizes", ".terms", ".documents"
 
@@ -53,7 +53,7 @@ class PisaReader(Incoming):
         if length != 1:
             raise files[DOCS].error("at byte 0 it must have a sequence of one number, the count of documents")
 
-    def lists(self) -> Iterator[Lists]:
+    def lists(self) -> Iterator[ListBatch]:
         done = 0
         while not self._files[DOCS].at_end():
             lists = self._read_lists(done)
@@ -66,7 +66,7 @@ class PisaReader(Incoming):
             if suffix in self._files:
                 self._files[suffix].expect_end(f"{after} of {self._files[DOCS].name}")
 
-    def _read_lists(self, done: int) -> Lists:
+    def _read_lists(self, done: int) -> ListBatch:
         framing = partial(frame_sequences, self.documents)
         piece = self._files[DOCS].items(framing, "list {}".format, done, 1, PIECE_ITEMS)
         count = len(piece)
@@ -74,7 +74,7 @@ class PisaReader(Incoming):
             terms = _read_lines(self._files[TERMS], done, count)
         else:
             terms = arrays.from_numpy(np.arange(done, done + count)).cast(pa.large_string())
-        lists = Lists(terms, *_sequences(piece))
+        lists = ListBatch(terms, *_sequences(piece))
         with piece.locating_flaws():
             list_checks.check_ids(lists, self.documents)
         if FREQS not in self._files:

@@ -8,24 +8,24 @@ import pyarrow as pa
 
 from gapindex.errors import CorpusError
 from gapindex.exchange.list_scans import count_ascending
-from gapindex.indexing.combine import last_term, merge
-from gapindex.indexing.plan import Plan
-from gapindex.indexing.runs import read_run, spill, write_merged
-from gapindex.indexing.streams import Stream
-from gapindex.indexing.workers import Workers
-from gapindex.native import arrays
-from gapindex.postings.lists import SLAB_POSTINGS, Lists, slab_bounds
+from gapindex.indexing.spilling import read_run, spill, write_merged
+from gapindex.indexing.writer_config import WriterConfig
+from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
+from gapindex.postings.combine import last_term, merge
 from gapindex.store import layout
+from gapindex.store.list_streams import ListStream
 from gapindex.store.manifest import SegmentEntry
+from gapindex.support import arrays
+from gapindex.support.workers import Workers
 
 _COPIES = 3  # a run in pieces, the same joined, and room to sort it
 
 
-def write_sorted(batches: Iterator[Lists], documents: int, plan: Plan, file: str) -> SegmentEntry:
+def write_sorted(batches: Iterator[ListBatch], documents: int, config: WriterConfig, file: str) -> SegmentEntry:
     """No batch, term or list may be empty. The entry lacks the documents table."""
-    detail, disordered = plan.settings.detail, list[Lists]()
+    detail, disordered = config.settings.detail, list[ListBatch]()
 
-    def while_ascending() -> Iterator[Lists]:
+    def while_ascending() -> Iterator[ListBatch]:
         previous = b""
         for lists in batches:
             if count_ascending(lists.terms, previous) < len(lists):
@@ -34,20 +34,20 @@ def write_sorted(batches: Iterator[Lists], documents: int, plan: Plan, file: str
             previous = last_term(lists)
             yield lists
 
-    with Workers(plan.threads) as workers:
-        folder = layout.new_segment_folder(plan.index)
-        entry = write_merged(folder, [while_ascending()], documents, plan.settings, workers)
+    with Workers(config.threads) as workers:
+        folder = layout.new_segment_folder(config.index)
+        entry = write_merged(folder, [while_ascending()], documents, config.settings, workers)
         if not disordered:
             return entry
-        runs: list[Stream] = [read_run(folder, entry, detail)]
+        runs: list[ListStream] = [read_run(folder, entry, detail)]
         rest = chain(disordered, batches)
-        while unsorted := _next_run(rest, plan.memory_bytes // _COPIES):
-            runs.append(spill(plan.index, [_sorted(unsorted, file)], documents, detail, workers))
-        folder = layout.new_segment_folder(plan.index)
-        return write_merged(folder, runs, documents, plan.settings, workers, partial(_merge_distinct, file))
+        while unsorted := _next_run(rest, config.memory_bytes // _COPIES):
+            runs.append(spill(config.index, [_sorted(unsorted, file)], documents, detail, workers))
+        folder = layout.new_segment_folder(config.index)
+        return write_merged(folder, runs, documents, config.settings, workers, partial(_merge_distinct, file))
 
 
-def _next_run(batches: Iterator[Lists], most_bytes: int) -> list[pa.RecordBatch]:
+def _next_run(batches: Iterator[ListBatch], most_bytes: int) -> list[pa.RecordBatch]:
     unsorted, nbytes = [], 0
     while nbytes < most_bytes and (lists := next(batches, None)) is not None:
         unsorted.append(as_rows(lists))
@@ -55,7 +55,7 @@ def _next_run(batches: Iterator[Lists], most_bytes: int) -> list[pa.RecordBatch]
     return unsorted
 
 
-def as_rows(lists: Lists) -> pa.RecordBatch:
+def as_rows(lists: ListBatch) -> pa.RecordBatch:
     """A row a list, for Arrow to pick from."""
     starts, columns = arrays.from_numpy(lists.starts), {"term": lists.terms}
     for name, values in (("ids", lists.ids), ("frequencies", lists.frequencies)):
@@ -64,9 +64,11 @@ def as_rows(lists: Lists) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays(list(columns.values()), list(columns))
 
 
-def pick(rows: pa.RecordBatch, places: arrays.Offsets) -> Lists:
+def pick(rows: pa.RecordBatch, places: arrays.Offsets) -> ListBatch:
     terms, *columns = rows.take(arrays.from_numpy(places)).columns
-    return Lists(terms, arrays.to_numpy(columns[0].offsets), *(arrays.to_numpy(column.values) for column in columns))
+    return ListBatch(
+        terms, arrays.to_numpy(columns[0].offsets), *(arrays.to_numpy(column.values) for column in columns)
+    )
 
 
 def _order(terms: pa.Array, file: str) -> arrays.Offsets:
@@ -80,17 +82,17 @@ def _order(terms: pa.Array, file: str) -> arrays.Offsets:
     return arrays.to_numpy(order).view("int64")
 
 
-def _sorted(unsorted: list[pa.RecordBatch], file: str) -> Iterator[Lists]:
+def _sorted(unsorted: list[pa.RecordBatch], file: str) -> Iterator[ListBatch]:
     """Empties `unsorted`, to free its memory."""
     rows = pa.concat_batches(unsorted)
     unsorted.clear()
     order = _order(rows["term"], file)
     starts = arrays.to_numpy(rows["ids"].offsets)
-    for first, end in slab_bounds(arrays.starts_of(starts[order + 1] - starts[order]), SLAB_POSTINGS):
+    for first, end in batch_bounds(arrays.starts_of(starts[order + 1] - starts[order]), BATCH_POSTINGS):
         yield pick(rows, order[first:end])
 
 
-def _merge_distinct(file: str, parts: list[Lists]) -> Lists:
+def _merge_distinct(file: str, parts: list[ListBatch]) -> ListBatch:
     """`merge` alone would make one list of a term's two."""
     lists = merge(parts)
     if len(lists) < sum(map(len, parts)):

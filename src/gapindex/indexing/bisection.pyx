@@ -9,7 +9,7 @@ from libc.math cimport log2
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libcpp.algorithm cimport sort
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_ids, vector
 
 
@@ -85,7 +85,7 @@ cdef int rank_moves(
                 Move(sum_gains(gains.data(), graph.terms.data() + start, graph.starts[document + 1] - start), document)
             )
     sort(moves.begin(), moves.end(), gains_more)
-    return spend(graph.terms.size() + 50 * moves.size())
+    return count_work(graph.terms.size() + 50 * moves.size())
 
 
 cdef inline void count_in(Graph* graph, Halves* halves, size_t document, int change) noexcept nogil:
@@ -142,7 +142,7 @@ cdef int take_half(Graph* graph, Halves* halves, unsigned side, Graph* half) exc
                 kept += half.terms[kept] != UNSHARED
             half.documents.push_back(graph.documents[document])
             half.starts.push_back(kept)
-    return spend(graph.terms.size())
+    return count_work(graph.terms.size())
 
 
 cdef int bisect(Graph* graph, Graph* first, Graph* second) except -1 nogil:
@@ -187,27 +187,27 @@ cdef class Part:
         return take_ids(order)
 
 
-def whole(list slabs, size_t count):
-    """Transpose (starts, ids) slabs of lists over `count` documents."""
+def whole(list batches, size_t count):
+    """Transpose (starts, ids) batches of lists over `count` documents."""
     cdef Part part = Part()
     cdef Graph* graph = &part.graph
     cdef const int64_t[::1] starts
     cdef const uint32_t[::1] ids
     cdef Py_ssize_t term, i
     graph.starts.resize(count + 2)
-    for _, ids in slabs:
+    for _, ids in batches:
         for i in range(ids.shape[0]):
             graph.starts[<size_t>ids[i] + 2] += 1
-        spend(2 * ids.shape[0])
+        count_work(2 * ids.shape[0])
     for i in range(count):
         graph.documents.push_back(i)
         graph.starts[i + 2] += graph.starts[i + 1]
     graph.terms.resize(graph.starts.back())
-    for starts, ids in slabs:
+    for starts, ids in batches:
         for term in range(starts.shape[0] - 1):
             for i in range(starts[term], starts[term + 1]):
                 graph.terms[graph.starts[ids[i] + 1]] = graph.term_count
                 graph.starts[ids[i] + 1] += 1
             graph.term_count += 1
-        spend(10 * ids.shape[0])
+        count_work(10 * ids.shape[0])
     return part

@@ -8,16 +8,16 @@ from functools import partial
 
 import pyarrow as pa
 
-from gapindex import names
 from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
 from gapindex.indexing.cluster import read_on
+from gapindex.indexing.inversion import Outcome, read_segment
 from gapindex.indexing.merging import merge_segments
 from gapindex.indexing.naming import find_repeat_in, refuse_repeat
-from gapindex.indexing.plan import Plan, Progress
-from gapindex.indexing.reading import Outcome, read_segment
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
+from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store import problems, transaction
 from gapindex.store.manifest import Manifest
+from gapindex.support import names
 
 
 def problem_table(found: list[Problem]) -> pa.Table:
@@ -25,10 +25,10 @@ def problem_table(found: list[Problem]) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=problems.SCHEMA)
 
 
-def read_checked(source: Source, plan: Plan, first_row: int, progress: Progress | None) -> Outcome:
+def read_checked(source: Source, config: WriterConfig, first_row: int, progress: Progress | None) -> Outcome:
     """Read a corpus into one segment with no name twice, or into none if it has no documents."""
-    outcome = read_segment(source, plan, first_row, progress)
-    refuse_repeat(find_repeat_in(outcome.segments, plan), source)
+    outcome = read_segment(source, config, first_row, progress)
+    refuse_repeat(find_repeat_in(outcome.segments, config), source)
     return replace(outcome, segments=[entry for entry in outcome.segments if entry.documents])
 
 
@@ -56,30 +56,37 @@ class _Peeked(Source):
         return self._source.total_bytes()
 
 
-def _read_here(source: Source, plan: Plan, reorder: bool, progress: Progress | None) -> tuple[Plan, Outcome]:
-    if plan.settings.text.kind == "builtin":
+def _read_here(
+    source: Source, config: WriterConfig, reorder: bool, progress: Progress | None
+) -> tuple[WriterConfig, Outcome]:
+    if config.settings.text.kind == "builtin":
         if progress:
             source.total_bytes()  # before the walk begins, which can then use its listing
         source = _Peeked(source)
-        plan = for_token_lists(plan) if source.is_tokenised else plan
-    outcome = read_checked(source, plan.for_drafts() if reorder else plan, 0, progress)
+        config = for_token_lists(config) if source.is_tokenised else config
+    outcome = read_checked(source, config.for_drafts() if reorder else config, 0, progress)
     if reorder and outcome.segments:
-        outcome.segments = [merge_segments(outcome.segments, plan, reorder)]
-    return plan, outcome
+        outcome.segments = [merge_segments(outcome.segments, config, reorder)]
+    return config, outcome
 
 
 def build_index(
-    source: Source, digest: str | None, plan: Plan, reorder: bool, executor: Executor | None, progress: Progress | None
+    source: Source,
+    digest: str | None,
+    config: WriterConfig,
+    reorder: bool,
+    executor: Executor | None,
+    progress: Progress | None,
 ) -> Manifest:
     """Write and commit an index in a folder that the caller holds."""
     if executor is None:
-        plan, outcome = _read_here(source, plan, reorder, progress)
+        config, outcome = _read_here(source, config, reorder, progress)
     elif isinstance(source, FileSource):
-        plan, outcome = read_on(executor, source, plan, reorder, progress)
+        config, outcome = read_on(executor, source, config, reorder, progress)
     else:
         raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
-    files = problems.write_problems(plan.index, problem_table(outcome.problems))
+    files = problems.write_problems(config.index, problem_table(outcome.problems))
     rows_read = sum(entry.documents for entry in outcome.segments)
-    manifest = Manifest(plan.settings, tuple(outcome.segments), files, digest, rows_read)
-    transaction.commit(plan.index, manifest)
+    manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read)
+    transaction.commit(config.index, manifest)
     return manifest

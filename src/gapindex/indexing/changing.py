@@ -8,19 +8,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from gapindex import names
 from gapindex.corpus import DOCUMENTS, Source
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
+from gapindex.indexing.inversion import Outcome
 from gapindex.indexing.merging import first_to_merge, merge_segments
 from gapindex.indexing.numbering import check_room
-from gapindex.indexing.plan import Changes, Plan, Progress
-from gapindex.indexing.reading import Outcome
-from gapindex.native import arrays
+from gapindex.indexing.writer_config import Changes, Progress, WriterConfig
 from gapindex.store import problems, transaction
 from gapindex.store.manifest import Manifest, SegmentEntry
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays, names
 
 Mask = NDArray[np.bool_]
 
@@ -45,12 +44,12 @@ def document_columns(segments: Sequence[Segment], columns: list[str]) -> pa.Tabl
     return pa.concat_tables([empty, *(rows for segment in segments for rows in segment.documents(columns))])
 
 
-def new_rows(outcome: Outcome, plan: Plan) -> pa.Table:
-    return document_columns([Segment(plan.index, entry) for entry in outcome.segments], ["name"])
+def new_rows(outcome: Outcome, config: WriterConfig) -> pa.Table:
+    return document_columns([Segment(config.index, entry) for entry in outcome.segments], ["name"])
 
 
 def commit_change(
-    snapshot: Snapshot, manifest: Manifest, gone: Mask, outcome: Outcome, notes: pa.Table, plan: Plan
+    snapshot: Snapshot, manifest: Manifest, gone: Mask, outcome: Outcome, notes: pa.Table, config: WriterConfig
 ) -> None:
     """`notes` are the problems that the index will have."""
     entries: list[SegmentEntry] = []
@@ -62,17 +61,17 @@ def commit_change(
     entries += outcome.segments
     check_room(sum(entry.live for entry in entries))
     if outcome.segments and (first := first_to_merge(entries)) < len(entries):
-        entries[first:] = [merge_segments(entries[first:], plan, reorder=False)]
-    files = manifest.files if notes.equals(snapshot.problems()) else problems.write_problems(plan.index, notes)
+        entries[first:] = [merge_segments(entries[first:], config, reorder=False)]
+    files = manifest.files if notes.equals(snapshot.problems()) else problems.write_problems(config.index, notes)
     manifest = replace(manifest, segments=tuple(entries), files=files)
     if manifest != snapshot.manifest:
-        transaction.commit(plan.index, manifest)
+        transaction.commit(config.index, manifest)
 
 
-def add(snapshot: Snapshot, source: Source, plan: Plan, progress: Progress | None) -> Changes:
+def add(snapshot: Snapshot, source: Source, config: WriterConfig, progress: Progress | None) -> Changes:
     manifest = snapshot.manifest
-    outcome = read_checked(source, plan, manifest.rows_read, progress)
-    old, new = document_columns(snapshot.segments, ["name"]), new_rows(outcome, plan)
+    outcome = read_checked(source, config, manifest.rows_read, progress)
+    old, new = document_columns(snapshot.segments, ["name"]), new_rows(outcome, config)
     gone = among(old["name"], new["name"])
     if outcome.has_row_numbers and gone.any():
         name = old["name"][int(gone.argmax())].as_py()
@@ -80,22 +79,22 @@ def add(snapshot: Snapshot, source: Source, plan: Plan, progress: Progress | Non
     notes, new_notes = snapshot.problems(), problem_table(outcome.problems)
     notes = where(notes, ~among(notes["name"], new["name"], new_notes["name"]))
     manifest = replace(manifest, rows_read=manifest.rows_read + len(new))
-    commit_change(snapshot, manifest, gone, outcome, pa.concat_tables([notes, new_notes]), plan)
+    commit_change(snapshot, manifest, gone, outcome, pa.concat_tables([notes, new_notes]), config)
     replaced = int(gone.sum())
     return Changes(added=len(new) - replaced, replaced=replaced, problems=len(new_notes))
 
 
-def delete(snapshot: Snapshot, unwanted: list[str], plan: Plan) -> Changes:
+def delete(snapshot: Snapshot, unwanted: list[str], config: WriterConfig) -> Changes:
     old, given = document_columns(snapshot.segments, ["name"]), names.to_arrow(unwanted)
     gone, notes = among(old["name"], given), snapshot.problems()
     deleted = where(old, gone)["name"]
-    commit_change(snapshot, snapshot.manifest, gone, Outcome([]), where(notes, ~among(notes["name"], deleted)), plan)
+    commit_change(snapshot, snapshot.manifest, gone, Outcome([]), where(notes, ~among(notes["name"], deleted)), config)
     found = set(names.from_arrow(deleted))
     return Changes(deleted=len(found), not_found=tuple(name for name in dict.fromkeys(unwanted) if name not in found))
 
 
-def compact(snapshot: Snapshot, plan: Plan, reorder: bool) -> None:
+def compact(snapshot: Snapshot, config: WriterConfig, reorder: bool) -> None:
     entries = snapshot.manifest.segments
-    if reorder or len(entries) > 1 or any(entry.deleted for entry in entries) or plan.settings != snapshot.settings:
-        merged = (merge_segments(entries, plan, reorder),) if entries else ()
-        transaction.commit(plan.index, replace(snapshot.manifest, settings=plan.settings, segments=merged))
+    if reorder or len(entries) > 1 or any(entry.deleted for entry in entries) or config.settings != snapshot.settings:
+        merged = (merge_segments(entries, config, reorder),) if entries else ()
+        transaction.commit(config.index, replace(snapshot.manifest, settings=config.settings, segments=merged))

@@ -13,12 +13,12 @@ from typing import Any, TypeVar
 
 from gapindex.corpus import FileSource
 from gapindex.errors import GapindexError
+from gapindex.indexing.inversion import Outcome, read_segment
 from gapindex.indexing.merging import live_weight, merge_segments
 from gapindex.indexing.naming import find_repeat_in, refuse_repeat
 from gapindex.indexing.numbering import check_room
-from gapindex.indexing.plan import Plan, Progress
-from gapindex.indexing.reading import Outcome, read_segment
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
+from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
 
@@ -46,25 +46,25 @@ def _run(
             future.cancel()
 
 
-def _check_shared(plan: Plan) -> None:
-    if not (plan.index / layout.SEGMENTS).is_dir():
-        raise GapindexError(f"a worker cannot see {plan.index}: all must share a file system, at the same path")
+def _check_shared(config: WriterConfig) -> None:
+    if not (config.index / layout.SEGMENTS).is_dir():
+        raise GapindexError(f"a worker cannot see {config.index}: all must share a file system, at the same path")
 
 
-def _peek_at_share(share: FileSource, plan: Plan) -> bool | None:
-    _check_shared(plan)
+def _peek_at_share(share: FileSource, config: WriterConfig) -> bool | None:
+    _check_shared(config)
     return is_tokenised(read() for read in share.jobs())
 
 
-def _read_share(share: FileSource, plan: Plan) -> Outcome:
-    _check_shared(plan)
-    return read_segment(share, plan, None)
+def _read_share(share: FileSource, config: WriterConfig) -> Outcome:
+    _check_shared(config)
+    return read_segment(share, config, None)
 
 
-def _are_tokenised(executor: Executor, shares: list[FileSource], plan: Plan) -> bool:
+def _are_tokenised(executor: Executor, shares: list[FileSource], config: WriterConfig) -> bool:
     """A share at a time, since the first nearly always decides."""
     for share in shares:
-        (verdict,) = _run(executor, _peek_at_share, [(share, plan)])
+        (verdict,) = _run(executor, _peek_at_share, [(share, config)])
         if verdict is not None:
             return verdict
     return False
@@ -78,25 +78,25 @@ def _in_groups(entries: list[SegmentEntry]) -> list[list[SegmentEntry]]:
 
 
 def read_on(
-    executor: Executor, source: FileSource, plan: Plan, reorder: bool, progress: Progress | None
-) -> tuple[Plan, Outcome]:
-    """Also returns the plan, whose settings say whether the corpus turned out to be token lists."""
-    plan = replace(plan, threads=plan.threads or 1)  # the executor decides how many cores work
+    executor: Executor, source: FileSource, config: WriterConfig, reorder: bool, progress: Progress | None
+) -> tuple[WriterConfig, Outcome]:
+    """Also returns the config, whose settings say whether the corpus turned out to be token lists."""
+    config = replace(config, threads=config.threads or 1)  # the executor decides how many cores work
     total = source.total_bytes() or 0
     shares = source.split(min(isqrt(max(total, 1) * _SMALLEST_SHARE), _LARGEST_SHARE))
-    if plan.settings.text.kind == "builtin" and _are_tokenised(executor, shares, plan):
-        plan = for_token_lists(plan)
+    if config.settings.text.kind == "builtin" and _are_tokenised(executor, shares, config):
+        config = for_token_lists(config)
     outcome = Outcome([])
-    for done, part in enumerate(_run(executor, _read_share, [(share, plan.for_drafts()) for share in shares]), 1):
+    for done, part in enumerate(_run(executor, _read_share, [(share, config.for_drafts()) for share in shares]), 1):
         outcome.segments += [entry for entry in part.segments if entry.documents]
         outcome.problems += part.problems
         if progress:
             progress(total * done // len(shares), total)
     check_room(sum(entry.documents for entry in outcome.segments))
-    (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, plan)])
+    (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, config)])
     refuse_repeat(repeat, source)
 
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
-    merges = [(group, plan, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
-    return plan, replace(outcome, segments=list(_run(executor, merge_segments, merges)))
+    merges = [(group, config, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
+    return config, replace(outcome, segments=list(_run(executor, merge_segments, merges)))

@@ -1,8 +1,8 @@
 from collections.abc import Iterable, Sequence
 
 from gapindex.corpus import TextColumn
-from gapindex.native.arrays import Offsets
-from gapindex.postings.lists import Detail, Lists
+from gapindex.postings.batch import Detail, ListBatch
+from gapindex.support.arrays import Offsets
 from gapindex.text.analyzer import Analyzer
 
 class Inverter:
@@ -11,4 +11,4 @@ class Inverter:
     def add_texts(self, fields: Sequence[TextColumn], count: int) -> tuple[Offsets, Offsets]: ...
     def add_token_lists(self, documents: Iterable[Iterable[list[str]]]) -> tuple[Offsets, Offsets]: ...
     def number(self, first_id: int) -> None: ...
-    def finish(self) -> Lists: ...
+    def finish(self) -> ListBatch: ...

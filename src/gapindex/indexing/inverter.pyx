@@ -3,12 +3,12 @@
 import pyarrow as pa
 
 from gapindex.errors import CorpusError
-from gapindex.native import arrays
+from gapindex.support import arrays
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
 
-from gapindex.indexing.builder cimport ListsBuilder
+from gapindex.postings.batch_builder cimport BatchBuilder
 from gapindex.indexing.occurrences cimport Occurrences, add_synonyms, sort_by_term
 from gapindex.indexing.repeats cimport Recent, drop_repeats, forget
 from gapindex.indexing.term_table cimport (
@@ -21,8 +21,8 @@ from gapindex.indexing.term_table cimport (
     make_room,
     surely_holds,
 )
-from gapindex.native.interrupts cimport spend
-from gapindex.native.pages cimport prefer_huge_pages
+from gapindex.native.interrupts cimport count_work
+from gapindex.native.huge_pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
 from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.text.characters cimport CharacterTable
@@ -87,9 +87,9 @@ cdef class Inverter:
             slot.last_document = mark
         return logged
 
-    cdef int record_window(self, bint sifted) except -1 nogil:
+    cdef int record_window(self, bint drops_repeats) except -1 nogil:
         self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.window)
-        if sifted:
+        if drops_repeats:
             drop_repeats(&self.recent, &self.window)
         cdef uint32_t[GROUP] terms
         cdef size_t i, logged, first = 0, count = self.window.edges.size() // 2
@@ -102,7 +102,7 @@ cdef class Inverter:
                 self.log.positions.push_back(self.position + position_at(&self.window, i))
         self.position += self.window.length
         self.lengths[self.lengths.size() - 1] += self.window.length
-        return spend(10 * self.window.length + self.window.bitmap.size() * 16)
+        return count_work(10 * self.window.length + self.window.bitmap.size() * 16)
 
     cdef int begin_document(self) except -1 nogil:
         self.lengths.push_back(0)
@@ -111,12 +111,12 @@ cdef class Inverter:
         return 0
 
     cdef int add_text(self, Text text) except -1 nogil:
-        cdef bint sifted = not self.with_frequencies and text.size >= LONG_TEXT
-        if sifted:
+        cdef bint drops_repeats = not self.with_frequencies and text.size >= LONG_TEXT
+        if drops_repeats:
             forget(&self.recent)
         while text.size:
             scan(self.characters, &text, False, &self.window)
-            self.record_window(sifted)
+            self.record_window(drops_repeats)
         self.position += 1  # no phrase spans two fields
         return 0
 
@@ -175,7 +175,7 @@ cdef class Inverter:
 
     def finish(self):
         """The lists of all that was added. The inverter is of no more use."""
-        cdef ListsBuilder out = ListsBuilder(self.with_frequencies, self.with_positions)
+        cdef BatchBuilder out = BatchBuilder(self.with_frequencies, self.with_positions)
         cdef Texts terms = Texts(self.table.starts.data(), self.table.text.data(), self.table.starts.size() - 1)
         cdef bint stemmed = self.analyzer.options.stemmer is not None
         cdef Occurrences used
@@ -205,7 +205,7 @@ cdef class Inverter:
                     stems.append(first)
                     if first != second:
                         second_stems.append(second)
-                spend(1000 * len(pending))
+                count_work(1000 * len(pending))
                 pending = []
         if second_stems:
             with nogil:

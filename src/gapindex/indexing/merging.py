@@ -7,46 +7,48 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.indexing.naming import with_row_numbers
-from gapindex.indexing.plan import Plan
 from gapindex.indexing.reorder import bisection_order
-from gapindex.indexing.runs import write_merged
-from gapindex.indexing.streams import aligned, live_lists
-from gapindex.indexing.workers import Workers
-from gapindex.native import arrays
-from gapindex.native.arrays import Ids
-from gapindex.postings.lists import Detail, Lists
+from gapindex.indexing.spilling import write_merged
+from gapindex.indexing.writer_config import WriterConfig
+from gapindex.postings.batch import Detail, ListBatch
 from gapindex.store import layout
 from gapindex.store.documents import SCHEMA, write_documents
+from gapindex.store.list_streams import aligned, live_lists
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.parquet_tables import GROUP_ROWS
 from gapindex.store.segment import Segment
-from gapindex.store.tables import GROUP_ROWS
+from gapindex.support import arrays
+from gapindex.support.arrays import Ids
+from gapindex.support.workers import Workers
 
 _SMALL_SEGMENT = 100_000  # postings that take no longer to merge than a commit takes to sync
 
 
-def merge_segments(entries: Sequence[SegmentEntry], plan: Plan, reorder: bool, first_row: int = 0) -> SegmentEntry:
+def merge_segments(
+    entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool, first_row: int = 0
+) -> SegmentEntry:
     """The live documents keep their order, unless `reorder`. Each m is picked afresh."""
     first_ids = [0, *accumulate(entry.live for entry in entries)]
 
-    def lists_of(number: int, detail: Detail, new_ids: Ids | None) -> Iterator[Lists]:
-        yield from live_lists(Segment(plan.index, entries[number]), first_ids[number], detail, new_ids)
+    def lists_of(number: int, detail: Detail, new_ids: Ids | None) -> Iterator[ListBatch]:
+        yield from live_lists(Segment(config.index, entries[number]), first_ids[number], detail, new_ids)
 
     def documents() -> Iterator[pa.Table]:
         row = first_row
         for entry in entries:
-            for rows in Segment(plan.index, entry).documents():
+            for rows in Segment(config.index, entry).documents():
                 yield with_row_numbers(rows, row)
                 row += len(rows)
 
-    folder, count, numbers = layout.new_segment_folder(plan.index), first_ids[-1], range(len(entries))
+    folder, count, numbers = layout.new_segment_folder(config.index), first_ids[-1], range(len(entries))
     tables, new_ids = documents(), None
-    with Workers(plan.threads) as workers:
+    with Workers(config.threads) as workers:
         if reorder:
             order = bisection_order(aligned([lists_of(number, "docs", None) for number in numbers]), count, workers)
             tables = _in_order(tables, order)
             new_ids = np.argsort(order).astype(np.uint32)
-        streams = [lists_of(number, plan.settings.detail, new_ids) for number in numbers]
-        return write_documents(folder, write_merged(folder, streams, count, plan.settings, workers), tables)
+        streams = [lists_of(number, config.settings.detail, new_ids) for number in numbers]
+        return write_documents(folder, write_merged(folder, streams, count, config.settings, workers), tables)
 
 
 def _in_order(tables: Iterator[pa.Table], order: Ids) -> Iterator[pa.Table]:

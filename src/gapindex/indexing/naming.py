@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from gapindex import names
 from gapindex.corpus import Source
 from gapindex.errors import CorpusError
-from gapindex.indexing.combine import hash_strings
-from gapindex.indexing.plan import Plan
-from gapindex.native import arrays
+from gapindex.indexing.writer_config import WriterConfig
+from gapindex.postings.combine import hash_strings
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.segment import Segment
+from gapindex.support import arrays, names
 
 Repeat = tuple[str, int, int]  # a name and two of its rows
 
@@ -29,12 +28,12 @@ def with_row_numbers(rows: pa.Table, first_row: int) -> pa.Table:
     return rows.set_column(rows.schema.get_field_index("name"), "name", pc.coalesce(given, numbers))
 
 
-def find_repeat_in(entries: Sequence[SegmentEntry], plan: Plan) -> Repeat | None:
+def find_repeat_in(entries: Sequence[SegmentEntry], config: WriterConfig) -> Repeat | None:
     def read() -> Iterator[pa.Table]:
         for entry in entries:
-            yield from Segment(plan.index, entry).documents(["name"])
+            yield from Segment(config.index, entry).documents(["name"])
 
-    return find_repeat(read, sum(entry.documents for entry in entries), plan.memory_bytes)
+    return find_repeat(read, sum(entry.documents for entry in entries), config.memory_bytes)
 
 
 def find_repeat(read: Callable[[], Iterable[pa.Table]], count: int, memory_bytes: int) -> Repeat | None:

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from gapindex.indexing.builder cimport ListsBuilder
+from gapindex.postings.batch_builder cimport BatchBuilder
 from gapindex.native.terms cimport Texts
 from gapindex.native.vectors cimport vector
 
@@ -14,4 +14,4 @@ cdef struct Occurrences:
 
 
 cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil
-cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, ListsBuilder out) except -1 nogil
+cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, BatchBuilder out) except -1 nogil

@@ -3,8 +3,8 @@
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.algorithm cimport sort
 
-from gapindex.native.interrupts cimport spend
-from gapindex.native.pages cimport prefer_huge_pages
+from gapindex.native.interrupts cimport count_work
+from gapindex.native.huge_pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, compare, sort_key, text_at
 from gapindex.native.words cimport prefetch
 
@@ -45,7 +45,7 @@ cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
     """A radix sort in place, from the byte at `shift` down, until comparing is cheaper."""
     if count < 128 or shift < 0:
         sort(items, items + count, comes_first)
-        return spend(30 * count)
+        return count_work(30 * count)
     cdef size_t[256] heads, ends
     cdef size_t i, byte, total = 0
     for byte in range(256):
@@ -68,7 +68,7 @@ cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
     return 0
 
 
-cdef int rank_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, ListsBuilder out) except -1 nogil:
+cdef int rank_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:
     """Add the terms in order, and turn each one's count into the place where its list starts.
 
     Of equal terms, which stemming makes, the first takes the others' occurrences.
@@ -99,7 +99,7 @@ cdef int rank_terms(const Texts* terms, Occurrences* log, vector[int64_t]& place
     if out.starts.size() <= terms.count:
         for i in range(log.terms.size()):
             log.terms[i] = firsts[log.terms[i]]
-    return spend(50 * terms.count)
+    return count_work(50 * terms.count)
 
 
 cdef int count_terms(Occurrences* log, int64_t* counts) except -1 nogil:
@@ -108,11 +108,11 @@ cdef int count_terms(Occurrences* log, int64_t* counts) except -1 nogil:
     for i in range(log.terms.size()):
         counts[terms[i]] += 1
         if i % STRIDE == 0:
-            spend(3 * STRIDE)
+            count_work(3 * STRIDE)
     return 0
 
 
-cdef int scatter(Occurrences* log, int64_t* places, ListsBuilder out) except -1 nogil:
+cdef int scatter(Occurrences* log, int64_t* places, BatchBuilder out) except -1 nogil:
     cdef const uint32_t* terms = log.terms.data()
     cdef size_t i, document = 0, total = log.terms.size()
     resize_large(out.ids, total)
@@ -131,7 +131,7 @@ cdef int scatter(Occurrences* log, int64_t* places, ListsBuilder out) except -1 
         if out.with_positions:
             out.positions[place] = log.positions[i]
         if i % STRIDE == 0:
-            spend(10 * STRIDE)
+            count_work(10 * STRIDE)
     return 0
 
 
@@ -142,7 +142,7 @@ cdef int resize_large(vector[uint32_t]& values, size_t count) except -1 nogil:
     return 0
 
 
-cdef int count_repeats(ListsBuilder out, vector[uint32_t]& spare) except -1 nogil:
+cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogil:
     """Leave each id once in its list. `spare`, as long as the ids, becomes their frequencies."""
     cdef uint32_t* ids = out.ids.data()
     cdef size_t term, i, start = 0, kept = 0
@@ -154,7 +154,7 @@ cdef int count_repeats(ListsBuilder out, vector[uint32_t]& spare) except -1 nogi
                 ids[kept], spare[kept] = ids[i], 0
                 kept += 1
             spare[kept - 1] += 1
-        spend(3 * (out.starts[term] - start))
+        count_work(3 * (out.starts[term] - start))
         start, out.starts[term] = out.starts[term], kept
     out.ids.resize(kept)
     spare.resize(kept)
@@ -174,7 +174,7 @@ cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogi
     for document in reversed(range(log.document_ends.size())):  # backwards, so that nothing unread is overwritten
         start, i = log.document_ends[document - 1] if document else 0, log.document_ends[document]
         log.document_ends[document] = size
-        spend(3 * (i - start))
+        count_work(3 * (i - start))
         while i > start:
             i -= 1
             term = log.terms[i]
@@ -186,7 +186,7 @@ cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogi
     return 0
 
 
-cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, ListsBuilder out) except -1 nogil:
+cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, BatchBuilder out) except -1 nogil:
     """Uses the log up."""
     cdef vector[int64_t] places
     places.resize(terms.count)

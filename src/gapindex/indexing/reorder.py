@@ -6,19 +6,19 @@ from itertools import chain
 import numpy as np
 
 from gapindex.indexing import bisection
-from gapindex.indexing.combine import merge
-from gapindex.indexing.workers import Workers
-from gapindex.native import arrays
-from gapindex.native.arrays import Ids, Offsets
-from gapindex.postings.lists import Lists
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.combine import merge
+from gapindex.support import arrays
+from gapindex.support.arrays import Ids, Offsets
+from gapindex.support.workers import Workers
 
 
-def _shared_terms(lists: Lists) -> tuple[Offsets, Ids]:
+def _shared_terms(lists: ListBatch) -> tuple[Offsets, Ids]:
     df = lists.df
     return arrays.starts_of(df[df > 1]), lists.ids[np.repeat(df > 1, df)]
 
 
-def bisection_order(steps: Iterable[list[Lists]], count: int, workers: Workers) -> Ids:
+def bisection_order(steps: Iterable[list[ListBatch]], count: int, workers: Workers) -> Ids:
     """The old ids in their new order. The halves know nothing of each other, so threads cannot change the result."""
     parts = [bisection.whole([_shared_terms(merge(step)) for step in steps], count)]
     for _ in range((8 * workers.count).bit_length()):

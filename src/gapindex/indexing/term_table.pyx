@@ -1,8 +1,8 @@
 from libc.string cimport memcmp
 from posix.mman cimport MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 
-from gapindex.native.interrupts cimport spend
-from gapindex.native.pages cimport prefer_huge_pages
+from gapindex.native.interrupts cimport count_work
+from gapindex.native.huge_pages cimport prefer_huge_pages
 from gapindex.native.terms cimport hash_text
 from gapindex.native.words cimport load_word, prefetch
 
@@ -59,7 +59,7 @@ cdef int make_room(TermTable* table, size_t more) except -1 nogil:
             slots[at] = table.slots[i]
     free_slots(table)
     table.slots, table.capacity = slots, capacity
-    return spend(10 * capacity)
+    return count_work(10 * capacity)
 
 
 cdef void find_homes(

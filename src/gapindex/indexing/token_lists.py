@@ -6,8 +6,8 @@ from dataclasses import replace
 import pyarrow as pa
 
 from gapindex.corpus import DocumentBatch, TextColumn
-from gapindex.indexing.plan import Plan
-from gapindex.native import arrays
+from gapindex.indexing.writer_config import WriterConfig
+from gapindex.support import arrays
 from gapindex.text.analyzer import Analyzer
 
 
@@ -36,6 +36,6 @@ def _has_text(texts: TextColumn) -> bool:
     return bool(starts[-1] > starts[0])
 
 
-def for_token_lists(plan: Plan) -> Plan:
-    text = replace(plan.settings.text, kind="custom")
-    return replace(plan, settings=replace(plan.settings, text=text), analyzer=Analyzer(text))
+def for_token_lists(config: WriterConfig) -> WriterConfig:
+    text = replace(config.settings.text, kind="custom")
+    return replace(config, settings=replace(config.settings, text=text), analyzer=Analyzer(text))

@@ -13,17 +13,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gapindex import names
 from gapindex.corpus import DOCUMENTS, READ_FAILURES, File, FileSource, Problem
 from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.folders.parts import path_digest
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
 from gapindex.indexing.changing import Mask, among, as_mask, commit_change, document_columns, new_rows, where
-from gapindex.indexing.plan import Changes, Plan, Progress
-from gapindex.indexing.reading import Outcome, refuse_problems
-from gapindex.native import arrays
+from gapindex.indexing.inversion import Outcome, refuse_problems
+from gapindex.indexing.writer_config import Changes, Progress, WriterConfig
 from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays, names
 
 
 @dataclass(frozen=True)
@@ -41,31 +40,37 @@ class _Difference:
     gone: Mask  # replaced or deleted
 
 
-def update_whole(snapshot: Snapshot, source: FileSource, path: Path, plan: Plan, progress: Progress | None) -> Changes:
+def update_whole(
+    snapshot: Snapshot, source: FileSource, path: Path, config: WriterConfig, progress: Progress | None
+) -> Changes:
     """`path` is the index's corpus, or where that is said to have moved."""
-    difference, digest = _difference(snapshot, source, None, plan, progress), path_digest(path)
+    difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
     if digest != snapshot.manifest.source:
         _refuse_other_corpus(difference, path)
-    return _apply(difference, snapshot, digest, None, plan)
+    return _apply(difference, snapshot, digest, None, config)
 
 
-def update_part(snapshot: Snapshot, source: FileSource, part: str, plan: Plan, progress: Progress | None) -> Changes:
+def update_part(
+    snapshot: Snapshot, source: FileSource, part: str, config: WriterConfig, progress: Progress | None
+) -> Changes:
     """`part` is the name of a file or a subfolder in the index's corpus."""
-    return _apply(_difference(snapshot, source, part, plan, progress), snapshot, snapshot.manifest.source, part, plan)
+    return _apply(
+        _difference(snapshot, source, part, config, progress), snapshot, snapshot.manifest.source, part, config
+    )
 
 
 def _difference(
-    snapshot: Snapshot, source: FileSource, part: str | None, plan: Plan, progress: Progress | None
+    snapshot: Snapshot, source: FileSource, part: str | None, config: WriterConfig, progress: Progress | None
 ) -> _Difference:
     files, passed_over = source.scan()
-    if plan.strict:
+    if config.strict:
         refuse_problems(passed_over)
     old = document_columns(snapshot.segments, DOCUMENTS.names)
     old = old.append_column("origin", pc.coalesce(old["file"], old["name"]))
     has_time = as_mask(pc.is_valid(old["mtime_ns"]))
     followed = has_time & _within(old["origin"], part)
     current, unread = _compare_with_files(old, files)
-    outcome = read_checked(source.only(unread), plan, 0, progress) if unread else Outcome([])
+    outcome = read_checked(source.only(unread), config, 0, progress) if unread else Outcome([])
     problems = passed_over + outcome.problems
     stale = followed & ~current
     stale &= ~_failed_to_read(old, stale, problems)
@@ -76,7 +81,7 @@ def _difference(
             f"it: is it mounted? {remedy}"
         )
 
-    new = new_rows(outcome, plan)
+    new = new_rows(outcome, config)
     replaced = among(old["name"], new["name"])
     if (clash := replaced & ~stale & (has_time | outcome.has_row_numbers)).any():
         (other,) = old.slice(int(clash.argmax()), 1).to_pylist()
@@ -143,11 +148,13 @@ def _is_only_a_part(path: Path, files: list[File], origins: set[str]) -> bool:
     return any(sum(prefix + file.name in origins for file in files) >= known for prefix in prefixes)
 
 
-def _apply(difference: _Difference, snapshot: Snapshot, digest: str | None, part: str | None, plan: Plan) -> Changes:
+def _apply(
+    difference: _Difference, snapshot: Snapshot, digest: str | None, part: str | None, config: WriterConfig
+) -> Changes:
     new_count, new_notes = difference.new_count, problem_table(difference.problems)
     notes = pa.concat_tables([_lasting_problems(snapshot.problems(), difference, part), new_notes])
     manifest = replace(snapshot.manifest, source=digest, rows_read=max(snapshot.manifest.rows_read, new_count))
-    commit_change(snapshot, manifest, difference.gone, difference.outcome, notes, plan)
+    commit_change(snapshot, manifest, difference.gone, difference.outcome, notes, config)
     replaced = int(difference.replaced.sum())
     return Changes(new_count - replaced, replaced, int(difference.gone.sum()) - replaced, len(new_notes))
 

@@ -1,1 +1,1 @@
-"""What every native module shares: word operations, the choice of kernels, interruption, Arrow buffers."""
+"""What every native module shares: words, bitmaps, vectors, the choice of kernels, interruption."""

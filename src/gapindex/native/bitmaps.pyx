@@ -1,7 +1,7 @@
 """Between bitmaps and the places of their ones."""
 
 from gapindex.native.cpu cimport use_avx2
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport count_ones, load_word, low_bits, trailing_zeros
 
 
@@ -59,4 +59,4 @@ cdef int list_bits(const uint64_t* words, size_t count, vector[uint32_t]& out) e
                 ids += 1
                 word &= word - 1
     out.resize(total)
-    return spend(count + total)
+    return count_work(count + total)

@@ -1,4 +1,4 @@
 from libc.stdint cimport uint64_t
 
 
-cdef int spend(uint64_t work) except -1 nogil
+cdef int count_work(uint64_t work) except -1 nogil

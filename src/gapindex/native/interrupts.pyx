@@ -31,7 +31,7 @@ cpdef int check_interrupts() except -1:
     return 0
 
 
-cdef int spend(uint64_t work) except -1 nogil:
+cdef int count_work(uint64_t work) except -1 nogil:
     """Account for `work`, in rough nanoseconds, and now and then look for an interrupt."""
     global work_since_check
     work_since_check += work

@@ -1,1 +1,1 @@
-"""Sorted lists of ids: their format, a cursor over it, and set operations."""
+"""Lists of ids as bytes: blocks, skips, the cursor over them, and batches of decoded lists."""

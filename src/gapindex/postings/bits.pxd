@@ -24,7 +24,7 @@ cdef struct BitWriter:
     unsigned fill  # how many those are
 
 
-cdef struct Pen:
+cdef struct BitAppender:
     # A writer's place while room is assured. As a local it stays in registers, which the writer itself cannot.
     uint8_t* at
     uint64_t pending
@@ -39,45 +39,45 @@ cdef inline uint64_t bits_written(const BitWriter* out) noexcept nogil:
     return 8 * out.size + out.fill
 
 
-cdef inline int begin(BitWriter* out, uint64_t most_bits, Pen* pen) except -1 nogil:
+cdef inline int begin(BitWriter* out, uint64_t most_bits, BitAppender* appender) except -1 nogil:
     if out.size + most_bits // 8 + 16 > out.data.size():
         out.data.resize(2 * out.size + most_bits // 8 + 64)
-    pen[0] = Pen(out.data.data() + out.size, out.pending, out.fill)
+    appender[0] = BitAppender(out.data.data() + out.size, out.pending, out.fill)
     return 0
 
 
-cdef inline void flush(Pen* pen) noexcept nogil:
-    store_word(pen.at, pen.pending)
-    pen.at += pen.fill >> 3
-    pen.pending >>= pen.fill & 56
-    pen.fill &= 7
+cdef inline void flush(BitAppender* appender) noexcept nogil:
+    store_word(appender.at, appender.pending)
+    appender.at += appender.fill >> 3
+    appender.pending >>= appender.fill & 56
+    appender.fill &= 7
 
 
-cdef inline void write(Pen* pen, uint64_t value, unsigned width) noexcept nogil:
+cdef inline void write(BitAppender* appender, uint64_t value, unsigned width) noexcept nogil:
     """Append a value that fits in `width` bits, up to 56."""
-    if pen.fill + width > 63:
-        flush(pen)
-    pen.pending |= value << pen.fill
-    pen.fill += width
+    if appender.fill + width > 63:
+        flush(appender)
+    appender.pending |= value << appender.fill
+    appender.fill += width
 
 
-cdef inline void write_unary(Pen* pen, uint64_t zeros) noexcept nogil:
+cdef inline void write_unary(BitAppender* appender, uint64_t zeros) noexcept nogil:
     while zeros > 55:
-        write(pen, 0, 55)
+        write(appender, 0, 55)
         zeros -= 55
-    write(pen, <uint64_t>1 << zeros, zeros + 1)
+    write(appender, <uint64_t>1 << zeros, zeros + 1)
 
 
-cdef inline void finish(BitWriter* out, Pen* pen) noexcept nogil:
-    flush(pen)
-    out.size, out.pending, out.fill = pen.at - out.data.data(), pen.pending, pen.fill
+cdef inline void finish(BitWriter* out, BitAppender* appender) noexcept nogil:
+    flush(appender)
+    out.size, out.pending, out.fill = appender.at - out.data.data(), appender.pending, appender.fill
 
 
 cdef inline int put(BitWriter* out, uint64_t value, unsigned width) except -1 nogil:
-    cdef Pen pen
-    begin(out, width, &pen)
-    write(&pen, value, width)
-    finish(out, &pen)
+    cdef BitAppender appender
+    begin(out, width, &appender)
+    write(&appender, value, width)
+    finish(out, &appender)
     return 0
 
 
@@ -85,13 +85,13 @@ cdef inline int put_stream(BitWriter* out, BitWriter* other) except -1 nogil:
     cdef uint64_t done = 0, total = bits_written(other)
     cdef const uint8_t* data = other.data.data()
     cdef unsigned width
-    cdef Pen pen
-    begin(out, total, &pen)
+    cdef BitAppender appender
+    begin(out, total, &appender)
     while done < total:
         width = min(<uint64_t>56, total - done)
-        write(&pen, load_word(data + done // 8) & low_bits(width), width)
+        write(&appender, load_word(data + done // 8) & low_bits(width), width)
         done += 56
-    finish(out, &pen)
+    finish(out, &appender)
     return 0
 
 

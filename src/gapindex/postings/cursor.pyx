@@ -2,10 +2,10 @@
 
 from gapindex.errors import MalformedListError
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport bit_length, prefetch
-from gapindex.postings.adaptive cimport decode_adaptive
-from gapindex.postings.golomb cimport Decoded, decode_golomb, golomb_code
+from gapindex.postings.codecs.adaptive_1 cimport decode_adaptive
+from gapindex.postings.codecs.golomb cimport Decoded, decode_golomb, golomb_code
 from gapindex.postings.skips cimport Block, block_from, end_of, gallop, last_id, open_skips
 
 
@@ -25,7 +25,7 @@ cdef int malformed() except -1 nogil:
 
 
 cdef int open_list(
-    List* ids, const uint8_t* data, size_t nbytes, uint64_t count, uint32_t m, uint64_t universe
+    EncodedList* ids, const uint8_t* data, size_t nbytes, uint64_t count, uint32_t m, uint64_t universe
 ) except -1 nogil:
     """SLACK readable bytes must follow the data. Success bounds `count` by a multiple of `nbytes`."""
     if count > universe or universe > <uint64_t>1 << 32 or (nbytes and not count):
@@ -43,10 +43,10 @@ cdef int open_list(
 cdef inline int account_for(uint64_t blocks) except -1 nogil:
     global blocks_opened
     blocks_opened += blocks
-    return 0 if blocks_opened % 1024 >= blocks else spend(1024 * 4 * BLOCK)
+    return 0 if blocks_opened % 1024 >= blocks else count_work(1024 * 4 * BLOCK)
 
 
-cdef inline int locate(const List* ids, size_t block, uint64_t start, uint64_t low, Stretch* found) except -1 nogil:
+cdef inline int locate(const EncodedList* ids, size_t block, uint64_t start, uint64_t low, Stretch* found) except -1 nogil:
     """Find a block's bytes and the range [low, high) of its ids, given where those of the block before end."""
     cdef Block place = block_from(&ids.skips, block, start)
     cdef uint64_t high = <uint64_t>last_id(&ids.skips, block) + 1 if ids.skips.block_count > 1 else ids.universe
@@ -54,20 +54,20 @@ cdef inline int locate(const List* ids, size_t block, uint64_t start, uint64_t l
     return 0 if place.data != NULL and low < high <= ids.universe else malformed()
 
 
-cdef inline int open_block(const List* ids, size_t block, Stretch* found) except -1 nogil:
+cdef inline int open_block(const EncodedList* ids, size_t block, Stretch* found) except -1 nogil:
     account_for(1)
     if not block:
         return locate(ids, 0, 0, 0, found)
     return locate(ids, block, end_of(&ids.skips, block - 1), <uint64_t>last_id(&ids.skips, block - 1) + 1, found)
 
 
-cdef int open_stretch(const List* ids, size_t block, Stretch* stretch) except -1 nogil:
+cdef int open_stretch(const EncodedList* ids, size_t block, Stretch* stretch) except -1 nogil:
     """Needs m = 1 and a skip table."""
     open_block(ids, block, stretch)
     return 0 if (stretch.high - stretch.low + 7) // 8 == stretch.nbytes else malformed()
 
 
-cdef inline int decode_found(const List* ids, size_t block, Stretch found, uint32_t* out) except -1 nogil:
+cdef inline int decode_found(const EncodedList* ids, size_t block, Stretch found, uint32_t* out) except -1 nogil:
     cdef unsigned count = min(<uint64_t>BLOCK, ids.count - block * BLOCK)
     cdef bint last_is_known = ids.skips.block_count > 1
     cdef Decoded decoded
@@ -87,14 +87,14 @@ cdef inline int decode_found(const List* ids, size_t block, Stretch found, uint3
     return count
 
 
-cdef int decode_block(const List* ids, size_t block, uint32_t* out) except -1 nogil:
+cdef int decode_block(const EncodedList* ids, size_t block, uint32_t* out) except -1 nogil:
     """Return the number of ids."""
     cdef Stretch found
     open_block(ids, block, &found)
     return decode_found(ids, block, found, out)
 
 
-cdef int decode_list(const List* ids, uint32_t* out) except -1 nogil:
+cdef int decode_list(const EncodedList* ids, uint32_t* out) except -1 nogil:
     """`out` has room for the list and SPILL more."""
     cdef Stretch found = Stretch(ids.skips.blocks, 0, 0, 0)
     cdef size_t block
@@ -107,7 +107,7 @@ cdef int decode_list(const List* ids, uint32_t* out) except -1 nogil:
     return 0
 
 
-cdef void rewind(Cursor* cursor, const List* source) noexcept nogil:
+cdef void rewind(Cursor* cursor, const EncodedList* source) noexcept nogil:
     cursor.source = source
     cursor.next_block = cursor.count = 0
 

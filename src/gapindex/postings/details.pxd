@@ -1,11 +1,11 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from gapindex.native.vectors cimport vector
-from gapindex.postings.golomb cimport Golomb
+from gapindex.postings.codecs.golomb cimport Golomb
 from gapindex.postings.skips cimport Block, Skips
 
 
-cdef struct Values:
+cdef struct DetailList:
     # A term's frequencies or positions. Its n-th block belongs to the n-th block of its ids.
     Skips skips
     uint64_t postings
@@ -20,10 +20,10 @@ cdef struct PositionReader:
     vector[uint32_t] sums  # of the gaps, running, modulo 2**32; only their differences mean anything
 
 
-cdef int open_values(Values* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil
-cdef uint64_t sum_frequencies(const Values* frequencies, size_t block, uint32_t* sums) except 0 nogil
-cdef int open_positions(PositionReader* reader, const Values* positions, size_t block, uint64_t total) except -1 nogil
+cdef int open_values(DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil
+cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil
+cdef int open_positions(PositionReader* reader, const DetailList* positions, size_t block, uint64_t total) except -1 nogil
 cdef int read_positions(PositionReader* reader, size_t first, size_t end) except -1 nogil
 cdef int decode_details(
-    const Values* frequencies, const Values* positions, vector[uint32_t]& counts, vector[uint32_t]& places
+    const DetailList* frequencies, const DetailList* positions, vector[uint32_t]& counts, vector[uint32_t]& places
 ) except -1 nogil

@@ -1,19 +1,19 @@
 """Reading frequencies and positions. The block kernel gives running sums, which are just what locates a position."""
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport BLOCK, SPILL
 from gapindex.postings.cursor cimport malformed
-from gapindex.postings.golomb cimport Decoded, decode_golomb, golomb_code, measure_rice
+from gapindex.postings.codecs.golomb cimport Decoded, decode_golomb, golomb_code, measure_rice
 from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
 
-cdef int open_values(Values* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil:
+cdef int open_values(DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil:
     values.postings = postings
     values.code = golomb_code(m) if m else Golomb(0, 0, 0)
     return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, 0) else malformed()
 
 
-cdef uint64_t sum_frequencies(const Values* frequencies, size_t block, uint32_t* sums) except 0 nogil:
+cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil:
     """Fill `sums` with 0 and then a block's running sums, and return the last of them as it is before it wraps."""
     cdef unsigned i, count = min(<uint64_t>BLOCK, frequencies.postings - block * BLOCK)
     if not frequencies.code.m:
@@ -28,7 +28,7 @@ cdef uint64_t sum_frequencies(const Values* frequencies, size_t block, uint32_t*
     return decoded.span
 
 
-cdef int open_positions(PositionReader* reader, const Values* positions, size_t block, uint64_t total) except -1 nogil:
+cdef int open_positions(PositionReader* reader, const DetailList* positions, size_t block, uint64_t total) except -1 nogil:
     if not positions.code.m:
         return malformed()
     reader.rest = block_at(&positions.skips, block)
@@ -58,12 +58,12 @@ cdef int read_positions(PositionReader* reader, size_t first, size_t end) except
         reader.rest.nbytes -= (bits + 7) // 8
         reader.decoded += count
         if reader.decoded % (16 * BLOCK) == 0:
-            spend(32 * BLOCK)
+            count_work(32 * BLOCK)
     return 0
 
 
 cdef int decode_details(
-    const Values* frequencies, const Values* positions, vector[uint32_t]& counts, vector[uint32_t]& places
+    const DetailList* frequencies, const DetailList* positions, vector[uint32_t]& counts, vector[uint32_t]& places
 ) except -1 nogil:
     """Append a term's frequencies to `counts` and, unless `positions` is NULL, its positions to `places`."""
     cdef uint32_t ends[1 + BLOCK + SPILL]
@@ -81,5 +81,5 @@ cdef int decode_details(
             for posting in range(count):
                 for i in range(ends[posting], ends[posting + 1]):
                     places.push_back(reader.sums[i + 1] - reader.sums[ends[posting]] - 1)
-        spend(2 * BLOCK)
+        count_work(2 * BLOCK)
     return 0

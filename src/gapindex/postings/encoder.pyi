@@ -1,5 +1,5 @@
-from gapindex.native.arrays import Bytes, Ids, Offsets
-from gapindex.postings.lists import Codec
+from gapindex.postings.batch import Codec
+from gapindex.support.arrays import Bytes, Ids, Offsets
 
 class Encoded:
     data: Bytes

@@ -3,16 +3,16 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from gapindex.codes.density cimport golomb_m
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_bytes, take_offsets, vector
 from gapindex.native.words cimport bit_length
-from gapindex.postings.adaptive cimport put_adaptive, to_gaps
+from gapindex.postings.codecs.adaptive_1 cimport put_adaptive, to_gaps
 from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, pad_to_byte, put, put_stream, restart
-from gapindex.postings.golomb cimport Golomb, golomb_code, put_golomb
+from gapindex.postings.codecs.golomb cimport Golomb, golomb_code, put_golomb
 
 
 cdef class Encoded:
-    """Lists laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
+    """ListBatch laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
 
     cdef readonly object data, m, nbytes, payload_bits, skip_bytes
 
@@ -34,7 +34,7 @@ cdef class ListWriter:
         self.pad()
         self.ends.push_back(self.blocks.size)
         self.last_ids.push_back(last_id)
-        return spend(10 * BLOCK)
+        return count_work(10 * BLOCK)
 
     cdef int end_list(self, uint32_t m, unsigned id_bits) except -1 nogil:
         cdef size_t block, start = self.out.size

@@ -2,14 +2,14 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.native.vectors cimport vector
 from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.cursor cimport Cursor, List
-from gapindex.postings.details cimport PositionReader, Values, read_positions
+from gapindex.postings.cursor cimport Cursor, EncodedList
+from gapindex.postings.details cimport PositionReader, DetailList, read_positions
 
 
 cdef struct TermLists:
-    List ids
-    Values frequencies
-    Values positions
+    EncodedList ids
+    DetailList frequencies
+    DetailList positions
 
 
 cdef struct Word:

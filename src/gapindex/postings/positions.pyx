@@ -2,7 +2,7 @@
 
 from libcpp.algorithm cimport lower_bound, sort
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.postings.cursor cimport rewind, seek
 from gapindex.postings.details cimport open_positions, sum_frequencies
 
@@ -40,7 +40,7 @@ cdef int log_positions(
         positions_at(reader, rank, &found)
         for i in range(found.count):
             log.push_back(<uint64_t>place << 32 | <uint32_t>(found.sums[i] - found.base))
-        spend(20 + 2 * found.count)
+        count_work(20 + 2 * found.count)
         place += 1
     return 0
 
@@ -71,5 +71,5 @@ cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, si
         starts[(log[i] >> 32) + 1] += 1
     for i in range(count):
         sort(gathered + starts[i], gathered + starts[i + 1])
-        spend(30 * (starts[i + 1] - starts[i]))
+        count_work(30 * (starts[i + 1] - starts[i]))
     return 0

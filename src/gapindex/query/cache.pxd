@@ -1,10 +1,10 @@
-from gapindex.postings.sets cimport Held, IdSet
-from gapindex.store.finder cimport Finder
+from gapindex.sets.id_set cimport MaterializedSet, IdSet
+from gapindex.store.dictionary.finder cimport Finder
 
 
-cdef class Entry:
+cdef class CacheEntry:
     cdef bytes term
-    cdef Held held  # None until the term is asked for again
+    cdef MaterializedSet materialized  # None until the term is asked for again
     cdef bint used  # since the eviction last came by
 
 

@@ -8,13 +8,13 @@ from collections import deque
 
 cimport cython
 
-from gapindex.postings.sets cimport hold
+from gapindex.sets.id_set cimport materialize
 
 cdef size_t ENTRY_BYTES = 300  # the term, the links and the set's own fields
 
 
 @cython.final
-cdef class Entry:
+cdef class CacheEntry:
     pass
 
 
@@ -27,28 +27,28 @@ cdef class ListCache:
         """`entries` is the finder's own part of the cache."""
         if not self.capacity:
             return finder.term(term)
-        cdef Entry entry = entries.get(term)
-        if entry is not None and entry.held is not None:
+        cdef CacheEntry entry = entries.get(term)
+        if entry is not None and entry.materialized is not None:
             entry.used = True
-            return entry.held
+            return entry.materialized
         cdef IdSet found = finder.term(term)
         if entry is None:
-            entry = Entry.__new__(Entry)
+            entry = CacheEntry.__new__(CacheEntry)
             entry.term = term
             if entries.setdefault(term, entry) is entry:
                 self.queue.append((entries, entry))
                 self.nbytes += ENTRY_BYTES
         elif min(4 * found.bound, found.universe // 8) <= self.capacity // 4:
-            found = hold(found)
-            if entry.held is None and entries.get(term) is entry:  # another thread has had its turn meanwhile
-                entry.held, entry.used = found, True
-                self.nbytes += entry.held.nbytes
+            found = materialize(found)
+            if entry.materialized is None and entries.get(term) is entry:  # another thread has had its turn meanwhile
+                entry.materialized, entry.used = found, True
+                self.nbytes += entry.materialized.nbytes
         self.evict()
         return found
 
     cdef int evict(self) except -1:
         """The oldest go first, but one that has been used goes to the back once more."""
-        cdef Entry entry
+        cdef CacheEntry entry
         while self.nbytes > self.capacity and self.queue:
             entries, entry = pair = self.queue.popleft()
             if entry.used:
@@ -56,5 +56,5 @@ cdef class ListCache:
                 self.queue.append(pair)
             else:
                 del entries[entry.term]
-                self.nbytes -= ENTRY_BYTES + (0 if entry.held is None else entry.held.nbytes)
+                self.nbytes -= ENTRY_BYTES + (0 if entry.materialized is None else entry.materialized.nbytes)
         return 0

@@ -190,7 +190,7 @@ cdef class Parser:
 
 
 cpdef Node parse(Planner planner, query):
-    """Plan a text or a query object."""
+    """WriterConfig a text or a query object."""
     cdef size_t terms = 0
     if not isinstance(query, str):
         if not isinstance(query, tree.Query):

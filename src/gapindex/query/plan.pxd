@@ -1,12 +1,12 @@
 from gapindex.text.characters cimport CharacterTable
 
 
-cdef enum Kind:
+cdef enum NodeKind:
     TERM, PREFIX, PHRASE, NOT, AND, OR
 
 
 cdef class Node:
-    cdef Kind kind
+    cdef NodeKind kind
     cdef bytes term  # of a TERM or a PREFIX
     cdef list parts  # those of a PHRASE are words: each a TERM, a PREFIX or an OR of those
     cdef size_t offset  # in its PHRASE
@@ -25,5 +25,5 @@ cdef class Planner:
 
 
 cdef Node negation(Node inner)
-cdef Node junction(Kind kind, list parts)
+cdef Node junction(NodeKind kind, list parts)
 cdef str spell(Node node)

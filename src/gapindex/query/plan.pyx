@@ -17,13 +17,13 @@ cdef class Node:
     pass
 
 
-cdef Node leaf(Kind kind, bytes term, size_t offset):
+cdef Node leaf(NodeKind kind, bytes term, size_t offset):
     cdef Node node = Node.__new__(Node)
     node.kind, node.term, node.offset = kind, term, offset
     return node
 
 
-cdef Node branch(Kind kind, list parts):
+cdef Node branch(NodeKind kind, list parts):
     cdef Node node = Node.__new__(Node)
     node.kind, node.parts = kind, parts
     return node
@@ -33,7 +33,7 @@ cdef Node negation(Node inner):
     return inner.parts[0] if inner.kind == NOT else branch(NOT, [inner])
 
 
-cdef Node junction(Kind kind, list parts):
+cdef Node junction(NodeKind kind, list parts):
     cdef Node part
     if len(parts) == 1:
         return parts[0]

@@ -1,8 +1,8 @@
-from gapindex.native.arrays import Ids
-from gapindex.postings.sets import IdSet
 from gapindex.query.cache import ListCache
 from gapindex.query.tree import Query
+from gapindex.sets.id_set import IdSet
 from gapindex.store.snapshot import Snapshot
+from gapindex.support.arrays import Ids
 from gapindex.text.analyzer import Analyzer
 
 class Searcher:

@@ -5,15 +5,15 @@ from gapindex.errors import MalformedListError
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from gapindex.postings.algebra cimport all_of, any_of, complement
-from gapindex.postings.kernels cimport Ids
-from gapindex.postings.sets cimport IdSet, hold, to_array
+from gapindex.sets.algebra cimport all_of, any_of, complement
+from gapindex.sets.filtering cimport Ids
+from gapindex.sets.id_set cimport IdSet, materialize, to_array
 from gapindex.query.cache cimport ListCache
 from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner, spell
-from gapindex.store.finder cimport Finder
+from gapindex.store.dictionary.finder cimport Finder
 
-# Work of less effort keeps the GIL: among threads, handing it over and back would take longer than the work.
+# Work of less cost keeps the GIL: among threads, handing it over and back would take longer than the work.
 cdef uint64_t BRIEF = 8192
 cdef Py_ssize_t MANY_TERMS = 16
 
@@ -63,7 +63,7 @@ cdef class SegmentSearcher:
         cdef list spelt = [(self.terms_of(word), word.offset) for word in words]
         cdef IdSet phrase = self.finder.phrase(spelt, holders)
         # A prefix may have a million terms. Settled at once, many such phrases fit in one query.
-        return hold(phrase) if len(spelt[len(spelt) - 1][0]) > MANY_TERMS else phrase
+        return materialize(phrase) if len(spelt[len(spelt) - 1][0]) > MANY_TERMS else phrase
 
     cdef IdSet restrict(self, IdSet hits, within):
         if self.live is None and within is None:
@@ -90,7 +90,7 @@ cdef class SegmentSearcher:
             hits = self.restrict(self.bind(node), within)
             if hits.exact or not hits.bound:
                 return hits.bound
-            if hits.effort < BRIEF:
+            if hits.cost < BRIEF:
                 return hits.size()
             with nogil:
                 return hits.size()
@@ -113,7 +113,7 @@ cdef class SegmentSearcher:
             hits = self.restrict(self.bind(node), within)
             if not hits.bound:
                 return 0
-            if hits.effort + hits.bound < BRIEF:
+            if hits.cost + hits.bound < BRIEF:
                 return self.append_hits(hits, out)
             with nogil:
                 return self.append_hits(hits, out)

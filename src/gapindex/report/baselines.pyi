@@ -1,4 +1,4 @@
-from gapindex.native.arrays import Ids, Offsets
+from gapindex.support.arrays import Ids, Offsets
 
 def block_sizes(
     starts: Offsets, ids: Ids, universe: int, code: str, low_widths: Offsets | None = None

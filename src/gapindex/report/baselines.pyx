@@ -2,10 +2,10 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport bit_length
-from gapindex.postings.adaptive cimport put_interpolative, to_gaps
+from gapindex.postings.codecs.adaptive_1 cimport put_interpolative, to_gaps
 from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, restart
 from gapindex.postings.skips cimport blocks_for
 
@@ -134,7 +134,7 @@ def block_sizes(
                 list_bytes += (bits + 7) // 8
                 block.before = block.last
                 at += block.count
-                spend(2 * block.count)
+                count_work(2 * block.count)
             payload_bits.push_back(list_bits)
             skip_bytes.push_back(skip_table_bytes(count, list_bytes, universe))
             nbytes.push_back(list_bytes + skip_bytes.back())
@@ -152,5 +152,5 @@ def interpolative_bits(const int64_t[::1] starts, const uint32_t[::1] ids, uint6
             restart(&out)
             put_interpolative(&out, first + starts[i], starts[i + 1] - starts[i], 0, universe)
             bits.push_back(bits_written(&out))
-            spend(15 * (starts[i + 1] - starts[i]))
+            count_work(15 * (starts[i + 1] - starts[i]))
     return take_offsets(bits)

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gapindex.indexing.workers import Workers
-from gapindex.native import arrays
-from gapindex.postings.lists import MAX_UNIVERSE, Lists
+from gapindex.postings.batch import MAX_UNIVERSE, ListBatch
 from gapindex.report.measuring import CODES, Sizes, measure, whole_bytes
+from gapindex.support import arrays
+from gapindex.support.workers import Workers
 
 By = Literal["df", "term"] | None
 
@@ -35,17 +35,17 @@ class Overhead(NamedTuple):
 class Comparison:
     """One pass over the lists. Each list's own sizes are kept only for `by="term"`."""
 
-    def __init__(self, slabs: Iterable[Lists], universe: int, overhead: Overhead, by: By) -> None:
+    def __init__(self, batches: Iterable[ListBatch], universe: int, overhead: Overhead, by: By) -> None:
         self.universe, self._overhead, self._by = universe, overhead, by
         # By band. A double holds these sums exactly, and the bound's fractions too.
         self._lists, self._postings = np.zeros((2, _BANDS))
         self._sums = {code: np.zeros((len(Sizes._fields), _BANDS)) for code in CODES}
         self._rows: list[pa.RecordBatch] = []
         with Workers(None) as workers:
-            for lists, sizes in workers.run(partial(_measured, slab, universe) for slab in slabs):
+            for lists, sizes in workers.run(partial(_measured, batch, universe) for batch in batches):
                 self._add(lists, sizes)
 
-    def _add(self, lists: Lists, sizes: dict[str, Sizes]) -> None:
+    def _add(self, lists: ListBatch, sizes: dict[str, Sizes]) -> None:
         bands = np.frexp(lists.df)[1].astype(np.intp)
 
         def by_band(values: NDArray[Any] | None) -> NDArray[Any]:
@@ -97,7 +97,7 @@ def check_by(by: By) -> None:
         raise ValueError(f"by must be None, 'df' or 'term', not {by!r}")
 
 
-def _measured(lists: Lists, universe: int) -> tuple[Lists, dict[str, Sizes]]:
+def _measured(lists: ListBatch, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
     return lists, measure(lists, universe)
 
 

@@ -1,4 +1,4 @@
-"""The size of each list of a slab under every code."""
+"""The size of each list of a batch under every code."""
 
 import math
 from collections.abc import Callable
@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
-from gapindex.native.arrays import Offsets
+from gapindex.postings.batch import Codec, ListBatch
 from gapindex.postings.encoder import encode_ids
-from gapindex.postings.lists import Codec, Lists
 from gapindex.report.baselines import block_sizes, interpolative_bits
+from gapindex.support.arrays import Offsets
 
 _WITHOUT_PARAMETER = ("uint32", "varint", "group_varint", "stream_vbyte", "bit_packing", "gamma", "delta")
 CODES = (*_WITHOUT_PARAMETER, "rice", "golomb", "elias_fano", "interpolative", "adaptive", "bound")
@@ -25,7 +25,7 @@ class Sizes(NamedTuple):
     skip_bytes: Offsets
 
 
-def measure(lists: Lists, universe: int) -> dict[str, Sizes]:
+def measure(lists: ListBatch, universe: int) -> dict[str, Sizes]:
     distinct, places = np.unique(lists.df, return_inverse=True)
 
     def for_each(function: Callable[[int], float]) -> NDArray[Any]:
@@ -48,7 +48,7 @@ def measure(lists: Lists, universe: int) -> dict[str, Sizes]:
     }
 
 
-def as_stored(lists: Lists, universe: int, codec: Codec) -> Sizes:
+def as_stored(lists: ListBatch, universe: int, codec: Codec) -> Sizes:
     encoded = encode_ids(lists.starts, lists.ids, universe, codec)
     return _split(encoded.payload_bits, encoded.nbytes, encoded.skip_bytes)
 

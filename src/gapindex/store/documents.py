@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from gapindex.native import arrays
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
-from gapindex.store.tables import TableWriter
+from gapindex.store.parquet_tables import TableWriter
+from gapindex.support import arrays
 
 # `length` counts the document's positions; it is null in an index of detail "docs".
 COLUMNS = pa.schema(

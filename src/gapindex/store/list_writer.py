@@ -7,38 +7,41 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from gapindex.native.arrays import Bytes
+from gapindex.postings.batch import Codec, ListBatch
 from gapindex.postings.encoder import encode_frequencies, encode_ids, encode_positions
-from gapindex.postings.lists import Codec, Lists
-from gapindex.postings.stored import SLACK_BYTES
-from gapindex.store import dictionary, layout
-from gapindex.store.disk import Output
+from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.store import layout
+from gapindex.store.dictionary import terms_file
+from gapindex.store.durable import Output
 from gapindex.store.manifest import SegmentEntry, Settings
+from gapindex.support.arrays import Bytes
 
 
-class EncodedLists(NamedTuple):
+class EncodedBatch(NamedTuple):
     rows: pa.Table  # of the dictionary
     data: list[Bytes]  # for each stream
 
 
-def encode(lists: Lists, universe: int, codec: Codec) -> EncodedLists:
+def encode(lists: ListBatch, universe: int, codec: Codec) -> EncodedBatch:
     encoded = [encode_ids(lists.starts, lists.ids, universe, codec)]
     if lists.frequencies is not None:
         encoded.append(encode_frequencies(lists.starts, lists.frequencies))
         if lists.positions is not None:
             encoded.append(encode_positions(lists.starts, lists.frequencies, lists.positions))
-    rows = dictionary.rows(lists.terms, lists.df, encoded)
-    return EncodedLists(rows, [stream.data for stream in encoded])
+    rows = terms_file.rows(lists.terms, lists.df, encoded)
+    return EncodedBatch(rows, [stream.data for stream in encoded])
 
 
-def write_lists(folder: Path, slabs: Iterable[EncodedLists], universe: int, settings: Settings) -> SegmentEntry:
+def write_lists(folder: Path, batches: Iterable[EncodedBatch], universe: int, settings: Settings) -> SegmentEntry:
     """The entry that is returned lacks only the documents table."""
     with ExitStack() as stack:
-        outputs = [stack.enter_context(Output(folder / stream.file)) for stream in dictionary.STREAMS[settings.detail]]
-        terms = stack.enter_context(dictionary.DictionaryWriter(folder / layout.TERMS, settings))
-        for slab in slabs:
-            terms.write(slab.rows)
-            for output, data in zip(outputs, slab.data, strict=True):
+        outputs = [
+            stack.enter_context(Output(folder / stream.file)) for stream in terms_file.LIST_FILES[settings.detail]
+        ]
+        terms = stack.enter_context(terms_file.DictionaryWriter(folder / layout.TERMS, settings))
+        for batch in batches:
+            terms.write(batch.rows)
+            for output, data in zip(outputs, batch.data, strict=True):
                 output.write(data)
         for output in outputs:
             output.write(SLACK_BYTES)

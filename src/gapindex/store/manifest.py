@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gapindex.errors import CorruptIndexError, IndexNotFoundError
-from gapindex.postings.lists import Codec, Detail
+from gapindex.postings.batch import Codec, Detail
 from gapindex.store import layout
-from gapindex.store.disk import Seal
+from gapindex.store.durable import Seal
 from gapindex.text.analyzer import TextOptions
 
 FORMAT_VERSION = 2  # the one that is written

@@ -5,8 +5,8 @@ from pathlib import Path
 import pyarrow as pa
 
 from gapindex.store import layout
-from gapindex.store.disk import Seal
-from gapindex.store.tables import TableWriter
+from gapindex.store.durable import Seal
+from gapindex.store.parquet_tables import TableWriter
 
 SCHEMA = pa.schema([(name, pa.string()) for name in ("name", "reason", "action", "detail")])
 

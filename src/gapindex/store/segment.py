@@ -8,17 +8,17 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import MalformedListError
-from gapindex.native import arrays
-from gapindex.native.arrays import Ids
-from gapindex.postings.algebra import complement
-from gapindex.postings.posting_list import PostingList
-from gapindex.postings.sets import IdSet, from_ids
-from gapindex.store import disk, layout
-from gapindex.store.finder import Finder
+from gapindex.sets.algebra import complement
+from gapindex.sets.id_set import IdSet, from_ids
+from gapindex.sets.posting_list import PostingList
+from gapindex.store import durable, layout
+from gapindex.store.dictionary.finder import Finder
+from gapindex.store.dictionary.term_dictionary import TermDictionary
 from gapindex.store.manifest import SegmentEntry
-from gapindex.store.mapped import map_files
-from gapindex.store.pages import Pages
-from gapindex.store.tables import GROUP_ROWS, TableReader
+from gapindex.store.mapped_file import map_files
+from gapindex.store.parquet_tables import GROUP_ROWS, TableReader
+from gapindex.support import arrays
+from gapindex.support.arrays import Ids
 
 
 class Segment:
@@ -27,8 +27,8 @@ class Segment:
     def __init__(self, index: Path, entry: SegmentEntry) -> None:
         self.entry, self.folder = entry, index / layout.SEGMENTS / entry.id
         self.files = map_files(self.folder, entry.files)
-        self.pages = Pages(self.files, entry.documents)
-        self.finder = Finder(self.pages)
+        self.dictionary = TermDictionary(self.files, entry.documents)
+        self.finder = Finder(self.dictionary)
         self.deleted = self._read_deleted()
         self.live: IdSet | None = complement(from_ids(self.deleted, entry.documents)) if entry.deleted else None
         self._live_before = self.deleted - np.arange(len(self.deleted), dtype=np.uint32)  # each deleted document
@@ -50,7 +50,7 @@ class Segment:
     def with_deleted(self, local_ids: Ids) -> SegmentEntry:
         """Write the deletions anew, these among them."""
         deleted, name = np.union1d(self.deleted, local_ids), layout.new_deletions_name()
-        seal = disk.write_file(self.folder / name, PostingList(deleted, self.entry.documents).to_bytes())
+        seal = durable.write_file(self.folder / name, PostingList(deleted, self.entry.documents).to_bytes())
         files = {name: seal for name, seal in self.entry.files.items() if not layout.is_deletions(name)}
         return replace(self.entry, files=files | {name: seal}, deleted=len(deleted))
 

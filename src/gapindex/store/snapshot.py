@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import CorruptIndexError
-from gapindex.names import pick
-from gapindex.native.arrays import Ids
 from gapindex.store import documents, layout, problems
 from gapindex.store import manifest as manifests
-from gapindex.store.mapped import map_files
+from gapindex.store.mapped_file import map_files
+from gapindex.store.parquet_tables import GROUP_ROWS, TableReader
 from gapindex.store.segment import Segment
-from gapindex.store.tables import GROUP_ROWS, TableReader
+from gapindex.support.arrays import Ids
+from gapindex.support.names import pick
 
 
 class Snapshot:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from gapindex.errors import CorruptIndexError, IndexExistsError, IndexLockedError
-from gapindex.store import disk, layout
+from gapindex.store import durable, layout
 from gapindex.store import manifest as manifests
 from gapindex.store.manifest import Manifest
 
@@ -39,7 +39,7 @@ def _sweep(folder: Path) -> None:
     needed |= {str(PurePosixPath(path).parent) for path in needed} | {layout.MANIFEST, layout.LOCK, layout.SEGMENTS}
     unwanted = [path for path, is_ours in layout.survey(folder) if is_ours and path not in needed]
     if unwanted:
-        disk.sync(folder)  # a commit may have been cut off after its rename, which must outlast what it replaced
+        durable.sync(folder)  # a commit may have been cut off after its rename, which must outlast what it replaced
     for path in unwanted:
         with suppress(OSError):  # the next write tries again
             (os.rmdir if (folder / path).is_dir() else os.unlink)(folder / path)
@@ -108,7 +108,7 @@ def creating(folder: Path, overwrite: bool) -> Iterator[None]:
             with _swept(folder):
                 (folder / layout.SEGMENTS).mkdir(exist_ok=True)
                 if is_new:
-                    disk.sync(folder.parent)
+                    durable.sync(folder.parent)
                 yield
         finally:
             with suppress(OSError):
@@ -128,9 +128,9 @@ def _leave_no_trace(folder: Path, is_new: bool) -> None:
 def commit(folder: Path, manifest: Manifest) -> None:
     new_files = {folder / path for path in manifest.paths() - (_current_paths(folder) or set())}
     (folder / layout.NEXT_MANIFEST).unlink(missing_ok=True)  # beside a damaged manifest nothing was swept
-    disk.write_file(folder / layout.NEXT_MANIFEST, manifest.to_bytes())
+    durable.write_file(folder / layout.NEXT_MANIFEST, manifest.to_bytes())
     folders = {path.parent for path in new_files} | {folder / layout.SEGMENTS, folder}
     for path in (*sorted(new_files), folder / layout.NEXT_MANIFEST, *sorted(folders)):
-        disk.sync(path)
+        durable.sync(path)
     os.replace(folder / layout.NEXT_MANIFEST, folder / layout.MANIFEST)
-    disk.sync(folder)
+    durable.sync(folder)

@@ -86,7 +86,7 @@ def _cut_runs_of_marks(text: str) -> str:
     return "".join(text[found.start() : found.end(1)] for found in kept)
 
 
-class Character(NamedTuple):
+class CharacterRule(NamedTuple):
     folded: bytes
     needs_context: bool  # `folded` is right only if nothing stands before it
     first_class: int  # the combining classes at the two ends of its decomposition
@@ -143,10 +143,10 @@ class Folding:
             return ""
         return char if self._in_words(char) else " "
 
-    def describe(self, code: int) -> Character:
+    def describe(self, code: int) -> CharacterRule:
         char = chr(code)
         parts = unicodedata.normalize("NFKD", char)
-        return Character(
+        return CharacterRule(
             self.fold(char).encode(),
             parts[0] in _composing(),
             unicodedata.combining(parts[0]),

@@ -4,7 +4,7 @@ from libc.string cimport memchr, memcpy, memset
 
 from gapindex.native.bitmaps cimport list_bits
 from gapindex.native.cpu cimport use_avx2
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport load_word, store_word
 from gapindex.text.characters cimport Character
 from gapindex.text.terminal_codes cimport ESCAPE, may_be_in_code, strip_codes
@@ -129,7 +129,7 @@ cdef int split_word(CharacterTable table, Window* window, size_t at, size_t end,
         window.length += 1
         previous = start
         if window.length % WINDOW_BYTES == 0:
-            spend(20 * WINDOW_BYTES)
+            count_work(20 * WINDOW_BYTES)
     return 0
 
 
@@ -155,7 +155,7 @@ cdef Py_ssize_t window_size(CharacterTable table, Text text) except -1 nogil:
             if character.size == 1 and character.folded[0] == c" ":
                 break
         if at % WINDOW_BYTES == 0:
-            spend(2 * WINDOW_BYTES)
+            count_work(2 * WINDOW_BYTES)
     return at
 
 

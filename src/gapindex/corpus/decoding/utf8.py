@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from gapindex.native import arrays
+from gapindex.support import arrays
 
 
 def holds_utf8(strings: pa.Array) -> bool:

@@ -1,7 +1,7 @@
 import pyarrow as pa
 
 from gapindex.corpus.sources import File
-from gapindex.native.arrays import Offsets
+from gapindex.support.arrays import Offsets
 
 def file_entry(name: str, size: int, time: int) -> File: ...
 def list_folder(root: str, prefix: str, hidden: bool) -> tuple[list[File], list[tuple[str, int]]]: ...

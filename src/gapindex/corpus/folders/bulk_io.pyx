@@ -15,7 +15,7 @@ from posix.fcntl cimport AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK, O_RDONLY, o
 from posix.stat cimport S_ISREG, fstatat, struct_stat
 from posix.unistd cimport close, read
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_offsets, vector
 
 
@@ -75,7 +75,7 @@ cdef int read_entries(DIR* folder, vector[FolderEntry]& entries, vector[char]& n
             if fstatat(dirfd(folder), found.d_name, &entry.status, AT_SYMLINK_NOFOLLOW):
                 entry.status.st_mode = 0
             entries.push_back(entry)
-            spend(5000)
+            count_work(5000)
 
 
 cdef int open_and_list(const char* path, vector[FolderEntry]& entries, vector[char]& names) except -1 nogil:
@@ -156,7 +156,7 @@ cdef int read_file(int descriptor, uint8_t* out, size_t size) except -1 nogil:
         if memchr(out + done, 0x1B, min(wanted, size - done)):  # escapes, of a terminal or of ISO 2022
             return UNUSUAL
         ascii = ascii and is_ascii(out + done, min(wanted, size - done))
-        spend(wanted + 5000)
+        count_work(wanted + 5000)
         done += wanted
     return ASCII if ascii else HIGH_BYTES
 

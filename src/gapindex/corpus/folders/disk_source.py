@@ -19,7 +19,7 @@ from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.record_formats import cut_records, is_record_file, read_records
 from gapindex.corpus.sources import DocumentBatch, File, FileSource, Problem, Source
 from gapindex.errors import CorpusError
-from gapindex.names import to_arrow
+from gapindex.support.names import to_arrow
 
 FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
 _FILE_COST = 512  # opening a file counts as this many bytes, which bounds a batch of empty ones

@@ -9,7 +9,7 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import explained, is_record_file, read_records
 from gapindex.corpus.sources import DocumentBatch, Problem, Source
-from gapindex.names import to_arrow
+from gapindex.support.names import to_arrow
 
 
 class PipeSource(Source):

@@ -18,9 +18,9 @@ from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import DocumentBatch, File, Problem
 from gapindex.errors import CorpusError
-from gapindex.names import from_arrow
-from gapindex.native.arrays import from_text
 from gapindex.native.interrupts import check_interrupts
+from gapindex.support.arrays import from_text
+from gapindex.support.names import from_arrow
 
 _STEP_BYTES = 1 << 22
 _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word

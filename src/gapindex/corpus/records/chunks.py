@@ -21,9 +21,9 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
 from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
-from gapindex.names import to_arrow
-from gapindex.native.arrays import to_text
 from gapindex.native.interrupts import check_interrupts
+from gapindex.support.arrays import to_text
+from gapindex.support.names import to_arrow
 
 BATCH_BYTES = 1 << 21
 BATCH_RECORDS = 1 << 16

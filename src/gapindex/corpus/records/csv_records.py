@@ -21,7 +21,7 @@ from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choos
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
-from gapindex.native.arrays import to_text
+from gapindex.support.arrays import to_text
 
 _DELIMITERS = (b",", b"\t", b";", b"|")
 _NO_DELIMITER = b"\x1f"  # for a table of one column, whose commas are text

@@ -19,7 +19,7 @@ from gapindex.corpus.records.chunks import (
     is_named,
 )
 from gapindex.corpus.sources import DocumentBatch, Source
-from gapindex.native.arrays import from_strings
+from gapindex.support.arrays import from_strings
 
 
 class ItemSource(Source):

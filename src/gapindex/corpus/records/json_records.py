@@ -16,7 +16,7 @@ from gapindex.corpus.records.items import chunks_of
 from gapindex.corpus.records.json_scanner import read_fields
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.text_window import TextWindow
-from gapindex.native.arrays import from_text
+from gapindex.support.arrays import from_text
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")
 _SPACE = re.compile(r"[\s\ufeff]*+")

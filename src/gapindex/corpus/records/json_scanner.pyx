@@ -10,7 +10,7 @@ import pyarrow as pa
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp
 
-from gapindex.native.interrupts cimport spend
+from gapindex.native.interrupts cimport count_work
 from gapindex.native.terms cimport Text, compare, text_of
 from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport load_word, store_word, trailing_zeros
@@ -230,7 +230,7 @@ cdef int read_lines(Text data, uint8_t* scratch, vector[JsonColumn]& columns) ex
         line.end = <const uint8_t*>memchr(line.at, c"\n", end - line.at)
         if line.end == NULL:
             line.end = end
-        spend(line.end - line.at)
+        count_work(line.end - line.at)
         peek(&line)
         if line.at < line.end:
             if not read_record(&line, columns, row):

@@ -16,7 +16,7 @@ from gapindex.corpus.records.chunks import STRING_TYPES
 from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
 from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
-from gapindex.native.arrays import from_numpy
+from gapindex.support.arrays import from_numpy
 
 _PERIOD = "pandas.period"
 

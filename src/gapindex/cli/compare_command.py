@@ -1,0 +1,189 @@
+"""The command that compares sizes."""
+
+import os
+import sys
+from contextlib import ExitStack, redirect_stdout
+from importlib.util import find_spec
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import click
+import pyarrow as pa
+
+from gapindex.cli.output import counted, json_option, print_json_rows, print_lines, print_table, visible
+from gapindex.errors import GapindexError, IndexNotFoundError
+from gapindex.report.comparison import By, Comparison, table_of
+from gapindex.report.id_lists import compare_named
+from gapindex.report.index_sizes import compare_index, split_bytes
+from gapindex.report.measuring import CODES
+from gapindex.store import layout
+from gapindex.store.snapshot import Snapshot
+
+_FORMATS = ("table", "json", "csv", "parquet")
+_PARTS = pa.schema([("part", pa.string()), ("bytes", pa.int64()), ("percent", pa.float64())])
+# A spreadsheet takes these for a formula, a number, a truth value or a date, even in quotes.
+_NOT_TEXT = r"(?i)^(\PL|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d)"
+
+
+class _UserPath(click.Path):
+    """Expands the `~` that a shell leaves alone, as in --output=~/sizes.csv."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(os.path.expanduser(value), param, ctx)
+
+
+_FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
+
+
+@click.command()
+@click.argument("sources", metavar="INDEX", nargs=-1, required=True, type=_UserPath(path_type=Path))
+@click.option("--by", type=click.Choice(["df", "term"]), help="By band of list length, or a row a list.")
+@click.option("--sizes", is_flag=True, help="Only where the index's bytes go.")
+@click.option("--universe", type=click.IntRange(0), help="For id lists: how many ids there could be.")
+@click.option("--format", "form", type=click.Choice(_FORMATS), help="By default as --output ends, or a table.")
+@json_option
+@click.option("--output", type=_FILE, help="Write to this file.")
+@click.option("--plot", "picture", type=_FILE, help="Also draw a .png, .svg or .pdf.")
+def compare(
+    sources: tuple[Path, ...],
+    by: By,
+    sizes: bool,
+    universe: int | None,
+    form: str | None,
+    as_json: bool,
+    output: Path | None,
+    picture: Path | None,
+) -> None:
+    """Show what the lists take under Golomb, varint and other codes.
+
+    In place of INDEX, give files of ascending ids, or folders or zips of them: text with a list a line (or one
+    list with an id a line), JSON, or numpy. - is standard input.
+    """
+    form = _format(form, as_json, output)
+    snapshot = _index_among(sources)
+    if snapshot is not None and universe is not None:
+        raise click.UsageError("--universe is for id lists: an index's is its number of documents")
+    if sizes and (snapshot is None or by or picture):
+        raise click.UsageError("--sizes takes an index, and neither --by nor --plot")
+    _check_targets(sources, output, picture)
+
+    if snapshot is not None and sizes:
+        _write([_parts(snapshot)], form, output)
+        return
+    comparison = _compare_files(sources, universe, by) if snapshot is None else compare_index(snapshot, by)
+    summary = (
+        f"{visible(Path(os.path.abspath(sources[0])).name)}{' and more' * (len(sources) > 1)}: "
+        f"{counted(comparison.lists, 'list')}, {counted(comparison.postings, 'posting')}, N = {comparison.universe:,}"
+    )
+    if picture:
+        from gapindex.report import plot
+
+        plot.save(comparison, summary, picture)
+    if form != "table" or by == "term":
+        _write([comparison.table()], form, output)
+    elif by == "df":
+        _write([f"{summary}; payload bits per posting", _side_by_side(comparison.by_df())], form, output)
+    else:
+        _write([summary, comparison.overall(), *([] if snapshot is None else [_parts(snapshot)])], form, output)
+
+
+def _format(form: str | None, as_json: bool, output: Path | None) -> str:
+    if as_json and form not in (None, "json"):
+        raise click.UsageError(f"--json and --format {form} disagree")
+    suffix = output.suffix[1:].lower() if output else ""
+    form = "json" if as_json else form or (suffix if suffix in _FORMATS else "table")
+    if form == "parquet" and output is None and sys.stdout.isatty():
+        raise click.UsageError("Parquet is not for a terminal: give --output")
+    return form
+
+
+def _index_among(sources: tuple[Path, ...]) -> Snapshot | None:
+    for source in sources:
+        if not source.exists() and str(source) != "-":
+            raise IndexNotFoundError(f"there is no index, and no file of ids, at {source}")
+        if (source / layout.MANIFEST).exists() or (source / layout.SEGMENTS).is_dir():
+            if len(sources) > 1:
+                raise click.UsageError(f"{source} is an index, which is compared on its own")
+            return Snapshot.latest(source.absolute())
+    return None
+
+
+def _check_targets(sources: tuple[Path, ...], output: Path | None, picture: Path | None) -> None:
+    """Before the work, and before anything is overwritten."""
+    taken = [source.resolve() for source in sources]
+    for target in filter(None, (output, picture)):
+        if any(map(target.resolve().is_relative_to, taken)):
+            raise click.UsageError(f"{target} would be written over, or among, the command's other files")
+        if not target.parent.is_dir():
+            raise click.UsageError(f"there is no folder {target.parent} to write {target.name} in")
+        taken.append(target.resolve())
+    if picture:
+        if find_spec("matplotlib") is None:
+            raise GapindexError("--plot needs matplotlib: pip install 'gapindex[plot]'")
+        from gapindex.report import plot
+
+        plot.check_format(picture)
+
+
+def _compare_files(sources: tuple[Path, ...], universe: int | None, by: By) -> Comparison:
+    from gapindex.report.list_files import read_lists
+
+    try:
+        comparison = compare_named(chain.from_iterable(map(read_lists, sources)), universe, by)
+    except TypeError as error:  # in a file, a value of the wrong type is bad input like any other
+        raise ValueError(str(error)) from None
+    if not comparison.lists:
+        raise IndexNotFoundError(f"there is no index, and no file of ids, in {sources[0]}")
+    return comparison
+
+
+def _parts(snapshot: Snapshot) -> pa.Table:
+    parts = {part: size for part, size in split_bytes(snapshot).items() if size}
+    total = sum(parts.values())
+    return table_of([(part, size, 100 * size / total) for part, size in parts.items()], _PARTS)
+
+
+def _side_by_side(bands: pa.Table) -> pa.Table:
+    """For the eye: a row a band, a column a code."""
+    facts = bands.select(["min_df", "max_df", "lists", "postings"]).schema
+    rows: dict[int, list[float]] = {}
+    for row in bands.to_pylist():
+        rows.setdefault(row["min_df"], [row[name] for name in facts.names]).append(row["bits_per_posting"])
+    return table_of(list(rows.values()), pa.schema([*facts, *(pa.field(code, pa.float64()) for code in CODES)]))
+
+
+def _write(sections: list[pa.Table | str], form: str, output: Path | None) -> None:
+    """The formats for programs take one table; that for people, any tables and lines."""
+    with ExitStack() as stack:
+        if output is not None:
+            stack.enter_context(redirect_stdout(stack.enter_context(output.open("w"))))
+        for number, section in enumerate(sections):
+            print_lines([""] if number else [])
+            if isinstance(section, str):
+                print_lines([section])
+            else:
+                _PRINTERS[form](section)
+
+
+def _print_csv(table: pa.Table) -> None:
+    import pyarrow.compute as pc
+    from pyarrow import csv
+
+    if "term" in table.column_names:
+        table = table.set_column(0, "term", pc.replace_substring_regex(table["term"], f"(?s){_NOT_TEXT}.*", r"'\0"))
+    csv.write_csv(table, sys.stdout.buffer)
+
+
+def _print_parquet(table: pa.Table) -> None:
+    import pyarrow.parquet as pq
+
+    pq.write_table(table, sys.stdout.buffer, compression="zstd")
+
+
+_PRINTERS = {
+    "table": print_table,
+    "json": print_json_rows,
+    "csv": _print_csv,
+    "parquet": _print_parquet,
+}

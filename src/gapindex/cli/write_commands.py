@@ -1,0 +1,167 @@
+"""The commands that build and change an index."""
+
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any, get_args
+
+import click
+
+import gapindex
+from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
+from gapindex.corpus import FileSource, ReadOptions, open_source
+from gapindex.postings.batch import Codec, Detail
+
+Command = Callable[..., Any]
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the index that is there.")
+codec_option = click.option("--codec", type=click.Choice(get_args(Codec)), help="adaptive is smaller and slower.")
+reorder_option = click.option(
+    "--reorder", is_flag=True, help="Put like documents together; pays with --codec adaptive."
+)
+threads_option = click.option("--threads", type=click.IntRange(1), help="The default is all cores.")
+_corpus_and_index = _together(click.argument("source", metavar="CORPUS", type=click.Path()), index_argument)
+_records = _together(
+    click.option(
+        "--records", is_flag=True, default=None, help="Read a folder's JSONL, CSV or Parquet files as records."
+    ),
+    click.option("--text-field", multiple=True, help="A field to index (default: text). Repeat for several."),
+    click.option("--id-field", help="The field that names a record (default: id, or else the row number)."),
+    click.option("--encoding", help="Read text in this encoding, and guess at none."),
+)
+_running = _together(
+    click.option("--strict", is_flag=True, help="Stop at any input that would be skipped, guessed at or repaired."),
+    threads_option,
+    click.option("--memory-mb", type=click.IntRange(1), help="Spill to disk beyond this (default: 512)."),
+    json_option,
+)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Leave the defaults to the library."""
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def report_built(index: gapindex.Index, as_json: bool) -> None:
+    facts = index.info()
+    if as_json:
+        print_json(facts)
+    else:
+        nouns = {"documents": "document", "stored_terms": "term", "stored_postings": "posting", "bytes": "byte"}
+        print_lines([", ".join(counted(facts[fact], noun) for fact, noun in nouns.items())])
+
+
+def _report_problems(count: int, index: str) -> None:
+    if count:
+        listing = f"gapindex problems {shlex.quote(index)}"
+        warn(f"{counted(count, 'problem')} (input skipped, guessed at or repaired); see `{listing}`")
+
+
+def _report_changes(changes: gapindex.Changes, index: str, as_json: bool) -> None:
+    if as_json:
+        print_json(asdict(changes))
+    else:
+        print_lines([f"{changes.added:,} added, {changes.replaced:,} replaced, {changes.deleted:,} deleted"])
+    _report_problems(changes.problems, index)
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise gapindex.GapindexError("--scheduler needs Dask: install gapindex with its `dask` extra") from None
+    with Client(address, timeout=10) as client:
+        yield client.get_executor()
+
+
+@click.command()
+@_corpus_and_index
+@overwrite_option
+@_records
+@click.option("--include", multiple=True, metavar="PATTERN", help="Only the files that match, as in .gitignore.")
+@click.option("--exclude", multiple=True, metavar="PATTERN", help="Not the files that match.")
+@click.option("--hidden", is_flag=True, help="Read entries whose names start with a dot.")
+@click.option("--follow-links", is_flag=True, help="Follow symbolic links.")
+@click.option("--max-document-bytes", type=click.IntRange(1), help="After decompression (default: 1 GiB).")
+@click.option("--case-sensitive", is_flag=True, help="Tell capitals from small letters.")
+@click.option("--fold-accents", is_flag=True, help="Let cafe find café.")
+@click.option("--underscore", is_flag=True, help="Keep snake_case as one word.")
+@click.option("--stemmer", metavar="LANGUAGE", help="Stem with Snowball, as in --stemmer english.")
+@click.option("--detail", type=click.Choice(get_args(Detail)), help="positions allows phrases (default: docs).")
+@codec_option
+@reorder_option
+@click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster that shares this file system.")
+@_running
+def build(source: str, index: str, scheduler: str | None, as_json: bool, **options: Any) -> None:
+    """Index CORPUS, a folder or a file of records, in the folder INDEX."""
+    with _cluster(scheduler) as executor:
+        built = gapindex.build(source, index, executor=executor, progress=sys.stderr.isatty(), **given(options))
+    report_built(built, as_json)
+    _report_problems(len(built.problems()), index)
+    folder, reading = os.path.expanduser(source), ReadOptions(**built.info()["reading"])
+    corpus = open_source(folder, reading, skip=built.path) if os.path.isdir(folder) else None
+    if isinstance(corpus, FileSource) and corpus.holds_only_records():
+        warn("hint: each file became one document; --records makes one of each record")
+
+
+@click.command()
+@_corpus_and_index
+@_records
+@_running
+def add(source: str, index: str, as_json: bool, **options: Any) -> None:
+    """Add the documents of CORPUS. One whose name is there already is replaced."""
+    _report_changes(gapindex.add(source, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
+
+
+@click.command()
+@_corpus_and_index
+@_running
+def update(source: str, index: str, as_json: bool, **options: Any) -> None:
+    """Bring INDEX in step with its CORPUS: new, changed and removed files."""
+    _report_changes(gapindex.update(source, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
+
+
+@click.command()
+@click.argument("names", nargs=-1, required=True)
+@index_argument
+@json_option
+def delete(names: tuple[str, ...], index: str, as_json: bool) -> int:
+    """Remove documents by name. Exits with 1 if some name was not there."""
+    changes = gapindex.delete(names, index)
+    _report_changes(changes, index, as_json)
+    for name in changes.not_found:
+        warn(f"no document is named {name!r}")
+    return 1 if changes.not_found else 0
+
+
+@click.command()
+@index_argument
+@reorder_option
+@codec_option
+@threads_option
+@json_option
+def compact(index: str, as_json: bool, **options: Any) -> None:
+    """Merge all segments into one, and drop the deleted documents."""
+    gapindex.compact(index, **given(options))
+    report_built(gapindex.open(index), as_json)
+
+
+COMMANDS = [build, add, update, delete, compact]

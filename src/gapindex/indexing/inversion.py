@@ -1,0 +1,146 @@
+"""From a corpus to one segment: threads read and invert batches, spill when full, and merge at the end."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import attrgetter
+
+import numpy as np
+import pyarrow as pa
+
+from gapindex.corpus import DocumentBatch, Problem, Source, TextColumn
+from gapindex.errors import CorpusError
+from gapindex.indexing.inverter import Inverter
+from gapindex.indexing.naming import with_row_numbers
+from gapindex.indexing.numbering import Numbering, check_room
+from gapindex.indexing.spilling import spill, write_merged
+from gapindex.indexing.token_lists import first_token_list
+from gapindex.indexing.writer_config import Progress, WriterConfig
+from gapindex.native.interrupts import check_interrupts
+from gapindex.store import layout
+from gapindex.store.documents import DocumentWriter
+from gapindex.store.list_streams import ListStream, in_batches
+from gapindex.store.manifest import SegmentEntry
+from gapindex.support import arrays, names
+from gapindex.support.cores import core_count
+from gapindex.support.workers import Workers
+from gapindex.text.scanner import LONGEST_TOKEN
+
+_THREAD_BYTES = 1 << 24  # with less memory than this, a thread would do little but spill
+
+
+@dataclass
+class Outcome:
+    segments: list[SegmentEntry]
+    problems: list[Problem] = field(default_factory=list)
+    has_row_numbers: bool = False
+
+
+class _Inversion:
+    """The threads share as many inverters. Ids are those of reading order, whichever inverter takes the batch."""
+
+    def __init__(self, config: WriterConfig, threads: int, first_row: int | None) -> None:
+        self.config, self.budget, self.first_row = config, config.memory_bytes // threads, first_row
+        self.idle: list[Inverter] = []
+        self._idle_lock = threading.Lock()
+        self.runs: list[ListStream] = []
+        self.numbering = Numbering()
+        self.has_row_numbers = False
+
+    def jobs(self, source: Source) -> Iterator[Callable[[], DocumentBatch]]:
+        return (partial(self._invert, number, read) for number, read in enumerate(source.jobs()))
+
+    def _invert(self, number: int, read: Callable[[], DocumentBatch]) -> DocumentBatch:
+        detail, count = self.config.settings.detail, 0
+        try:
+            batch = read()
+            count = len(batch.documents)
+            # Before the report, no later batch has ids, so none is in an idle inverter: each one's ids ascend.
+            inverter = self._take_inverter()
+        finally:  # the thread that is to raise the error may itself be waiting for this
+            self.numbering.report(number, count)
+        lengths, dropped = self._add(inverter, batch)
+        first = self.numbering.first_id(number)  # by now the batches before have as good as always been read
+        end = first + count
+        check_room(end)
+        inverter.number(first)
+        if inverter.nbytes <= self.budget:
+            with self._idle_lock:
+                self.idle.append(inverter)
+        else:
+            self.runs.append(spill(self.config.index, [in_batches(inverter.finish())], end, detail, Workers(1)))
+
+        self.has_row_numbers |= batch.documents["name"].null_count > 0
+        rows = batch.documents if self.first_row is None else with_row_numbers(batch.documents, self.first_row + first)
+        unknown = pa.nulls(len(rows), pa.int64())
+        length = unknown if detail == "docs" else arrays.from_numpy(lengths)
+        if not self.config.keeps_times:
+            rows = rows.set_column(rows.schema.get_field_index("mtime_ns"), "mtime_ns", unknown)
+        problems = batch.problems + [_long_tokens(rows, row, dropped[row]) for row in np.flatnonzero(dropped).tolist()]
+        return DocumentBatch(rows.append_column("length", length), [], problems, batch.nbytes)
+
+    def _take_inverter(self) -> Inverter:
+        """The emptiest, so that they all take as long to finish."""
+        with self._idle_lock:
+            self.idle.sort(key=attrgetter("nbytes"), reverse=True)
+            return (
+                self.idle.pop()
+                if self.idle
+                else Inverter(self.config.analyzer, self.config.settings.detail, self.budget)
+            )
+
+    def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
+        if self.config.settings.text.kind != "builtin":
+            return inverter.add_token_lists(zip(*map(self._token_lists, batch.fields), strict=True))
+        if (row := first_token_list(batch)) is not None:
+            place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
+            raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
+        return inverter.add_texts(batch.fields, len(batch.documents))
+
+    def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:
+        for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:
+            check_interrupts()
+            if isinstance(text, list) or not text:
+                yield text or []
+            elif self.config.analyzer.reads_text:
+                yield self.config.analyzer.tokenize(text if isinstance(text, str) else text.decode("utf-8", "replace"))
+            else:
+                raise CorpusError("this index has its user's own tokens: give token lists, or texts and `tokenizer=`")
+
+
+def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:
+    name = rows["name"][row].as_py() or rows["file"][row].as_py() or ""
+    return Problem(names.unescape(name), "repaired", "long tokens", f"{count} over {LONGEST_TOKEN} bytes dropped")
+
+
+def refuse_problems(problems: list[Problem]) -> None:
+    if problems:
+        name, _, reason, detail = problems[0]
+        raise CorpusError(f"{name}: {reason}{detail and f' ({detail})'}; strict mode makes this an error")
+
+
+def read_segment(
+    source: Source, config: WriterConfig, first_row: int | None, progress: Progress | None = None
+) -> Outcome:
+    """Documents that have no name are numbered from `first_row`, or left without one if that is None."""
+    config.analyzer.stemmer()  # one that cannot serve is better known before the reading
+    folder = layout.new_segment_folder(config.index)
+    problems: list[Problem] = []
+    done, total = 0, source.total_bytes() if progress else None
+    threads = config.threads or min(core_count(), 1 + config.memory_bytes // _THREAD_BYTES)
+    inversion = _Inversion(config, threads, first_row)
+    with Workers(threads) as workers, inversion.numbering, DocumentWriter(folder) as documents:
+        for batch in workers.run(inversion.jobs(source)):
+            if config.strict:
+                refuse_problems(batch.problems)
+            problems += batch.problems
+            documents.write(batch.documents)
+            done += batch.nbytes
+            if progress:
+                progress(done, total)
+        finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
+        streams = [*inversion.runs, *map(in_batches, finishing)]
+        entry = write_merged(folder, streams, documents.count, config.settings, workers)
+        entry = replace(entry, files=entry.files | {layout.DOCUMENTS: documents.finish()})
+    return Outcome([entry], problems, inversion.has_row_numbers)

@@ -1,0 +1,32 @@
+"""The `progress` argument: nothing, a function of the user's, or a bar on standard error."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gapindex.indexing.writer_config import Progress
+
+
+@contextmanager
+def reporting(progress: bool | Progress) -> Iterator[Progress | None]:
+    if callable(progress) or not progress:
+        yield progress or None
+        return
+    from rich import console
+    from rich import progress as bars
+
+    columns = (
+        bars.SpinnerColumn(),
+        "{task.description}",
+        bars.BarColumn(),
+        bars.DownloadColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    with bars.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Listing", total=None)
+
+        def report(done: int, total: int | None) -> None:
+            # One byte short of the total, the clock keeps running through the merge at the end.
+            finished = done == total
+            bar.update(task, description="Writing" if finished else "Reading", completed=done - finished, total=total)
+
+        yield report

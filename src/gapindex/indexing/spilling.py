@@ -1,0 +1,57 @@
+"""Sorted runs on disk, for lists that do not fit in memory, and the merge that ends in a segment's lists."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from gapindex.postings import combine
+from gapindex.postings.batch import Detail, ListBatch
+from gapindex.store import layout
+from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.list_streams import ListStream, aligned
+from gapindex.store.list_writer import EncodedBatch, encode, write_lists
+from gapindex.store.manifest import SegmentEntry, Settings
+from gapindex.store.mapped_file import map_files
+from gapindex.support.workers import Workers
+
+Merge = Callable[[list[ListBatch]], ListBatch]
+
+FAN_IN = 32  # bounds the open files and the batches in memory
+
+
+def spill(
+    index: Path,
+    streams: Sequence[ListStream],
+    universe: int,
+    detail: Detail,
+    workers: Workers,
+    merge: Merge = combine.merge,
+) -> ListStream:
+    """Write the streams' merge as a segment that no manifest will name. The run holds nothing until it is read."""
+    folder = layout.new_segment_folder(index)
+    return read_run(folder, write_merged(folder, streams, universe, Settings(detail=detail), workers, merge), detail)
+
+
+def read_run(folder: Path, entry: SegmentEntry, detail: Detail) -> Iterator[ListBatch]:
+    yield from TermDictionary(map_files(folder, entry.files), entry.documents).batches(detail)
+
+
+def write_merged(
+    folder: Path,
+    streams: Sequence[ListStream],
+    universe: int,
+    settings: Settings,
+    workers: Workers,
+    merge: Merge = combine.merge,
+) -> SegmentEntry:
+    """Write the lists of streams that cover different documents into a segment's folder."""
+    index = folder.parent.parent
+    while len(streams) > FAN_IN:
+        count = min(FAN_IN, len(streams) - FAN_IN + 1)
+        streams = [*streams[count:], spill(index, streams[:count], universe, settings.detail, workers, merge)]
+
+    def merge_and_encode(parts: list[ListBatch]) -> EncodedBatch:
+        return encode(merge(parts), universe, settings.codec)
+
+    batches = workers.run(partial(merge_and_encode, parts) for parts in aligned(streams))
+    return write_lists(folder, batches, universe, settings)

@@ -1,0 +1,37 @@
+"""What a write needs to know, wherever it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gapindex.store.manifest import Settings
+from gapindex.text.analyzer import Analyzer
+
+# Told the bytes read so far and their total, where that is known.
+Progress = Callable[[int, int | None], None]
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What `add`, `update` or `delete` did, counted in documents."""
+
+    added: int = 0
+    replaced: int = 0
+    deleted: int = 0
+    problems: int = 0  # rows of `Index.problems()` that this reading gave
+    not_found: tuple[str, ...] = ()  # names that `delete` was given and the index did not have
+
+
+@dataclass(frozen=True)
+class WriterConfig:
+    index: Path
+    settings: Settings
+    analyzer: Analyzer
+    threads: int | None
+    memory_bytes: int
+    strict: bool = False
+    keeps_times: bool = True  # without a modification time, a document is none of `update`'s business
+
+    def for_drafts(self) -> "WriterConfig":
+        """For segments that will be merged at once: the codec that is quickest to write and read."""
+        return replace(self, settings=replace(self.settings, codec="golomb"))

@@ -1,0 +1,54 @@
+"""Many lists at once, decoded and in columns: the form in which they pass between inverting, merging and storing."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from gapindex.support.arrays import Ids, Offsets
+
+Codec = Literal["golomb", "adaptive"]
+Detail = Literal["docs", "freqs", "positions"]
+
+MAX_UNIVERSE = 1 << 32
+BATCH_POSTINGS = 1 << 18  # enough to hide the cost of Python, little enough to stay in cache
+
+
+@dataclass(frozen=True)
+class ListBatch:
+    """The i-th term has ids[starts[i] : starts[i + 1]]. Terms ascend by their UTF-8 bytes, and none lacks an id."""
+
+    terms: pa.Array  # string or large_string
+    starts: Offsets  # from 0 to len(ids)
+    ids: Ids
+    frequencies: Ids | None = None  # one for each id
+    position_starts: Offsets | None = None  # by term, as `starts` is
+    positions: Ids | None = None  # for each id in turn, as many as its frequency, ascending
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def df(self) -> Offsets:
+        return np.diff(self.starts)
+
+    def slice(self, first: int, end: int) -> "ListBatch":
+        def cut(starts: Offsets, values: Ids) -> tuple[Offsets, Ids]:
+            return starts[first : end + 1] - starts[first], values[starts[first] : starts[end]]
+
+        frequencies = None if self.frequencies is None else self.frequencies[self.starts[first] : self.starts[end]]
+        positions: tuple[Offsets | None, Ids | None] = None, None
+        if self.position_starts is not None and self.positions is not None:
+            positions = cut(self.position_starts, self.positions)
+        return ListBatch(self.terms.slice(first, end - first), *cut(self.starts, self.ids), frequencies, *positions)
+
+
+def batch_bounds(starts: Offsets, most: int) -> list[tuple[int, int]]:
+    """Group consecutive lists into ranges of about `most` items. A longer list stands alone."""
+    bounds, first = [], 0
+    while first < len(starts) - 1:
+        end = max(first + 1, int(np.searchsorted(starts, starts[first] + most, "right")) - 1)
+        bounds.append((first, end))
+        first = end
+    return bounds

@@ -1,0 +1,1 @@
+# Native callers only: see batch_builder.pxd.

@@ -1,0 +1,1 @@
+"""The codes for a block of ids, a module each. codec.pxd is their interface."""

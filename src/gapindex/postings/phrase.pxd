@@ -1,6 +1,0 @@
-from gapindex.native.vectors cimport vector
-from gapindex.postings.positions cimport Word
-from gapindex.postings.sets cimport IdSet
-
-
-cdef IdSet phrase_set(vector[Word]& words, IdSet holders, owner)

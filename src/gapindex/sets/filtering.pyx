@@ -1,0 +1,106 @@
+"""The inner loops of set operations on arrays of ids."""
+
+from libc.string cimport memcpy, memmove
+from libcpp.algorithm cimport lower_bound
+
+from gapindex.native.cpu cimport use_avx2
+from gapindex.native.interrupts cimport count_work
+from gapindex.postings.bits cimport BLOCK
+from gapindex.postings.cursor cimport rank_in_block
+
+
+cdef extern from "gapindex/sets/filtering_avx2.h" nogil:
+    size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept)
+
+
+cdef size_t filter_by_block(
+    const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
+) noexcept nogil:
+    """Judge the candidates up to the last of BLOCK ids, and return how many those were.
+
+    One is appended at `kept` if its being in the block is as `wanted`. That may be in place.
+    """
+    if use_avx2:
+        return filter_avx2(block, candidates, count, wanted, kept)
+    cdef uint32_t* out = kept[0]
+    cdef uint32_t candidate
+    cdef size_t i = 0
+    while i < count and candidates[i] <= block[BLOCK - 1]:
+        candidate = candidates[i]
+        out[0] = candidate
+        out += (block[rank_in_block(block, candidate)] == candidate) == wanted
+        i += 1
+    kept[0] = out
+    return i
+
+
+cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil:
+    cdef uint32_t padded[BLOCK]
+    cdef uint32_t* kept = candidates.data()
+    cdef const uint32_t* end = ids + count
+    cdef size_t i, done = 0, total = candidates.size()
+    while done < total and ids < end:
+        if end - ids > BLOCK and ids[BLOCK - 1] < candidates[done]:
+            ids = lower_bound(ids + BLOCK, end, candidates[done])
+        elif end - ids >= BLOCK:
+            done += filter_by_block(ids, candidates.data() + done, total - done, wanted, &kept)
+            ids += BLOCK
+        else:
+            for i in range(BLOCK):
+                padded[i] = ids[min(i, <size_t>(end - ids - 1))]
+            done += filter_by_block(padded, candidates.data() + done, total - done, wanted, &kept)
+            break
+    finish_filtering(candidates, done, kept, wanted)
+
+
+cdef void finish_filtering(Ids& candidates, size_t done, uint32_t* kept, bint wanted) noexcept nogil:
+    """Close up the candidates, of which all but the first `done` lie beyond the set."""
+    cdef size_t beyond = 0 if wanted else candidates.size() - done
+    if beyond:
+        memmove(kept, candidates.data() + done, 4 * beyond)
+    candidates.truncate(kept - candidates.data() + beyond)
+
+
+cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil:
+    cdef uint32_t* ids = candidates.data()
+    cdef uint32_t candidate
+    cdef size_t i, kept = 0
+    for i in range(candidates.size()):
+        candidate = ids[i]
+        ids[kept] = candidate
+        kept += <bint>(words[candidate >> 6] >> (candidate & 63) & 1) == wanted
+    candidates.truncate(kept)
+
+
+cdef size_t unite(const uint32_t* ids, size_t left, size_t middle, size_t end, uint32_t* out) noexcept nogil:
+    cdef size_t right = middle, count = 0
+    cdef uint32_t a, b
+    while left < middle and right < end:
+        a, b = ids[left], ids[right]
+        out[count] = min(a, b)
+        count += 1
+        left += a <= b
+        right += b <= a
+    if right < end:
+        left, middle = right, end
+    if left < middle:
+        memcpy(out + count, ids + left, 4 * (middle - left))
+    return count + middle - left
+
+
+cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil:
+    """Make one ascending run, without repeats, of the runs that end at `ends`."""
+    cdef Ids merged
+    cdef size_t pair, start, middle, end, count
+    while ends.size() > 1:
+        merged.resize(ids.size())
+        start = count = 0
+        for pair in range((ends.size() + 1) // 2):
+            middle, end = ends[2 * pair], ends[min(2 * pair + 1, ends.size() - 1)]
+            count += unite(ids.data(), start, middle, end, merged.data() + count)
+            start, ends[pair] = end, count
+        ends.resize((ends.size() + 1) // 2)
+        merged.resize(count)
+        ids.swap(merged)
+        count_work(3 * count)
+    return 0

@@ -1,0 +1,1 @@
+"""The term dictionary: from a term to its lists."""

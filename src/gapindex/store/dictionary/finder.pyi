@@ -1,0 +1,9 @@
+from gapindex.sets.id_set import IdSet
+from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.support.arrays import Ids
+
+class Finder:
+    universe: int
+    def __init__(self, pages: TermDictionary) -> None: ...
+    def term(self, term: bytes) -> IdSet: ...
+    def frequencies(self, term: bytes) -> Ids: ...

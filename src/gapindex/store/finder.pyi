@@ -1,9 +1,0 @@
-from gapindex.native.arrays import Ids
-from gapindex.postings.sets import IdSet
-from gapindex.store.pages import Pages
-
-class Finder:
-    universe: int
-    def __init__(self, pages: Pages) -> None: ...
-    def term(self, term: bytes) -> IdSet: ...
-    def frequencies(self, term: bytes) -> Ids: ...

@@ -1,0 +1,115 @@
+"""Parquet files, written in row groups of one size and read through their checksums."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gapindex.store.durable import Output, Seal
+from gapindex.store.mapped_file import MappedFile
+
+GROUP_ROWS = 8192
+
+
+class TableWriter:
+    """The file's bytes depend on the rows alone, not on how they were handed in."""
+
+    def __init__(self, path: Path, schema: pa.Schema, **encoding: Any) -> None:
+        self._pending: list[pa.Table] = []
+        self._pending_rows = 0
+        with ExitStack() as stack:
+            self._output = stack.enter_context(Output(path))
+            self._sink = io.BytesIO()  # Arrow never meets the disk, so a failure leaves it nothing to flush later
+            self._writer = pq.ParquetWriter(self._sink, schema, store_schema=False, **encoding)
+            self._open = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._open, suppress(pa.ArrowException):
+            self._writer.close()
+
+    def write(self, rows: pa.Table) -> None:
+        self._pending.append(rows)
+        self._pending_rows += len(rows)
+        if self._pending_rows >= GROUP_ROWS:
+            self._write_groups(self._pending_rows // GROUP_ROWS * GROUP_ROWS)
+
+    def _write_groups(self, count: int) -> None:
+        rows = pa.concat_tables(self._pending)
+        for first in range(0, count, GROUP_ROWS):
+            self._writer.write_table(rows.slice(first, GROUP_ROWS).combine_chunks())
+            self._drain()
+        self._pending, self._pending_rows = [rows.slice(count)], len(rows) - count
+
+    def _drain(self) -> None:
+        self._output.write(self._sink.getvalue())
+        self._sink.seek(0)
+        self._sink.truncate()
+
+    def finish(self, metadata: Mapping[str, str] | None = None) -> Seal:
+        if self._pending_rows:
+            self._write_groups(self._pending_rows)
+        if metadata:
+            self._writer.add_key_value_metadata(metadata)
+        self._writer.close()
+        self._drain()
+        return self._output.seal
+
+
+class _CheckedReader(io.RawIOBase):
+    def __init__(self, file: MappedFile) -> None:
+        self._file, self._at = file, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._at = offset + (0, self._at, self._file.size)[whence]
+        return self._at
+
+    def read(self, size: int = -1) -> bytes:
+        start, self._at = self._at, self._file.size if size < 0 else min(self._file.size, self._at + size)
+        return self._file.read(start, self._at)
+
+
+class TableReader:
+    """Holds no lock and uses no thread of Arrow's, so it is safe across threads and fork."""
+
+    def __init__(self, file: MappedFile) -> None:
+        self.file = file
+        self._footer: pq.FileMetaData | None = None
+
+    @contextmanager
+    def _parquet(self) -> Iterator[pq.ParquetFile]:
+        try:
+            yield pq.ParquetFile(_CheckedReader(self.file), metadata=self._footer, pre_buffer=False)
+        except MemoryError:
+            raise
+        except (pa.ArrowException, OSError) as error:
+            raise self.file.damaged(error) from error
+
+    @property
+    def footer(self) -> pq.FileMetaData:
+        if self._footer is None:
+            with self._parquet() as parquet:
+                self._footer = parquet.metadata
+        return self._footer
+
+    def _read(self, groups: Sequence[int], columns: Sequence[str] | None) -> pa.Table:
+        with self._parquet() as parquet:
+            return parquet.read_row_groups(groups, columns, use_threads=False)
+
+    def group(self, number: int, columns: Sequence[str] | None = None) -> pa.Table:
+        if number >= self.footer.num_row_groups:
+            raise self.file.damaged(f"it has no row group {number}")
+        return self._read([number], columns)
+
+    def groups(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        return map(partial(self.group, columns=columns), range(self.footer.num_row_groups))

@@ -1,0 +1,1 @@
+"""What every layer may use: argument checks, Arrow helpers, names as stored, and worker threads."""
