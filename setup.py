@@ -29,7 +29,7 @@ def extension(name: str, sources: list[str], language: str | None = None) -> Ext
         sources,
         language=language,
         include_dirs=[str(SOURCE)],
-        depends=[str(header) for source in sources for header in sorted(Path(source).parent.glob("*.h"))],
+        depends=[str(header) for header in sorted(SOURCE.rglob("*.h"))],
         # No fused multiply-add: an index has the same bytes on every processor.
         extra_compile_args=[*OPTIMISATION, "-ffp-contract=off"] + (["-std=c++17"] if language else []),
     )

@@ -39,6 +39,12 @@ def zipf_texts(count, seed=0, length=30):
     ]
 
 
+def topical_texts(count, seed=0):
+    """Each text is on one of some topics, which take turns: reordering pays."""
+    rng = random.Random(seed)
+    return [" ".join(f"t{topic}w{rng.randrange(40)}" for _ in range(25)) for topic in rng.choices(range(16), k=count)]
+
+
 def inverted(texts):
     lists = defaultdict(list)
     for row, text in enumerate(texts):

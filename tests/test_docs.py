@@ -1,13 +1,17 @@
 import doctest
+import inspect
 import os
 import re
 import subprocess
 import sys
+from operator import itemgetter
 from pathlib import Path
 
+import click
 import pytest
 
 import gapindex
+from gapindex.cli import commands
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,7 +50,63 @@ def test_links_lead_somewhere(page):
             assert re.search(f"(?im)^#+ {anchor.replace('-', ' ')}$", target.read_text())
 
 
-def test_every_public_name_is_in_the_manual():
-    manual = "".join(page.read_text() for page in PAGES)
-    methods = [name for kind in (gapindex.Index, gapindex.PostingList) for name in vars(kind) if name[0] != "_"]
-    assert not [name for name in (*gapindex.__all__, *gapindex.codes.__all__, *methods) if name not in manual]
+def public_things():
+    for module in (gapindex, gapindex.codes):
+        for name in set(module.__all__) - {"codes"}:
+            yield name, (thing := getattr(module, name))
+            if isinstance(thing, type) and not issubclass(thing, Exception):
+                members = ((member, getattr(thing, member)) for member in dir(thing) if member[0] != "_")
+                yield from (
+                    (f"{name}.{member}", each)
+                    for member, each in members
+                    if callable(each) or inspect.isdatadescriptor(each)
+                )
+
+
+PUBLIC = dict(sorted(public_things(), key=itemgetter(0)))
+
+
+def parameters_of(thing):
+    if (
+        thing is gapindex.Index
+        or not callable(thing)
+        or (isinstance(thing, type) and "__init__" not in dir_of_ours(thing))
+    ):
+        return []
+    return [name for name in inspect.signature(thing).parameters if name != "self"]
+
+
+def dir_of_ours(kind):
+    return {name for base in kind.__mro__ if base.__module__.startswith("gapindex") for name in vars(base)}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_explains_every_parameter(name):
+    text = inspect.getdoc(PUBLIC[name])
+    assert text
+    assert ".md" not in text, "a wheel has no manual to point to"
+    section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
+    explained = [
+        each for names in re.findall(r"^\*?(\w[\w, ]*) :.*\n +\S", section, re.M) for each in names.split(", ")
+    ]
+    assert explained == parameters_of(PUBLIC[name])
+
+
+@pytest.mark.usefixtures("in_a_checkout")
+@pytest.mark.parametrize("name", [name for name, thing in PUBLIC.items() if ">>>" in (thing.__doc__ or "")])
+def test_a_docstrings_example(name):
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {"gapindex": gapindex}, name, None, 0)
+    assert not doctest.DocTestRunner().run(example).failed
+
+
+def test_the_manual_names_everything_public_as_code():
+    code = re.findall(r"(?<!`)`([^`\n]+)`", "".join(page.read_text() for page in PAGES))
+    named = {name for span in code for name in re.findall(r"(?:^|\.)(\w+)(?=$|\(|\.)", span)}
+    assert not {name.rpartition(".")[2] for name in PUBLIC} - named
+
+
+def test_every_flag_has_help():
+    for name in commands.list_commands(None):
+        command = commands.get_command(None, name)
+        assert command.help
+        assert not [each.name for each in command.params if isinstance(each, click.Option) and not each.help]

@@ -1,29 +1,49 @@
 """A small, fast inverted index on Golomb-coded gaps.
 
-The names in `__all__`, here and in `gapindex.codes`, are the public ones. Every other module is private.
+`build` makes an index and `open` opens one; both give an `Index` to search. `PostingList` is the compressor on its
+own, and `gapindex.codes` has the textbook integer codes. The names in `__all__`, here and there, are the public ones.
 """
 
-from gapindex import codes
-from gapindex.errors import CorpusError, CorruptIndexError, GapindexError, GapindexWarning, IndexLockedError, QueryError
-from gapindex.exchange.exporting import export_index
-from gapindex.exchange.importing import import_index
-from gapindex.index import Index, open
-from gapindex.indexing.writer_config import Changes
-from gapindex.query.tree import Phrase, Prefix, Query, Term
-from gapindex.report.id_lists import compare
-from gapindex.sets.posting_list import PostingList
-from gapindex.writing import add, build, compact, delete, update
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gapindex import moved_modules
+from gapindex.errors import (
+    ClosedIndexError,
+    CorpusError,
+    CorruptIndexError,
+    GapindexError,
+    GapindexWarning,
+    IndexExistsError,
+    IndexLockedError,
+    IndexNotFoundError,
+    QueryError,
+)
+
+if TYPE_CHECKING:
+    from gapindex import codes
+    from gapindex.exchange.exporting import export_index
+    from gapindex.exchange.importing import import_index
+    from gapindex.index import Index, open
+    from gapindex.indexing.change_counts import Changes
+    from gapindex.query.tree import Phrase, Prefix, Query, Term
+    from gapindex.report.id_lists import compare
+    from gapindex.sets.posting_list import PostingList
+    from gapindex.writing import add, build, compact, delete, update
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Changes",
+    "ClosedIndexError",
     "CorpusError",
     "CorruptIndexError",
     "GapindexError",
     "GapindexWarning",
     "Index",
+    "IndexExistsError",
     "IndexLockedError",
+    "IndexNotFoundError",
     "Phrase",
     "PostingList",
     "Prefix",
@@ -41,3 +61,33 @@ __all__ = [
     "open",
     "update",
 ]
+
+# Each is imported when it is first used: numpy and pyarrow take longer to load than a search takes.
+_HOMES = {
+    "exchange.exporting": ("export_index",),
+    "exchange.importing": ("import_index",),
+    "index": ("Index", "open"),
+    "indexing.change_counts": ("Changes",),
+    "query.tree": ("Phrase", "Prefix", "Query", "Term"),
+    "report.id_lists": ("compare",),
+    "sets.posting_list": ("PostingList",),
+    "writing": ("add", "build", "compact", "delete", "update"),
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # which would otherwise take any name for one of ours
+
+    def __getattr__(name: str) -> object:
+        if name == "codes":
+            return import_module("gapindex.codes")
+        for module, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"gapindex.{module}"), name))
+        raise AttributeError(f"module 'gapindex' has no attribute {name!r}")
+
+
+moved_modules.register()

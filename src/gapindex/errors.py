@@ -1,15 +1,23 @@
-"""The errors that gapindex raises. A wrong argument is a plain ValueError or TypeError."""
+"""The errors and the warning of gapindex. A wrong argument is a plain ValueError or TypeError."""
 
 import sys
 import warnings
 
 
 class GapindexError(Exception):
-    """The base of every error below."""
+    """The base of every error of gapindex's own. A failing disk is an OSError."""
 
 
 class QueryError(GapindexError):
-    """A query that cannot be answered. `position` counts characters from 0; it is None for query objects."""
+    """A query that cannot be answered.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    position : int or None
+        Where in the query's text, in characters from 0; None for query objects. It is kept as an attribute.
+    """
 
     def __init__(self, message: str, position: int | None = None) -> None:
         super().__init__(message, position)
@@ -20,11 +28,11 @@ class QueryError(GapindexError):
 
 
 class CorpusError(GapindexError):
-    """Input that cannot be read as it stands."""
+    """Input that cannot be read as it stands. The message names the file and the line."""
 
 
 class CorruptIndexError(GapindexError):
-    """CompressedSet bytes that are damaged, missing, or in a format newer than this release."""
+    """Stored bytes that are damaged, missing, or in a format newer than this release."""
 
 
 class IndexLockedError(GapindexError):
@@ -36,7 +44,11 @@ class IndexNotFoundError(GapindexError, FileNotFoundError):
 
 
 class IndexExistsError(GapindexError, FileExistsError):
-    """The path holds an index, or other files, that a build must not replace."""
+    """The path holds an index, or other files, that a build or an export must not replace."""
+
+
+class ClosedIndexError(GapindexError, ValueError):
+    """An Index was used after `close`, or was unpickled after its snapshot had been cleared away."""
 
 
 class MalformedListError(CorruptIndexError, ValueError):

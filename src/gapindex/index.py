@@ -1,50 +1,50 @@
-"""Reading an index."""
+"""Reading an index. A search needs neither numpy nor pyarrow, so what needs them is imported where it is used."""
+
+from __future__ import annotations
 
 import json
 import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-import numpy as np
-import pyarrow as pa
-
-from gapindex.errors import CorruptIndexError, GapindexError, QueryError
+from gapindex.errors import ClosedIndexError, CorruptIndexError, QueryError
 from gapindex.query.searcher import Searcher
 from gapindex.query.tree import Query, Term
-from gapindex.report.comparison import By
-from gapindex.report.index_sizes import compare_index, split_bytes
-from gapindex.sets.id_set import IdSet, from_ids
 from gapindex.store import manifest as manifests
-from gapindex.store.dictionary import terms_file
-from gapindex.store.list_streams import all_lists
-from gapindex.store.list_writer import encode
 from gapindex.store.snapshot import Snapshot
-from gapindex.store.verify import verify
-from gapindex.support.arguments import as_bounded, as_unsigned
-from gapindex.support.arrays import Ids
 from gapindex.text.analyzer import Analyzer, Tokenizer
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from gapindex.sets.id_set import IdSet
+    from gapindex.support.arrays import Ids
 
 StrPath = str | os.PathLike[str]
 DEFAULT_CACHE_MB = 64
 
 
-class ClosedIndexError(GapindexError, ValueError):
-    """An Index was used after `close`."""
-
-
 class Index:
-    """An index as it was when it was opened, whatever is written to it afterwards. Threads may share one.
+    """An index as it was when it was opened, whatever is written to it afterwards.
 
-    Get one from `gapindex.open` or `gapindex.build`.
+    Get one from `gapindex.open` or `gapindex.build`. Threads may share it, it survives a fork, and it pickles. It is a
+    context manager, and ``len(index)`` is the number of its live documents, whose ids run from 0. Every method raises
+    `ClosedIndexError` after `close`, and `CorruptIndexError` if bytes that it needs are damaged.
+
+    Examples
+    --------
+    >>> index = gapindex.build({"a": "fig plum", "b": "fig kiwi"}, "fruit.idx")
+    >>> index.names(index.search("fig -plum"))
+    ['b']
     """
 
     def __init__(self, snapshot: Snapshot, tokenizer: Tokenizer | None, cache_mb: float) -> None:
         self._path, self._cache_mb = snapshot.folder, cache_mb
         # A call takes its own reference, so the files stay mapped until the last one has returned.
         self._searcher: Searcher | None = Searcher(
-            snapshot, Analyzer(snapshot.settings.text, tokenizer), int(min(cache_mb * 2**20, sys.maxsize))
+            snapshot, Analyzer(snapshot.settings.text, tokenizer), _in_bytes(cache_mb)
         )
         self._why_closed = "is closed"
 
@@ -54,6 +54,7 @@ class Index:
         return searcher
 
     def close(self) -> None:
+        """Let go of the files and the caches. A query that another thread has begun still finishes."""
         self._searcher = None
 
     def __enter__(self) -> Self:
@@ -76,87 +77,272 @@ class Index:
 
     @property
     def path(self) -> Path:
+        """The index's folder, as an absolute path."""
         return self._path
 
     def search(self, query: str | Query, *, within: Iterable[int] | None = None, limit: int | None = None) -> Ids:
-        """The ids of the matching documents, ascending: all of them, or the first `limit`."""
-        searcher = self._searcher or self._open()  # a call less is a twentieth of a short query
-        most = sys.maxsize if limit is None else as_bounded(limit, "limit", 0, sys.maxsize)
-        return searcher.search(query, None if within is None else _as_sets(within, searcher.snapshot), most)
+        """Find every document that matches a query.
+
+        Parameters
+        ----------
+        query : str or Query
+            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+        within : iterable of int, optional
+            Search only these ids, given in any order.
+        limit : int, optional
+            Return only the first so many hits.
+
+        Returns
+        -------
+        numpy.ndarray of uint32
+            The hits' ids, ascending. `names` gives their names.
+
+        Raises
+        ------
+        QueryError
+            If the query is malformed, too large, or needs positions that the index lacks.
+
+        Examples
+        --------
+        >>> index = gapindex.build(["spin lock", "spinning top", "lock"], "words.idx")
+        >>> index.search("spin* AND NOT top")
+        array([0], dtype=uint32)
+        """
+        searcher = self._searcher or self._open()  # spares an open index the call, which short queries would feel
+        sets = None if within is None else _as_sets(within, searcher.snapshot)
+        return searcher.search(query, sets, sys.maxsize if limit is None else _checked_limit(limit))
 
     def count(self, query: str | Query, *, within: Iterable[int] | None = None) -> int:
+        """Count the documents that match a query, without listing them.
+
+        Parameters
+        ----------
+        query : str or Query
+            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+        within : iterable of int, optional
+            Search only these ids, given in any order.
+
+        Returns
+        -------
+        int
+            As ``len(index.search(query))``.
+
+        Raises
+        ------
+        QueryError
+            If the query is malformed, too large, or needs positions that the index lacks.
+        """
         searcher = self._searcher or self._open()
         return searcher.count(query, None if within is None else _as_sets(within, searcher.snapshot))
 
     def explain(self, query: str | Query) -> str:
-        """The query as it was understood, and under it how many documents each of its parts matches."""
+        """Show how a query is understood.
+
+        Parameters
+        ----------
+        query : str or Query
+            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+
+        Returns
+        -------
+        str
+            The query in the index's own terms, and under it how many documents each of its parts matches.
+
+        Raises
+        ------
+        QueryError
+            If the query is malformed, too large, or needs positions that the index lacks.
+        """
         return self._open().explain(query)
 
     def names(self, ids: Iterable[int]) -> list[str]:
-        """The documents' relative paths or record ids, in the order asked for."""
+        """Look up documents' names, which unlike ids stay the same when the index changes.
+
+        Parameters
+        ----------
+        ids : iterable of int
+            In any order, and any of them several times.
+
+        Returns
+        -------
+        list of str
+            Relative paths, record ids or row numbers, in the order asked for.
+
+        Raises
+        ------
+        ValueError
+            If an id is not one of the index's.
+        """
+        import numpy as np
+
         snapshot = self._open().snapshot
-        wanted = _checked(ids, snapshot)
+        wanted = _checked_ids(ids, snapshot)
         if (wanted[1:] >= wanted[:-1]).all():
-            return snapshot.names(wanted)
+            return snapshot.names(wanted.data)
         ascending, places = np.unique(wanted, return_inverse=True)
-        return list(map(snapshot.names(ascending).__getitem__, places.tolist()))
+        return list(map(snapshot.names(ascending.data).__getitem__, places.tolist()))
 
     def postings(self, term: str) -> Ids:
-        """The ids of one term, exactly as `terms()` has it."""
+        """Decode one term's list.
+
+        Parameters
+        ----------
+        term : str
+            Exactly as `terms` has it: it is not tokenised.
+
+        Returns
+        -------
+        numpy.ndarray of uint32
+            The ids of the documents that have the term, ascending; none for an unknown term.
+        """
         try:
             return self.search(Term(term, exact=True))
         except QueryError:  # it is empty, or too long to be a term
+            import numpy as np
+
             return np.zeros(0, np.uint32)
 
     def frequencies(self, term: str) -> Ids:
-        """How often the term occurs in each document of `postings(term)`."""
+        """Decode how often a term occurs in each document that has it.
+
+        Parameters
+        ----------
+        term : str
+            Exactly as `terms` has it.
+
+        Returns
+        -------
+        numpy.ndarray of uint32
+            A count for each id of ``postings(term)``.
+
+        Raises
+        ------
+        QueryError
+            If the index was built with ``detail="docs"``.
+        """
+        from gapindex.store.stored_lists import live_frequencies
+
         snapshot = self._open().snapshot
         if snapshot.settings.detail == "docs":
             raise QueryError('this index has no frequencies: build it with detail="freqs" or "positions"')
         if not isinstance(term, str):
             raise TypeError(f"a term is a str, not {type(term).__name__}")
-        parts = [segment.frequencies(term.encode("utf-8", "surrogatepass")) for segment in snapshot.segments]
-        return np.concatenate([np.zeros(0, np.uint32), *parts])
+        return live_frequencies(snapshot, term.encode("utf-8", "surrogatepass"))
 
     def terms(self) -> pa.Table:
-        """A row a term, in order: term, df, m, nbytes. After changes, the last two are what `compact` would store."""
-        snapshot = self._open().snapshot
-        settings, schema = snapshot.settings, terms_file.schema(terms_file.LIST_FILES[snapshot.settings.detail])
-        if len(snapshot.segments) == 1 and snapshot.segments[0].live is None:
-            tables = [rows.cast(schema) for rows in snapshot.segments[0].dictionary.table.groups()]
-        else:
-            tables = [
-                encode(lists, len(snapshot), settings.codec).rows for lists in all_lists(snapshot, settings.detail)
-            ]
-        table = pa.concat_tables([pa.Table.from_batches([], schema), *tables])
-        return table.set_column(0, "term", table["term"].cast(pa.string()))
+        """Read the whole dictionary.
+
+        Returns
+        -------
+        pyarrow.Table
+            A row a term, in the order of their UTF-8 bytes: `term`, `df` (its documents), `m` (its Golomb parameter, or
+            0 with the adaptive codec) and `nbytes`. After changes, the last two are what `compact` would store.
+        """
+        from gapindex.store.stored_lists import term_table
+
+        return term_table(self._open().snapshot)
 
     def documents(self) -> pa.Table:
-        """A row a document, row i for id i: id, name, file, size, mtime_ns, length."""
-        return self._open().snapshot.documents()
+        """Read what is known of each document.
+
+        Returns
+        -------
+        pyarrow.Table
+            Row i for id i: `id`, `name`, `file` (that a record came from), `size` and `mtime_ns` (of the file), and
+            `length` (in tokens; null with ``detail="docs"``).
+        """
+        from gapindex.store.document_tables import all_documents
+
+        return all_documents(self._open().snapshot)
 
     def problems(self) -> pa.Table:
-        """A row for each input that was skipped, guessed at or repaired: name, reason, action, detail."""
-        return self._open().snapshot.problems()
+        """List the input that was not indexed just as it stood.
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each: `name`, `reason`, `action` ("skipped", "guessed" or "repaired") and `detail`.
+        """
+        from gapindex.store.problems import read_problems
+
+        return read_problems(self._open().snapshot)
 
     def info(self) -> dict[str, Any]:
-        """Counts, sizes and the settings that the index was built with."""
+        """Describe the index.
+
+        Returns
+        -------
+        dict
+            Its counts, its `bytes` on disk, its `format`, and the settings that it was built with. `stored_terms` and
+            `stored_postings` add up the segments, deleted documents included.
+        """
         return self._open().snapshot.describe()
 
-    def compare(self, by: By = None) -> pa.Table:
-        """What the live documents' lists take under each code: overall, or `by` "df" or "term" (docs/sizes.md)."""
+    def compare(self, by: Literal["df", "term"] | None = None) -> pa.Table:
+        """Measure what the live documents' lists would take under Golomb, varint and other codes.
+
+        Parameters
+        ----------
+        by : {None, "df", "term"}
+            A row for each code; for each code in each band of list length; or for each list, with a column a code.
+
+        Returns
+        -------
+        pyarrow.Table
+            Payload bits, and overall also the bytes of padding, skips and dictionary, and their total.
+
+        Examples
+        --------
+        >>> table = gapindex.build(["fig"] * 100, "figs.idx").compare(by="term")
+        >>> table.select(["term", "varint", "golomb"]).to_pylist()
+        [{'term': 'fig', 'varint': 800, 'golomb': 100}]
+        """
+        from gapindex.report.index_sizes import compare_index
+
         return compare_index(self._open().snapshot, by).table()
 
     def sizes(self) -> dict[str, int]:
-        """The bytes of payload, padding, skips, dictionary, documents and so on. They add up to the size on disk."""
+        """Say where the index's bytes go.
+
+        Returns
+        -------
+        dict
+            The bytes of payload, padding, skips, dictionary, documents and so on. They add up to the size on disk.
+        """
+        from gapindex.report.index_sizes import split_bytes
+
         return split_bytes(self._open().snapshot)
 
     def check(self) -> None:
-        """Verify every checksum, and decode every list. Raises CorruptIndexError."""
+        """Verify every checksum, decode every list, and see that no name occurs twice.
+
+        Raises
+        ------
+        CorruptIndexError
+            Naming the first file that is damaged.
+        """
+        from gapindex.store.verify import verify
+
         verify(self._open().snapshot)
 
 
-def _checked(ids: Iterable[int], snapshot: Snapshot) -> Ids:
+def _in_bytes(megabytes: float) -> int:
+    return int(min(megabytes * 2**20, sys.maxsize))
+
+
+def _checked_limit(limit: int) -> int:
+    if type(limit) is int and 0 <= limit <= sys.maxsize:
+        return limit
+    from gapindex.support.arguments import as_bounded
+
+    return as_bounded(limit, "limit", 0, sys.maxsize)
+
+
+def _checked_ids(ids: Iterable[int], snapshot: Snapshot) -> Ids:
+    import numpy as np
+
+    from gapindex.support.arguments import as_unsigned
+
     checked = as_unsigned(ids, np.uint32, "id")
     if len(checked) and checked.max() >= len(snapshot):
         at = int((checked >= len(snapshot)).argmax())
@@ -165,18 +351,32 @@ def _checked(ids: Iterable[int], snapshot: Snapshot) -> Ids:
 
 
 def _as_sets(ids: Iterable[int], snapshot: Snapshot) -> list[IdSet]:
-    within = _checked(ids, snapshot)
-    parts = snapshot.split(within if (within[1:] > within[:-1]).all() else np.unique(within))
+    import numpy as np
+
+    from gapindex.sets.id_set import from_ids
+    from gapindex.store.deletions import local_ids
+
+    within = _checked_ids(ids, snapshot)
+    parts = local_ids(snapshot, within if (within[1:] > within[:-1]).all() else np.unique(within))
     return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
+
+
+def index_folder(path: StrPath) -> Path:
+    return Path(os.path.expanduser(path)).absolute()  # Path.expanduser would raise for a name such as "~notes"
+
+
+def open_manifest(folder: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+    """The index as this manifest has it, whatever has been committed since."""
+    return Index(Snapshot(folder, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb)
 
 
 def _unpickle(path: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
     """Open the very snapshot, since ids mean nothing in another. A failure waits for the first use: an error while
     unpickling would hang a multiprocessing pool."""
     try:
-        return Index(Snapshot(path, manifest_bytes), tokenizer, cache_mb)
+        return open_manifest(path, manifest_bytes, tokenizer, cache_mb)
     except CorruptIndexError as error:
-        index = Index(Snapshot(path, manifests.Manifest(manifests.Settings()).to_bytes()), None, cache_mb)
+        index = open_manifest(path, manifests.Manifest(manifests.Settings()).to_bytes(), None, cache_mb)
         index.close()
         index._why_closed = f"is no longer as it was when it was pickled ({error}): open it again"
         return index
@@ -189,11 +389,37 @@ def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb:
 
 
 def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None) -> Index:
-    """Open an index for reading.
+    """Open an index for reading. It takes no lock and writes nothing.
 
-    `cache_mb` bounds the decoded lists kept for terms that recur; 0 keeps none. `tokenizer` is for the text queries of
-    an index that was built with one, or from token lists.
+    Parameters
+    ----------
+    path : str or path
+        The index's folder.
+    cache_mb : float
+        Bounds the decoded lists that are kept for terms that recur; 0 keeps none. As much again, and 32 MB at least,
+        bounds the pages of terms and names that are kept.
+    tokenizer : callable, optional
+        For the text queries of an index that was built with one, or from token lists.
+
+    Returns
+    -------
+    Index
+        A snapshot: open the index again to see later changes.
+
+    Raises
+    ------
+    IndexNotFoundError
+        If there is no index at `path`.
+    CorruptIndexError
+        If it is damaged, or in a newer format.
+
+    Examples
+    --------
+    >>> _ = gapindex.build(["fig", "plum"], "fruit.idx")
+    >>> with gapindex.open("fruit.idx") as index:
+    ...     index.count("fig OR plum")
+    2
     """
     if not cache_mb >= 0:
         raise ValueError(f"cache_mb must be 0 or more, not {cache_mb}")
-    return Index(Snapshot.latest(Path(os.path.expanduser(path)).absolute()), tokenizer, cache_mb)
+    return Index(Snapshot.latest(index_folder(path), _in_bytes(cache_mb)), tokenizer, cache_mb)

@@ -11,22 +11,19 @@ from typing import Any, get_args
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
 from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
 from gapindex.errors import CorpusError
-from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
+from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, index_folder, open_manifest
 from gapindex.indexing.building import build_index
+from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.progress import reporting
-from gapindex.indexing.writer_config import Changes, Progress, WriterConfig
-from gapindex.postings.batch import Codec, Detail
-from gapindex.store import transaction
+from gapindex.indexing.writer_config import Progress, WriterConfig
+from gapindex.postings.options import Codec, Detail
+from gapindex.store import layout, transaction
 from gapindex.store.manifest import Settings
 from gapindex.store.snapshot import Snapshot
 from gapindex.support.arguments import as_bounded
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
-
-
-def _index_folder(path: StrPath) -> Path:
-    return Path(os.path.expanduser(path)).absolute()  # Path.expanduser would raise for a name such as "~notes"
 
 
 def _expanded(source: Any) -> Any:
@@ -49,7 +46,7 @@ def writer_config(
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return WriterConfig(_index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return WriterConfig(index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
@@ -80,10 +77,83 @@ def build(
     executor: Executor | None = None,
     progress: bool | Progress = False,
 ) -> Index:
-    """Index a corpus in the folder `path`, and return the open index.
+    """Index a corpus, and return the open index. The call is all or nothing.
 
-    `source` is a folder (a document a file), a record file, an Arrow table or data frame, or an iterable of texts,
-    of (name, text) pairs or of token lists. docs/api.md lists the options.
+    Parameters
+    ----------
+    source : path, table or iterable
+        A folder, whose files are a document each; a JSON, JSON lines, CSV, TSV or Parquet file of records; an Arrow
+        table or a data frame; a mapping of names to texts; or an iterable of texts, (name, text) pairs, dicts or token
+        lists. Files may be compressed.
+    path : str or path
+        The folder to make the index in.
+    overwrite : bool
+        Replace the index that is there. A folder that holds anything else is never touched.
+    records : bool
+        Read a folder's record files as records, and a single file or a pipe as records whatever its name.
+    text_field : str or list of str
+        The fields of a record to index.
+    id_field : str, optional
+        The field that names a record. By default it is "id" if there is one, and else the row number is the name.
+    encoding : str, optional
+        That of every file without a byte-order mark. By default it is detected.
+    include : str or list of str
+        Read only the files that match one of these patterns, which are as in .gitignore.
+    exclude : str or list of str
+        Leave out the files and folders that match.
+    hidden : bool
+        Read entries whose names start with a dot.
+    follow_links : bool
+        Follow symbolic links.
+    max_document_bytes : int
+        A document that is larger, once decompressed, is skipped and listed in `Index.problems`.
+    strict : bool
+        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+    case_sensitive : bool
+        Tell capitals from small letters.
+    fold_accents : bool
+        Let cafe find café.
+    underscore : bool
+        Keep snake_case as one word.
+    stemmer : str, optional
+        The language of a Snowball stemmer, such as "english". It needs the extra ``gapindex[stem]``.
+    tokenizer : callable, optional
+        Your own function from a text to its tokens, in place of the four options above. Threads may call it at once.
+    detail : {"docs", "freqs", "positions"}
+        "freqs" also stores frequencies and lengths, and "positions" what phrases need.
+    codec : {"golomb", "adaptive"}
+        One Golomb parameter for each list, or the best code for each block, which is smaller and a little slower.
+    reorder : bool
+        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+    threads : int, optional
+        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+    memory_mb : float
+        Beyond this the lists are spilled to disk. They are the same bytes either way.
+    executor : concurrent.futures.Executor, optional
+        Build on these workers, which must see the corpus and the index at the same paths.
+    progress : bool or callable
+        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+
+    Returns
+    -------
+    Index
+        The new index, open.
+
+    Raises
+    ------
+    CorpusError
+        If the corpus cannot be read, or two documents have one name.
+    IndexExistsError
+        If `path` holds an index and `overwrite` is false, or holds other files.
+    IndexLockedError
+        If another writer holds the index.
+
+    Examples
+    --------
+    >>> papers = [{"id": "p1", "text": "Run-length encodings"}, {"id": "p2", "text": "Encoding the integers"}]
+    >>> index = gapindex.build(papers, "papers.idx", stemmer="english", detail="positions")
+    >>> index.names(index.search('encode -"run length"'))
+    ['p2']
     """
     reading = _reading(
         {},
@@ -104,7 +174,7 @@ def build(
     corpus = _open_corpus(source, reading, config)
     with transaction.creating(config.index, overwrite), reporting(progress) as report:
         manifest = build_index(corpus, path_digest(source), config, reorder, executor, report)
-        return Index(Snapshot(config.index, manifest.to_bytes()), tokenizer, DEFAULT_CACHE_MB)
+        return open_manifest(config.index, manifest.to_bytes(), tokenizer, DEFAULT_CACHE_MB)
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
@@ -112,7 +182,7 @@ def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
 
 
 def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
-    if isinstance(source, str) and Path(os.path.realpath(source)).is_relative_to(config.index.resolve()):
+    if isinstance(source, str) and layout.is_inside(source, config.index):
         raise ValueError(f"the corpus {source} is inside the index {config.index}, which needs a folder of its own")
 
 
@@ -127,8 +197,8 @@ def _part_of_corpus(source: Any, snapshot: Snapshot, config: WriterConfig) -> Co
 
 
 @contextmanager
-def _held(path: StrPath) -> Iterator[Snapshot]:
-    folder = _index_folder(path)
+def _locked_snapshot(path: StrPath) -> Iterator[Snapshot]:
+    folder = index_folder(path)
     with transaction.changing(folder) as manifest:
         yield Snapshot(folder, manifest)
 
@@ -147,14 +217,51 @@ def add(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Changes:
-    """Append documents. One whose name is in the index replaces it. Options left at None are as in the build.
+    """Add documents to an index. One whose name is there already replaces the old one.
 
-    A file or subfolder inside the index's own corpus keeps the names that it has in that corpus.
+    Parameters
+    ----------
+    source : path, table or iterable
+        As for `build`. A file or subfolder inside the index's own corpus keeps the names that it has in that corpus.
+    path : str or path
+        The index's folder.
+    records, text_field, id_field, encoding : optional
+        As for `build`. Those left at None are as they were in the build.
+    strict : bool
+        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+    tokenizer : callable, optional
+        The one that built the index, if one did.
+    threads : int, optional
+        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+    memory_mb : float
+        Beyond this the lists are spilled to disk. They are the same bytes either way.
+    progress : bool or callable
+        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+
+    Returns
+    -------
+    Changes
+        What was done.
+
+    Raises
+    ------
+    CorpusError
+        If the documents cannot be read, or two of them have one name.
+    IndexNotFoundError
+        If there is no index at `path`.
+    IndexLockedError
+        If another writer holds the index.
+
+    Examples
+    --------
+    >>> _ = gapindex.build({"a": "fig"}, "fruit.idx")
+    >>> gapindex.add({"a": "kiwi", "b": "plum"}, "fruit.idx")
+    Changes(added=1, replaced=1, deleted=0, problems=0, not_found=())
     """
     from gapindex.indexing import changing
 
     source = _expanded(source)
-    with _held(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
             snapshot.settings.reading, records=records, text_field=text_field, id_field=id_field, encoding=encoding
@@ -182,12 +289,41 @@ def update(
 ) -> Changes:
     """Bring an index in step with its folder or record file, going by files' sizes and modification times.
 
-    A file or subfolder inside that folder updates only that part. What cannot be read keeps its documents.
+    Parameters
+    ----------
+    source : str or path
+        The corpus, or a file or subfolder of it to update only that part. What cannot be read keeps its documents.
+    path : str or path
+        The index's folder.
+    strict : bool
+        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+    tokenizer : callable, optional
+        The one that built the index, if one did.
+    threads : int, optional
+        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+    memory_mb : float
+        Beyond this the lists are spilled to disk. They are the same bytes either way.
+    progress : bool or callable
+        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+
+    Returns
+    -------
+    Changes
+        What was done.
+
+    Raises
+    ------
+    CorpusError
+        If the corpus is missing or empty, or is plainly not the index's.
+    IndexNotFoundError
+        If there is no index at `path`.
+    IndexLockedError
+        If another writer holds the index.
     """
     from gapindex.indexing import updating
 
     source = _expanded(source)
-    with _held(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         if (part := _part_of_corpus(source, snapshot, config)) is not None:
             if why := part.why_left_out():
@@ -200,20 +336,65 @@ def update(
 
 
 def delete(names: str | Iterable[str], path: StrPath) -> Changes:
-    """Remove documents by name. Names that the index does not have come back in `not_found`."""
+    """Remove documents by name. They keep their space until their segment is merged.
+
+    Parameters
+    ----------
+    names : str or iterable of str
+        Those that the index does not have come back in `not_found`.
+    path : str or path
+        The index's folder.
+
+    Returns
+    -------
+    Changes
+        What was done.
+
+    Raises
+    ------
+    IndexNotFoundError
+        If there is no index at `path`.
+    IndexLockedError
+        If another writer holds the index.
+
+    Examples
+    --------
+    >>> _ = gapindex.build({"a": "fig", "b": "plum"}, "fruit.idx")
+    >>> gapindex.delete(["a", "z"], "fruit.idx")
+    Changes(added=0, replaced=0, deleted=1, problems=0, not_found=('z',))
+    """
     from gapindex.indexing import changing
 
     unwanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     if strangers := [name for name in unwanted if not isinstance(name, str)]:
         raise TypeError(f"delete takes names, which are str, not {strangers[0]!r}; Index.names gives those of ids")
-    with _held(path) as snapshot:
+    with _locked_snapshot(path) as snapshot:
         return changing.delete(snapshot, unwanted, writer_config(path, snapshot.settings))
 
 
 def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None, threads: int | None = None) -> None:
-    """Merge all segments into one and drop what was deleted. Ids stay as they are, unless `reorder`."""
+    """Merge all segments into one of the newest format, and drop what was deleted. Ids stay, unless it reorders.
+
+    Parameters
+    ----------
+    path : str or path
+        The index's folder.
+    reorder : bool
+        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+    codec : {"golomb", "adaptive"}, optional
+        Change to this one.
+    threads : int, optional
+        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+
+    Raises
+    ------
+    IndexNotFoundError
+        If there is no index at `path`.
+    IndexLockedError
+        If another writer holds the index.
+    """
     from gapindex.indexing import changing
 
-    with _held(path) as snapshot:
+    with _locked_snapshot(path) as snapshot:
         settings = snapshot.settings if codec is None else replace(snapshot.settings, codec=codec)
         changing.compact(snapshot, writer_config(path, settings, threads), reorder)

@@ -11,6 +11,7 @@ from models import inverted, lists_of
 
 import gapindex
 from gapindex import PostingList
+from gapindex.store import manifest
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 RELEASE = json.loads((FIXTURES / "bytes-0.1.0.json").read_text())
@@ -48,8 +49,33 @@ def test_format_1_opens_whole(codec):
 def test_format_1_takes_changes(path, codec):
     shutil.copytree(FIXTURES / f"format-1-{codec}.idx", path)
     assert gapindex.add({ODD_NAME: "new"}, path).replaced == 1
+    assert gapindex.delete(["33", "499"], path).deleted == 2
+    before = gapindex.open(path)
     gapindex.compact(path)
-    assert gapindex.open(path).names(gapindex.open(path).search("new")) == ["7", ODD_NAME]
+    for index in (before, gapindex.open(path)):
+        index.check()
+        assert index.names(index.search("new")) == ["7", ODD_NAME]
+        assert lists_of(index) == lists_of(before)
+
+
+@pytest.mark.parametrize("name", ["golomb", "adaptive", "stemmed"])
+def test_compact_rewrites_format_1_and_nothing_else_does(path, name):
+    shutil.copytree(FIXTURES / f"format-1-{name}.idx", path)
+    before = gapindex.open(path)
+    assert sum(before.sizes().values()) == sum(file.stat().st_size for file in path.rglob("*.*"))
+    assert gapindex.open(path).info()["format"] == 1
+    gapindex.compact(path)
+    after = gapindex.open(path)
+    assert [entry.version for entry in manifest.read(path).segments] == [after.info()["format"]] == [2]
+    assert (after.documents(), lists_of(after)) == (before.documents(), lists_of(before))
+
+
+def test_format_1_takes_an_update(tmp_path, path):
+    shutil.copytree(FIXTURES / "format-1-adaptive.idx", path)
+    (tmp_path / "corpus").mkdir()
+    (tmp_path / "corpus/33").write_text("fresh")
+    assert gapindex.update(tmp_path / "corpus", path).replaced == 1
+    assert gapindex.open(path).names(gapindex.open(path).search("fresh")) == ["33"]
 
 
 @pytest.mark.usefixtures("kernels")

@@ -3,9 +3,10 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 import pytest
 
-from gapindex.corpus import DOCUMENTS, ReadOptions, Source, open_source
+from gapindex.corpus import ReadOptions, Source, open_source
 from gapindex.corpus.records import text_window
-from gapindex.support import names
+from gapindex.support.document_schema import DOCUMENTS
+from gapindex.support.escaping import unescape
 
 
 @dataclass
@@ -36,7 +37,7 @@ class Read:
         batch.documents.validate(full=True)
         assert all(len(column) == len(batch.documents) for column in batch.fields)
         self.rows += batch.documents.to_pylist()
-        self.names += [name and names.unescape(name) for name in batch.documents["name"].to_pylist()]
+        self.names += [name and unescape(name) for name in batch.documents["name"].to_pylist()]
         self.fields += zip(*map(texts_of, batch.fields), strict=True)
         self.problems += batch.problems
         self.nbytes += batch.nbytes

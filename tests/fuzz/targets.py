@@ -1,6 +1,7 @@
 """What the fuzzer calls. Each target takes any bytes, and fails by an assertion or a stray exception."""
 
 import functools
+import io
 import json
 import struct
 import tempfile
@@ -9,21 +10,23 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pyarrow.parquet as pq
 
 import gapindex
-from gapindex import PostingList, QueryError, codes
+from gapindex import CorruptIndexError, PostingList, QueryError, codes
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.records.json_scanner import read_fields
 from gapindex.errors import MalformedListError
 from gapindex.native import cpu
+from gapindex.postings.permutation import encode_permutation
 from gapindex.query.searcher import Searcher
 from gapindex.sets import compressed
 from gapindex.sets.algebra import all_of, any_of, complement
 from gapindex.sets.id_set import from_ids
 from gapindex.store import durable
-from gapindex.store.dictionary.finder import Finder
-from gapindex.store.dictionary.term_block import Extents
 from gapindex.store.mapped_file import MappedFile
+from gapindex.store.parquet_pages.page_reader import PageReader
+from gapindex.store.stored_lists import live_frequencies
 from gapindex.support import arrays
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -41,7 +44,7 @@ def on_both_kernels(work):
         cpu.allow_simd(allowed)
         try:
             results.append(work())
-        except MalformedListError:
+        except CorruptIndexError:
             results.append(None)
     cpu.allow_simd(before == "avx2")
     assert results[0] == results[1]
@@ -54,7 +57,7 @@ def assert_ascends(ids, universe):
 
 
 def posting_list(data):
-    body = b"GPL\1" + data
+    body = b"GPL" + data
     for attempt in (data, body + struct.pack("<I", zlib.crc32(body))):
         with suppress(MalformedListError):
             ids = PostingList.from_bytes(attempt)
@@ -64,11 +67,11 @@ def posting_list(data):
 
 
 def blocks(data):
-    count, m, universe, shifts, data = split("<HIIB", data)
+    count, m, universe, shifts, codec_id, data = split("<HIIBB", data)
     m, universe = m >> shifts % 16 * 2, (universe >> shifts // 16 * 2) + 1
 
     def opened():
-        return compressed.from_bytes(data + compressed.SLACK_BYTES, count, m, universe)
+        return compressed.from_bytes(data + compressed.SLACK_BYTES, count, 1 + codec_id % 3, m, universe)
 
     probes = from_ids(np.unique(np.linspace(0, universe - 1, 50).astype(np.uint32)), universe)
     for combine in (all_of, any_of, lambda sets: all_of([sets[0], complement(sets[1])])):
@@ -79,31 +82,88 @@ def blocks(data):
         assert_ascends(ids, universe)
 
 
-def details(data):
-    """Frequencies and positions, behind a right checksum, for a term whose ids are sound."""
-    frequency_m, position_m, cut, long, data = split("<BHBB", data)
-    snapshot = gapindex.open(sample(130 if long % 2 else 3).path)._open().snapshot
-    (segment,) = snapshot.segments
-    file = Path(SCRATCH.name, "details")
+def mapped(name, data):
+    """Any bytes, behind a right checksum."""
+    file = Path(SCRATCH.name, name)
     file.unlink(missing_ok=True)
-    mapped = MappedFile(file, *durable.write_file(file, data + compressed.SLACK_BYTES))
-    page, cut = segment.dictionary.page(0), min(cut, len(data))
+    return MappedFile(file, *durable.write_file(file, data))
 
-    def extents(offset, m, nbytes):
-        return Extents(mapped, offset, *(arrays.from_numpy(np.array([value])) for value in (m, nbytes)))
 
-    page.details = [extents(0, frequency_m, cut), extents(cut, position_m, len(data) - cut)]
-    segment.dictionary.page = lambda _: page
-    segment.finder = Finder(segment.dictionary)
-    searcher = Searcher(snapshot, sample(3)._open().analyzer, 0)
-    on_both_kernels(lambda: [part.tolist() for part in page.decode_details(0, 1, True)])
-    on_both_kernels(lambda: searcher.count('"a a a"', None))
-    del segment.dictionary.page  # a cycle would keep the files open
+def with_file(index, name, data):
+    """A fresh searcher of a one-segment index, one of whose files has been replaced."""
+    snapshot = gapindex.open(index.path)._open().snapshot
+    (segment,) = snapshot.segments
+    segment.files[name] = mapped(name, data)
+    return Searcher(snapshot, index._open().analyzer, 0)
 
 
 @functools.cache
-def sample(count):
-    return gapindex.build(["a a"] * count, Path(SCRATCH.name, str(count)), detail="positions", memory_mb=1)
+def sample(codec):
+    texts = {f"d{row}": f"a a b{row // 2} c{row % 7} " + "a " * (row % 5) for row in range(130)}
+    return gapindex.build(texts, Path(SCRATCH.name, codec), detail="positions", codec=codec, memory_mb=1)
+
+
+def stored(codec, name):
+    return next(sample(codec).path.glob(f"segments/*/{name}")).read_bytes()
+
+
+LIST_FILES = [
+    (codec, name) for codec in ("golomb", "adaptive") for name in ("postings.bin", "frequencies.bin", "positions.bin")
+]
+
+
+def lists(data):
+    """Ids, frequencies or positions that are not what the dictionary describes."""
+    choice, data = split("<B", data)
+    codec, name = LIST_FILES[choice % len(LIST_FILES)]
+
+    def read():
+        searcher = with_file(sample(codec), name, data + compressed.SLACK_BYTES)
+        found = [searcher.search(query, None, 999).tolist() for query in ("b*", "c3 a", '"a a a"', '"a b"*')]
+        for ids in found:
+            assert_ascends(ids, 130)
+        return found, live_frequencies(searcher.snapshot, b"a").tolist()
+
+    on_both_kernels(read)
+
+
+def parquet_pages(data):
+    """Any file, to the page reader alone and as a segment's dictionary or names."""
+    with suppress(CorruptIndexError):
+        reader = PageReader(mapped("pages", data + b"PAR1"))
+        rows = min(reader.rows, 2000)
+        terms, df = reader.strings("term", 0, rows), reader.integers("df", 0, rows).tolist()
+        assert len(terms) == len(df) == rows
+        assert reader.strings("term", rows // 2, rows) == terms[rows // 2 :]
+    for name in ("terms.parquet", "documents.parquet"):
+        with suppress(CorruptIndexError):
+            searcher = with_file(sample("golomb"), name, data + b"PAR1")
+            searcher.snapshot.names(searcher.search('b1* OR "a c1"', None, 999, True))
+
+
+def uncompressed(name):
+    """So that a mutation reaches the decoders."""
+    table, sink = pq.ParquetFile(io.BytesIO(stored("golomb", name))), io.BytesIO()
+    strings = {"term": "DELTA_BYTE_ARRAY", "name": "DELTA_BYTE_ARRAY"}
+    others = [column for column in table.schema_arrow.names if column not in strings]
+    options = {"use_dictionary": others, "column_encoding": strings, "max_rows_per_page": 50, "store_schema": False}
+    with pq.ParquetWriter(sink, table.schema_arrow, compression="none", write_statistics=False, **options) as writer:
+        writer.write_table(table.read())
+        writer.add_key_value_metadata(table.metadata.metadata)
+    return sink.getvalue()[:-4]
+
+
+def permutation(data):
+    def read():
+        rows = (
+            with_file(sample("golomb"), "permutation.bin", data + compressed.SLACK_BYTES)
+            .snapshot.segments[0]
+            .names.rows()
+        )
+        assert rows.max() < len(rows) == 130
+        return rows.tolist()
+
+    on_both_kernels(read)
 
 
 def codes_of(parameter, unary):
@@ -163,17 +223,33 @@ def query(data):
 
 _LISTS = [
     PostingList(ids, codec=codec)
-    for ids in ([5], range(300), range(0, 900, 3), [*range(140), 10**6], [n**3 for n in range(200)])
+    for ids in (
+        [5],
+        range(300),
+        range(0, 900, 3),
+        [*range(140), 10**6],
+        [n**3 for n in range(200)],
+        range(50),
+        [n for n in range(300) if n % 40],
+    )
     for codec in ("golomb", "adaptive")
 ]
 # Each target with valid inputs to start from.
 TARGETS = {
-    "posting_list": (posting_list, [ids.to_bytes()[4:-4] for ids in _LISTS]),
+    "posting_list": (posting_list, [ids.to_bytes()[3:-4] for ids in _LISTS]),
     "blocks": (
         blocks,
-        [struct.pack("<HIIB", len(ids), ids.m, ids.universe - 1, 0) + ids.to_bytes()[24:-4] for ids in _LISTS],
+        [
+            struct.pack("<HIIBB", len(ids), ids.m, ids.universe - 1, 0, 0 if ids.m else 2) + ids.to_bytes()[24:-4]
+            for ids in _LISTS
+        ],
     ),
-    "details": (details, [b"\1\1\0\1\0\x2a\x3f", b"\0\1\0\0\1\x05\x30\x02" + b"\xff" * 16 + b"\x03"]),
+    "lists": (lists, [bytes([choice]) + stored(*file)[:-32] for choice, file in enumerate(LIST_FILES)]),
+    "parquet_pages": (
+        parquet_pages,
+        [uncompressed("terms.parquet"), uncompressed("documents.parquet"), stored("golomb", "terms.parquet")[:-4]],
+    ),
+    "permutation": (permutation, [encode_permutation(np.arange(130, dtype=np.uint32) * 7 % 130).tobytes()]),
     "codes": (integer_codes, [bytes([n, 9, *bytes(8), 3, 0]) + b"\x5a\x13\x81\x04" * 4 for n in range(10)]),
     "json_lines": (
         json_lines,

@@ -12,7 +12,8 @@ from models import inverted, lists_of, stored_lists, zipf_texts
 import gapindex
 from gapindex import CorpusError, codes
 from gapindex.corpus.records import items
-from gapindex.indexing import inversion, naming, spilling
+from gapindex.indexing import inversion, spilling
+from gapindex.store import repeated_names
 
 TEXTS = zipf_texts(6000)
 
@@ -123,8 +124,8 @@ def test_repeats_are_found_in_several_passes_and_equal_hashes_are_none(path, mon
     pairs = [(f"n{row}", "") for row in range(130_000)]
     with pytest.raises(CorpusError, match=r"item 130000.*'n77'.*item 77"):
         gapindex.build([*pairs, ("n77", "")], path, memory_mb=1)
-    hashes = naming.hash_strings
-    monkeypatch.setattr(naming, "hash_strings", lambda names: hashes(names) % 3)
+    hashes = repeated_names.hashes_of
+    monkeypatch.setattr(repeated_names, "hashes_of", lambda names: hashes(names) % 3)
     assert len(gapindex.build(pairs[:50], path)) == 50
 
 

@@ -13,11 +13,12 @@ from gapindex.corpus import ReadOptions, open_source
 from gapindex.indexing.inverter import Inverter
 from gapindex.native import interrupts
 from gapindex.postings.encoder import encode_ids
+from gapindex.postings.options import GOLOMB
 from gapindex.text.analyzer import Analyzer, TextOptions
 
 LOOPS = {
     "invert": lambda: Inverter(Analyzer(TextOptions()), "docs", 0).add_texts([[b"a b " * 5_000_000]], 1),
-    "encode": lambda: encode_ids(np.array([0, 10**7]), np.arange(10**7, dtype=np.uint32), 10**7, "golomb"),
+    "encode": lambda: encode_ids(np.array([0, 10**7]), np.arange(10**7, dtype=np.uint32), 10**7, GOLOMB),
     "codes": lambda: codes.EliasGamma().bits(np.ones(10**7, np.uint64)),
 }
 

@@ -1,6 +1,7 @@
 import bisect
+import io
 import random
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pytest
@@ -10,8 +11,11 @@ from postings import reference
 
 from gapindex import codes
 from gapindex.errors import MalformedListError
-from gapindex.postings.encoder import encode_ids
+from gapindex.postings.encoder import chain_after, encode_ids
+from gapindex.postings.options import ADAPTIVE, GOLOMB
 from gapindex.sets import compressed
+from gapindex.sets.algebra import all_of, any_of
+from gapindex.sets.id_set import from_ids
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -20,15 +24,20 @@ COUNTS = [0, 1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 97, 127, 128, 129, 256, 257]
 MS = [1, 2, 3, 4, 5, 7, 128, 129, 255, 256, 257, 1000, 2**16 + 1, 2**24 + 1, 2**25, 2**25 + 1, 2**31 + 5, 2**32 - 1]
 
 
+def codec_for(m):
+    return GOLOMB if m else ADAPTIVE
+
+
 def encode(ids, m, universe=2**32):
-    codec = "golomb" if m else "adaptive"
-    return encode_ids(np.array([0, len(ids)]), np.array(ids, np.uint32), universe, codec, m)
+    return encode_ids(np.array([0, len(ids)]), np.array(ids, np.uint32), universe, codec_for(m), fixed_m=m)
+
+
+def opened(data, count, m, universe):
+    return compressed.from_bytes(bytes(data) + compressed.SLACK_BYTES, count, codec_for(m), m, universe)
 
 
 def reopened(ids, m, universe=2**32):
-    return compressed.from_bytes(
-        encode(ids, m, universe).data.tobytes() + compressed.SLACK_BYTES, len(ids), m, universe
-    )
+    return opened(encode(ids, m, universe).data, len(ids), m, universe)
 
 
 def ids_for(count, m):
@@ -88,18 +97,18 @@ def test_adaptive_lists_round_trip_at_the_edges(count):
 
 @given(id_lists(), st.sampled_from([0, 1, 40, 5000]), st.data())
 def test_next_geq_is_bisect(ids, m, data):
-    opened = reopened(ids, m, max(ids, default=0) + 2)
-    assert list(opened) == ids
+    stored = reopened(ids, m, max(ids, default=0) + 2)
+    assert list(stored) == ids
     for near in data.draw(st.lists(st.sampled_from([0, *ids]), max_size=8)):
         for target in (max(near - 1, 0), near, near + 1):
             place = bisect.bisect_left(ids, target)
-            assert opened.next_geq(target) == (ids[place] if place < len(ids) else None)
+            assert stored.next_geq(target) == (ids[place] if place < len(ids) else None)
 
 
 @given(st.integers(1, 10**6), st.integers(1, 2000))
 def test_m_comes_from_the_density(universe, count):
     count = min(count, universe)
-    encoded = encode_ids(np.array([0, count]), np.arange(count, dtype=np.uint32), universe, "golomb")
+    encoded = encode_ids(np.array([0, count]), np.arange(count, dtype=np.uint32), universe, GOLOMB)
     assert encoded.m[0] == codes.optimal_m(count / universe)
 
 
@@ -108,10 +117,10 @@ def test_damaged_blocks_are_refused_or_still_ascend_inside_the_universe(m):
     ids = ids_for(300, m or 5)
     universe, data, refused = ids[-1] + 1, encode(ids, m, ids[-1] + 1).data.tobytes(), 0
     for bit in range(8 * len(data)):
-        damaged = bytearray(data + compressed.SLACK_BYTES)
+        damaged = bytearray(data)
         damaged[bit // 8] ^= 1 << bit % 8
         try:
-            decoded = compressed.from_bytes(bytes(damaged), len(ids), m, universe).to_numpy().astype(np.int64)
+            decoded = opened(damaged, len(ids), m, universe).to_numpy().astype(np.int64)
         except MalformedListError:
             refused += 1
         else:
@@ -123,4 +132,55 @@ def test_damaged_blocks_are_refused_or_still_ascend_inside_the_universe(m):
 @pytest.mark.parametrize("data", [b"", b"\0", b"\xff" * 40, b"\x08" + b"\0" * 100])
 def test_a_count_that_the_bytes_cannot_hold_is_refused_on_opening(data):
     with pytest.raises(MalformedListError):
-        compressed.from_bytes(data + compressed.SLACK_BYTES, 2**32, 0, 2**32)
+        opened(data, 2**32, 0, 2**32)
+
+
+@given(id_lists(), st.sampled_from([0, 1, 5000, 2**31]))
+def test_adaptive_lists_are_as_documented(ids, room):
+    universe = max(ids, default=0) + 1 + room
+    assert reference.adaptive_list(encode(ids, 0, universe).data.tobytes(), len(ids), universe)[0] == ids
+    assert reopened(ids, 0, universe).to_numpy().tolist() == ids
+
+
+@pytest.mark.parametrize("density", [0.2, 0.4, 0.6, 0.66, 0.67, 0.8, 0.97, 1])
+def test_dense_adaptive_blocks_as_bitmaps_and_as_holes(density):
+    rng = random.Random(1)
+    ids = [id for id in range(3000) if rng.random() < density]
+    data, others = encode(ids, 0, 3000).data.tobytes(), from_ids(np.arange(0, 3000, 7, dtype=np.uint32), 3000)
+    assert reference.adaptive_list(data, len(ids), 3000)[0] == ids
+    assert len(data) <= 3000 // 8 + 4 * (len(ids) // 128 + 2)
+    assert all_of([others, reopened(ids, 0, 3000)]).to_numpy().tolist() == [id for id in ids if id % 7 == 0]
+    assert any_of([others, reopened(ids, 0, 3000)]).to_numpy().tolist() == sorted({*ids, *range(0, 3000, 7)})
+
+
+@pytest.mark.parametrize("shape", range(64))
+def test_every_shape_decodes_as_documented(shape):
+    rng = random.Random(shape)
+    for span in (200, 5000, 10**6, 2**32 - 1):
+        ids = [*sorted(rng.sample(range(span - 1), 127)), span - 1, span]
+        block = reference.packed(reference.bucket_block(reference.gaps_of(ids[:127]), shape, span, 128))
+        if len(block) != (span + 7) // 8:
+            data = reference.with_skips(ids, [block, b""], 2**32)
+            assert opened(data, 129, 0, 2**32).to_numpy().tolist() == ids
+
+
+def test_short_lists_count_from_the_one_before_however_the_batches_are_cut():
+    rng, universe = random.Random(2), 10**6
+    lists = [
+        sorted({row * 50 + rng.randrange(9), *rng.sample(range(universe), rng.choice([0, 0, 2, 140]))})
+        for row in range(200)
+    ]
+    starts, ids = np.cumsum([0, *map(len, lists)]), np.array([id for each in lists for id in each], np.uint32)
+    whole = encode_ids(starts, ids, universe, ADAPTIVE, (0, 0))
+    assert whole.nbytes.sum() < encode_ids(starts, ids, universe, ADAPTIVE).nbytes.sum() - 200
+
+    data, anchor = io.BytesIO(whole.data), 0
+    for row, (expected, nbytes) in enumerate(zip(lists, whole.nbytes, strict=True)):
+        found, anchor = reference.adaptive_list(data.read(nbytes), len(expected), universe, anchor * (row % 64 > 0))
+        assert found == expected
+
+    chain, parts = (0, 0), []
+    for first, end in pairwise([0, 1, 5, 63, 64, 70, 199, 200]):
+        parts.append(encode_ids(starts[first : end + 1], ids, universe, ADAPTIVE, chain).data.tobytes())
+        chain = chain_after(starts[first : end + 1], ids, universe, chain)
+    assert b"".join(parts) == whole.data.tobytes()

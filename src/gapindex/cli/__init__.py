@@ -3,18 +3,34 @@
 import os
 import sys
 import warnings
+from importlib import import_module
 from typing import Any
 
 import click
 
 import gapindex
-from gapindex.cli import compare_command, exchange_commands, read_commands, write_commands
 from gapindex.cli.output import warn
 
 ERROR, INTERRUPTED = 2, 130
 
+# Each command's module, which is imported only if the command is run.
+_MODULES = {
+    **dict.fromkeys(("build", "add", "update", "delete", "compact"), "write_commands"),
+    "search": "search_commands",
+    **dict.fromkeys(("info", "terms", "problems", "check"), "inspect_commands"),
+    "compare": "compare_command",
+    **dict.fromkeys(("import", "export"), "exchange_commands"),
+}
+
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        found = vars(import_module(f"gapindex.cli.{_MODULES[name]}")).values() if name in _MODULES else ()
+        return next((each for each in found if isinstance(each, click.Command) and each.name == name), None)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
@@ -32,7 +48,6 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*write_commands.COMMANDS, *read_commands.COMMANDS, compare_command.compare, *exchange_commands.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(gapindex.__version__, prog_name="gapindex")
@@ -51,6 +66,8 @@ def main(arguments: list[str] | None = None) -> None:
         warn(f"{error.filename}: {error.strerror}" if error.filename and error.strerror else str(error))
     except (gapindex.GapindexError, ValueError) as error:
         warn(str(error))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except MemoryError:
         warn("out of memory")
     sys.exit(ERROR)

@@ -11,7 +11,8 @@ from typing import Any
 import click
 import pyarrow as pa
 
-from gapindex.cli.output import counted, json_option, print_json_rows, print_lines, print_table, visible
+from gapindex.cli.output import counted, json_option, print_lines, visible
+from gapindex.cli.table_output import print_json_rows, print_table
 from gapindex.errors import GapindexError, IndexNotFoundError
 from gapindex.report.comparison import By, Comparison, table_of
 from gapindex.report.id_lists import compare_named

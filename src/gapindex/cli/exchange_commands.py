@@ -55,6 +55,3 @@ def export(index: str, file: str, **options: Any) -> None:
     FILE is NAME.ciff, NAME.ciff.gz, or the basename of PISA's five files.
     """
     gapindex.export_index(index, file, **given(options))
-
-
-COMMANDS = [import_, export]

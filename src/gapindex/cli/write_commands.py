@@ -14,7 +14,7 @@ import click
 import gapindex
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
 from gapindex.corpus import FileSource, ReadOptions, open_source
-from gapindex.postings.batch import Codec, Detail
+from gapindex.postings.options import Codec, Detail
 
 Command = Callable[..., Any]
 
@@ -29,9 +29,11 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
 
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the index that is there.")
-codec_option = click.option("--codec", type=click.Choice(get_args(Codec)), help="adaptive is smaller and slower.")
+codec_option = click.option(
+    "--codec", type=click.Choice(get_args(Codec)), help="adaptive is smaller, and a little slower."
+)
 reorder_option = click.option(
-    "--reorder", is_flag=True, help="Put like documents together; pays with --codec adaptive."
+    "--reorder", is_flag=True, help="Put like documents together, if that makes the index smaller."
 )
 threads_option = click.option("--threads", type=click.IntRange(1), help="The default is all cores.")
 _corpus_and_index = _together(click.argument("source", metavar="CORPUS", type=click.Path()), index_argument)
@@ -162,6 +164,3 @@ def compact(index: str, as_json: bool, **options: Any) -> None:
     """Merge all segments into one, and drop the deleted documents."""
     gapindex.compact(index, **given(options))
     report_built(gapindex.open(index), as_json)
-
-
-COMMANDS = [build, add, update, delete, compact]

@@ -10,7 +10,13 @@ from gapindex.codes.kernels import Kernel
 
 @dataclass(frozen=True)
 class PartitionedRice(Code):
-    """Each block of values is written with the k that is best for it, after six bits that give that k."""
+    """Each block of values in the Rice code that is best for it, after six bits that give its k.
+
+    Parameters
+    ----------
+    block_size : int
+        The values in a block.
+    """
 
     block_size: int = 128
 

@@ -76,12 +76,12 @@ cdef inline uint64_t load_bits(const uint8_t* data) noexcept nogil:
 cdef inline uint64_t peek(const Reader* source) noexcept nogil:
     """A word whose top WINDOW bits are the next of the stream."""
     cdef uint64_t offset = source.position // 8
-    cdef uint64_t word = 0
+    cdef uint64_t last_bytes = 0
     if offset + 8 <= source.size:
-        memcpy(&word, source.data + offset, 8)
-    elif offset < source.size:
-        memcpy(&word, source.data + offset, source.size - offset)
-    return swap_bytes(word) << (source.position % 8)
+        return load_bits(source.data + offset) << (source.position % 8)
+    if offset < source.size:
+        memcpy(&last_bytes, source.data + offset, source.size - offset)
+    return swap_bytes(last_bytes) << (source.position % 8)
 
 
 cdef inline uint64_t get_bits(Reader* source, int count) noexcept nogil:

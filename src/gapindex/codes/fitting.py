@@ -14,12 +14,34 @@ BATCH = 1 << 18  # marks looked up at a time
 
 
 def best_k(values: Iterable[SupportsIndex]) -> int:
-    """The k for which `Rice(k).bits(values)` is least; the smallest, if several tie."""
+    """Find the best Rice parameter for given values, whatever their distribution.
+
+    Parameters
+    ----------
+    values : iterable of int
+        From 0 to 2**64 - 1: a list, a range, or an array of any integer type.
+
+    Returns
+    -------
+    int
+        The k for which ``Rice(k).bits(values)`` is least; the smallest, if several tie.
+    """
     return shortest_k(as_unsigned(values, np.uint64))
 
 
 def best_m(values: Iterable[SupportsIndex]) -> int:
-    """The m for which `Golomb(m).bits(values)` is least; the smallest, if several tie."""
+    """Find the best Golomb parameter for given values, whatever their distribution.
+
+    Parameters
+    ----------
+    values : iterable of int
+        From 0 to 2**64 - 1: a list, a range, or an array of any integer type.
+
+    Returns
+    -------
+    int
+        The m for which ``Golomb(m).bits(values)`` is least; the smallest, if several tie.
+    """
     ascending = np.sort(as_unsigned(values, np.uint64))
     if not len(ascending):
         return 1

@@ -1,3 +1,4 @@
+# cython: embedsignature=True, embedsignature.format=clinic
 """The geometric source, which gives the value v with probability p * (1-p)**v.
 
 The gaps less one of a list with density p follow it, and so do the runs between bits that are set with probability p.
@@ -13,18 +14,58 @@ from gapindex.support.arguments import as_bounded
 
 
 def optimal_m(p):
-    """The Golomb parameter with the shortest mean codeword: the smallest m with (1-p)**m + (1-p)**(m+1) <= 1."""
+    """Give the Golomb parameter with the shortest mean codeword for a geometric source.
+
+    Parameters
+    ----------
+    p : float
+        A list's density: above 2**-63, and at most 1.
+
+    Returns
+    -------
+    int
+        The smallest m with ``(1-p)**m + (1-p)**(m+1) <= 1``.
+
+    Examples
+    --------
+    >>> gapindex.codes.optimal_m(0.1)
+    7
+    """
     return golomb_m(probability(p))
 
 
 def optimal_k(p):
-    """The Rice parameter with the shortest mean codeword: the smallest k with (1-p)**(2**k) <= (sqrt(5) - 1) / 2."""
+    """Give the Rice parameter with the shortest mean codeword for a geometric source.
+
+    Parameters
+    ----------
+    p : float
+        A list's density: above 2**-63, and at most 1.
+
+    Returns
+    -------
+    int
+        The smallest k with ``(1-p)**(2**k) <= (sqrt(5) - 1) / 2``.
+    """
     cdef double least_m = log((sqrt(5) - 1) / 2) / log1p(-probability(p))
     return <int>ceil(log2(least_m)) if least_m > 1 else 0
 
 
 def expected_bits(p, m=None):
-    """The mean length of a codeword of Golomb(m), by default for the optimal m. For Rice(k), pass 2**k."""
+    """Give the mean length of a Golomb codeword for a geometric source.
+
+    Parameters
+    ----------
+    p : float
+        A list's density: above 2**-63, and at most 1.
+    m : int, optional
+        By default the optimal one. For ``Rice(k)``, pass 2**k.
+
+    Returns
+    -------
+    float
+        Bits a value.
+    """
     cdef double log_miss = log1p(-probability(p))
     m = optimal_m(p) if m is None else as_bounded(m, "m", 1, 2**63)
     width = (m - 1).bit_length()
@@ -35,7 +76,18 @@ def expected_bits(p, m=None):
 
 
 def geometric_entropy(p):
-    """The bits per value that no code can beat."""
+    """Give the entropy of a geometric source.
+
+    Parameters
+    ----------
+    p : float
+        A list's density: above 2**-63, and at most 1.
+
+    Returns
+    -------
+    float
+        The bits a value that no code can beat.
+    """
     cdef double hit = probability(p)
     return 0.0 if hit == 1 else -log2(hit) - (1 - hit) / hit * log1p(-hit) / log(2)
 

@@ -21,10 +21,29 @@ BITS_PER_VALUE = 2**10
 
 
 class Code(ABC):
-    """A code for unsigned 64-bit integers. Streams run most significant bit first and hold no count or parameter."""
+    """The base of the codes for unsigned 64-bit integers.
+
+    Streams run most significant bit first, and hold no count and no parameter. Codes are immutable, and pickle.
+    """
 
     def encode(self, values: Iterable[SupportsIndex]) -> bytes:
-        """The stream of `values`, padded with zeros to a whole byte."""
+        """Write values as a stream.
+
+        Parameters
+        ----------
+        values : iterable of int
+            From 0 to 2**64 - 1: a list, a range, or an array of any integer type.
+
+        Returns
+        -------
+        bytes
+            The codewords, padded with zeros to a whole byte.
+
+        Raises
+        ------
+        ValueError
+            If a value is out of range, or so large for the parameter that its unary run would be absurd.
+        """
         array = self._checked(values)
         kernel = self._kernel()
         bits = kernel.bits(array)
@@ -37,11 +56,40 @@ class Code(ABC):
         return kernel.encode(array, bits)
 
     def decode(self, data: Data, count: SupportsIndex) -> NDArray[np.uint64]:
-        """The first `count` values of a stream. What follows them is ignored."""
+        """Read the first values of a stream.
+
+        Parameters
+        ----------
+        data : bytes-like
+            A stream. What follows the part that is asked for is ignored.
+        count : int
+            How many values to read: the stream does not say.
+
+        Returns
+        -------
+        numpy.ndarray of uint64
+            The values.
+
+        Raises
+        ------
+        ValueError
+            If the stream ends too soon, or a value does not fit in 64 bits.
+        """
         return self._kernel().decode(as_bytes(data), as_count(count))
 
     def bits(self, values: Iterable[SupportsIndex]) -> int:
-        """The length of the stream without its padding, even where `encode` would refuse to write it."""
+        """Measure a stream without writing it, even one that `encode` would refuse.
+
+        Parameters
+        ----------
+        values : iterable of int
+            From 0 to 2**64 - 1: a list, a range, or an array of any integer type.
+
+        Returns
+        -------
+        int
+            Its length, without the padding.
+        """
         return self._kernel().bits(self._checked(values))
 
     def _checked(self, values: Iterable[SupportsIndex]) -> NDArray[np.uint64]:
@@ -55,7 +103,18 @@ class PrefixCode(Code):
     """A code in which a value has one codeword, wherever it stands."""
 
     def codeword(self, value: SupportsIndex) -> str:
-        """The bits of `value`, as a string of 0 and 1."""
+        """Spell out one value's codeword.
+
+        Parameters
+        ----------
+        value : int
+            From 0 to 2**64 - 1.
+
+        Returns
+        -------
+        str
+            Its bits, as 0 and 1.
+        """
         data = self.encode([value])
         return f"{int.from_bytes(data):0{8 * len(data)}b}"[: self.bits([value])]
 

@@ -13,7 +13,21 @@ from gapindex.codes.kernels import DeltaKernel, DoublingKernel, GolombKernel, Ke
 
 @dataclass(frozen=True)
 class Golomb(PrefixCode):
-    """`value // m` in unary, then `value % m` in truncated binary. The best prefix code for a geometric source."""
+    """``value // m`` in unary, then ``value % m`` in truncated binary: the best prefix code for a geometric source.
+
+    Parameters
+    ----------
+    m : int
+        From 1 to 2**63. `optimal_m` gives it for a density, and `best_m` for given values.
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+
+    Examples
+    --------
+    >>> code = gapindex.codes.Golomb(5)
+    >>> code.codeword(16), code.decode(code.encode([3, 0, 16]), 3).tolist()
+    ('111001', [3, 0, 16])
+    """
 
     m: int
     unary: Unary = "ones"
@@ -28,7 +42,15 @@ class Golomb(PrefixCode):
 
 @dataclass(frozen=True)
 class Rice(PrefixCode):
-    """`value >> k` in unary, then the low k bits: the Golomb code with m = 2**k."""
+    """``value >> k`` in unary, then the low k bits: the Golomb code with m = 2**k.
+
+    Parameters
+    ----------
+    k : int
+        From 0 to 63.
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+    """
 
     k: int
     unary: Unary = "ones"
@@ -39,6 +61,7 @@ class Rice(PrefixCode):
 
     @property
     def m(self) -> int:
+        """The Golomb parameter, 2**k."""
         return 1 << self.k
 
     def _kernel(self) -> Kernel:
@@ -47,7 +70,15 @@ class Rice(PrefixCode):
 
 @dataclass(frozen=True)
 class GeneralExpGolomb(PrefixCode):
-    """Buckets of b, 2b, 4b... values: the bucket's number in unary, then the offset within it in truncated binary."""
+    """Buckets of b, 2b, 4b... values: the bucket's number in unary, then the offset within it in truncated binary.
+
+    Parameters
+    ----------
+    b : int
+        The size of the first bucket, from 1 to 2**63.
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+    """
 
     b: int
     unary: Unary = "zeros"
@@ -62,7 +93,15 @@ class GeneralExpGolomb(PrefixCode):
 
 @dataclass(frozen=True)
 class ExpGolomb(PrefixCode):
-    """The exponential Golomb code of order k: `GeneralExpGolomb` with b = 2**k."""
+    """The exponential Golomb code: `GeneralExpGolomb` with b = 2**k.
+
+    Parameters
+    ----------
+    k : int
+        The order, from 0 to 63.
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+    """
 
     k: int = 0
     unary: Unary = "zeros"
@@ -94,7 +133,13 @@ class _Elias(PrefixCode):
 
 @dataclass(frozen=True)
 class EliasGamma(_Elias):
-    """For values from 1: the number of bits after the leading one, in unary, then those bits."""
+    """For values from 1: the number of bits after the leading one, in unary, then those bits.
+
+    Parameters
+    ----------
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+    """
 
     def _kernel(self) -> Kernel:
         return DoublingKernel(1, self.unary == "ones", least=1)
@@ -102,7 +147,13 @@ class EliasGamma(_Elias):
 
 @dataclass(frozen=True)
 class EliasDelta(_Elias):
-    """For values from 1: the number of bits in the gamma code, then the bits after the leading one."""
+    """For values from 1: the number of bits in the gamma code, then the bits after the leading one.
+
+    Parameters
+    ----------
+    unary : {"ones", "zeros"}
+        "ones" writes n as n ones and then a zero, and "zeros" is the reverse.
+    """
 
     def _kernel(self) -> Kernel:
         return DeltaKernel(self.unary == "ones")

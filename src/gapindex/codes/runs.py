@@ -18,7 +18,15 @@ Flags: TypeAlias = Iterable[bool | np.bool_]
 
 @dataclass(frozen=True)
 class RunLength:
-    """For each rare flag, the number of `common` flags before it, in Golomb(m); then the number at the end, if any."""
+    """Codes boolean arrays: for each rare flag, how many common ones precede it; then how many end the array, if any.
+
+    Parameters
+    ----------
+    m : int
+        The parameter of the Golomb code for these numbers.
+    common : bool
+        The flag whose runs are counted.
+    """
 
     m: int
     common: bool = False
@@ -31,7 +39,18 @@ class RunLength:
 
     @classmethod
     def fit(cls, flags: Flags) -> Self:
-        """The code for the density of `flags`: runs of whichever flag is commoner, with the optimal m."""
+        """Choose the code for the density of some flags.
+
+        Parameters
+        ----------
+        flags : iterable of bool
+            A list, or a boolean array.
+
+        Returns
+        -------
+        RunLength
+            For runs of whichever flag is commoner, with the optimal m.
+        """
         array = _as_flags(flags)
         true = int(np.count_nonzero(array))
         false = len(array) - true
@@ -39,11 +58,40 @@ class RunLength:
         return cls(optimal_m(max(1, min(true, false)) / max(1, len(array))), common=true > false)
 
     def encode(self, flags: Flags) -> bytes:
-        """The stream of `flags`, padded with zeros to a whole byte."""
+        """Write flags as a stream.
+
+        Parameters
+        ----------
+        flags : iterable of bool
+            A list, or a boolean array.
+
+        Returns
+        -------
+        bytes
+            The codewords, padded with zeros to a whole byte.
+        """
         return Golomb(self.m).encode(self._runs(flags))
 
     def decode(self, data: Data, count: SupportsIndex) -> NDArray[np.bool_]:
-        """The first `count` flags of a stream. What follows them is ignored."""
+        """Read the first flags of a stream.
+
+        Parameters
+        ----------
+        data : bytes-like
+            A stream. What follows the part that is asked for is ignored.
+        count : int
+            How many flags to read: the stream does not say.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            The flags.
+
+        Raises
+        ------
+        ValueError
+            If the stream ends too soon.
+        """
         stream, span = as_bytes(data), as_count(count)
         kernel = GolombKernel(self.m, True)
         runs = kernel.decode(stream, kernel.count_runs(stream, span))
@@ -54,7 +102,18 @@ class RunLength:
         return flags
 
     def bits(self, flags: Flags) -> int:
-        """The length of the stream without its padding."""
+        """Measure a stream without writing it.
+
+        Parameters
+        ----------
+        flags : iterable of bool
+            A list, or a boolean array.
+
+        Returns
+        -------
+        int
+            Its length, without the padding.
+        """
         return Golomb(self.m).bits(self._runs(flags))
 
     def _runs(self, flags: Flags) -> NDArray[np.intp]:

@@ -14,7 +14,18 @@ def zigzag(values: int | np.integer[Any]) -> int: ...
 @overload
 def zigzag(values: Iterable[SupportsIndex]) -> NDArray[np.uint64]: ...
 def zigzag(values: int | np.integer[Any] | Iterable[SupportsIndex]) -> int | NDArray[np.uint64]:
-    """Map 0, -1, 1, -2... to 0, 1, 2, 3..., over all of int64. One integer gives one integer."""
+    """Map 0, -1, 1, -2... to 0, 1, 2, 3..., so that the codes can take signed values.
+
+    Parameters
+    ----------
+    values : int or iterable of int
+        In the range of int64.
+
+    Returns
+    -------
+    int or numpy.ndarray of uint64
+        One integer for one integer.
+    """
     if isinstance(values, int | np.integer):
         return int(zigzag([values])[0])
     signed = as_signed(values)
@@ -27,7 +38,18 @@ def unzigzag(values: int | np.integer[Any]) -> int: ...
 @overload
 def unzigzag(values: Iterable[SupportsIndex]) -> NDArray[np.int64]: ...
 def unzigzag(values: int | np.integer[Any] | Iterable[SupportsIndex]) -> int | NDArray[np.int64]:
-    """The inverse of `zigzag`."""
+    """Undo `zigzag`.
+
+    Parameters
+    ----------
+    values : int or iterable of int
+        From 0 to 2**64 - 1.
+
+    Returns
+    -------
+    int or numpy.ndarray of int64
+        One integer for one integer.
+    """
     if isinstance(values, int | np.integer):
         return int(unzigzag([values])[0])
     folded = as_unsigned(values, np.uint64)

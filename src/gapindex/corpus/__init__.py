@@ -9,7 +9,6 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table
 from gapindex.corpus.sources import (
-    DOCUMENTS,
     READ_FAILURES,
     DocumentBatch,
     File,
@@ -20,7 +19,6 @@ from gapindex.corpus.sources import (
 )
 
 __all__ = [
-    "DOCUMENTS",
     "READ_FAILURES",
     "DocumentBatch",
     "File",

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.sources import DOCUMENTS, File
+from gapindex.corpus.sources import File
 from gapindex.support import arrays
+from gapindex.support.document_schema import DOCUMENTS
 from gapindex.support.names import to_arrow
 
 

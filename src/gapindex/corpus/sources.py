@@ -7,12 +7,6 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
-# A row a document. `name` and `file` are escaped (see gapindex.support.names).
-#   name      null where the row number is to be the name
-#   file      the record file that holds the document; null where the document is a whole file, or came from none
-#   size      with mtime_ns, what the file's status was before it was read; null where there was no regular file
-DOCUMENTS = pa.schema([("name", pa.string()), ("file", pa.string()), ("size", pa.int64()), ("mtime_ns", pa.int64())])
-
 # One text field of every document in a batch: UTF-8 as an Arrow large_string array (null is empty) or as bytes.
 # A document that the user tokenised is a list of its tokens.
 TextColumn: TypeAlias = pa.Array | Sequence[bytes | list[str]]

@@ -11,7 +11,8 @@ from gapindex.exchange import ciff_messages, list_checks
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
 from gapindex.exchange.outgoing import Outgoing, refuse_over
-from gapindex.postings.batch import Detail, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.options import Detail
 from gapindex.support import arrays
 from gapindex.support.arrays import Bytes, Offsets
 

@@ -12,7 +12,7 @@ from gapindex.errors import IndexExistsError
 from gapindex.exchange import ciff, format_choice, pisa
 from gapindex.exchange.format_choice import Format
 from gapindex.exchange.outgoing import Outgoing
-from gapindex.index import StrPath
+from gapindex.index import StrPath, index_folder
 from gapindex.store import durable, layout
 from gapindex.store.snapshot import Snapshot
 
@@ -27,15 +27,40 @@ def export_index(
     overwrite: bool = False,
     unit_frequencies: bool = False,
 ) -> None:
-    """Write the live documents of the index in the folder `path` as a CIFF file or a PISA binary collection.
+    """Write an index's live documents as a CIFF file or a PISA binary collection.
 
-    Both formats need frequencies. `unit_frequencies` writes each as 1, so an index without them can be exported.
+    Parameters
+    ----------
+    path : str or path
+        The index's folder.
+    file : str or path
+        NAME.ciff, NAME.ciff.gz, or the basename of PISA's five files.
+    format : {"ciff", "pisa"}, optional
+        By default it goes by the name of `file`.
+    overwrite : bool
+        Replace the files that are there.
+    unit_frequencies : bool
+        Write every frequency as 1. Both formats need frequencies, so an index without them needs this.
+
+    Raises
+    ------
+    GapindexError
+        If the index has no frequencies, or holds what the format cannot.
+    IndexExistsError
+        If a file is in the way.
+
+    Examples
+    --------
+    >>> _ = gapindex.build(["fig fig", "plum"], "fruit.idx", detail="freqs")
+    >>> gapindex.export_index("fruit.idx", "fruit.ciff")
+    >>> gapindex.import_index("fruit.ciff", "copy.idx").frequencies("fig")
+    array([2], dtype=uint32)
     """
     format, name = format_choice.resolve(file, format)
     is_gzip = name.lower().endswith(".gz")
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")
-    snapshot = Snapshot.latest(Path(os.path.expanduser(path)).absolute())
+    snapshot = Snapshot.latest(index_folder(path))
     suffixes = ("",) if format == "ciff" else pisa.SUFFIXES
     targets = {suffix: _target(name + suffix, snapshot.folder, overwrite) for suffix in suffixes}
     collection = Outgoing(snapshot, unit_frequencies)
@@ -47,14 +72,13 @@ def export_index(
 
 
 def _target(name: str, index: Path, overwrite: bool) -> Path:
-    target = Path(os.path.realpath(name))
-    if index.resolve() in target.parents:
-        raise ValueError(f"{name} is inside the index {index}, which needs a folder of its own")
     if os.path.exists(name) and not os.path.isfile(name):
         raise IndexExistsError(f"{name} is not a regular file; it is left as it is")
+    if layout.is_inside(name, index):
+        raise ValueError(f"{name} is inside the index {index}, which needs a folder of its own")
     if os.path.exists(name) and not overwrite:
         raise IndexExistsError(f"there is a file at {name}; overwrite=True (--overwrite) replaces it")
-    return target
+    return Path(os.path.realpath(name))
 
 
 def _gzipped(pieces: Iterable[Any]) -> Iterator[bytes]:

@@ -19,16 +19,16 @@ from gapindex.exchange.format_choice import Format
 from gapindex.exchange.framed_input import Input
 from gapindex.exchange.incoming import Incoming
 from gapindex.exchange.term_sorting import as_rows, pick, write_sorted
-from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath
+from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, open_manifest
 from gapindex.indexing.building import problem_table
-from gapindex.indexing.merging import merge_segments
-from gapindex.indexing.naming import find_repeat, with_row_numbers
+from gapindex.indexing.merging import merge_or_warn
+from gapindex.indexing.naming import find_repeat_in, with_row_numbers
 from gapindex.indexing.progress import reporting
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.postings.batch import Codec, Detail, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.options import Codec, Detail
 from gapindex.store import documents, layout, problems, transaction
 from gapindex.store.manifest import Manifest, Settings
-from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays
 from gapindex.text.analyzer import TextOptions
 from gapindex.writing import DEFAULT_MEMORY_MB, writer_config
@@ -47,9 +47,42 @@ def import_index(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Index:
-    """Make an index in the folder `path` of a CIFF file or a PISA binary collection, and return it open.
+    """Make an index of a CIFF file or a PISA binary collection. Its terms are matched exactly as the file has them.
 
-    Its terms are matched exactly as the file has them. It has frequencies if the file does, unless `detail` is "docs".
+    Parameters
+    ----------
+    file : str or path
+        NAME.ciff, which may be compressed, or PISA's basename or .docs file.
+    path : str or path
+        The folder to make the index in.
+    format : {"ciff", "pisa"}, optional
+        By default it goes by the name of `file`.
+    overwrite : bool
+        Replace the index that is there.
+    detail : {"docs", "freqs"}, optional
+        By default the index has frequencies if the file does.
+    codec : {"golomb", "adaptive"}
+        One Golomb parameter for each list, or the best code for each block, which is smaller and a little slower.
+    reorder : bool
+        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+    threads : int, optional
+        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+    memory_mb : float
+        For sorting terms that are out of order.
+    progress : bool or callable
+        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+
+    Returns
+    -------
+    Index
+        The new index, open.
+
+    Raises
+    ------
+    CorpusError
+        If the file is malformed; the message says at which byte.
+    IndexExistsError
+        If `path` holds an index and `overwrite` is false, or holds other files.
     """
     if detail not in (None, "docs", "freqs"):
         raise ValueError(f"detail must be 'docs' or 'freqs', not {detail!r}: neither format has positions")
@@ -59,7 +92,7 @@ def import_index(
         incoming, files = _open(format, name, detail, stack)
         with transaction.creating(config.index, overwrite), reporting(progress) as report:
             manifest = _write(incoming, config, reorder, _ticker(files, report))
-            return Index(Snapshot(config.index, manifest.to_bytes()), None, DEFAULT_CACHE_MB)
+            return open_manifest(config.index, manifest.to_bytes(), None, DEFAULT_CACHE_MB)
 
 
 def _open(
@@ -118,10 +151,10 @@ def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callab
     entry = write_sorted(batches, incoming.documents, config.for_drafts() if reorder else config, incoming.name)
     folder = config.index / layout.SEGMENTS / entry.id
     entry = documents.write_documents(folder, entry, _document_rows(incoming, detail, tick))
-    if repeat := find_repeat([entry], config):
+    if repeat := find_repeat_in([entry], config):
         name, first, second = repeat
         raise CorpusError(f"{incoming.name}: the documents with ids {first} and {second} are both named {name!r}")
-    segments = (merge_segments([entry], config, reorder) if reorder else entry,) if entry.documents else ()
+    segments = (merge_or_warn([entry], config, reorder) if reorder else entry,) if entry.documents else ()
     # An index may be published, so it learns the file's name but not its folder.
     notes = [problem._replace(name=os.path.basename(problem.name)) for problem in incoming.problems]
     manifest = Manifest(

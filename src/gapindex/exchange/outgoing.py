@@ -9,8 +9,9 @@ import pyarrow as pa
 from gapindex.errors import GapindexError
 from gapindex.exchange.incoming import may_be_escaped
 from gapindex.postings.batch import ListBatch
-from gapindex.store.list_streams import all_lists
+from gapindex.store.document_tables import document_tables
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.stored_lists import all_lists
 from gapindex.support import arrays, names
 from gapindex.support.arrays import Offsets
 
@@ -33,7 +34,7 @@ class Outgoing:
         self._snapshot, self._unit_frequencies = snapshot, unit_frequencies
         self.documents, self.text = len(snapshot), snapshot.settings.text
         lacks_lengths = unit_frequencies or any(
-            rows["length"].null_count for rows in snapshot.document_tables(["length"])
+            rows["length"].null_count for rows in document_tables(snapshot, ["length"])
         )
         self._counted_lengths = self._count_lengths() if lacks_lengths else None
 
@@ -56,7 +57,7 @@ class Outgoing:
 
     def document_groups(self) -> Iterator[DocumentGroup]:
         first = 0
-        for rows in self._snapshot.document_tables(["name", "length"]):
+        for rows in document_tables(self._snapshot, ["name", "length"]):
             yield DocumentGroup(first, _unescaped(arrays.whole(rows["name"])), self._lengths(rows["length"], first))
             first += len(rows)
 

@@ -11,9 +11,9 @@ from gapindex.exchange.list_scans import count_ascending
 from gapindex.indexing.spilling import read_run, spill, write_merged
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
+from gapindex.postings.batch_streams import ListStream
 from gapindex.postings.combine import last_term, merge
 from gapindex.store import layout
-from gapindex.store.list_streams import ListStream
 from gapindex.store.manifest import SegmentEntry
 from gapindex.support import arrays
 from gapindex.support.workers import Workers

@@ -11,7 +11,7 @@ import pyarrow as pa
 from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
 from gapindex.indexing.cluster import read_on
 from gapindex.indexing.inversion import Outcome, read_segment
-from gapindex.indexing.merging import merge_segments
+from gapindex.indexing.merging import merge_or_warn
 from gapindex.indexing.naming import find_repeat_in, refuse_repeat
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.indexing.writer_config import Progress, WriterConfig
@@ -66,7 +66,7 @@ def _read_here(
         config = for_token_lists(config) if source.is_tokenised else config
     outcome = read_checked(source, config.for_drafts() if reorder else config, 0, progress)
     if reorder and outcome.segments:
-        outcome.segments = [merge_segments(outcome.segments, config, reorder)]
+        outcome.segments = [merge_or_warn(outcome.segments, config, reorder)]
     return config, outcome
 
 

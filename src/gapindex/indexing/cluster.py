@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from gapindex.corpus import FileSource
 from gapindex.errors import GapindexError
 from gapindex.indexing.inversion import Outcome, read_segment
-from gapindex.indexing.merging import live_weight, merge_segments
+from gapindex.indexing.merging import live_weight, merge_segments, warn_of_kept_order
 from gapindex.indexing.naming import find_repeat_in, refuse_repeat
 from gapindex.indexing.numbering import check_room
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
@@ -99,4 +99,7 @@ def read_on(
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
     merges = [(group, config, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
-    return config, replace(outcome, segments=list(_run(executor, merge_segments, merges)))
+    merged = list(_run(executor, merge_segments, merges))
+    if reorder and not all(is_reordered for _, is_reordered in merged):
+        warn_of_kept_order(config)
+    return config, replace(outcome, segments=[entry for entry, _ in merged])

@@ -18,12 +18,13 @@ from gapindex.indexing.spilling import spill, write_merged
 from gapindex.indexing.token_lists import first_token_list
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.native.interrupts import check_interrupts
+from gapindex.postings.batch_streams import ListStream, in_batches
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
-from gapindex.store.list_streams import ListStream, in_batches
 from gapindex.store.manifest import SegmentEntry
-from gapindex.support import arrays, names
+from gapindex.support import arrays
 from gapindex.support.cores import core_count
+from gapindex.support.escaping import unescape
 from gapindex.support.workers import Workers
 from gapindex.text.scanner import LONGEST_TOKEN
 
@@ -111,7 +112,7 @@ class _Inversion:
 
 def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:
     name = rows["name"][row].as_py() or rows["file"][row].as_py() or ""
-    return Problem(names.unescape(name), "repaired", "long tokens", f"{count} over {LONGEST_TOKEN} bytes dropped")
+    return Problem(unescape(name), "repaired", "long tokens", f"{count} over {LONGEST_TOKEN} bytes dropped")
 
 
 def refuse_problems(problems: list[Problem]) -> None:
@@ -142,5 +143,5 @@ def read_segment(
         finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
         streams = [*inversion.runs, *map(in_batches, finishing)]
         entry = write_merged(folder, streams, documents.count, config.settings, workers)
-        entry = replace(entry, files=entry.files | {layout.DOCUMENTS: documents.finish()})
+        entry = replace(entry, files=entry.files | documents.finish_documents())
     return Outcome([entry], problems, inversion.has_row_numbers)

@@ -1,7 +1,8 @@
 from collections.abc import Iterable, Sequence
 
 from gapindex.corpus import TextColumn
-from gapindex.postings.batch import Detail, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.options import Detail
 from gapindex.support.arrays import Offsets
 from gapindex.text.analyzer import Analyzer
 

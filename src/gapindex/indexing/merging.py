@@ -1,61 +1,108 @@
 """Making one segment of several, and the policy for when."""
 
+import json
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 import numpy as np
 import pyarrow as pa
 
+from gapindex.errors import warn
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.reorder import bisection_order
 from gapindex.indexing.spilling import write_merged
 from gapindex.indexing.writer_config import WriterConfig
-from gapindex.postings.batch import Detail, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.batch_streams import aligned
+from gapindex.postings.options import Detail
 from gapindex.store import layout
-from gapindex.store.documents import SCHEMA, write_documents
-from gapindex.store.list_streams import aligned, live_lists
+from gapindex.store.document_tables import live_permutation, live_rows
+from gapindex.store.documents import write_documents
 from gapindex.store.manifest import SegmentEntry
-from gapindex.store.parquet_tables import GROUP_ROWS
 from gapindex.store.segment import Segment
-from gapindex.support import arrays
+from gapindex.store.stored_lists import live_lists
 from gapindex.support.arrays import Ids
 from gapindex.support.workers import Workers
 
 _SMALL_SEGMENT = 100_000  # postings that take no longer to merge than a commit takes to sync
 
 
-def merge_segments(
-    entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool, first_row: int = 0
-) -> SegmentEntry:
-    """The live documents keep their order, unless `reorder`. Each m is picked afresh."""
-    first_ids = [0, *accumulate(entry.live for entry in entries)]
+class _Merge:
+    """Segments are opened as they are read, so that few are open at a time."""
 
-    def lists_of(number: int, detail: Detail, new_ids: Ids | None) -> Iterator[ListBatch]:
-        yield from live_lists(Segment(config.index, entries[number]), first_ids[number], detail, new_ids)
+    def __init__(self, entries: Sequence[SegmentEntry], config: WriterConfig, first_row: int) -> None:
+        self._entries, self._config, self._first_row = entries, config, first_row
+        self._first_ids = [0, *accumulate(entry.live for entry in entries)]
+        self.count = self._first_ids[-1]
 
-    def documents() -> Iterator[pa.Table]:
-        row = first_row
-        for entry in entries:
-            for rows in Segment(config.index, entry).documents():
+    def _segment(self, number: int) -> Segment:
+        return Segment(self._config.index, self._entries[number])
+
+    def streams(self, detail: Detail, new_ids: Ids | None) -> list[Iterator[ListBatch]]:
+        def lists_of(number: int) -> Iterator[ListBatch]:
+            yield from live_lists(self._segment(number), self._first_ids[number], detail, new_ids)
+
+        return list(map(lists_of, range(len(self._entries))))
+
+    def _rows(self) -> Iterator[pa.Table]:
+        row = self._first_row
+        for number in range(len(self._entries)):
+            for rows in live_rows(self._segment(number)):
                 yield with_row_numbers(rows, row)
                 row += len(rows)
 
-    folder, count, numbers = layout.new_segment_folder(config.index), first_ids[-1], range(len(entries))
-    tables, new_ids = documents(), None
+    def _permutation(self, order: Ids | None) -> Ids | None:
+        """The documents table stays in reading order, where its names compress."""
+        permuted = [number for number, entry in enumerate(self._entries) if layout.PERMUTATION in entry.files]
+        if not permuted:
+            return order
+        rows = np.arange(self.count, dtype=np.uint32)
+        for number in permuted:
+            part = rows[self._first_ids[number] : self._first_ids[number + 1]]
+            part[:] = part[live_permutation(self._segment(number))]
+        return rows if order is None else rows[order]
+
+    def write(self, order: Ids | None, workers: Workers) -> SegmentEntry:
+        """`order` has the old ids in their new order."""
+        folder, settings = layout.new_segment_folder(self._config.index), self._config.settings
+        streams = self.streams(settings.detail, None if order is None else np.argsort(order).astype(np.uint32))
+        entry = write_merged(folder, streams, self.count, settings, workers)
+        return write_documents(folder, entry, self._rows(), self._permutation(order))
+
+
+def _bytes_on_disk(entry: SegmentEntry) -> int:
+    return sum(seal.size for seal in entry.files.values()) + len(json.dumps(entry.to_json()))
+
+
+def merge_segments(
+    entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool, first_row: int = 0
+) -> tuple[SegmentEntry, bool]:
+    """One segment of the live documents, with each m picked afresh, and whether it was reordered.
+
+    With `reorder` it is written in both orders, and the smaller is kept.
+    """
+    merge = _Merge(entries, config, first_row)
     with Workers(config.threads) as workers:
+        in_order = merge.write(None, workers)
         if reorder:
-            order = bisection_order(aligned([lists_of(number, "docs", None) for number in numbers]), count, workers)
-            tables = _in_order(tables, order)
-            new_ids = np.argsort(order).astype(np.uint32)
-        streams = [lists_of(number, config.settings.detail, new_ids) for number in numbers]
-        return write_documents(folder, write_merged(folder, streams, count, config.settings, workers), tables)
+            reordered = merge.write(
+                bisection_order(aligned(merge.streams("docs", None)), merge.count, workers), workers
+            )
+            if _bytes_on_disk(reordered) < _bytes_on_disk(in_order):
+                return reordered, True
+    return in_order, False
 
 
-def _in_order(tables: Iterator[pa.Table], order: Ids) -> Iterator[pa.Table]:
-    roomy = pa.schema([field.with_type(pa.large_string()) if field.type == pa.string() else field for field in SCHEMA])
-    rows = pa.concat_tables(table.cast(roomy) for table in tables).combine_chunks()
-    for first in range(0, len(order), GROUP_ROWS):
-        yield rows.take(arrays.from_numpy(order[first : first + GROUP_ROWS])).cast(SCHEMA)
+def warn_of_kept_order(config: WriterConfig) -> None:
+    remedy = 'it seldom pays without codec="adaptive"' if config.settings.codec == "golomb" else "leave it out"
+    warn(f"reorder would make the index larger, so the documents keep their order; {remedy}")
+
+
+def merge_or_warn(entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool) -> SegmentEntry:
+    entry, is_reordered = merge_segments(entries, config, reorder)
+    if reorder and not is_reordered:
+        warn_of_kept_order(config)
+    return entry
 
 
 def live_weight(entry: SegmentEntry) -> int:

@@ -4,19 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from gapindex.native.clock_cache import ClockCache
 from gapindex.postings import combine
-from gapindex.postings.batch import Detail, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.batch_streams import ListStream, aligned
+from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.dictionary.term_dictionary import TermDictionary
-from gapindex.store.list_streams import ListStream, aligned
-from gapindex.store.list_writer import EncodedBatch, encode, write_lists
+from gapindex.store.list_writer import chained, encode, write_lists
 from gapindex.store.manifest import SegmentEntry, Settings
 from gapindex.store.mapped_file import map_files
+from gapindex.store.stored_lists import stored_lists
 from gapindex.support.workers import Workers
 
 Merge = Callable[[list[ListBatch]], ListBatch]
 
-FAN_IN = 32  # bounds the open files and the batches in memory
+FAN_IN = 32  # bounds the batches in memory
 
 
 def spill(
@@ -33,7 +36,8 @@ def spill(
 
 
 def read_run(folder: Path, entry: SegmentEntry, detail: Detail) -> Iterator[ListBatch]:
-    yield from TermDictionary(map_files(folder, entry.files), entry.documents).batches(detail)
+    files = map_files(folder, entry.files)
+    yield from stored_lists(TermDictionary(files, entry.documents, entry.codec_id, ClockCache(0)), detail)
 
 
 def write_merged(
@@ -50,8 +54,6 @@ def write_merged(
         count = min(FAN_IN, len(streams) - FAN_IN + 1)
         streams = [*streams[count:], spill(index, streams[:count], universe, settings.detail, workers, merge)]
 
-    def merge_and_encode(parts: list[ListBatch]) -> EncodedBatch:
-        return encode(merge(parts), universe, settings.codec)
-
-    batches = workers.run(partial(merge_and_encode, parts) for parts in aligned(streams))
-    return write_lists(folder, batches, universe, settings)
+    merged = workers.run((partial(merge, parts) for parts in aligned(streams)), ahead=1)
+    encodings = (partial(encode, lists, chain, universe, settings.codec) for lists, chain in chained(merged, universe))
+    return write_lists(folder, workers.run(encodings), universe, settings)

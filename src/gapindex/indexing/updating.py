@@ -13,16 +13,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gapindex.corpus import DOCUMENTS, READ_FAILURES, File, FileSource, Problem
+from gapindex.corpus import READ_FAILURES, File, FileSource, Problem
 from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.folders.parts import path_digest
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
+from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.changing import Mask, among, as_mask, commit_change, document_columns, new_rows, where
 from gapindex.indexing.inversion import Outcome, refuse_problems
-from gapindex.indexing.writer_config import Changes, Progress, WriterConfig
+from gapindex.indexing.writer_config import Progress, WriterConfig
+from gapindex.store.deletions import local_ids
+from gapindex.store.problems import read_problems
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
+from gapindex.support.document_schema import DOCUMENTS
+from gapindex.support.escaping import escape
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,7 @@ def _difference(
 def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
     if part is None:
         return np.ones(len(paths), np.bool_)
-    return among(paths, names.to_arrow([part])) | as_mask(pc.starts_with(paths, names.escape(f"{part}/")))
+    return among(paths, names.to_arrow([part])) | as_mask(pc.starts_with(paths, escape(f"{part}/")))
 
 
 def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
@@ -152,9 +157,10 @@ def _apply(
     difference: _Difference, snapshot: Snapshot, digest: str | None, part: str | None, config: WriterConfig
 ) -> Changes:
     new_count, new_notes = difference.new_count, problem_table(difference.problems)
-    notes = pa.concat_tables([_lasting_problems(snapshot.problems(), difference, part), new_notes])
+    notes = pa.concat_tables([_lasting_problems(read_problems(snapshot), difference, part), new_notes])
     manifest = replace(snapshot.manifest, source=digest, rows_read=max(snapshot.manifest.rows_read, new_count))
-    commit_change(snapshot, manifest, difference.gone, difference.outcome, notes, config)
+    gone = local_ids(snapshot, np.flatnonzero(difference.gone).astype(np.uint32))
+    commit_change(snapshot, manifest, gone, difference.outcome, notes, config)
     replaced = int(difference.replaced.sum())
     return Changes(new_count - replaced, replaced, int(difference.gone.sum()) - replaced, len(new_notes))
 

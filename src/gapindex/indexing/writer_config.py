@@ -12,17 +12,6 @@ Progress = Callable[[int, int | None], None]
 
 
 @dataclass(frozen=True)
-class Changes:
-    """What `add`, `update` or `delete` did, counted in documents."""
-
-    added: int = 0
-    replaced: int = 0
-    deleted: int = 0
-    problems: int = 0  # rows of `Index.problems()` that this reading gave
-    not_found: tuple[str, ...] = ()  # names that `delete` was given and the index did not have
-
-
-@dataclass(frozen=True)
 class WriterConfig:
     index: Path
     settings: Settings

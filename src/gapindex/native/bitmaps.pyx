@@ -1,14 +1,15 @@
 """Between bitmaps and the places of their ones."""
 
-from gapindex.native.cpu cimport use_avx2
+from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport count_ones, load_word, low_bits, trailing_zeros
 
 
 cdef extern from "gapindex/native/bitmaps_avx2.h" nogil:
     uint64_t count_bits_avx2(const uint64_t* words, size_t count)
-    void list_many_bits_avx2(const uint64_t* words, size_t count, uint32_t* out)
-    void list_few_bits_avx2(const uint64_t* words, size_t count, uint32_t* out)
+    void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t* out)
+
+cdef void (*write_places)(const uint64_t* words, size_t count, size_t ones, uint32_t* out) noexcept nogil
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil:
@@ -32,9 +33,7 @@ cdef void copy_bits(uint64_t* words, uint64_t low, uint64_t high, const uint8_t*
         low += 64
 
 
-cdef uint64_t count_bits(const uint64_t* words, size_t count) noexcept nogil:
-    if use_avx2:
-        return count_bits_avx2(words, count)
+cdef uint64_t count_bits_portable(const uint64_t* words, size_t count) noexcept nogil:
     cdef uint64_t total = 0
     cdef size_t i
     for i in range(count):
@@ -42,21 +41,31 @@ cdef uint64_t count_bits(const uint64_t* words, size_t count) noexcept nogil:
     return total
 
 
-cdef int list_bits(const uint64_t* words, size_t count, vector[uint32_t]& out) except -1 nogil:
-    cdef size_t i, total = count_bits(words, count)
+cdef void list_bits_portable(const uint64_t* words, size_t count, size_t ones, uint32_t* out) noexcept nogil:
     cdef uint64_t word
-    out.resize(total + 8)  # the vector kernel writes eight at a time
-    cdef uint32_t* ids = out.data()
-    if use_avx2 and total > 3 * count:
-        list_many_bits_avx2(words, count, ids)
-    elif use_avx2:
-        list_few_bits_avx2(words, count, ids)
-    else:
-        for i in range(count):
-            word = words[i]
-            while word:
-                ids[0] = 64 * i + trailing_zeros(word)
-                ids += 1
-                word &= word - 1
-    out.resize(total)
-    return count_work(count + total)
+    cdef size_t i
+    for i in range(count):
+        word = words[i]
+        while word:
+            out[0] = 64 * i + trailing_zeros(word)
+            out += 1
+            word &= word - 1
+
+
+cdef int list_bits(const uint64_t* words, size_t count, vector[uint32_t]& out) except -1 nogil:
+    """Put the places of the ones in `out`, in place of what it held."""
+    cdef size_t ones = count_bits(words, count)
+    out.resize_uninitialized(ones + 8)  # the vector kernel writes eight at a time
+    write_places(words, count, ones, out.data())
+    out.truncate(ones)
+    return count_work(count + ones)
+
+
+cdef void choose_kernels(unsigned capabilities) noexcept:
+    global count_bits, write_places
+    count_bits, write_places = count_bits_portable, list_bits_portable
+    if capabilities & HAS_AVX2:
+        count_bits, write_places = count_bits_avx2, list_bits_avx2
+
+
+register_kernels(choose_kernels)

@@ -5,7 +5,7 @@
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/cpu.h"
 
-#if GAPINDEX_X86
+#if GAPINDEX_AVX2
 
 AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
     uint64_t total = 0;
@@ -15,7 +15,7 @@ AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
 }
 
 // A full bitmap goes a byte at a time through a table.
-AVX2 void list_many_bits_avx2(const uint64_t* words, size_t count, uint32_t* out) {
+AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
     __m256i base = _mm256_setzero_si256();
 #pragma GCC unroll 8
     for (size_t i = 0; i < 8 * count; i++) {
@@ -27,7 +27,7 @@ AVX2 void list_many_bits_avx2(const uint64_t* words, size_t count, uint32_t* out
 }
 
 // A thin one goes four ones at a time.
-AVX2 void list_few_bits_avx2(const uint64_t* words, size_t count, uint32_t* out) {
+AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t* out) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word = words[i];
         uint32_t* const end = out + _mm_popcnt_u64(word);
@@ -38,8 +38,11 @@ AVX2 void list_few_bits_avx2(const uint64_t* words, size_t count, uint32_t* out)
     }
 }
 
+AVX2 void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t* out) {
+    (ones > 3 * count ? list_many_bits : list_few_bits)(words, count, out);
+}
+
 #else
-#define count_bits_avx2 NO_KERNEL
-#define list_many_bits_avx2 (void)NO_KERNEL
-#define list_few_bits_avx2 (void)NO_KERNEL
+#define count_bits_avx2 nullptr
+#define list_bits_avx2 nullptr
 #endif

@@ -23,7 +23,7 @@ struct ByteTables {
 
 static constexpr ByteTables BYTE_TABLES;
 
-#if GAPINDEX_X86
+#if GAPINDEX_AVX2
 AVX2 __m128i lanes_16(const uint8_t (&row)[8]) { return _mm_cvtepu8_epi16(_mm_loadl_epi64((const __m128i*)row)); }
 AVX2 __m256i lanes_32(const uint8_t (&row)[8]) { return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i*)row)); }
 #endif

@@ -1,17 +1,20 @@
-// AVX2 kernels are compiled function by function, so the rest of the package runs on any processor.
+// What the processor can do. Vector kernels are compiled function by function, so the package runs on any.
 #pragma once
+
+enum Capability : unsigned {
+    HAS_AVX2 = 1,  // with BMI2 and POPCNT
+};
 
 #if defined(__x86_64__)
 #include <immintrin.h>
-#define GAPINDEX_X86 1
+#define GAPINDEX_AVX2 1
 #define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt"))) static inline
 
-static inline bool cpu_has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"); }
+static inline unsigned detect_capabilities() {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") ? HAS_AVX2 : 0;
+}
 #else
-#include <cstdlib>
-#define GAPINDEX_X86 0
-// Stands for every vector kernel elsewhere, where none is ever picked.
-#define NO_KERNEL(...) (std::abort(), 0)
+#define GAPINDEX_AVX2 0  // each header then defines its kernels as nullptr
 
-static inline bool cpu_has_avx2() { return false; }
+static inline unsigned detect_capabilities() { return 0; }
 #endif

@@ -1,19 +1,34 @@
-"""The choice between the vector kernels and their portable twins."""
+"""The choice between the vector kernels and their portable twins, made from the processor's capabilities."""
 
 import os
 
+from gapindex.native.vectors cimport vector
+
 
 cdef extern from "gapindex/native/cpu.h":
-    bint cpu_has_avx2()
+    unsigned detect_capabilities()
+
+cdef unsigned capabilities
+cdef vector[KernelChooser] choosers
+
+
+cdef int register_kernels(KernelChooser choose) except -1:
+    """Call `choose` now, and again whenever the capabilities change."""
+    choosers.push_back(choose)
+    choose(capabilities)
+    return 0
 
 
 def kernels():
-    return "avx2" if use_avx2 else "portable"
+    return "avx2" if capabilities & HAS_AVX2 else "portable"
 
 
 def allow_simd(bint allowed):
-    global use_avx2
-    use_avx2 = allowed and cpu_has_avx2()
+    global capabilities
+    cdef size_t i
+    capabilities = detect_capabilities() if allowed else 0
+    for i in range(choosers.size()):
+        choosers[i](capabilities)
 
 
 allow_simd(os.environ.get("GAPINDEX_SIMD", "").lower() != "off")

@@ -33,4 +33,5 @@ cdef extern from "gapindex/native/vector.h" nogil:
 
 cdef object take_bytes(vector[uint8_t]& values)
 cdef object take_ids(vector[uint32_t]& values)
+cdef object take_id_view(vector[uint32_t]& values)
 cdef object take_offsets(vector[int64_t]& values)

@@ -1,11 +1,9 @@
 """Hands a vector's memory to numpy without a copy. The vector is left empty."""
 
-import numpy as np
-
 from cpython.buffer cimport PyBuffer_FillInfo
 
-cdef object frombuffer = np.frombuffer
-cdef object UINT8 = np.dtype(np.uint8), UINT32 = np.dtype(np.uint32), INT64 = np.dtype(np.int64)
+cdef object frombuffer = None  # numpy is imported on first use: the command searches without it
+cdef dict dtypes = {}
 
 
 cdef class Owner:
@@ -18,24 +16,38 @@ cdef class Owner:
     def __getbuffer__(self, Py_buffer* view, int flags):
         PyBuffer_FillInfo(view, self, self.data if self.nbytes else &self.data, self.nbytes, False, flags)
 
-    cdef object view(self, void* data, size_t nbytes, dtype):
+    cdef object as_array(self, void* data, size_t nbytes, str kind):
+        global frombuffer
+        if frombuffer is None:
+            import numpy as np
+
+            dtypes.update({name: np.dtype(name) for name in ("uint8", "uint32", "int64")})
+            frombuffer = np.frombuffer
         self.data, self.nbytes = data, nbytes
-        return frombuffer(self, dtype)
+        return frombuffer(self, dtypes[kind])
 
 
 cdef object take_bytes(vector[uint8_t]& values):
     cdef Owner owner = Owner.__new__(Owner)
     owner.octets.swap(values)
-    return owner.view(owner.octets.data(), owner.octets.size(), UINT8)
+    return owner.as_array(owner.octets.data(), owner.octets.size(), "uint8")
 
 
 cdef object take_ids(vector[uint32_t]& values):
     cdef Owner owner = Owner.__new__(Owner)
     owner.ids.swap(values)
-    return owner.view(owner.ids.data(), 4 * owner.ids.size(), UINT32)
+    return owner.as_array(owner.ids.data(), 4 * owner.ids.size(), "uint32")
+
+
+cdef object take_id_view(vector[uint32_t]& values):
+    """As a memoryview."""
+    cdef Owner owner = Owner.__new__(Owner)
+    owner.ids.swap(values)
+    owner.data, owner.nbytes = owner.ids.data(), 4 * owner.ids.size()
+    return memoryview(owner).cast("I")
 
 
 cdef object take_offsets(vector[int64_t]& values):
     cdef Owner owner = Owner.__new__(Owner)
     owner.offsets.swap(values)
-    return owner.view(owner.offsets.data(), 8 * owner.offsets.size(), INT64)
+    return owner.as_array(owner.offsets.data(), 8 * owner.offsets.size(), "int64")

@@ -7,12 +7,17 @@ cdef extern from * nogil:
     #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
     #error "gapindex needs a little-endian processor"
     #endif
+    #define is_published(flag) __atomic_load_n(flag, __ATOMIC_ACQUIRE)
+    #define publish(flag) __atomic_store_n(flag, 1, __ATOMIC_RELEASE)
     """
     # Both are undefined for 0.
     unsigned trailing_zeros "__builtin_ctzll"(uint64_t word)
     unsigned leading_zeros "__builtin_clzll"(uint64_t word)
     uint64_t swap_bytes "__builtin_bswap64"(uint64_t word)
     void prefetch "__builtin_prefetch"(const void* address)
+    # For a table that is filled under the GIL and read without it: who sees the flag sees what was written before.
+    bint is_published(const uint8_t* flag)
+    void publish(uint8_t* flag)
 
 
 cdef inline uint64_t load_word(const uint8_t* address) noexcept nogil:

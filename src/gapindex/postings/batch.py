@@ -1,17 +1,12 @@
 """Many lists at once, decoded and in columns: the form in which they pass between inverting, merging and storing."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
 from gapindex.support.arrays import Ids, Offsets
 
-Codec = Literal["golomb", "adaptive"]
-Detail = Literal["docs", "freqs", "positions"]
-
-MAX_UNIVERSE = 1 << 32
 BATCH_POSTINGS = 1 << 18  # enough to hide the cost of Python, little enough to stay in cache
 
 

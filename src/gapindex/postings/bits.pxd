@@ -25,7 +25,7 @@ cdef struct BitWriter:
 
 
 cdef struct BitAppender:
-    # A writer's place while room is assured. As a local it stays in registers, which the writer itself cannot.
+    # Writes between `begin`, which makes room, and `finish`. Unlike the writer's own fields, it stays in registers.
     uint8_t* at
     uint64_t pending
     unsigned fill
@@ -97,19 +97,3 @@ cdef inline int put_stream(BitWriter* out, BitWriter* other) except -1 nogil:
 
 cdef inline int pad_to_byte(BitWriter* out) except -1 nogil:
     return put(out, 0, -out.fill & 7)
-
-
-cdef struct BitReader:
-    const uint8_t* data
-    uint64_t position  # beyond `end` once the data has run out; the caller looks when it is done
-    uint64_t end
-
-
-cdef inline uint64_t peek(const BitReader* reader) noexcept nogil:
-    return bits_at(reader.data, min(reader.position, reader.end))
-
-
-cdef inline uint64_t take(BitReader* reader, unsigned width) noexcept nogil:
-    cdef uint64_t value = peek(reader) & low_bits(width)
-    reader.position += width
-    return value

@@ -7,8 +7,8 @@ from libcpp.algorithm cimport sort
 
 from gapindex.postings.batch_builder cimport BatchBuilder
 from gapindex.native.interrupts cimport count_work
-from gapindex.native.terms cimport Text, Texts, compare, count_below, hash_text, sort_key, text_at, text_of, texts_of
-from gapindex.native.vectors cimport take_offsets, vector
+from gapindex.native.terms cimport Text, Texts, compare, count_below, sort_key, text_at, text_of, texts_of
+from gapindex.native.vectors cimport vector
 
 cdef uint32_t NO_ID = 0xFFFFFFFFU
 DROPPED = NO_ID
@@ -70,7 +70,7 @@ cdef int copy_details(BatchReader* reader, size_t end, BatchBuilder out) except 
 
 
 cdef int interleave(vector[BatchReader*]& holders, BatchBuilder out) except -1 nogil:
-    """Merge one term's lists, which share no id, a stretch at a time. Uses `holders` up."""
+    """Merge one term's lists, which share no id, a run at a time. Uses `holders` up."""
     cdef size_t i, first, end, last
     cdef uint32_t head, lowest, second
     cdef BatchReader* reader
@@ -179,13 +179,3 @@ def count_up_to(lists, bytes term not None):
     cdef Texts terms = texts_of(starts, text)
     cdef bytes successor = term + b"\0"
     return count_below(&terms, text_of(successor), 0, terms.count)
-
-
-def hash_strings(strings):
-    starts, text = arrays.to_text(strings)
-    cdef Texts texts = texts_of(starts, text)
-    cdef vector[int64_t] hashes = vector[int64_t](texts.count)
-    cdef size_t i
-    for i in range(texts.count):
-        hashes[i] = hash_text(text_at(&texts, i))
-    return take_offsets(hashes)

@@ -1,20 +1,20 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from gapindex.native.vectors cimport vector
-from gapindex.postings.codecs.golomb cimport Golomb
-from gapindex.postings.skips cimport Block, Skips
+from gapindex.postings.codecs.block_codec cimport GolombCode
+from gapindex.postings.skips cimport BlockBytes, Skips
 
 
 cdef struct DetailList:
     # A term's frequencies or positions. Its n-th block belongs to the n-th block of its ids.
     Skips skips
     uint64_t postings
-    Golomb code  # m is 0 where no value was stored, all being 0
+    GolombCode code  # m is 0 where no value was stored, all being 0
 
 
 cdef struct PositionReader:
-    Block rest  # what has not been decoded
-    Golomb code
+    BlockBytes rest  # what has not been decoded
+    GolombCode code
     uint64_t total  # positions in the block
     size_t decoded
     vector[uint32_t] sums  # of the gaps, running, modulo 2**32; only their differences mean anything

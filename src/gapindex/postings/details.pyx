@@ -3,13 +3,14 @@
 from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport BLOCK, SPILL
 from gapindex.postings.cursor cimport malformed
-from gapindex.postings.codecs.golomb cimport Decoded, decode_golomb, golomb_code, measure_rice
+from gapindex.postings.codecs.block_codec cimport Decoded
+from gapindex.postings.codecs.golomb cimport decode_golomb, golomb_code, measure_rice
 from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
 
 cdef int open_values(DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil:
     values.postings = postings
-    values.code = golomb_code(m) if m else Golomb(0, 0, 0)
+    values.code = golomb_code(m)
     return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, 0) else malformed()
 
 
@@ -20,7 +21,7 @@ cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint3
         for i in range(count + 1):
             sums[i] = i
         return count
-    cdef Block found = block_at(&frequencies.skips, block)
+    cdef BlockBytes found = block_at(&frequencies.skips, block)
     cdef Decoded decoded = decode_golomb(found.data, found.nbytes, 0, count, frequencies.code, 1, sums + 1)
     if not decoded.end or (decoded.end + 7) // 8 != found.nbytes:
         malformed()

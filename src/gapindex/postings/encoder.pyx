@@ -1,30 +1,23 @@
 """Writes lists in the block format (docs/format.md): ids, and the frequencies and positions that go with them."""
 
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memset
 
-from gapindex.codes.density cimport golomb_m
 from gapindex.native.interrupts cimport count_work
-from gapindex.native.vectors cimport take_bytes, take_offsets, vector
+from gapindex.native.vectors cimport take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
-from gapindex.postings.codecs.adaptive_1 cimport put_adaptive, to_gaps
-from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, pad_to_byte, put, put_stream, restart
-from gapindex.postings.codecs.golomb cimport Golomb, golomb_code, put_golomb
+from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_stream, restart
+from gapindex.postings.codecs.adaptive cimport choose_pivot
+from gapindex.postings.codecs.block_codec cimport ADAPTIVE, CHAIN_ROWS, GOLOMB, Block, to_gaps
+from gapindex.postings.codecs.golomb cimport golomb_code, put_golomb
+from gapindex.postings.codecs.registry cimport codec_of
 
 
 cdef class Encoded:
-    """ListBatch laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
-
-    cdef readonly object data, m, nbytes, payload_bits, skip_bytes
+    """Lists laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
 
 
 cdef class ListWriter:
-    cdef BitWriter out
-    cdef vector[int64_t] m, nbytes, payload_bits, skip_bytes
-    # The list being written:
-    cdef BitWriter blocks
-    cdef vector[uint64_t] ends
-    cdef vector[uint32_t] last_ids
-    cdef uint64_t padding
+    """Write a block into `blocks` and end it; `end_list` then puts the skip table before the blocks."""
 
     cdef int pad(self) except -1 nogil:
         self.padding += -self.blocks.fill & 7
@@ -56,7 +49,21 @@ cdef class ListWriter:
         self.padding = 0
         return 0
 
-    cdef int put_values(self, const uint32_t* values, size_t count, Golomb code) except -1 nogil:
+    cdef int put_ids(
+        self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
+    ) except -1 nogil:
+        """One whole list."""
+        cdef Block block = Block(NULL, 0, 0, count > BLOCK, 0, universe)
+        while count:
+            block.count = min(<size_t>BLOCK, count)
+            if block.ends_at_high:
+                block.high = <uint64_t>ids[block.count - 1] + 1
+            codec.encode(&self.blocks, ids, &block, &parameters)
+            self.end_block(ids[block.count - 1])
+            ids, count, block.low = ids + block.count, count - block.count, block.high
+        return self.end_list(parameters.golomb.m, bit_length(universe - 1))
+
+    cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil:
         """One block of frequencies or positions: as many Golomb blocks as it takes."""
         cdef size_t done = 0
         while done < count:
@@ -74,43 +81,63 @@ cdef class ListWriter:
         return encoded
 
 
-cdef int put_ids(ListWriter writer, const uint32_t* ids, size_t total, uint32_t m, uint64_t universe) except -1 nogil:
-    cdef uint32_t gaps[BLOCK]
-    cdef BitWriter trials[3]
-    cdef uint64_t low = 0
-    cdef size_t done = 0
-    cdef unsigned count
-    while done < total:
-        count = min(<size_t>BLOCK, total - done)
-        if m:
-            to_gaps(ids + done, count, low, gaps)
-            put_golomb(&writer.blocks, gaps, count, golomb_code(m))
-        elif total > BLOCK:  # the skip table has the last id
-            put_adaptive(&writer.blocks, trials, ids + done, count - 1, low, ids[done + count - 1])
-        else:
-            put_adaptive(&writer.blocks, trials, ids, count, 0, universe)
-        done += count
-        writer.end_block(ids[done - 1])
-        low = <uint64_t>ids[done - 1] + 1
-    return writer.end_list(m, bit_length(universe - 1))
+cdef struct Chain:
+    # Where a list stands among the short lists that count from each other.
+    size_t row  # in the dictionary
+    uint32_t anchor
 
 
-def encode_ids(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, str codec, uint32_t fixed_m=0):
-    """Each list, ids[starts[i] : starts[i + 1]], must ascend and be inside the universe."""
+cdef inline void pass_list(Chain* chain, const uint32_t* ids, size_t count, uint64_t universe) noexcept nogil:
+    chain.row += 1
+    if chain.row % CHAIN_ROWS == 0:
+        chain.anchor = 0
+    elif 0 < count <= BLOCK:
+        chain.anchor = ids[choose_pivot(ids, count, universe, chain.anchor)]
+
+
+def chain_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple chain):
+    """The (row, anchor) for the lists that follow these, given that of the first. It looks at the last few alone."""
+    cdef Chain at = Chain(chain[0], chain[1])
+    cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % CHAIN_ROWS
+    if unfinished <= count:
+        at = Chain(at.row + count - unfinished, 0)
+    for i in range(count - min(count, unfinished), count):
+        pass_list(&at, &ids[starts[i]] if starts[i] < starts[i + 1] else NULL, starts[i + 1] - starts[i], universe)
+    return at.row, at.anchor
+
+
+def encode_ids(
+    const int64_t[::1] starts,
+    const uint32_t[::1] ids,
+    uint64_t universe,
+    int codec_id,
+    tuple chain=None,
+    uint32_t fixed_m=0,
+):
+    """Each list, ids[starts[i] : starts[i + 1]], must ascend and be inside the universe.
+
+    `chain` is the first one's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
+    """
     cdef ListWriter writer = ListWriter()
+    cdef const BlockCodec* codec = codec_of(codec_id)
     cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
-    cdef bint adaptive = codec == "adaptive"
+    cdef bint is_chained = codec_id == ADAPTIVE and chain is not None
+    cdef Chain at = Chain(chain[0], chain[1]) if is_chained else Chain(0, 0)
     cdef uint32_t m_for_few[BLOCK]  # most lists are short, and logarithms are slow
-    cdef uint32_t m
+    cdef uint32_t m = 0
     cdef size_t count
     cdef Py_ssize_t i
+    memset(m_for_few, 0, sizeof(m_for_few))
     with nogil:
-        for count in range(BLOCK):
-            m_for_few[count] = golomb_m(<double>count / universe) if 0 < count <= universe else 1
         for i in range(starts.shape[0] - 1):
             count = starts[i + 1] - starts[i]
-            m = m_for_few[count] if count < BLOCK else golomb_m(<double>count / universe)
-            put_ids(writer, first + starts[i], count, 0 if adaptive else fixed_m or m, universe)
+            if codec_id == GOLOMB:
+                m = fixed_m or (m_for_few[count] if count < BLOCK else 0) or m_for_density(count, universe)
+                if count < BLOCK:
+                    m_for_few[count] = m
+            writer.put_ids(first + starts[i], count, universe, codec, Parameters(golomb_code(m), at.anchor))
+            if is_chained:
+                pass_list(&at, first + starts[i], count, universe)
     return writer.finish()
 
 

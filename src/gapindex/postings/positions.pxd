@@ -42,13 +42,13 @@ cdef struct WordReader:
 
 
 cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, size_t count) except -1 nogil
-cdef int open_block(TermReader* reader, uint32_t target) except -1 nogil
+cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil
 
 
 cdef inline Py_ssize_t rank_of_next(TermReader* reader, uint32_t target) except -2 nogil:
     """Move forwards to the first posting of `target` or more, and give its place in the block, or -1 past the end."""
     cdef const uint32_t* ids = reader.cursor.ids
-    if (not reader.cursor.count or ids[BLOCK - 1] < target) and not open_block(reader, target):
+    if (not reader.cursor.count or ids[BLOCK - 1] < target) and not advance_block(reader, target):
         return -1
     while ids[reader.group + 7] < target:
         reader.group += 8

@@ -7,7 +7,7 @@ from gapindex.postings.cursor cimport rewind, seek
 from gapindex.postings.details cimport open_positions, sum_frequencies
 
 
-cdef int open_block(TermReader* reader, uint32_t target) except -1 nogil:
+cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil:
     """Say whether there is a block with an id of `target` or more."""
     if not seek(&reader.cursor, target):
         return False

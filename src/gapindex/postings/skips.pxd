@@ -15,7 +15,7 @@ cdef struct Skips:
     size_t nbytes  # of the blocks
 
 
-cdef struct Block:
+cdef struct BlockBytes:
     const uint8_t* data  # NULL where the table points outside the list
     size_t nbytes
 
@@ -48,17 +48,17 @@ cdef inline uint64_t end_of(const Skips* skips, size_t block) noexcept nogil:
     return bits_at(skips.entries, block * (skips.id_bits + skips.end_bits) + skips.id_bits) & low_bits(skips.end_bits)
 
 
-cdef inline Block block_from(const Skips* skips, size_t block, uint64_t start) noexcept nogil:
+cdef inline BlockBytes block_from(const Skips* skips, size_t block, uint64_t start) noexcept nogil:
     """`start` is the end of the block before."""
     if skips.block_count == 1:
-        return Block(skips.blocks, skips.nbytes)
+        return BlockBytes(skips.blocks, skips.nbytes)
     cdef uint64_t end = end_of(skips, block)
     if start > end or end > skips.nbytes or (block + 1 == skips.block_count and end != skips.nbytes):
-        return Block(NULL, 0)
-    return Block(skips.blocks + start, end - start)
+        return BlockBytes(NULL, 0)
+    return BlockBytes(skips.blocks + start, end - start)
 
 
-cdef inline Block block_at(const Skips* skips, size_t block) noexcept nogil:
+cdef inline BlockBytes block_at(const Skips* skips, size_t block) noexcept nogil:
     return block_from(skips, block, end_of(skips, block - 1) if block else 0)
 
 

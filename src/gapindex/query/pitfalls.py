@@ -3,20 +3,17 @@
 import re
 import unicodedata
 
-_QUOTED = re.compile('["“”„‟][^"“”„‟]*["“”„‟]')
+_QUOTED = '["“”„‟][^"“”„‟]*["“”„‟]'
 # Each pattern with what to write instead. They see a quoted phrase as two bare quotes.
-_FOREIGN = [
-    (re.compile(pattern), remedy)
-    for pattern, remedy in (
-        (r"\|+", "write OR"),
-        (r"""(?<![^\s(])!(?=[\w("]| +[\w("])|(?<![^\s(])~(?=[^\W\d]|[("])""", "write NOT or -"),
-        (r"""(?<=")~\d*|\b(?:NEAR|AROUND)(?:\(|/\d+)|\b(?:[WN]/|ADJ)\d+\b""", 'write a "phrase" or AND'),
-        (r"(?<=\w)~[\d.]*(?![^\s)])", "there is no fuzzy search, so join the spellings with OR"),
-        (r"""(?<=[^\W\d]|[")])\^[\d.]+(?![^\s)])""", "there are no boosts, so leave it out"),
-        (r"(?<=[^\W\d])\?(?=[^\W\d]+(?![^\s)]))", "join the spellings with OR"),
-        (r"[\[{][^\s\[{]+ TO [^\s\[{]+[\]}]", "there are no ranges, so use a prefix* or OR"),
-    )
-]
+_FOREIGN = (
+    (r"\|+", "write OR"),
+    (r"""(?<![^\s(])!(?=[\w("]| +[\w("])|(?<![^\s(])~(?=[^\W\d]|[("])""", "write NOT or -"),
+    (r"""(?<=")~\d*|\b(?:NEAR|AROUND)(?:\(|/\d+)|\b(?:[WN]/|ADJ)\d+\b""", 'write a "phrase" or AND'),
+    (r"(?<=\w)~[\d.]*(?![^\s)])", "there is no fuzzy search, so join the spellings with OR"),
+    (r"""(?<=[^\W\d]|[")])\^[\d.]+(?![^\s)])""", "there are no boosts, so leave it out"),
+    (r"(?<=[^\W\d])\?(?=[^\W\d]+(?![^\s)]))", "join the spellings with OR"),
+    (r"[\[{][^\s\[{]+ TO [^\s\[{]+[\]}]", "there are no ranges, so use a prefix* or OR"),
+)
 _FIRST_PICTURE = "\u2300"  # the symbols below it, such as ©, ° and ™, are as ordinary as punctuation
 
 
@@ -27,9 +24,9 @@ def _is_picture(char: str) -> bool:
 
 def find_pitfall(query: str) -> tuple[str, str] | None:
     """The first such thing in the query: what is wrong with it, and the remedy."""
-    syntax = _QUOTED.sub('""', query)
+    syntax = re.sub(_QUOTED, '""', query)
     for pattern, remedy in _FOREIGN:
-        if found := pattern.search(syntax):
+        if found := re.search(pattern, syntax):
             return f"{found[0][:40]!r} is not syntax", remedy
     if max(query) >= _FIRST_PICTURE:
         for char in query:

@@ -5,41 +5,42 @@ from gapindex.errors import MalformedListError
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
+from gapindex.native.clock_cache cimport ClockCache
+from gapindex.native.vectors cimport take_id_view, vector
+from gapindex.postings.positions cimport Word
+from gapindex.query.list_cache cimport cached_term
+from gapindex.query.parser cimport parse
+from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner, spell
 from gapindex.sets.algebra cimport all_of, any_of, complement
 from gapindex.sets.filtering cimport Ids
 from gapindex.sets.id_set cimport IdSet, materialize, to_array
-from gapindex.query.cache cimport ListCache
-from gapindex.query.parser cimport parse
-from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner, spell
+from gapindex.sets.phrase cimport phrase_set
 from gapindex.store.dictionary.finder cimport Finder
+from gapindex.store.live_documents cimport LiveDocuments
 
-# Work of less cost keeps the GIL: among threads, handing it over and back would take longer than the work.
+# Work that costs less keeps the GIL: among threads, handing it over and back would take longer than the work.
 cdef uint64_t BRIEF = 8192
-cdef Py_ssize_t MANY_TERMS = 16
+cdef size_t MANY_TERMS = 16
 
 
 @cython.final
 cdef class SegmentSearcher:
     cdef object folder
     cdef Finder finder
-    cdef ListCache cache
-    cdef dict cached
-    cdef IdSet live  # None if nothing is deleted
-    cdef const uint32_t[::1] deleted
+    cdef ClockCache cache
+    cdef dict shelf
+    cdef LiveDocuments live
     cdef uint32_t first_id
 
-    def __init__(self, segment, uint32_t first_id, ListCache cache):
-        self.folder, self.finder, self.cache, self.cached = segment.folder, segment.finder, cache, {}
-        self.live, self.deleted, self.first_id = segment.live, segment.deleted, first_id
-
-    cdef IdSet term(self, bytes term):
-        return self.cache.term(self.finder, self.cached, term)
+    def __init__(self, segment, uint32_t first_id, ClockCache cache):
+        self.folder, self.finder, self.cache, self.shelf = segment.folder, segment.finder, cache, {}
+        self.live, self.first_id = segment.live, first_id
 
     cdef IdSet bind(self, Node node):
         if node.kind == TERM:
-            return self.term(node.term)
+            return cached_term(self.cache, self.shelf, self.finder, node.term)
         if node.kind == PREFIX:
-            return self.finder.prefix(node.term)
+            return self.finder.any_term(self.rows_of(node))
         if node.kind == PHRASE:
             return self.bind_phrase(node.parts)
         cdef list parts = []
@@ -49,40 +50,31 @@ cdef class SegmentSearcher:
                 return parts.pop()
         return all_of(parts) if node.kind == AND else any_of(parts) if node.kind == OR else complement(parts[0])
 
-    cdef list terms_of(self, Node word):
+    cdef list rows_of(self, Node word):
         if word.kind == OR:
-            return [term for part in word.parts for term in self.terms_of(part)]
-        return self.finder.terms_with(word.term) if word.kind == PREFIX else [word.term]
+            return [rows for part in word.parts for rows in self.rows_of(part)]
+        return self.finder.rows_with(word.term) if word.kind == PREFIX else self.finder.rows_of(word.term)
 
-    cdef IdSet bind_phrase(self, list words):
-        cdef Node word
-        cdef dict distinct = {word.term if word.kind == TERM else word: word for word in words}
-        cdef IdSet holders = all_of([self.bind(word) for word in distinct.values()])
+    cdef IdSet bind_phrase(self, list parts):
+        cdef Node part
+        cdef dict distinct = {part.term if part.kind == TERM else part: part for part in parts}
+        cdef IdSet holders = all_of([self.bind(part) for part in distinct.values()])
         if not holders.bound:
             return holders
-        cdef list spelt = [(self.terms_of(word), word.offset) for word in words]
-        cdef IdSet phrase = self.finder.phrase(spelt, holders)
+        cdef vector[Word] words = vector[Word](len(parts))
+        cdef size_t i
+        for i, part in enumerate(parts):
+            words[i].offset = part.offset
+            self.finder.add_terms(self.rows_of(part), &words[i])
         # A prefix may have a million terms. Settled at once, many such phrases fit in one query.
-        return materialize(phrase) if len(spelt[len(spelt) - 1][0]) > MANY_TERMS else phrase
+        cdef bint is_heavy = words.back().terms.size() > MANY_TERMS
+        cdef IdSet phrase = phrase_set(words, holders, self.finder)
+        return materialize(phrase) if is_heavy else phrase
 
     cdef IdSet restrict(self, IdSet hits, within):
-        if self.live is None and within is None:
+        if self.live.ids is None and within is None:
             return hits
-        return all_of([part for part in (hits, self.live, within) if part is not None])
-
-    cdef void renumber(self, Ids& ids) noexcept nogil:
-        """From local ids to the index's."""
-        cdef size_t i, step, passed = 0, count = self.deleted.shape[0]
-        if self.first_id or count:
-            for i in range(ids.size()):
-                step = 1
-                while step:  # gallops, since a few hits may lie among millions of deletions
-                    if passed + step <= count and self.deleted[passed + step - 1] < ids[i]:
-                        passed += step
-                        step *= 2
-                    else:
-                        step //= 2
-                ids[i] += self.first_id - passed
+        return all_of([part for part in (hits, self.live.ids, within) if part is not None])
 
     cdef uint64_t count(self, Node node, within) except? 0:
         cdef IdSet hits
@@ -100,7 +92,7 @@ cdef class SegmentSearcher:
     cdef int append_hits(self, IdSet hits, Ids& out) except -1 nogil:
         cdef Ids ids
         hits.collect(ids)
-        self.renumber(ids)
+        self.live.to_ranks(ids, self.first_id)
         if out.empty():
             out.swap(ids)
         else:
@@ -127,12 +119,12 @@ cdef class SegmentSearcher:
 @cython.final
 cdef class Searcher:
     cdef readonly object snapshot, analyzer
-    cdef readonly ListCache cache
+    cdef readonly ClockCache cache
     cdef Planner planner
     cdef list segments
 
     def __init__(self, snapshot, analyzer, size_t cache_bytes):
-        self.snapshot, self.analyzer, self.cache = snapshot, analyzer, ListCache(cache_bytes)
+        self.snapshot, self.analyzer, self.cache = snapshot, analyzer, ClockCache(cache_bytes)
         self.planner = Planner(analyzer, snapshot.settings.detail == "positions")
         self.segments = [SegmentSearcher(*pair, self.cache) for pair in zip(snapshot.segments, snapshot.first_ids)]
 
@@ -147,15 +139,16 @@ cdef class Searcher:
         """`within` is None, or has a set of local ids for each segment."""
         return self.count_node(parse(self.planner, query), within)
 
-    def search(self, query, list within, size_t limit):
+    def search(self, query, list within, size_t limit, bint as_view=False):
+        """The hits as a numpy array, or as a memoryview, which needs no numpy."""
         cdef Node node = parse(self.planner, query)
         cdef Ids ids
         cdef Py_ssize_t i
         for i in range(len(self.segments)):
             if ids.size() < limit:
                 (<SegmentSearcher>self.segments[i]).append(node, within[i] if within else None, ids)
-        ids.resize(min(ids.size(), limit))
-        return to_array(ids)
+        ids.truncate(min(ids.size(), limit))
+        return take_id_view(ids) if as_view else to_array(ids)
 
     def explain(self, query):
         cdef list lines = []

@@ -14,7 +14,16 @@ TOO_MANY_LEVELS = f"a query may nest at most {MAX_LEVELS} levels"
 
 
 class Query:
-    """Combine queries with `&`, `|` and `~`. They are immutable."""
+    """The base of query objects. They are immutable, and combine with ``&``, ``|`` and ``~``.
+
+    Nothing in their text is syntax, so they are the way to search for a user's input. ``bool(query)`` raises TypeError,
+    which catches ``and`` written for ``&``.
+
+    Examples
+    --------
+    >>> gapindex.Term("lock") & ~gapindex.Phrase("spin lock")
+    (Term('lock') & ~Phrase('spin lock'))
+    """
 
     __slots__ = ()
     _terms, _levels = 1, 0
@@ -106,22 +115,43 @@ class Leaf(Query):
 
 
 class Term(Leaf):
-    """A word, in which nothing is syntax. It goes through the built-in tokeniser, unless `exact`.
+    """The documents that have a word.
 
-    In an index of the user's own or of imported tokens it is always one exact term.
+    Parameters
+    ----------
+    text : str
+        It is tokenised as a word of a text query is.
+    exact : bool
+        Take the text as `Index.terms` has it, untokenised. In an index of your own or of imported tokens it always is.
     """
 
     __slots__ = ()
 
 
 class Prefix(Leaf):
-    """Every term that starts with the text, which is treated as a `Term`'s is."""
+    """The documents that have any term that starts with a text.
+
+    Parameters
+    ----------
+    text : str
+        It is tokenised as a word of a text query is.
+    exact : bool
+        Take the text as `Index.terms` has it, untokenised. In an index of your own or of imported tokens it always is.
+    """
 
     __slots__ = ()
 
 
 class Phrase(Query):
-    """Words side by side: `Phrase("spin lock")`, or `Phrase("spin", "lock")` with each word as a `Term` has it."""
+    """The documents that have words side by side. It needs an index built with ``detail="positions"``.
+
+    Parameters
+    ----------
+    words : str or iterable of str
+        The phrase as one text, or its words, each as a `Term` has it.
+    *more : str
+        Further words, as in ``Phrase("spin", "lock")``.
+    """
 
     __slots__ = ("_terms", "_words")
 

@@ -5,8 +5,8 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport bit_length
-from gapindex.postings.codecs.adaptive_1 cimport put_interpolative, to_gaps
-from gapindex.postings.bits cimport BLOCK, BitWriter, bits_written, restart
+from gapindex.postings.bits cimport BLOCK
+from gapindex.postings.codecs.block_codec cimport to_gaps
 from gapindex.postings.skips cimport blocks_for
 
 
@@ -141,16 +141,29 @@ def block_sizes(
     return take_offsets(payload_bits), take_offsets(nbytes), take_offsets(skip_bytes)
 
 
+cdef uint64_t interpolative_length(const uint32_t* ids, size_t count, uint64_t low, uint64_t high) noexcept nogil:
+    """The median in truncated binary, then the ids on either side. The short codewords go where it is likeliest."""
+    if count == 0:
+        return 0
+    cdef size_t middle = count // 2
+    cdef uint64_t choices = high - low - count + 1, value = ids[middle] - low - middle
+    cdef uint64_t shorts = (<uint64_t>1 << bit_length(choices)) - choices
+    cdef uint64_t first_short = (choices - shorts) // 2 if count > 2 else choices - shorts // 2
+    cdef uint64_t turned = value - first_short if value >= first_short else value + choices - first_short
+    return (
+        bit_length(choices) - (turned < shorts)
+        + interpolative_length(ids, middle, low, ids[middle])
+        + interpolative_length(ids + middle + 1, count - middle - 1, <uint64_t>ids[middle] + 1, high)
+    )
+
+
 def interpolative_bits(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe):
-    """Each list's bits as the adaptive codec's interpolative coder writes it whole, knowing only the universe."""
+    """Each list's bits when it is coded whole, knowing only the universe."""
     cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
     cdef vector[int64_t] bits
-    cdef BitWriter out
     cdef Py_ssize_t i
     with nogil:
         for i in range(starts.shape[0] - 1):
-            restart(&out)
-            put_interpolative(&out, first + starts[i], starts[i + 1] - starts[i], 0, universe)
-            bits.push_back(bits_written(&out))
+            bits.push_back(interpolative_length(first + starts[i], starts[i + 1] - starts[i], 0, universe))
             count_work(15 * (starts[i + 1] - starts[i]))
     return take_offsets(bits)

@@ -8,8 +8,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gapindex.postings.batch import MAX_UNIVERSE, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.measuring import CODES, Sizes, measure, whole_bytes
+from gapindex.store.list_writer import Chain
 from gapindex.support import arrays
 from gapindex.support.workers import Workers
 
@@ -33,16 +35,21 @@ class Overhead(NamedTuple):
 
 
 class Comparison:
-    """One pass over the lists. Each list's own sizes are kept only for `by="term"`."""
+    """One pass over the lists. Each list's own sizes are kept only for `by="term"`.
 
-    def __init__(self, batches: Iterable[ListBatch], universe: int, overhead: Overhead, by: By) -> None:
+    A batch comes with its place in a dictionary, or with None for lists that each stand alone.
+    """
+
+    def __init__(
+        self, batches: Iterable[tuple[ListBatch, Chain | None]], universe: int, overhead: Overhead, by: By
+    ) -> None:
         self.universe, self._overhead, self._by = universe, overhead, by
         # By band. A double holds these sums exactly, and the bound's fractions too.
         self._lists, self._postings = np.zeros((2, _BANDS))
         self._sums = {code: np.zeros((len(Sizes._fields), _BANDS)) for code in CODES}
         self._rows: list[pa.RecordBatch] = []
         with Workers(None) as workers:
-            for lists, sizes in workers.run(partial(_measured, batch, universe) for batch in batches):
+            for lists, sizes in workers.run(partial(_measured, *batch, universe) for batch in batches):
                 self._add(lists, sizes)
 
     def _add(self, lists: ListBatch, sizes: dict[str, Sizes]) -> None:
@@ -97,8 +104,8 @@ def check_by(by: By) -> None:
         raise ValueError(f"by must be None, 'df' or 'term', not {by!r}")
 
 
-def _measured(lists: ListBatch, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
-    return lists, measure(lists, universe)
+def _measured(lists: ListBatch, chain: Chain | None, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
+    return lists, measure(lists, universe, chain)
 
 
 def _rate(code: str, bits: float, postings: int) -> tuple[str, int, float]:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.postings.batch import MAX_UNIVERSE, ListBatch
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.batch_streams import in_batches
+from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
 from gapindex.sets.posting_list import PostingList, checked_ids
-from gapindex.store.list_streams import in_batches
 from gapindex.support import arrays
 from gapindex.support.arguments import as_bounded
 
@@ -18,10 +19,32 @@ from gapindex.support.arguments import as_bounded
 def compare(
     lists: Iterable[Iterable[int]] | Mapping[Any, Iterable[int]], universe: int | None = None, by: By = None
 ) -> pa.Table:
-    """What ascending lists of ids take under each code: overall, or `by` "df" or "term". See `Index.compare`.
+    """Measure what lists of ids take under Golomb, varint and other codes. `Index.compare` does so for an index.
 
-    A mapping's keys name its lists; otherwise their positions do. All share one universe: by default the least that
-    holds every id, and every PostingList's own universe.
+    Parameters
+    ----------
+    lists : iterable or mapping
+        Each is a `PostingList`, or ascending ids. A mapping's keys name its lists; otherwise their positions do.
+    universe : int, optional
+        How many ids there could be. By default the least that holds every id, and every PostingList's own universe.
+    by : {None, "df", "term"}
+        A row for each code; for each code in each band of list length; or for each list, with a column a code.
+
+    Returns
+    -------
+    pyarrow.Table
+        Payload bits, and overall also the bytes of padding and skips, and their total.
+
+    Raises
+    ------
+    ValueError
+        If a list does not ascend or leaves the universe; the message names the list and the position.
+
+    Examples
+    --------
+    >>> table = gapindex.compare({"tens": range(0, 1000, 10)}, universe=1000, by="term")
+    >>> table.select(["term", "varint", "golomb"]).to_pylist()
+    [{'term': 'tens', 'varint': 800, 'golomb': 498}]
     """
     if isinstance(lists, str | bytes | os.PathLike) or not isinstance(lists, Iterable):
         raise TypeError(f"lists must be an iterable or a mapping of lists of ids, not {type(lists).__name__}")
@@ -44,4 +67,6 @@ def compare_named(named: Iterable[tuple[Any, Iterable[int]]], universe: int | No
     starts = arrays.starts_of(np.fromiter(map(len, lists), np.int64))
     # Unlike an index's, these lists may be empty and their names in any order: they are measured, never merged.
     joined = ListBatch(arrays.from_bytes(names), starts, np.concatenate([np.zeros(0, np.uint32), *lists]))
-    return Comparison(in_batches(joined), least if given is None else given, Overhead(), by)
+    return Comparison(
+        ((batch, None) for batch in in_batches(joined)), least if given is None else given, Overhead(), by
+    )

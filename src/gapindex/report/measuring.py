@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
-from gapindex.postings.batch import Codec, ListBatch
+from gapindex.postings.batch import ListBatch
 from gapindex.postings.encoder import encode_ids
+from gapindex.postings.options import CODEC_IDS, Codec
 from gapindex.report.baselines import block_sizes, interpolative_bits
+from gapindex.store.list_writer import Chain
 from gapindex.support.arrays import Offsets
 
 _WITHOUT_PARAMETER = ("uint32", "varint", "group_varint", "stream_vbyte", "bit_packing", "gamma", "delta")
@@ -25,7 +27,7 @@ class Sizes(NamedTuple):
     skip_bytes: Offsets
 
 
-def measure(lists: ListBatch, universe: int) -> dict[str, Sizes]:
+def measure(lists: ListBatch, universe: int, chain: Chain | None = None) -> dict[str, Sizes]:
     distinct, places = np.unique(lists.df, return_inverse=True)
 
     def for_each(function: Callable[[int], float]) -> NDArray[Any]:
@@ -41,15 +43,15 @@ def measure(lists: ListBatch, universe: int) -> dict[str, Sizes]:
         "rice": in_blocks("rice", for_each(lambda df: optimal_k(df / universe))),
         "golomb": golomb,
         "elias_fano": in_blocks("elias_fano", for_each(lambda df: (universe // df).bit_length() - 1)),
-        "adaptive": as_stored(lists, universe, "adaptive"),
+        "adaptive": as_stored(lists, universe, "adaptive", chain),
         # These two take a list whole. Having no blocks of their own, they are charged for Golomb's.
         "interpolative": golomb._replace(payload_bits=interpolative_bits(lists.starts, lists.ids, universe)),
         "bound": golomb._replace(payload_bits=for_each(lambda df: _log2_choose(universe, df)).astype(np.float64)),
     }
 
 
-def as_stored(lists: ListBatch, universe: int, codec: Codec) -> Sizes:
-    encoded = encode_ids(lists.starts, lists.ids, universe, codec)
+def as_stored(lists: ListBatch, universe: int, codec: Codec, chain: Chain | None = None) -> Sizes:
+    encoded = encode_ids(lists.starts, lists.ids, universe, CODEC_IDS[codec], chain)
     return _split(encoded.payload_bits, encoded.nbytes, encoded.skip_bytes)
 
 

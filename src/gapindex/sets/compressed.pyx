@@ -3,78 +3,91 @@
 from libc.stdint cimport uint8_t, uint32_t
 
 from gapindex.native.bitmaps cimport copy_bits, set_bits
-from gapindex.sets.algebra cimport Union
 from gapindex.postings.bits cimport BLOCK, SLACK, SPILL
+from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block
+from gapindex.postings.codecs.registry cimport codec_of
 from gapindex.postings.cursor cimport (
     Cursor,
-    Stretch,
+    ListEntry,
     decode_block,
     decode_list,
+    decode_opened,
+    fill_up,
     malformed,
+    open_block,
     open_list,
-    open_stretch,
     rank_in_block,
     rewind,
     seek,
 )
-from gapindex.sets.filtering cimport Ids, finish_filtering, filter_by_block
-from gapindex.sets.id_set cimport empty_set
 from gapindex.postings.skips cimport gallop
+from gapindex.sets.algebra cimport Union
+from gapindex.sets.filtering cimport Ids, filter_by_block, finish_filtering
+from gapindex.sets.id_set cimport empty_set
 
 SLACK_BYTES = bytes(SLACK)
 
 
-cdef inline bint is_bitmap(const EncodedList* ids) noexcept nogil:
-    return ids.code.m == 1 and ids.skips.block_count > 1
-
-
 cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
-    out.resize(ids.count + SPILL)
+    out.resize_uninitialized(ids.count + SPILL)
     decode_list(ids, out.data())
-    out.resize(ids.count)
+    out.truncate(ids.count)
     return 0
 
 
 cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nogil:
     cdef uint32_t decoded[BLOCK + SPILL]
-    cdef Stretch stretch
-    cdef size_t block
-    for block in range(ids.skips.block_count):
-        if is_bitmap(ids):
-            open_stretch(ids, block, &stretch)
-            copy_bits(words, stretch.low, stretch.high, stretch.data)
+    cdef uint64_t scratch[SCRATCH_WORDS]
+    cdef const uint8_t* bits
+    cdef Block block
+    cdef size_t number
+    for number in range(ids.skips.block_count):
+        open_block(ids, number, &block)
+        bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
+        if bits != NULL:
+            copy_bits(words, block.low, block.high, bits)
         else:
-            set_bits(words, decoded, decode_block(ids, block, decoded))
+            decode_opened(ids, &block, decoded)
+            set_bits(words, decoded, block.count)
     return 0
 
 
-cdef int filter_by_cursor(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
-    cdef Cursor cursor
-    cdef uint32_t* kept = candidates.data()
-    cdef size_t done = 0, count = candidates.size()
-    rewind(&cursor, ids)
-    while done < count and seek(&cursor, candidates[done]):
-        done += filter_by_block(cursor.ids, candidates.data() + done, count - done, wanted, &kept)
-    finish_filtering(candidates, done, kept, wanted)
-    return 0
+cdef inline size_t filter_by_block_bitmap(
+    const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
+) noexcept nogil:
+    """As `filter_by_block`. No candidate is below the block."""
+    cdef uint32_t* out = kept[0]
+    cdef size_t bit, done = 0
+    while done < count and candidates[done] < block.high:
+        bit = candidates[done] - block.low
+        out[0] = candidates[done]
+        out += (bits[bit >> 3] >> (bit & 7) & 1) == <int>wanted
+        done += 1
+    kept[0] = out
+    return done
 
 
-cdef int filter_by_stretches(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
-    cdef Stretch stretch
+cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
+    """Gallop through the skip table to each block that a candidate falls in."""
+    cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint64_t scratch[SCRATCH_WORDS]
+    cdef const uint8_t* bits
+    cdef Block block
     cdef uint32_t* kept = candidates.data()
-    cdef const uint32_t* unjudged = candidates.data()
-    cdef size_t bit, block = 0, done = 0, count = candidates.size()
+    cdef size_t number = 0, done = 0, count = candidates.size()
     while done < count:
-        block = gallop(&ids.skips, block, unjudged[done])
-        if block == ids.skips.block_count:
+        number = gallop(&ids.skips, number, candidates[done])
+        if number == ids.skips.block_count:
             break
-        open_stretch(ids, block, &stretch)
-        while done < count and unjudged[done] < stretch.high:
-            bit = unjudged[done] - stretch.low  # not negative: the block before ends below this candidate
-            kept[0] = unjudged[done]
-            kept += (stretch.data[bit >> 3] >> (bit & 7) & 1) == <int>wanted
-            done += 1
-        block += 1
+        open_block(ids, number, &block)
+        bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
+        if bits != NULL:
+            done += filter_by_block_bitmap(&block, bits, candidates.data() + done, count - done, wanted, &kept)
+        else:
+            decode_opened(ids, &block, decoded)
+            fill_up(decoded, block.count)
+            done += filter_by_block(decoded, candidates.data() + done, count - done, wanted, &kept)
+        number += 1
     finish_filtering(candidates, done, kept, wanted)
     return 0
 
@@ -87,9 +100,7 @@ cdef class CompressedSet(IdSet):
         return list_into_bitmap(&self.ids, words)
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
-        if is_bitmap(&self.ids):
-            return filter_by_stretches(&self.ids, candidates, wanted)
-        return filter_by_cursor(&self.ids, candidates, wanted)
+        return filter_by_list(&self.ids, candidates, wanted)
 
     def widened(self, uint64_t universe):
         """The same ids as a set in a universe that is no smaller."""
@@ -121,7 +132,7 @@ cdef CompressedSet compressed_set_in(const EncodedList* ids, uint64_t universe, 
     cdef CompressedSet one = CompressedSet.__new__(CompressedSet)
     one.ids, one.owner = ids[0], owner
     one.universe, one.bound, one.exact, one.cost = universe, ids.count, True, ids.count
-    one.dense = is_bitmap(ids) and 32 * ids.count > universe
+    one.dense = ids.skips.block_count > 1 and 8 * ids.count > 3 * universe  # its blocks are bitmaps, then
     return one
 
 
@@ -129,12 +140,13 @@ cdef CompressedSet compressed_set(const EncodedList* ids, owner):
     return compressed_set_in(ids, ids.universe, owner)
 
 
-def from_bytes(bytes data not None, uint64_t count, uint32_t m, uint64_t universe):
+def from_bytes(bytes data not None, uint64_t count, int codec_id, uint32_t m, uint64_t universe):
     """Open a list whose bytes end in SLACK_BYTES."""
     cdef EncodedList ids
     if len(data) < SLACK:
         malformed()
-    open_list(&ids, <const uint8_t*><const char*>data, len(data) - SLACK, count, m, universe)
+    cdef ListEntry entry = ListEntry(<const uint8_t*><const char*>data, len(data) - SLACK, count, m, 0)
+    open_list(&ids, entry, codec_of(codec_id), universe)
     return compressed_set(&ids, data)
 
 

@@ -3,7 +3,7 @@
 from libc.string cimport memcpy, memmove
 from libcpp.algorithm cimport lower_bound
 
-from gapindex.native.cpu cimport use_avx2
+from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.cursor cimport rank_in_block
@@ -13,15 +13,9 @@ cdef extern from "gapindex/sets/filtering_avx2.h" nogil:
     size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept)
 
 
-cdef size_t filter_by_block(
+cdef size_t filter_portable(
     const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil:
-    """Judge the candidates up to the last of BLOCK ids, and return how many those were.
-
-    One is appended at `kept` if its being in the block is as `wanted`. That may be in place.
-    """
-    if use_avx2:
-        return filter_avx2(block, candidates, count, wanted, kept)
     cdef uint32_t* out = kept[0]
     cdef uint32_t candidate
     cdef size_t i = 0
@@ -104,3 +98,13 @@ cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil:
         ids.swap(merged)
         count_work(3 * count)
     return 0
+
+
+cdef void choose_kernels(unsigned capabilities) noexcept:
+    global filter_by_block
+    filter_by_block = filter_portable
+    if capabilities & HAS_AVX2:
+        filter_by_block = filter_avx2
+
+
+register_kernels(choose_kernels)

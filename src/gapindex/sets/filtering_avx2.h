@@ -1,4 +1,4 @@
-// The vector twin of filter_by_block in kernels.pyx.
+// The vector twin of filter_portable in filtering.pyx.
 #pragma once
 #include <cstddef>
 #include <cstdint>
@@ -6,7 +6,7 @@
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/cpu.h"
 
-#if GAPINDEX_X86
+#if GAPINDEX_AVX2
 
 // The comparisons are signed, and ids are not.
 AVX2 __m256i as_signed(__m256i ids) { return ids ^ _mm256_set1_epi32(INT32_MIN); }
@@ -63,7 +63,7 @@ AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const ui
     return _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(any, _mm256_setzero_si256())));
 }
 
-AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bool wanted, uint32_t** kept) {
+AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, int wanted, uint32_t** kept) {
     const Pivots pivots = pivots_of(block);
     const uint32_t last = block[127];
     uint32_t* out = *kept;
@@ -77,12 +77,12 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
     }
     for (; i < count && candidates[i] <= last; i++) {
         *out = candidates[i];
-        out += holds(block, pivots, *out) == wanted;
+        out += holds(block, pivots, *out) == bool(wanted);
     }
     *kept = out;
     return i;
 }
 
 #else
-#define filter_avx2 NO_KERNEL
+#define filter_avx2 nullptr
 #endif

@@ -15,12 +15,10 @@ from gapindex.sets.filtering cimport filter_by_array, filter_by_bits
 
 cdef class IdSet:
     cdef int collect(self, Ids& out) except -1 nogil:
-        """Put the ids in `out`, in place of what it materialized."""
         cdef Words scratch
         return list_bits(self.bitmap(scratch), words_for(self.universe), out)
 
     cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
-        """Set the ids' bits, and leave the others."""
         cdef Ids ids
         cdef Words scratch
         cdef const uint64_t* own
@@ -35,14 +33,12 @@ cdef class IdSet:
         return count_work(ids.size())
 
     cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil:
-        """The set's own bitmap if it has one, or else one made in `scratch`."""
         scratch.assign(words_for(self.universe) + 1, 0)
         self.into_bitmap(scratch.data())
         count_work(scratch.size())
         return scratch.data()
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
-        """Keep the candidates that are in the set, or with `wanted` false those that are not."""
         cdef Ids ids
         cdef Words scratch
         if self.dense:

@@ -1,26 +1,20 @@
 """The compressor on its own."""
 
 import operator
-import struct
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gapindex.errors import MalformedListError
-from gapindex.postings.batch import MAX_UNIVERSE, Codec
 from gapindex.postings.encoder import encode_ids
+from gapindex.postings.options import CODEC_IDS, CODEC_NAMES, MAX_UNIVERSE, Codec
 from gapindex.sets import compressed
 from gapindex.sets.algebra import all_of, any_of, complement
 from gapindex.sets.id_set import IdSet
+from gapindex.sets.list_bytes import FramedList, frame, unframe
 from gapindex.support.arguments import as_unsigned
 from gapindex.support.arrays import Ids
-
-_MAGIC, _VERSION = b"GPL", 1
-_HEADER = struct.Struct("<3sBQQI")  # magic, version, universe, count, m
-_CHECKSUM = struct.Struct("<I")
 
 
 def checked_ids(values: Iterable[int], universe: int | None) -> tuple[Ids, int]:
@@ -41,9 +35,33 @@ def checked_ids(values: Iterable[int], universe: int | None) -> tuple[Ids, int]:
 
 
 class PostingList:
-    """An immutable set of integers below `universe`, compressed. The universe defaults to the last id plus one."""
+    """An immutable set of integers, compressed: the index's codec on its own.
 
-    __slots__ = ("_data", "_ids", "_m")
+    ``&``, ``|`` and ``-`` give a new list, in the larger universe and the left one's codec.
+    Lists are equal if their ids are.
+
+    Parameters
+    ----------
+    ids : iterable of int
+        Ascending, from 0 to 2**32 - 1: a list, a range, or an array of any integer type.
+    universe : int, optional
+        How many ids there could be. By default the last id plus one.
+    codec : {"golomb", "adaptive"}
+        One Golomb parameter for the list, or the best code for each block.
+
+    Raises
+    ------
+    ValueError
+        If an id is out of order, repeated, negative, fractional or outside the universe; the message has its position.
+
+    Examples
+    --------
+    >>> ids = gapindex.PostingList([3, 17, 18, 900], universe=1000)
+    >>> ids.nbytes, 17 in ids, list(ids & gapindex.PostingList(range(0, 1000, 3)))
+    (5, True, [3, 18, 900])
+    """
+
+    __slots__ = ("_codec_id", "_data", "_ids", "_m")
 
     def __init__(self, ids: Iterable[int] = (), universe: int | None = None, *, codec: Codec = "golomb") -> None:
         if codec not in get_args(Codec):
@@ -51,15 +69,16 @@ class PostingList:
         self._encode(*checked_ids(ids, universe), codec)
 
     def _encode(self, ids: Ids, universe: int, codec: Codec) -> None:
-        encoded = encode_ids(np.array([0, len(ids)], np.int64), ids, universe, codec)
-        self._open(encoded.data.tobytes(), len(ids), int(encoded.m[0]), universe)
+        encoded = encode_ids(np.array([0, len(ids)], np.int64), ids, universe, CODEC_IDS[codec])
+        self._open(encoded.data.tobytes(), len(ids), CODEC_IDS[codec], int(encoded.m[0]), universe)
 
-    def _open(self, data: bytes, count: int, m: int, universe: int) -> None:
-        self._data, self._m = data + compressed.SLACK_BYTES, m
-        self._ids = compressed.from_bytes(self._data, count, m, universe)
+    def _open(self, data: bytes, count: int, codec_id: int, m: int, universe: int) -> None:
+        self._data, self._codec_id, self._m = data + compressed.SLACK_BYTES, codec_id, m
+        self._ids = compressed.from_bytes(self._data, count, codec_id, m, universe)
 
     @property
     def universe(self) -> int:
+        """How many ids there could be: each is below this."""
         return self._ids.universe
 
     @property
@@ -69,7 +88,8 @@ class PostingList:
 
     @property
     def codec(self) -> Codec:
-        return "golomb" if self._m else "adaptive"
+        """ "golomb" or "adaptive"."""
+        return CODEC_NAMES[self._codec_id]
 
     @property
     def nbytes(self) -> int:
@@ -90,11 +110,29 @@ class PostingList:
         return whole == value and self.next_geq(whole) == whole
 
     def next_geq(self, target: int) -> int | None:
-        """The first id that is `target` or more, or None."""
+        """Find the first id from a target on, decoding one block.
+
+        Parameters
+        ----------
+        target : int
+            Any integer.
+
+        Returns
+        -------
+        int or None
+            The least id that is `target` or more, if there is one.
+        """
         target = max(0, operator.index(target))
         return self._ids.next_geq(target) if target < self.universe else None
 
     def to_numpy(self) -> Ids:
+        """Decode the list.
+
+        Returns
+        -------
+        numpy.ndarray of uint32
+            The ids, ascending.
+        """
         return self._ids.to_numpy()
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -133,23 +171,36 @@ class PostingList:
         return f"<PostingList of {len(self)} ids below {self.universe}, m={self.m}, {self.nbytes} bytes>"
 
     def to_bytes(self) -> bytes:
-        body = _HEADER.pack(_MAGIC, _VERSION, self.universe, len(self), self.m) + self._data[: self.nbytes]
-        return body + _CHECKSUM.pack(zlib.crc32(body))
+        """Serialise the list, in a form that every later release reads.
+
+        Returns
+        -------
+        bytes
+            `nbytes`, and 28 of header and checksum.
+        """
+        return frame(FramedList(self._data[: self.nbytes], len(self), self._codec_id, self.m, self.universe))
 
     @classmethod
     def from_bytes(cls, data: bytes | bytearray | memoryview) -> "PostingList":
-        """Read what `to_bytes` wrote. Any other bytes raise an error that is a ValueError and a CorruptIndexError."""
-        data = memoryview(data).tobytes()
-        if len(data) < _HEADER.size + _CHECKSUM.size or not data.startswith(_MAGIC):
-            raise MalformedListError("these bytes are not a PostingList: the header is missing or cut short")
-        body, checksum = data[: -_CHECKSUM.size], data[-_CHECKSUM.size :]
-        _, version, universe, count, m = _HEADER.unpack_from(body)
-        if version != _VERSION:
-            raise MalformedListError(f"the PostingList is in format {version}; this release reads format {_VERSION}")
-        if _CHECKSUM.pack(zlib.crc32(body)) != checksum:
-            raise MalformedListError("the PostingList is damaged or cut short: its checksum does not match")
+        """Read what `to_bytes` wrote.
+
+        Parameters
+        ----------
+        data : bytes-like
+            It is copied, and checked in full.
+
+        Returns
+        -------
+        PostingList
+            With the same ids, universe and codec.
+
+        Raises
+        ------
+        CorruptIndexError
+            For any other bytes. It is a ValueError too.
+        """
         result = cls.__new__(cls)
-        result._open(body[_HEADER.size :], count, m, universe)
+        result._open(*unframe(memoryview(data).tobytes()))
         result._ids.verify()
         return result
 

@@ -1,55 +1,104 @@
-"""documents.parquet: a row a document, in the order of their ids within the segment."""
+"""Writes documents.parquet: a row a document, in the order in which they were read."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from gapindex.postings.permutation import encode_permutation
+from gapindex.sets.compressed import SLACK_BYTES
 from gapindex.store import layout
+from gapindex.store.durable import Seal, write_file
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.name_filters import make_filter
+from gapindex.store.name_reader import GROUPS_KEY
+from gapindex.store.name_scans import least_and_greatest, numbers_from
 from gapindex.store.parquet_tables import TableWriter
 from gapindex.support import arrays
+from gapindex.support.document_schema import INDEXED_DOCUMENTS
 
-# `length` counts the document's positions; it is null in an index of detail "docs".
-COLUMNS = pa.schema(
-    [
-        ("name", pa.string()),
-        ("file", pa.string()),
-        ("size", pa.int64()),
-        ("mtime_ns", pa.int64()),
-        ("length", pa.int64()),
-    ]
-)
-SCHEMA = COLUMNS.insert(0, pa.field("id", pa.uint32()))
+GROUP_ROWS = 1 << 16
+BOUND_CHARACTERS = 64  # that the footer keeps of a group's least and greatest name
+_UNFILTERED_OVERLAPS = 4  # numbers of several lengths overlap so many earlier groups, though they come in order
 
 
 def numbered(rows: pa.Table, first: int) -> pa.Table:
     ids = arrays.from_numpy(np.arange(first, first + len(rows), dtype=np.uint32))
-    return pa.Table.from_arrays([ids, *rows.select(COLUMNS.names).columns], schema=SCHEMA)
+    return pa.Table.from_arrays([ids, *rows.select(INDEXED_DOCUMENTS.names[1:]).columns], schema=INDEXED_DOCUMENTS)
+
+
+def number_names(first: int, count: int) -> pa.Array:
+    return arrays.from_text(*numbers_from(first, count), pa.string())
+
+
+def _first_number(names: pa.ChunkedArray) -> int | None:
+    """Where the names are consecutive numbers."""
+    first = names[0].as_py() or ""
+    if not (first.isascii() and first.isdigit() and len(first) <= 18) or names.num_chunks > 1:
+        return None
+    return int(first) if names.chunk(0).equals(number_names(int(first), len(names))) else None
 
 
 class DocumentWriter(TableWriter):
-    def __init__(self, folder: Path) -> None:
-        super().__init__(
-            folder / layout.DOCUMENTS,
-            SCHEMA,
-            compression="zstd",
-            use_dictionary=["file", "length"],
-            column_encoding={"name": "DELTA_BYTE_ARRAY"}
+    """With a `permutation`, the document with id i is in row permutation[i]. Otherwise it is in row i."""
+
+    def __init__(self, folder: Path, permutation: arrays.Ids | None = None) -> None:
+        super().__init__(folder / layout.DOCUMENTS, INDEXED_DOCUMENTS, GROUP_ROWS)
+        self.count, self._folder, self._permutation = 0, folder, permutation
+        self._groups: list[tuple[int | None, str | None, str | None, bool]] = []
+        self._bounds: list[tuple[str, str]] = []
+        self._filters: list[bytes] = []
+
+    def encoding(self, is_small: bool) -> dict[str, Any]:
+        """Scattered hits each cost a page of names, so a large table has small pages. Columns that repeat make few."""
+        return {
+            "compression_level": 5 if is_small else 1,
+            "use_dictionary": ["file", "length"],
+            "column_encoding": {"name": "DELTA_BYTE_ARRAY"}
             | dict.fromkeys(("id", "size", "mtime_ns"), "DELTA_BINARY_PACKED"),
-            write_statistics=["id"],
-        )
-        self.count = 0
+            "data_page_size": 1 << 16 if is_small else 1 << 12,
+            "write_batch_size": 256,
+            "max_rows_per_page": GROUP_ROWS,
+        }
 
     def write(self, rows: pa.Table) -> None:
         super().write(numbered(rows, self.count))
         self.count += len(rows)
 
+    def as_stored(self, group: pa.Table) -> pa.Table:
+        names, least, greatest, has_filter = group["name"], None, None, False
+        if (first_number := _first_number(names)) is not None:
+            group = group.set_column(1, "name", pa.nulls(len(group), pa.string()))
+        elif not names.null_count:  # a draft's documents may have no names yet
+            bounds = [least_and_greatest(*arrays.to_text(chunk)) for chunk in names.chunks if len(chunk)]
+            least = min(low for low, _ in bounds)[:BOUND_CHARACTERS]
+            greatest = max(high for _, high in bounds)[:BOUND_CHARACTERS]
+            overlaps = sum(low <= greatest and least <= high for low, high in self._bounds)
+            self._bounds.append((least, greatest))
+            if has_filter := overlaps > _UNFILTERED_OVERLAPS:
+                self._filters.append(make_filter(names))
+        self._groups.append((first_number, least, greatest, has_filter))
+        return group if self._permutation is None else group.set_column(0, "id", pa.nulls(len(group), pa.uint32()))
 
-def write_documents(folder: Path, entry: SegmentEntry, tables: Iterable[pa.Table]) -> SegmentEntry:
-    with DocumentWriter(folder) as writer:
+    def finish_documents(self) -> dict[str, Seal]:
+        self.flush()
+        files = {layout.DOCUMENTS: self.finish({GROUPS_KEY: json.dumps(self._groups, separators=(",", ":"))})}
+        if self._filters:
+            files[layout.NAME_FILTERS] = write_file(self._folder / layout.NAME_FILTERS, b"".join(self._filters))
+        if self._permutation is not None:
+            data = encode_permutation(self._permutation).tobytes() + SLACK_BYTES
+            files[layout.PERMUTATION] = write_file(self._folder / layout.PERMUTATION, data)
+        return files
+
+
+def write_documents(
+    folder: Path, entry: SegmentEntry, tables: Iterable[pa.Table], permutation: arrays.Ids | None = None
+) -> SegmentEntry:
+    with DocumentWriter(folder, permutation) as writer:
         for rows in tables:
             writer.write(rows)
-        return replace(entry, files=entry.files | {layout.DOCUMENTS: writer.finish()})
+        return replace(entry, files=entry.files | writer.finish_documents())

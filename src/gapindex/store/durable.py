@@ -1,9 +1,10 @@
 """Every change that the store makes to the disk goes through here, so that tests can fail each in turn."""
 
 import os
-import zlib
 from pathlib import Path
 from typing import Any, NamedTuple, Self
+
+from zlib_ng import zlib_ng
 
 from gapindex.store.mapped_file import PIECE_BYTES
 
@@ -53,7 +54,7 @@ class Output:
             if self._size % PIECE_BYTES == 0:
                 self._checksums.append(0)
             part = data[: PIECE_BYTES - self._size % PIECE_BYTES]
-            self._checksums[-1] = zlib.crc32(part, self._checksums[-1])
+            self._checksums[-1] = zlib_ng.crc32(part, self._checksums[-1])
             self._size += len(part)
             data = data[len(part) :]
 

@@ -15,10 +15,13 @@ FREQUENCIES = "frequencies.bin"
 POSITIONS = "positions.bin"
 TERMS = "terms.parquet"
 DOCUMENTS = "documents.parquet"
+PERMUTATION = "permutation.bin"
+NAME_FILTERS = "name-filters.bin"
 
 _ID = "[0-9a-f]{12}"
+_OF_SEGMENTS = (POSTINGS, FREQUENCIES, POSITIONS, TERMS, DOCUMENTS, PERMUTATION, NAME_FILTERS)
 OUR_FILE = re.compile(
-    "|".join(map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK, POSTINGS, FREQUENCIES, POSITIONS, TERMS, DOCUMENTS)))
+    "|".join(map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK, *_OF_SEGMENTS)))
     + rf"|deleted-{_ID}\.bin|problems-{_ID}\.parquet"
 )
 _OUR_FOLDER = re.compile(f"{SEGMENTS}(/{_ID})?")
@@ -50,6 +53,11 @@ def new_segment_folder(index: Path) -> Path:
     folder = index / SEGMENTS / new_id()
     folder.mkdir()
     return folder
+
+
+def is_inside(path: str, index: Path) -> bool:
+    """Whether the path, once its links are followed, is the index's folder or anything in it."""
+    return Path(os.path.realpath(path)).is_relative_to(index.resolve())
 
 
 def survey(index: Path, inside: str = "") -> Iterator[tuple[str, bool]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gapindex.errors import CorruptIndexError, IndexNotFoundError
-from gapindex.postings.batch import Codec, Detail
+from gapindex.postings.options import ADAPTIVE_1, CODEC_NAMES, GOLOMB, Codec, Detail
 from gapindex.store import layout
 from gapindex.store.durable import Seal
 from gapindex.text.analyzer import TextOptions
@@ -63,7 +63,9 @@ class SegmentEntry:
     terms: int
     postings: int
     files: dict[str, Seal]
+    codec_id: int
     deleted: int = 0
+    version: int = FORMAT_VERSION  # of the format that it was written in
 
     @property
     def live(self) -> int:
@@ -71,12 +73,18 @@ class SegmentEntry:
 
     def to_json(self) -> Json:
         counts = {"documents": self.documents, "terms": self.terms, "postings": self.postings, "deleted": self.deleted}
-        return {"id": self.id, **counts, "files": self.files}
+        return {"id": self.id, "version": self.version, "codec": self.codec_id, **counts, "files": self.files}
 
     @classmethod
-    def from_json(cls, stored: Json) -> "SegmentEntry":
-        files = _seals(stored["files"])
-        return cls(stored["id"], stored["documents"], stored["terms"], stored["postings"], files, stored["deleted"])
+    def from_json(cls, stored: Json, codec: Codec) -> "SegmentEntry":
+        """In format 1 a segment names neither its version nor its codec, which is the index's."""
+        codec_id = stored.get("codec", GOLOMB if codec == "golomb" else ADAPTIVE_1)
+        if codec_id not in CODEC_NAMES:
+            raise ValueError(f"no codec has the id {codec_id}")
+        counts = stored["documents"], stored["terms"], stored["postings"]
+        return cls(
+            stored["id"], *counts, _seals(stored["files"]), codec_id, stored["deleted"], stored.get("version", 1)
+        )
 
 
 @dataclass(frozen=True)
@@ -134,7 +142,7 @@ def parse(data: bytes, path: Path) -> Manifest:
         if _checksum_of(line[:-_CHECKSUM_BYTES]) != line[-_CHECKSUM_BYTES:]:
             raise ValueError("it does not match its checksum")
         settings = Settings.from_json(fields["settings"])
-        segments = tuple(map(SegmentEntry.from_json, fields["segments"]))
+        segments = tuple(SegmentEntry.from_json(entry, settings.codec) for entry in fields["segments"])
         return Manifest(settings, segments, _seals(fields["files"]), fields["source"], fields["rows_read"])
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         why = f"it has no field {error}" if isinstance(error, KeyError) else error

@@ -1,7 +1,8 @@
 """A file of the index, mapped into memory. No byte leaves it before its piece has met its checksum."""
 
 import os
-import zlib
+
+from zlib_ng import zlib_ng
 
 from gapindex.errors import CorruptIndexError
 
@@ -54,7 +55,7 @@ cdef class MappedFile:
     cdef int verify_piece(self, size_t piece) except -1:
         cdef size_t start = piece * PIECE, end = min((piece + 1) * PIECE, <size_t>self.size)
         view = PyMemoryView_FromMemory(<char*>self.data + start, end - start, PyBUF_READ)
-        if f"{zlib.crc32(view):08x}" != self.checksums[8 * piece : 8 * piece + 8]:
+        if f"{zlib_ng.crc32(view):08x}" != self.checksums[8 * piece : 8 * piece + 8]:
             raise self.damaged(f"bytes {start} to {end} do not match their checksum")
         self.verified[piece] = True
         return count_work(PIECE)

@@ -1,8 +1,8 @@
-"""Parquet files, written in row groups of one size and read through their checksums."""
+"""Whole Parquet tables through Arrow: written in row groups of one size, and read through their checksums."""
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -13,52 +13,67 @@ import pyarrow.parquet as pq
 from gapindex.store.durable import Output, Seal
 from gapindex.store.mapped_file import MappedFile
 
-GROUP_ROWS = 8192
+_SMALL_GROUPS = 2
 
 
 class TableWriter:
     """The file's bytes depend on the rows alone, not on how they were handed in."""
 
-    def __init__(self, path: Path, schema: pa.Schema, **encoding: Any) -> None:
-        self._pending: list[pa.Table] = []
+    def __init__(self, path: Path, schema: pa.Schema, group_rows: int) -> None:
+        self.schema, self._group_rows = schema, group_rows
+        self._pending = [pa.Table.from_batches([], schema)]
         self._pending_rows = 0
-        with ExitStack() as stack:
-            self._output = stack.enter_context(Output(path))
-            self._sink = io.BytesIO()  # Arrow never meets the disk, so a failure leaves it nothing to flush later
-            self._writer = pq.ParquetWriter(self._sink, schema, store_schema=False, **encoding)
-            self._open = stack.pop_all()
+        self._output = Output(path)
+        self._sink = io.BytesIO()  # Arrow never meets the disk, so a failure leaves it nothing to flush later
+        self._writer: pq.ParquetWriter | None = None
+
+    def encoding(self, is_small: bool) -> dict[str, Any]:
+        """Options for Arrow's writer. A small table has no more than two row groups."""
+        return {}
+
+    def as_stored(self, group: pa.Table) -> pa.Table:
+        """Each row group passes through here, in order."""
+        return group
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._open, suppress(pa.ArrowException):
-            self._writer.close()
+        with self._output, suppress(pa.ArrowException):
+            if self._writer is not None:
+                self._writer.close()
 
     def write(self, rows: pa.Table) -> None:
         self._pending.append(rows)
         self._pending_rows += len(rows)
-        if self._pending_rows >= GROUP_ROWS:
-            self._write_groups(self._pending_rows // GROUP_ROWS * GROUP_ROWS)
+        if self._pending_rows > self._group_rows * (1 if self._writer else _SMALL_GROUPS):
+            self._write_groups(self._pending_rows // self._group_rows * self._group_rows, is_small=False)
 
-    def _write_groups(self, count: int) -> None:
+    def _write_groups(self, count: int, is_small: bool) -> pq.ParquetWriter:
+        if self._writer is None:
+            common = {"compression": "zstd", "store_schema": False, "write_statistics": False}
+            self._writer = pq.ParquetWriter(self._sink, self.schema, **common, **self.encoding(is_small))
         rows = pa.concat_tables(self._pending)
-        for first in range(0, count, GROUP_ROWS):
-            self._writer.write_table(rows.slice(first, GROUP_ROWS).combine_chunks())
+        for first in range(0, count, self._group_rows):
+            self._writer.write_table(self.as_stored(rows.slice(first, self._group_rows).combine_chunks()))
             self._drain()
         self._pending, self._pending_rows = [rows.slice(count)], len(rows) - count
+        return self._writer
 
     def _drain(self) -> None:
         self._output.write(self._sink.getvalue())
         self._sink.seek(0)
         self._sink.truncate()
 
+    def flush(self) -> pq.ParquetWriter:
+        """Write the last rows. No more may follow."""
+        return self._write_groups(self._pending_rows, is_small=True)
+
     def finish(self, metadata: Mapping[str, str] | None = None) -> Seal:
-        if self._pending_rows:
-            self._write_groups(self._pending_rows)
+        writer = self.flush()
         if metadata:
-            self._writer.add_key_value_metadata(metadata)
-        self._writer.close()
+            writer.add_key_value_metadata(metadata)
+        writer.close()
         self._drain()
         return self._output.seal
 

@@ -6,7 +6,8 @@ import pyarrow as pa
 
 from gapindex.store import layout
 from gapindex.store.durable import Seal
-from gapindex.store.parquet_tables import TableWriter
+from gapindex.store.parquet_tables import TableReader, TableWriter
+from gapindex.store.snapshot import Snapshot
 
 SCHEMA = pa.schema([(name, pa.string()) for name in ("name", "reason", "action", "detail")])
 
@@ -15,6 +16,11 @@ def write_problems(index: Path, rows: pa.Table) -> dict[str, Seal]:
     if not len(rows):
         return {}
     name = layout.new_problems_name()
-    with TableWriter(index / name, SCHEMA, compression="zstd", write_statistics=False) as writer:
+    with TableWriter(index / name, SCHEMA, 1 << 16) as writer:
         writer.write(rows)
         return {name: writer.finish()}
+
+
+def read_problems(snapshot: Snapshot) -> pa.Table:
+    tables = [rows for file in snapshot.files.values() for rows in TableReader(file).groups()]
+    return pa.concat_tables(tables) if tables else pa.Table.from_batches([], SCHEMA)

@@ -1,38 +1,39 @@
 """An index as one manifest has it. A document's id is its place among the live documents of all segments."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
 from gapindex.errors import CorruptIndexError
-from gapindex.store import documents, layout, problems
+from gapindex.native.clock_cache import ClockCache
+from gapindex.store import layout
 from gapindex.store import manifest as manifests
 from gapindex.store.mapped_file import map_files
-from gapindex.store.parquet_tables import GROUP_ROWS, TableReader
+from gapindex.store.parquet_pages.page_reader import PageReader
 from gapindex.store.segment import Segment
-from gapindex.support.arrays import Ids
-from gapindex.support.names import pick
+
+LEAST_PAGE_CACHE_BYTES = 32 << 20
 
 
 class Snapshot:
-    def __init__(self, folder: Path, manifest_bytes: bytes) -> None:
+    """`cache_bytes` bounds what its segments keep of their terms and names, though never below 32 MB."""
+
+    def __init__(self, folder: Path, manifest_bytes: bytes, cache_bytes: int = 0) -> None:
         manifest = manifests.parse(manifest_bytes, folder / layout.MANIFEST)
         self.folder, self.manifest, self.settings = folder, manifest, manifest.settings
         self.manifest_bytes = manifest_bytes
+        self.cache = ClockCache(max(cache_bytes, LEAST_PAGE_CACHE_BYTES))
         self.files = map_files(folder, manifest.files)
-        self.segments = [Segment(folder, entry) for entry in manifest.segments]
+        self.segments = [Segment(folder, entry, self.cache) for entry in manifest.segments]
         self.first_ids = [0, *accumulate(entry.live for entry in manifest.segments)]
 
     @classmethod
-    def latest(cls, folder: Path) -> "Snapshot":
+    def latest(cls, folder: Path, cache_bytes: int = 0) -> "Snapshot":
         manifest = manifests.read_bytes(folder)
         while True:
             try:
-                return cls(folder, manifest)
+                return cls(folder, manifest, cache_bytes)
             except CorruptIndexError:
                 # A commit may have cleared a file away between our reading the manifest and opening it.
                 tried, manifest = manifest, manifests.read_bytes(folder)
@@ -42,37 +43,14 @@ class Snapshot:
     def __len__(self) -> int:
         return self.first_ids[-1]
 
-    def split(self, ids: Ids) -> list[Ids]:
-        """Ascending ids as each segment's local ones."""
-        cuts = np.searchsorted(ids, np.array(self.first_ids, np.uint32))
-        return [
-            segment.local_ids(ids[cuts[i] : cuts[i + 1]] - np.uint32(self.first_ids[i]))
-            for i, segment in enumerate(self.segments)
-        ]
-
-    def names(self, ids: Ids) -> list[str]:
-        """Of ascending ids. Reads only the row groups that they fall in."""
+    def names(self, ids: memoryview) -> list[str]:
+        """Of ascending ids, as 32-bit integers."""
+        cuts = [bisect_left(ids, first) for first in self.first_ids]
         names: list[str] = []
-        for segment, local_ids in zip(self.segments, self.split(ids), strict=True):
-            done = 0
-            while done < len(local_ids):
-                group = int(local_ids[done]) // GROUP_ROWS
-                end = int(np.searchsorted(local_ids, np.uint32((group + 1) * GROUP_ROWS - 1), "right"))
-                names += pick(segment.name_group(group), local_ids[done:end] % GROUP_ROWS)
-                done = end
+        for i, segment in enumerate(self.segments):
+            if cuts[i] < cuts[i + 1]:
+                names += segment.names.names(ids[cuts[i] : cuts[i + 1]], self.first_ids[i])
         return names
-
-    def document_tables(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
-        for segment in self.segments:
-            yield from segment.documents(columns)
-
-    def documents(self) -> pa.Table:
-        tables = list(self.document_tables()) or [pa.Table.from_batches([], documents.SCHEMA)]
-        return documents.numbered(pa.concat_tables(tables), 0)
-
-    def problems(self) -> pa.Table:
-        tables = [rows for file in self.files.values() for rows in TableReader(file).groups()]
-        return pa.concat_tables(tables) if tables else pa.Table.from_batches([], problems.SCHEMA)
 
     def file_sizes(self) -> list[tuple[str, int]]:
         """Every file's name and size; they add up to the index's size on disk."""
@@ -88,7 +66,7 @@ class Snapshot:
             "segments": len(entries),
             "stored_terms": sum(entry.terms for entry in entries),
             "stored_postings": sum(entry.postings for entry in entries),
-            "problems": len(self.problems()),
+            "problems": sum(PageReader(file).rows for file in self.files.values()),
             "bytes": sum(size for _, size in self.file_sizes()),
             "format": manifests.version_of(self.manifest_bytes),
             **self.settings.to_json(),

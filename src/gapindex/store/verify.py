@@ -2,16 +2,22 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gapindex.errors import CorruptIndexError
-from gapindex.indexing.naming import find_repeat
 from gapindex.postings.combine import count_up_to, last_term
+from gapindex.postings.options import Detail
 from gapindex.sets.compressed import SLACK_BYTES
 from gapindex.store import layout
-from gapindex.store.dictionary.terms_file import LIST_FILES
-from gapindex.store.manifest import Settings
+from gapindex.store.dictionary.list_files import LIST_FILES
+from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.document_tables import live_rows, stored_groups
+from gapindex.store.parquet_tables import TableReader
+from gapindex.store.problems import read_problems
+from gapindex.store.repeated_names import find_repeat
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.stored_lists import stored_lists
 from gapindex.support import arrays
 
 _MEMORY_BYTES = 1 << 29
@@ -21,39 +27,54 @@ def verify(snapshot: Snapshot) -> None:
     for files in (snapshot.files, *(segment.files for segment in snapshot.segments)):
         for file in files.values():
             file.verify()
-    snapshot.problems()
+    read_problems(snapshot)
     for segment in snapshot.segments:
-        _verify_lists(segment, snapshot.settings)
-    for _ in snapshot.document_tables():
-        pass
-    if repeat := find_repeat(lambda: snapshot.document_tables(["name"]), len(snapshot), _MEMORY_BYTES):
+        _verify_footer(segment.dictionary, snapshot.settings.detail)
+        counts = _count_lists(segment.dictionary, snapshot.settings.detail)
+        if counts != (segment.entry.terms, segment.entry.postings):
+            raise segment.files[layout.TERMS].damaged("it has other terms and postings than the manifest says")
+        _verify_documents(segment)
+    repeat = find_repeat(
+        lambda: (rows for segment in snapshot.segments for rows in live_rows(segment, ["name"])),
+        len(snapshot),
+        _MEMORY_BYTES,
+    )
+    if repeat:
         raise CorruptIndexError(f"{snapshot.folder} is damaged: two live documents are named {repeat[0]!r:.200}")
 
 
-def _ascends(terms: pa.Array) -> bool:
-    import pyarrow.compute as pc
+def _verify_footer(dictionary: TermDictionary, detail: Detail) -> None:
+    """Against the rows as Arrow reads them."""
+    index, files = dictionary.index(), LIST_FILES[detail]
+    offsets, passed = [0] * len(files), 0
+    for rows in TableReader(index.table.file).groups():
+        starts = np.column_stack([arrays.starts_of(arrays.to_numpy(rows[file.nbytes])) for file in files]) + offsets
+        for row in range(-passed % index.block_rows, len(rows), index.block_rows):
+            block = (passed + row) // index.block_rows
+            first_term = rows["term"][row].cast(pa.large_binary()).as_py()
+            if (index.first_terms[block], index.offsets[block]) != (first_term, starts[row].tolist()):
+                raise index.table.file.damaged("its footer does not agree with its rows")
+        offsets, passed = starts[-1].tolist(), passed + len(rows)
+    for file, offset in zip(files, offsets, strict=True):
+        if offset + len(SLACK_BYTES) != dictionary.files[file.name].size:
+            raise dictionary.files[file.name].damaged("it does not have the bytes that the dictionary says")
 
-    return bool(pc.all(pc.less(terms[:-1], terms[1:]), min_count=0).as_py())
 
-
-def _verify_lists(segment: Segment, settings: Settings) -> None:
-    """Decoding checks df, order and skips, and that each list fills its bytes. Any m will do."""
-    dictionary, streams = segment.files[layout.TERMS], LIST_FILES[settings.detail]
-    groups = zip(segment.dictionary.groups, segment.dictionary.table.groups(["term"]), strict=False)
-    if any(group.first_term != rows["term"][0].as_py() for group, rows in groups):
-        raise dictionary.damaged("its footer does not agree with its rows")
+def _count_lists(dictionary: TermDictionary, detail: Detail) -> tuple[int, int]:
+    """Terms and postings. Decoding checks df, order, skips, and that each list fills its bytes. Any m will do."""
     terms, postings, previous = 0, 0, None
-    for lists in segment.dictionary.batches(settings.detail):
-        if not _ascends(lists.terms) or (previous is not None and count_up_to(lists, previous)) or not lists.df.all():
-            raise dictionary.damaged(f"the terms after row {terms} are out of order, or one has no documents")
+    for lists in stored_lists(dictionary, detail):
+        ascends = pc.all(pc.less(lists.terms[:-1], lists.terms[1:]), min_count=0).as_py()
+        if not ascends or (previous is not None and count_up_to(lists, previous)) or not lists.df.all():
+            raise dictionary.files[layout.TERMS].damaged(
+                f"the terms after row {terms} are out of order, or one has no documents"
+            )
         terms, postings, previous = terms + len(lists), postings + len(lists.ids), last_term(lists)
-    if (terms, postings) != (segment.entry.terms, segment.entry.postings):
-        raise dictionary.damaged(f"it has {terms} terms and {postings} postings, which the manifest does not say")
-    offsets = np.zeros(len(streams), np.int64)
-    for group, rows in zip(segment.dictionary.groups, segment.dictionary.table.groups(), strict=True):
-        if group.offsets != offsets.tolist():
-            raise dictionary.damaged("its footer does not agree with its rows")
-        offsets += [arrays.to_numpy(rows[stream.nbytes]).sum() for stream in streams]
-    for stream, offset in zip(streams, offsets, strict=True):
-        if offset + len(SLACK_BYTES) != segment.files[stream.file].size:
-            raise segment.files[stream.file].damaged("it holds bytes that belong to no list")
+    return terms, postings
+
+
+def _verify_documents(segment: Segment) -> None:
+    if any(rows["name"].null_count for rows in stored_groups(segment, None)):
+        raise segment.files[layout.DOCUMENTS].damaged("a document has no name")
+    if (rows := segment.names.rows()) is not None and not np.bincount(rows, minlength=len(rows)).all():
+        raise segment.files[layout.PERMUTATION].damaged("it gives two documents one row")

@@ -34,7 +34,7 @@ class Workers:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
 
-    def run(self, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+    def run(self, jobs: Iterable[Callable[[], Result]], ahead: int = _AHEAD) -> Iterator[Result]:
         """Start the jobs in order, a few ahead, and yield their results in order. Only the caller advances `jobs`."""
         if self._pool is None:
             yield from (job() for job in jobs)
@@ -42,7 +42,7 @@ class Workers:
         queue: deque[_Task[Result]] = deque()
         for job in jobs:
             queue.append(_Task(job, self._pool.submit(job)))
-            if len(queue) > 2 * self.count + _AHEAD:
+            if len(queue) > 2 * self.count + ahead:
                 yield _first_result(queue)
         while queue:
             yield _first_result(queue)

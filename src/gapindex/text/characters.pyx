@@ -4,16 +4,7 @@ cimport cython
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
-from gapindex.native.words cimport load_word
-
-
-cdef extern from * nogil:
-    """
-    #define is_published(flag) __atomic_load_n(flag, __ATOMIC_ACQUIRE)
-    #define publish(flag) __atomic_store_n(flag, 1, __ATOMIC_RELEASE)
-    """
-    bint is_published(const uint8_t* flag)
-    void publish(uint8_t* flag)
+from gapindex.native.words cimport is_published, load_word, publish
 
 
 cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:

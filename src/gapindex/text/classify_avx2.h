@@ -2,10 +2,11 @@
 #pragma once
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #include "gapindex/native/cpu.h"
 
-#if GAPINDEX_X86
+#if GAPINDEX_AVX2
 
 // Shifts the range down to the bottom of the signed bytes, where one comparison tests it.
 AVX2 __m256i in_range(__m256i bytes, char first, char last) {
@@ -13,8 +14,8 @@ AVX2 __m256i in_range(__m256i bytes, char first, char last) {
                              _mm256_add_epi8(bytes, _mm256_set1_epi8(128 - first)));
 }
 
-AVX2 bool classify_avx2(const uint8_t* text, size_t size, bool fold_case, bool underscore, uint8_t* out,
-                        uint32_t* in_word) {
+AVX2 int classify_avx2(const uint8_t* text, size_t size, int fold_case, int underscore, uint8_t* out,
+                       uint8_t* in_word) {
     const __m256i case_bit = _mm256_set1_epi8(fold_case ? 0x20 : 0), extra = _mm256_set1_epi8(underscore ? '_' : '0');
     __m256i seen = _mm256_setzero_si256();
     for (size_t at = 0; at < size; at += 32) {
@@ -22,12 +23,13 @@ AVX2 bool classify_avx2(const uint8_t* text, size_t size, bool fold_case, bool u
         const __m256i letters = in_range(_mm256_or_si256(bytes, _mm256_set1_epi8(0x20)), 'a', 'z');
         const __m256i others = _mm256_or_si256(in_range(bytes, '0', '9'), _mm256_cmpeq_epi8(bytes, extra));
         _mm256_storeu_si256((__m256i*)(out + at), _mm256_or_si256(bytes, _mm256_and_si256(letters, case_bit)));
-        *in_word++ = _mm256_movemask_epi8(_mm256_or_si256(bytes, _mm256_or_si256(letters, others)));
+        const uint32_t mask = _mm256_movemask_epi8(bytes | letters | others);
+        std::memcpy(in_word + at / 8, &mask, 4);
         seen = _mm256_or_si256(seen, bytes);
     }
     return !_mm256_movemask_epi8(seen);
 }
 
 #else
-#define classify_avx2 NO_KERNEL
+#define classify_avx2 nullptr
 #endif

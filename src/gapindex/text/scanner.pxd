@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef struct Window:
-    # The tokens of a stretch of text: the i-th is text[edges[2 * i] : edges[2 * i + 1]].
+    # The tokens of a piece of text: the i-th is text[edges[2 * i] : edges[2 * i + 1]].
     vector[uint8_t] text  # 16 readable bytes follow the last token
     vector[uint32_t] edges
     vector[uint32_t] positions  # empty where the i-th token is at position i

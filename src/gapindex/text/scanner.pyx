@@ -3,7 +3,7 @@
 from libc.string cimport memchr, memcpy, memset
 
 from gapindex.native.bitmaps cimport list_bits
-from gapindex.native.cpu cimport use_avx2
+from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport load_word, store_word
 from gapindex.text.characters cimport Character
@@ -12,8 +12,10 @@ from gapindex.text.terminal_codes cimport ESCAPE, may_be_in_code, strip_codes
 
 cdef extern from "gapindex/text/classify_avx2.h" nogil:
     bint classify_avx2(
-        const uint8_t* text, size_t size, bint fold_case, bint underscore, uint8_t* out, uint32_t* in_word
+        const uint8_t* text, size_t size, bint fold_case, bint underscore, uint8_t* out, uint8_t* in_word
     )
+
+cdef bint (*classify_bytes)(const uint8_t*, size_t, bint, bint, uint8_t*, uint8_t*) noexcept nogil
 
 cdef enum:
     WINDOW_BYTES = 4096
@@ -48,9 +50,7 @@ cdef bint classify_portable(
 cdef inline bint classify_part(CharacterTable table, Text part, size_t at, Window* window) noexcept nogil:
     cdef uint8_t* out = window.text.data() + at
     cdef uint64_t* in_word = window.bitmap.data() + at // 64
-    if use_avx2:
-        return classify_avx2(part.data, part.size, table.fold_case, table.underscore, out, <uint32_t*>in_word)
-    return classify_portable(part.data, part.size, table.fold_case, table.underscore, out, <uint8_t*>in_word)
+    return classify_bytes(part.data, part.size, table.fold_case, table.underscore, out, <uint8_t*>in_word)
 
 
 cdef int classify(CharacterTable table, Text text, Window* window) except -1 nogil:
@@ -219,4 +219,12 @@ cpdef list tokenize(CharacterTable table, str text, bint for_query):
     return found
 
 
+cdef void choose_kernels(unsigned capabilities) noexcept:
+    global classify_bytes
+    classify_bytes = classify_portable
+    if capabilities & HAS_AVX2:
+        classify_bytes = classify_avx2
+
+
+register_kernels(choose_kernels)
 LONGEST_TOKEN = MAX_TOKEN_BYTES

@@ -1,32 +1,34 @@
-"""A block of ids, known to lie in [low, high), in the cheapest of three codes (docs/format.md)."""
+"""The adaptive codec of format 1, which is read and no longer written (docs/format-1.md). Nothing current uses it."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport bit_length, low_bits, trailing_zeros
-from gapindex.postings.bits cimport (
-    BLOCK,
-    BitReader,
-    bits_written,
-    peek,
-    put,
-    put_stream,
-    restart,
-    take,
-)
-from gapindex.postings.codecs.golomb cimport Decoded, Golomb, decode_golomb, golomb_code, put_golomb
+from gapindex.postings.bits cimport bits_at
+from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, Decoded, GolombCode, Parameters
+from gapindex.postings.codecs.golomb cimport decode_golomb, golomb_code
 
 
 cdef enum:
     TOO_FEW_TO_CHOOSE = 3  # up to here a choice saves less than it takes to say it
 
 
-cdef void to_gaps(const uint32_t* ids, unsigned count, uint32_t low, uint32_t* gaps) noexcept nogil:
-    """Each gap less one: how many ids were passed over."""
-    cdef unsigned i
-    gaps[0] = ids[0] - low
-    for i in range(1, count):
-        gaps[i] = ids[i] - ids[i - 1] - 1
+cdef struct ClampedReader:
+    const uint8_t* data
+    uint64_t position  # beyond `end` once the data has run out; the caller looks when it is done
+    uint64_t end
 
 
-cdef inline Golomb golomb_for(uint64_t span, unsigned count) noexcept nogil:
+cdef inline uint64_t peek(const ClampedReader* reader) noexcept nogil:
+    return bits_at(reader.data, min(reader.position, reader.end))
+
+
+cdef inline uint64_t take(ClampedReader* reader, unsigned width) noexcept nogil:
+    cdef uint64_t value = peek(reader) & low_bits(width)
+    reader.position += width
+    return value
+
+
+cdef inline GolombCode golomb_for(uint64_t span, unsigned count) noexcept nogil:
     # ln 2 times the mean gap, in integers; the offset makes it round as the exact rule does.
     return golomb_code(max(<uint64_t>1, (177 * (span + 1) // (count + 1) + 39) >> 8))
 
@@ -36,17 +38,7 @@ cdef inline unsigned order_choices(uint64_t span, unsigned count) noexcept nogil
     return bit_length(span // count)
 
 
-cdef inline int put_minimal(BitWriter* out, uint64_t value, uint64_t choices) except -1 nogil:
-    """Truncated binary: one of `choices` values, the first few a bit shorter than the rest."""
-    cdef unsigned width = bit_length(choices) - 1
-    cdef uint64_t cutoff = (<uint64_t>2 << width) - choices
-    if value < cutoff:
-        return put(out, value, width)
-    value += cutoff
-    return put(out, value >> 1 | (value & 1) << width, width + 1)
-
-
-cdef inline uint64_t take_minimal(BitReader* reader, uint64_t choices) noexcept nogil:
+cdef inline uint64_t take_minimal(ClampedReader* reader, uint64_t choices) noexcept nogil:
     cdef unsigned width = bit_length(choices) - 1
     cdef uint64_t cutoff = (<uint64_t>2 << width) - choices, word = peek(reader)
     cdef uint64_t head = word & low_bits(width), is_long = head >= cutoff
@@ -60,21 +52,8 @@ cdef inline uint64_t rotation(uint64_t choices, unsigned count) noexcept nogil:
     return (choices - shorts) // 2 if count > 2 else choices - shorts // 2
 
 
-cdef int put_interpolative(
-    BitWriter* out, const uint32_t* ids, unsigned count, uint64_t low, uint64_t high
-) except -1 nogil:
-    if count == 0:
-        return 0
-    cdef unsigned middle = count // 2
-    cdef uint64_t choices = high - low - count + 1, value = ids[middle] - low - middle
-    cdef uint64_t first = rotation(choices, count)
-    put_minimal(out, value - first if value >= first else value + choices - first, choices)
-    put_interpolative(out, ids, middle, low, ids[middle])
-    return put_interpolative(out, ids + middle + 1, count - middle - 1, <uint64_t>ids[middle] + 1, high)
-
-
 cdef void take_interpolative(
-    BitReader* reader, uint32_t* out, unsigned count, uint64_t low, uint64_t high
+    ClampedReader* reader, uint32_t* out, unsigned count, uint64_t low, uint64_t high
 ) noexcept nogil:
     cdef unsigned middle
     cdef uint64_t choices, value
@@ -91,30 +70,9 @@ cdef void take_interpolative(
         low = value + 1
 
 
-cdef unsigned best_order(const uint32_t* gaps, unsigned count, unsigned choices) noexcept nogil:
-    cdef unsigned order, i, bits, best = 0, fewest = <unsigned>-1
-    for order in range(choices):
-        bits = count * order
-        for i in range(count):
-            bits += 2 * bit_length((gaps[i] >> order) + <uint64_t>1)
-        if bits < fewest:
-            best, fewest = order, bits
-    return best
-
-
-cdef int put_exp_golomb(BitWriter* out, const uint32_t* gaps, unsigned count, uint64_t span) except -1 nogil:
-    cdef unsigned i, width, choices = order_choices(span, count), order = best_order(gaps, count, choices)
-    cdef uint64_t value
-    put_minimal(out, order, choices)
-    for i in range(count):
-        value = gaps[i] + (<uint64_t>1 << order)
-        width = bit_length(value) - 1
-        put(out, <uint64_t>1 << (width - order), width - order + 1)
-        put(out, value & low_bits(width), width)
-    return 0
-
-
-cdef bint take_exp_golomb(BitReader* reader, uint32_t* out, unsigned count, uint64_t low, uint64_t high) noexcept nogil:
+cdef bint take_exp_golomb(
+    ClampedReader* reader, uint32_t* out, unsigned count, uint64_t low, uint64_t high
+) noexcept nogil:
     cdef unsigned i, zeros, order = take_minimal(reader, order_choices(high - low, count))
     for i in range(count):
         zeros = trailing_zeros(peek(reader) | <uint64_t>1 << 33)
@@ -126,45 +84,29 @@ cdef bint take_exp_golomb(BitReader* reader, uint32_t* out, unsigned count, uint
     return low <= high
 
 
-cdef int put_adaptive(
-    BitWriter* out, BitWriter* trials, const uint32_t* ids, unsigned count, uint64_t low, uint64_t high
-) except -1 nogil:
-    """Write the block in each of the three `trials` and keep the shortest; of equals, the quickest to decode."""
-    if count <= TOO_FEW_TO_CHOOSE:
-        return put_interpolative(out, ids, count, low, high)
-    cdef uint32_t gaps[BLOCK]
-    cdef unsigned i, best = 0
-    to_gaps(ids, count, low, gaps)
-    for i in range(3):
-        restart(&trials[i])
-    put(&trials[0], 0b01, 2)
-    put_golomb(&trials[0], gaps, count, golomb_for(high - low, count))
-    put(&trials[1], 0b11, 2)
-    put_exp_golomb(&trials[1], gaps, count, high - low)
-    put(&trials[2], 0b0, 1)
-    put_interpolative(&trials[2], ids, count, low, high)
-    for i in range(1, 3):
-        if bits_written(&trials[i]) < bits_written(&trials[best]):
-            best = i
-    return put_stream(out, &trials[best])
-
-
-cdef bint decode_adaptive(
-    const uint8_t* data, size_t nbytes, unsigned count, uint64_t low, uint64_t high, uint32_t* out
-) noexcept nogil:
-    """Whether the bytes were exactly such a block."""
-    cdef BitReader reader = BitReader(data, 0, 8 * nbytes)
+cdef int64_t decode_block(const Block* block, const Parameters* given, uint32_t* out) noexcept nogil:
+    cdef ClampedReader reader = ClampedReader(block.data, 0, 8 * block.nbytes)
+    cdef unsigned count = block.count - block.ends_at_high
+    cdef uint64_t low = block.low, high = block.high - block.ends_at_high
     cdef Decoded decoded
     if low + count > high:
-        return False
+        return MALFORMED
     if count <= TOO_FEW_TO_CHOOSE or not take(&reader, 1):
         take_interpolative(&reader, out, count, low, high)
     elif take(&reader, 1):
         if not take_exp_golomb(&reader, out, count, low, high):
-            return False
+            return MALFORMED
     else:
-        decoded = decode_golomb(data, nbytes, 2, count, golomb_for(high - low, count), low, out)
+        decoded = decode_golomb(block.data, block.nbytes, 2, count, golomb_for(high - low, count), low, out)
         if not decoded.end or low + decoded.span > high:
-            return False
+            return MALFORMED
         reader.position = decoded.end
-    return (reader.position + 7) // 8 == nbytes
+    out[count] = high  # the last id if the skip table has it, and else spill
+    return <int64_t>reader.position if (reader.position + 7) // 8 == block.nbytes else MALFORMED
+
+
+cdef const uint8_t* no_bitmap(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil:
+    return NULL
+
+
+ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_block, no_bitmap, NULL)

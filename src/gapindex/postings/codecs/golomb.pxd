@@ -1,22 +1,22 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
+from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BitWriter
+from gapindex.postings.codecs.block_codec cimport BlockCodec, Decoded, GolombCode
 
 
-cdef extern from "gapindex/postings/codecs/golomb_avx2.h" nogil:
-    struct Golomb:
-        uint32_t m
-        uint32_t width
-        uint32_t cutoff
+cdef BlockCodec GOLOMB_CODEC
 
-    struct Decoded:
-        uint64_t end
-        uint64_t span
-
-
-cdef Golomb golomb_code(uint32_t m) noexcept nogil
-cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golomb code) except -1 nogil
-cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, Golomb code) noexcept nogil
+cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil
+cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, GolombCode code) noexcept nogil
 cdef Decoded decode_golomb(
-    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low, uint32_t* out
+    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil
+
+
+cdef inline GolombCode golomb_code(uint32_t m) noexcept nogil:
+    """With m = 0, which no value can be coded by, every field is 0."""
+    cdef unsigned full_width = bit_length(m - 1)
+    if m <= 1:
+        return GolombCode(m, 0, m)  # no remainder: an empty head, which is below the cutoff
+    return GolombCode(m, full_width - 1, (<uint64_t>1 << full_width) - m)

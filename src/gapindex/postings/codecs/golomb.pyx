@@ -1,25 +1,26 @@
-"""A block of Golomb codewords, regrouped into three runs so that it decodes in vectors (docs/format.md)."""
+"""The default codec: Golomb codewords, regrouped into three runs so that they decode in vectors (docs/format.md)."""
+
+from libc.stdint cimport int64_t
 
 from gapindex.native.byte_tables cimport BYTE_TABLES
-from gapindex.native.cpu cimport use_avx2
-from gapindex.native.words cimport bit_length, count_ones, low_bits, trailing_zeros
+from gapindex.native.cpu cimport HAS_AVX2, register_kernels
+from gapindex.native.words cimport count_ones, low_bits, trailing_zeros
 from gapindex.postings.bits cimport BLOCK, BitAppender, begin, bits_at, finish, write, write_unary
+from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, Parameters, has_size_of_bitmap, to_gaps
 
 
 cdef extern from "gapindex/postings/codecs/golomb_avx2.h" nogil:
     Decoded decode_golomb_avx2(
-        const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low, uint32_t* out
+        const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
     )
 
-
-cdef Golomb golomb_code(uint32_t m) noexcept nogil:
-    cdef unsigned full_width = bit_length(m - 1)
-    if m == 1:
-        return Golomb(1, 0, 1)  # no remainder: an empty head, which is below the cutoff
-    return Golomb(m, full_width - 1, (<uint64_t>1 << full_width) - m)
+# The quickest decoder. It may give up on a sound block, which the portable one then takes.
+cdef Decoded (*decode_quickly)(
+    const uint8_t*, size_t, unsigned, unsigned, GolombCode, uint32_t, uint32_t*
+) noexcept nogil
 
 
-cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golomb code) except -1 nogil:
+cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
     cdef uint32_t quotients[BLOCK]
     cdef uint8_t tails[BLOCK]
     cdef unsigned i, is_long, long_count = 0
@@ -46,7 +47,7 @@ cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golo
     return 0
 
 
-cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, Golomb code) noexcept nogil:
+cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, GolombCode code) noexcept nogil:
     """The bits in a block, by counting ones. 0 if the bytes hold none, or if m is no power of two."""
     cdef uint64_t word, at = count * bit_length(code.m - 1)
     cdef unsigned ones
@@ -66,24 +67,20 @@ cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, G
 
 
 cdef Decoded decode_golomb(
-    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low, uint32_t* out
+    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil:
     """Decode 1 to BLOCK values, from bit `start` (below 8), as the ids that have these gaps and are `low` or more.
 
     The ids wrap at 2**32; the span that is returned does not, so one comparison tells whether they are in range.
     """
-    cdef Decoded decoded
-    if start + count * (code.width + 1) > 8 * nbytes:
+    if not code.m or start + count * (code.width + 1) > 8 * nbytes:
         return Decoded(0, 0)
-    if use_avx2:
-        decoded = decode_golomb_avx2(data, nbytes, start, count, code, low, out)
-        if decoded.end:
-            return decoded
-    return decode_portable(data, nbytes, start, count, code, low, out)
+    cdef Decoded decoded = decode_quickly(data, nbytes, start, count, code, low, out)
+    return decoded if decoded.end else decode_portable(data, nbytes, start, count, code, low, out)
 
 
 cdef inline uint64_t sum_remainders(
-    const uint8_t* data, unsigned start, unsigned count, Golomb code, uint64_t* tail_at, uint32_t* sums
+    const uint8_t* data, unsigned start, unsigned count, GolombCode code, uint64_t* tail_at, uint32_t* sums
 ) noexcept nogil:
     """Running sums of `remainder + 1`. Return the last as it is before it wraps, and move `tail_at` past the tails."""
     cdef uint64_t head, is_long, heads, tails, mask = low_bits(code.width), total = 0, at = tail_at[0]
@@ -104,7 +101,7 @@ cdef inline uint64_t sum_remainders(
 
 
 cdef Decoded decode_portable(
-    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low, uint32_t* out
+    const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil:
     cdef uint32_t places[BLOCK + 8]
     cdef uint64_t unary_at = start + count * code.width, total = count
@@ -136,3 +133,35 @@ cdef Decoded decode_portable(
     if <double>zeros * code.m > 2.0 ** 40:  # the span must not wrap
         return Decoded(0, 0)
     return Decoded(end, total + zeros * code.m)
+
+
+cdef int encode_block(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil:
+    cdef uint32_t gaps[BLOCK]
+    to_gaps(ids, block.count, block.low, gaps)
+    return put_golomb(out, gaps, block.count, given.golomb)
+
+
+cdef int64_t decode_block(const Block* block, const Parameters* given, uint32_t* out) noexcept nogil:
+    cdef Decoded decoded = decode_golomb(block.data, block.nbytes, 0, block.count, given.golomb, block.low, out)
+    cdef uint64_t end_of_ids = block.low + decoded.span
+    if not decoded.end or (decoded.end + 7) // 8 != block.nbytes:
+        return MALFORMED
+    if end_of_ids > block.high or (block.ends_at_high and end_of_ids < block.high):
+        return MALFORMED
+    return decoded.end
+
+
+cdef const uint8_t* block_bitmap(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil:
+    """With m = 1 the unary run is all there is, and it is the bitmap."""
+    return block.data if given.golomb.m == 1 and has_size_of_bitmap(block) else NULL
+
+
+cdef void choose_kernels(unsigned capabilities) noexcept:
+    global decode_quickly
+    decode_quickly = decode_portable
+    if capabilities & HAS_AVX2:
+        decode_quickly = decode_golomb_avx2
+
+
+register_kernels(choose_kernels)
+GOLOMB_CODEC = BlockCodec(encode_block, decode_block, block_bitmap, NULL)

@@ -5,19 +5,9 @@
 
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/cpu.h"
+#include "gapindex/postings/codecs/golomb_code.h"
 
-struct Golomb {
-    uint32_t m;
-    uint32_t width;   // bits in a remainder's head
-    uint32_t cutoff;  // a head from here up is long: it has a tail bit
-};
-
-struct Decoded {
-    uint64_t end;   // the bit after the block; 0 where the bytes hold no block
-    uint64_t span;  // the sum of the values, each plus one
-};
-
-#if GAPINDEX_X86
+#if GAPINDEX_AVX2
 
 AVX2 __m128i load_half(const void* at) { return _mm_loadu_si128((const __m128i*)at); }
 AVX2 __m256i load_halves(const void* low, const void* high) {
@@ -91,7 +81,7 @@ AVX2 __m256i unpack_16(const uint8_t* data, unsigned start, unsigned width) {
 }
 
 // The remainders as bytes, 32 to a vector. Returns where the tails end.
-AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, __m256i* remainders) {
+AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, __m256i* remainders) {
     const unsigned vectors = (count + 31) / 32;
     __m256i heads[4];
     for (unsigned i = 0; i < vectors; i++) {
@@ -116,7 +106,7 @@ AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned coun
 
 // Running sums of `remainder + 1 - m`, for m <= 256. Returns where the tails end.
 // Each stage covers the whole block before the next begins, so the processor overlaps the four vectors' long chains.
-AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, int16_t* sums) {
+AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, int16_t* sums) {
     __m256i remainders[4], carry = _mm256_setzero_si256();
     const unsigned tails_end = read_remainders(data, start, count, code, remainders);
     const __m256i step = _mm256_set1_epi16(1 - code.m);
@@ -134,7 +124,7 @@ AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigne
 }
 
 // The same in 32-bit lanes, for m <= 2^25.
-AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned count, Golomb code, uint32_t* sums) {
+AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, uint32_t* sums) {
     const unsigned halfway = start + 4 * code.width;
     const __m256i at =
         _mm256_add_epi32(_mm256_mullo_epi32(_mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3), _mm256_set1_epi32(code.width)),
@@ -209,7 +199,7 @@ AVX2 void join_wide(const uint16_t* places, unsigned count, uint32_t m, __m256i 
 }
 
 // With the i-th one at place p, the quotients so far add up to p - i: the i-th id is low - 1 + m * (p + 1) + sums[i].
-AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, Golomb code, uint32_t low,
+AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low,
                          uint32_t* out) {
     alignas(32) uint16_t room[16 + 128 + 64];
     alignas(32) int16_t sums[128];
@@ -235,7 +225,7 @@ AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, uns
 
 // Gives up, for the portable twin to take over, on a block whose values outgrow the lanes.
 __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, size_t nbytes, unsigned start,
-                                                         unsigned count, Golomb code, uint32_t low, uint32_t* out) {
+                                                         unsigned count, GolombCode code, uint32_t low, uint32_t* out) {
     if (code.m > 1 << 25) return {0, 0};
     // Most blocks are full, and a count that the compiler knows unrolls every loop.
     return count == 128 ? decode_runs(data, nbytes, start, 128, code, low, out)
@@ -243,5 +233,5 @@ __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, si
 }
 
 #else
-#define decode_golomb_avx2(...) (NO_KERNEL(), Decoded{0, 0})
+#define decode_golomb_avx2 nullptr
 #endif

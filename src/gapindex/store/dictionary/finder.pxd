@@ -1,16 +1,15 @@
+from gapindex.postings.positions cimport Word
 from gapindex.sets.id_set cimport IdSet
-from gapindex.store.dictionary.term_block cimport TermBlock
+from gapindex.store.dictionary.term_dictionary cimport TermDictionary
 
 
 cdef class Finder:
-    cdef object pages
-    cdef readonly object universe
-    cdef list first_terms, loaded
+    cdef TermDictionary dictionary
 
-    cdef Py_ssize_t page_of(self, bytes term) except -2
-    cdef TermBlock page(self, Py_ssize_t number, bint with_details)
     cpdef IdSet term(self, bytes term)
-    cpdef IdSet prefix(self, bytes prefix)
-    cpdef list terms_with(self, bytes prefix)
-    cpdef IdSet phrase(self, list words, IdSet holders)
-    cdef list ranges_with(self, bytes prefix)
+
+    # Several terms are given as rows of the dictionary: a list of (block number, first row, end row).
+    cpdef list rows_of(self, bytes term)
+    cpdef list rows_with(self, bytes prefix)
+    cpdef IdSet any_term(self, list rows)
+    cdef int add_terms(self, list rows, Word* word) except -1

@@ -1,118 +1,84 @@
-"""Looks terms up in one segment. A row group is read when a term first falls into it, and then kept."""
-
-import numpy as np
+"""Turns terms and prefixes into sets of one segment's ids. A set points into the files, and keeps the finder alive."""
 
 cimport cython
 
-from gapindex.native.terms cimport Text, compare, text_at, text_of
+from gapindex.native.terms cimport text_of
 from gapindex.native.vectors cimport vector
+from gapindex.native.words cimport prefetch
 from gapindex.postings.cursor cimport EncodedList
-from gapindex.sets.phrase cimport phrase_set
-from gapindex.postings.positions cimport TermLists, Word
-from gapindex.sets.id_set cimport materialize, empty_set
+from gapindex.postings.positions cimport TermLists
 from gapindex.sets.compressed cimport compressed_set, compressed_union
-from gapindex.store.dictionary.term_block cimport Extents
+from gapindex.sets.id_set cimport empty_set, materialize
+from gapindex.store.dictionary.term_block cimport TermBlock
 
 
 @cython.final
 cdef class Finder:
-    def __init__(self, pages):
-        self.pages, self.universe = pages, pages.universe
-
-    cdef Py_ssize_t page_of(self, bytes term) except -2:
-        """The last page that starts at or before the term, or -1."""
-        if self.first_terms is None:
-            first_terms = [group.first_term.encode() for group in self.pages.groups]
-            loaded = [None] * len(first_terms)
-            if self.first_terms is None:  # another thread may have got here first, and be reading its own
-                self.first_terms, self.loaded = first_terms, loaded
-        cdef Py_ssize_t middle, low = 0, high = len(self.first_terms)
-        while low < high:
-            middle = (low + high) // 2
-            if compare(text_of(self.first_terms[middle]), text_of(term)) <= 0:
-                low = middle + 1
-            else:
-                high = middle
-        return low - 1
-
-    cdef TermBlock page(self, Py_ssize_t number, bint with_details):
-        cdef TermBlock page = self.loaded[number]
-        if page is None:
-            page = self.loaded[number] = self.pages.page(number)
-        if with_details and not page.details:
-            self.pages.add_details(number, page)
-        return page
+    def __init__(self, TermDictionary dictionary not None):
+        self.dictionary = dictionary
 
     cpdef IdSet term(self, bytes term):
-        cdef Py_ssize_t row, number = self.page_of(term)
-        cdef TermBlock page
+        cdef Py_ssize_t row = -1, number = self.dictionary.block_of(term)
+        cdef TermBlock block = None
         cdef EncodedList ids
+        cdef size_t line
         if number >= 0:
-            page = self.page(number, False)
-            row = page.find(text_of(term))
-            if row >= 0:
-                page.list_at(row, &ids)
-                return compressed_set(&ids, self)
-        return empty_set(self.universe)
+            block = self.dictionary.block(number, False)
+            row = block.find(text_of(term))
+        if row < 0:
+            return empty_set(self.dictionary.universe)
+        block.list_at(row, &ids)
+        for line in range(min(ids.skips.nbytes, <size_t>1024) // 64 + 1):  # it is seldom in the cache, and soon read
+            prefetch(ids.skips.blocks + 64 * line)
+        return compressed_set(&ids, self)
 
-    cdef list ranges_with(self, bytes prefix):
+    cpdef list rows_of(self, bytes term):
+        cdef Py_ssize_t number = self.dictionary.block_of(term)
+        cdef Py_ssize_t row = self.dictionary.block(number, False).find(text_of(term)) if number >= 0 else -1
+        return [(number, row, row + 1)] if row >= 0 else []
+
+    cpdef list rows_with(self, bytes prefix):
         cdef bytes beyond = prefix + b"\xff"  # a byte that UTF-8 never has
         cdef Py_ssize_t number
-        cdef TermBlock page
-        ranges = []
-        for number in range(max(0, self.page_of(prefix)), self.page_of(beyond) + 1):
-            page = self.page(number, False)
-            ranges.append((page, page.rows_below(text_of(prefix)), page.rows_below(text_of(beyond))))
-        return ranges
+        cdef TermBlock block
+        rows = []
+        for number in range(max(0, self.dictionary.block_of(prefix)), self.dictionary.block_of(beyond) + 1):
+            block = self.dictionary.block(number, False)
+            rows.append((number, block.rows_below(text_of(prefix)), block.rows_below(text_of(beyond))))
+        return rows
 
-    cpdef IdSet prefix(self, bytes prefix):
+    cpdef IdSet any_term(self, list rows):
         cdef vector[EncodedList] lists
-        cdef TermBlock page
-        cdef size_t row, first, end
-        for page, first, end in self.ranges_with(prefix):
-            lists.resize(lists.size() + end - first)
+        cdef TermBlock block
+        cdef size_t number, row, first, end, universe = self.dictionary.universe
+        lists.reserve(sum([max(first, end) - first for _, first, end in rows]))
+        for number, first, end in rows:
+            block = self.dictionary.block(number, False)
             for row in range(first, end):
-                page.list_at(row, &lists[lists.size() - (end - row)])
-        cdef bint outweighs_its_bitmap = 8 * lists.size() * sizeof(EncodedList) > <size_t>self.universe and lists.size() > 1
-        either = compressed_union(lists, self.universe, self)
+                lists.resize_uninitialized(lists.size() + 1)
+                block.list_at(row, &lists.back())
+        cdef bint outweighs_its_bitmap = 8 * lists.size() * sizeof(EncodedList) > universe and lists.size() > 1
+        either = compressed_union(lists, universe, self)
         return materialize(either) if outweighs_its_bitmap else either  # so that many wide prefixes fit in one query
 
-    cpdef list terms_with(self, bytes prefix):
-        cdef TermBlock page
-        cdef Text text
-        cdef size_t row, first, end
-        terms = []
-        for page, first, end in self.ranges_with(prefix):
-            for row in range(first, end):
-                text = text_at(&page.texts, row)
-                terms.append(text.data[:text.size])
-        return terms
-
-    cpdef IdSet phrase(self, list words, IdSet holders):
-        """Those of `holders` that have, for each (terms, offset), one of the terms in that place."""
-        cdef vector[Word] found = vector[Word](len(words))
-        cdef Py_ssize_t i, row, number
+    cdef int add_terms(self, list rows, Word* word) except -1:
         cdef TermLists lists
-        cdef TermBlock page
-        cdef Extents frequencies, positions
-        for i, (terms, offset) in enumerate(words):
-            found[i].offset = offset
-            for term in terms:
-                if (number := self.page_of(term)) < 0:
-                    continue
-                page = self.page(number, True)
-                if (row := page.find(text_of(term))) >= 0:
-                    frequencies, positions = page.details
-                    page.list_at(row, &lists.ids)
-                    frequencies.values_at(row, page.counts[row], &lists.frequencies)
-                    positions.values_at(row, page.counts[row], &lists.positions)
-                    found[i].terms.push_back(lists)
-                    found[i].postings += lists.ids.count
-        return phrase_set(found, holders, self)
+        cdef TermBlock block
+        cdef size_t number, row, first, end
+        for number, first, end in rows:
+            block = self.dictionary.block(number, True)
+            if block.frequencies is None or block.positions is None:
+                raise block.ids.file.damaged("the manifest does not name the file of its positions")
+            for row in range(first, end):
+                block.list_at(row, &lists.ids)
+                block.frequencies.details_at(row, block.df[row], &lists.frequencies)
+                block.positions.details_at(row, block.df[row], &lists.positions)
+                word.terms.push_back(lists)
+                word.postings += lists.ids.count
+        return 0
 
     def frequencies(self, bytes term not None):
-        if not self.term(term).bound:
-            return np.zeros(0, np.uint32)
-        cdef TermBlock page = self.page(self.page_of(term), True)
-        cdef Py_ssize_t row = page.find(text_of(term))
-        return page.decode_details(row, row + 1, False)[0]
+        """None for a term that is not there."""
+        for number, first, end in self.rows_of(term):
+            self.term(term)  # opening the ids bounds their count
+            return self.dictionary.block(number, True).decode_details(first, end, False)[0]

@@ -1,30 +1,45 @@
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
+from gapindex.native.clock_cache cimport Cached
 from gapindex.native.terms cimport Text, Texts
 from gapindex.native.vectors cimport vector
-from gapindex.postings.cursor cimport EncodedList
+from gapindex.postings.codecs.block_codec cimport BlockCodec
+from gapindex.postings.cursor cimport EncodedList, ListEntry
 from gapindex.postings.details cimport DetailList
 from gapindex.store.mapped_file cimport MappedFile
+from gapindex.store.parquet_pages.page_encodings cimport Strings
+from gapindex.store.parquet_pages.page_reader cimport PageReader
 
 
 cdef class Extents:
     cdef MappedFile file
-    cdef const int64_t[::1] starts
-    cdef const uint32_t[::1] m
+    cdef vector[int64_t] starts
+    cdef vector[uint32_t] m
 
-    cdef int values_at(self, size_t row, uint64_t df, DetailList* values) except -1
+    cdef int entry_at(self, size_t row, uint64_t df, ListEntry* entry) except -1
+    cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1
 
 
-cdef class TermBlock:
-    cdef readonly object terms, df
-    cdef object text_owner
-    cdef Texts texts
+cdef class TermBlock(Cached):
+    cdef Strings strings
+    cdef Texts terms
     cdef vector[uint64_t] keys
-    cdef const uint32_t[::1] counts
+    cdef vector[uint32_t] df
     cdef uint64_t universe
+    cdef const BlockCodec* codec
     cdef Extents ids
-    cdef public list details  # the Extents of frequencies and positions, once something has needed them
+    cdef Extents frequencies, positions  # None until something needs them, and then never changed
+    cdef vector[uint32_t] anchors  # by row, where the codec has them
+    cdef vector[uint8_t] anchors_known  # by chain: how many follow from the lists read so far
 
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept
+    cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1
+    cdef int64_t anchor_at(self, size_t row) except -1
     cdef int list_at(self, size_t row, EncodedList* ids) except -1
+
+
+cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset)
+cdef TermBlock read_block(
+    PageReader table, uint64_t first, uint64_t end, Extents ids, const BlockCodec* codec, uint64_t universe
+)

@@ -1,49 +1,87 @@
-"""A row group of the dictionary in memory: from a term to its checked bytes."""
-
-import numpy as np
-
-from gapindex.support import arrays
+"""Consecutive rows of the dictionary in memory: from a term to its list's checked bytes."""
 
 cimport cython
 from libcpp.algorithm cimport lower_bound, upper_bound
 
-from gapindex.native.terms cimport compare, count_below, sort_key, text_at, texts_of
-from gapindex.native.vectors cimport take_ids, take_offsets
+from gapindex.native.terms cimport compare, count_below, sort_key, text_at
+from gapindex.native.vectors cimport take_bytes, take_ids, take_offsets
 from gapindex.native.words cimport prefetch
-from gapindex.postings.bits cimport SPILL
-from gapindex.postings.cursor cimport decode_list, open_list
+from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.codecs.block_codec cimport CHAIN_ROWS, MALFORMED, Block
+from gapindex.postings.cursor cimport decode_list, malformed, open_list
 from gapindex.postings.details cimport decode_details, open_values
+from gapindex.store.parquet_pages.page_encodings cimport texts_in
 
 
 cdef enum:
     KEY_STRIDE = 8  # one term in so many has a key: they stay in the processor's cache where the terms would not
 
 
+cdef int read_counts(PageReader table, str name, uint64_t first, uint64_t end, vector[uint32_t]& out) except -1:
+    cdef vector[int64_t] values
+    cdef size_t row
+    cdef int64_t any_bit = 0
+    table.read_integers(table.column(name), first, end, values)
+    out.resize_uninitialized(values.size())
+    for row in range(values.size()):
+        out[row] = values[row]
+        any_bit |= values[row]
+    if any_bit >> 32:
+        raise table.file.damaged(f"a value of {name} does not fit in 32 bits")
+    return 0
+
+
 @cython.final
 cdef class Extents:
     """Where the rows' lists lie in one file."""
 
-    def __init__(self, MappedFile file not None, int64_t offset, m, nbytes):
-        self.file = file
-        self.starts = arrays.starts_of(arrays.to_numpy(nbytes), offset)
-        self.m = arrays.to_numpy(m).astype(np.uint32)
-
-    cdef int values_at(self, size_t row, uint64_t df, DetailList* values) except -1:
+    cdef int entry_at(self, size_t row, uint64_t df, ListEntry* entry) except -1:
         cdef int64_t start = self.starts[row], end = self.starts[row + 1]
-        return open_values(values, self.file.checked_list(start, end), end - start, df, self.m[row])
+        entry[0] = ListEntry(self.file.checked_list(start, end), end - start, df, self.m[row], 0)
+        return 0
+
+    cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1:
+        cdef ListEntry entry
+        self.entry_at(row, df, &entry)
+        return open_values(details, entry.data, entry.nbytes, df, entry.m)
+
+
+cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset):
+    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used."""
+    cdef Extents extents = Extents.__new__(Extents)
+    cdef size_t row
+    extents.file = file
+    read_counts(table, columns.m, first, end, extents.m)
+    extents.starts.reserve(end - first + 1)
+    extents.starts.push_back(offset)
+    table.read_integers(table.column(columns.nbytes), first, end, extents.starts)
+    for row in range(end - first):
+        extents.starts[row + 1] += <uint64_t>extents.starts[row]
+    return extents
+
+
+cdef TermBlock read_block(
+    PageReader table, uint64_t first, uint64_t end, Extents ids, const BlockCodec* codec, uint64_t universe
+):
+    """One row at least, from the start of a chain."""
+    cdef TermBlock block = TermBlock.__new__(TermBlock)
+    cdef size_t row, count = end - first
+    block.ids, block.codec, block.universe = ids, codec, universe
+    table.read_strings(table.column("term"), first, end, &block.strings)
+    read_counts(table, "df", first, end, block.df)
+    block.terms = texts_in(&block.strings)
+    block.keys.resize_uninitialized((count + KEY_STRIDE - 1) // KEY_STRIDE)
+    for row in range(block.keys.size()):
+        block.keys[row] = sort_key(text_at(&block.terms, row * KEY_STRIDE))
+    if codec.next_anchor != NULL:
+        block.anchors.resize_uninitialized(count)
+        block.anchors_known.resize(count // CHAIN_ROWS + 1)
+    block.nbytes = 500 + block.strings.text.capacity() + 25 * count + 4 * block.anchors.size()
+    return block
 
 
 @cython.final
-cdef class TermBlock:
-    def __init__(self, terms, df, Extents ids not None, uint64_t universe):
-        cdef size_t row
-        self.terms, self.ids, self.universe, self.details = arrays.whole(terms), ids, universe, []
-        self.counts = self.df = arrays.to_numpy(df).astype(np.uint32)
-        self.text_owner = starts, text = arrays.to_text(self.terms)
-        self.texts = texts_of(starts, text)
-        for row in range((self.texts.count + KEY_STRIDE - 1) // KEY_STRIDE):
-            self.keys.push_back(sort_key(text_at(&self.texts, row * KEY_STRIDE)))
-
+cdef class TermBlock(Cached):
     cdef size_t rows_below(self, Text term) noexcept:
         cdef uint64_t key = sort_key(term)
         cdef size_t low = lower_bound(self.keys.begin(), self.keys.end(), key) - self.keys.begin(), high = low
@@ -51,50 +89,97 @@ cdef class TermBlock:
             high = upper_bound(self.keys.begin() + low, self.keys.end(), key) - self.keys.begin()
         low = (low - 1) * KEY_STRIDE + 1 if low else 0
         # What list_at will need arrives while the terms are compared.
-        prefetch(&self.ids.starts[0] + low)
-        prefetch(&self.ids.m[0] + low)
-        prefetch(&self.counts[0] + low)
-        return count_below(&self.texts, term, low, min(high * KEY_STRIDE, self.texts.count))
+        prefetch(self.ids.starts.data() + low)
+        prefetch(self.ids.m.data() + low)
+        prefetch(self.df.data() + low)
+        return count_below(&self.terms, term, low, min(high * KEY_STRIDE, self.terms.count))
 
     cdef Py_ssize_t find(self, Text term) noexcept:
         """The term's row, or -1."""
         cdef size_t row = self.rows_below(term)
-        return <Py_ssize_t>row if row < self.texts.count and compare(text_at(&self.texts, row), term) == 0 else -1
+        return <Py_ssize_t>row if row < self.terms.count and compare(text_at(&self.terms, row), term) == 0 else -1
+
+    cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1:
+        cdef ListEntry entry
+        self.ids.entry_at(row, self.df[row], &entry)
+        entry.anchor = anchor
+        return open_list(ids, entry, self.codec, self.universe)
+
+    cdef int64_t anchor_at(self, size_t row) except -1:
+        """Follow the chain from where it is known. Threads that do so at once write the same values."""
+        cdef size_t chain = row // CHAIN_ROWS, at = chain * CHAIN_ROWS + self.anchors_known[chain]
+        cdef int64_t anchor = self.anchors[min(at, row)] if min(at, row) % CHAIN_ROWS else 0
+        cdef EncodedList ids
+        cdef Block block
+        while at < row:
+            if 0 < self.df[at] <= BLOCK:
+                self.open_row(at, anchor, &ids)
+                block = Block(ids.skips.blocks, ids.skips.nbytes, ids.count, False, 0, self.universe)
+                anchor = self.codec.next_anchor(&block, &ids.parameters)
+                if anchor == MALFORMED:
+                    malformed()
+            at += 1
+            self.anchors[at], self.anchors_known[chain] = anchor, at % CHAIN_ROWS
+        return anchor
 
     cdef int list_at(self, size_t row, EncodedList* ids) except -1:
-        cdef int64_t start = self.ids.starts[row], end = self.ids.starts[row + 1]
-        return open_list(
-            ids, self.ids.file.checked_list(start, end), end - start, self.counts[row], self.ids.m[row], self.universe
-        )
+        return self.open_row(row, self.anchor_at(row) if self.df[row] <= BLOCK and self.anchors.size() else 0, ids)
+
+    def __len__(self):
+        return self.terms.count
+
+    def text(self):
+        """The terms' starts and bytes."""
+        cdef Strings copy
+        copy.starts.copy_from(self.strings.starts)
+        copy.text.copy_from(self.strings.text)
+        return take_offsets(copy.starts), take_bytes(copy.text)
+
+    def counts(self):
+        cdef vector[uint32_t] copy
+        copy.copy_from(self.df)
+        return take_ids(copy)
+
+    def offsets(self):
+        """For each file that has been asked for, where each row's list starts, and where the last one ends."""
+        cdef vector[int64_t] copy
+        found = []
+        for extents in (self.ids, self.frequencies, self.positions):
+            if extents is not None:
+                copy.copy_from((<Extents>extents).starts)
+                found.append(take_offsets(copy))
+        return found
 
     def decode_ids(self, size_t first, size_t end):
-        """The rows' ids, end to end."""
+        """The rows' ids end to end, the bits of their blocks less padding, and the bytes of their skip tables."""
         cdef vector[EncodedList] lists = vector[EncodedList](end - first)
         cdef vector[uint32_t] ids
-        cdef size_t row, total = 0
+        cdef size_t row, total = 0, bits = 0, skip_bytes = self.ids.starts[end] - self.ids.starts[first]
         for row in range(first, end):
             self.list_at(row, &lists[row - first])
-            total += self.counts[row]
+            total += self.df[row]
         with nogil:
-            ids.resize(total + SPILL)
+            ids.resize_uninitialized(total + SPILL)
             total = 0
             for row in range(lists.size()):
-                decode_list(&lists[row], ids.data() + total)
-                total += lists[row].count
-            ids.resize(total)
-        return take_ids(ids)
+                bits += decode_list(&lists[row], ids.data() + total)
+                total, skip_bytes = total + lists[row].count, skip_bytes - lists[row].skips.nbytes
+            ids.truncate(total)
+        return take_ids(ids), bits, skip_bytes
 
     def decode_details(self, size_t first, size_t end, bint with_positions):
         """The rows' frequencies, where each row's positions start, and the positions. Decode their ids first."""
-        cdef vector[DetailList] frequencies = vector[DetailList](end - first), positions = vector[DetailList](end - first)
+        cdef vector[DetailList] frequencies = vector[DetailList](end - first)
+        cdef vector[DetailList] positions = vector[DetailList](end - first)
         cdef vector[uint32_t] counts, places
         cdef vector[int64_t] starts = vector[int64_t](1)
         cdef size_t row
-        cdef tuple details = tuple(self.details)  # owned, as checking a piece lets other threads run
+        if self.frequencies is None or (with_positions and self.positions is None):
+            raise self.ids.file.damaged("the manifest does not name the file of its details")
         for row in range(first, end):
-            (<Extents?>details[0]).values_at(row, self.counts[row], &frequencies[row - first])
+            self.frequencies.details_at(row, self.df[row], &frequencies[row - first])
             if with_positions:
-                (<Extents?>details[1]).values_at(row, self.counts[row], &positions[row - first])
+                self.positions.details_at(row, self.df[row], &positions[row - first])
         with nogil:
             for row in range(end - first):
                 decode_details(&frequencies[row], &positions[row] if with_positions else NULL, counts, places)

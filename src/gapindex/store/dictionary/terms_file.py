@@ -1,86 +1,64 @@
-"""terms.parquet: a row a list. Its footer says where each row group starts, so that a lookup reads one group."""
+"""Writes terms.parquet: a row a list, in pages small enough to decompress for one look-up."""
 
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from gapindex.postings.encoder import Encoded
-from gapindex.store import layout
+from gapindex.postings.options import Codec
+from gapindex.store.dictionary.list_files import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES, ListFile
 from gapindex.store.durable import Seal
 from gapindex.store.manifest import Settings
-from gapindex.store.parquet_tables import GROUP_ROWS, TableReader, TableWriter
+from gapindex.store.parquet_tables import TableWriter
 from gapindex.support import arrays
 
-_FOOTER_KEY = "gapindex"
+GROUP_ROWS = 8192  # few enough for the integers' dictionaries to stay small
+# The rows of a page and zstd's level. Whoever picks the smaller lists would have a smaller dictionary too.
+_PAGES: dict[Codec, tuple[int, int]] = {"golomb": (1024, 3), "adaptive": (2048, 5)}
 
 
-class ListFile(NamedTuple):
-    """A file of lists, and the columns that describe them."""
-
-    file: str
-    m: str
-    nbytes: str
-
-
-IDS = ListFile(layout.POSTINGS, "m", "nbytes")
-FREQUENCIES = ListFile(layout.FREQUENCIES, "frequency_m", "frequency_nbytes")
-POSITIONS = ListFile(layout.POSITIONS, "position_m", "position_nbytes")
-LIST_FILES = {"docs": (IDS,), "freqs": (IDS, FREQUENCIES), "positions": (IDS, FREQUENCIES, POSITIONS)}
-
-
-class Group(NamedTuple):
-    first_term: str
-    offsets: list[int]  # of its first list in each stream
-
-
-def schema(streams: tuple[ListFile, ...]) -> pa.Schema:
-    numbers = ["df", *(column for stream in streams for column in (stream.m, stream.nbytes))]
+def schema(files: tuple[ListFile, ...]) -> pa.Schema:
+    numbers = ["df", *(column for file in files for column in (file.m, file.nbytes))]
     fields = [("term", pa.large_string()), *((name, pa.int64()) for name in numbers)]
     return pa.schema([pa.field(name, kind, nullable=False) for name, kind in fields])
 
 
 def rows(terms: pa.Array, df: arrays.Offsets, encoded: list[Encoded]) -> pa.Table:
-    numbers = [df, *(column for stream in encoded for column in (stream.m, stream.nbytes))]
-    streams = LIST_FILES["positions"][: len(encoded)]
-    return pa.Table.from_arrays([terms, *map(arrays.from_numpy, numbers)], schema=schema(streams))
+    numbers = [df, *(column for file in encoded for column in (file.m, file.nbytes))]
+    files = LIST_FILES["positions"][: len(encoded)]
+    return pa.Table.from_arrays([terms, *map(arrays.from_numpy, numbers)], schema=schema(files))
 
 
 class DictionaryWriter(TableWriter):
     def __init__(self, path: Path, settings: Settings) -> None:
-        self._streams = LIST_FILES[settings.detail]
-        columns = schema(self._streams)
-        super().__init__(
-            path,
-            columns,
-            compression="zstd",
-            compression_level=19 if settings.codec == "adaptive" else 3,
-            use_dictionary=columns.names[1:],
-            column_encoding={"term": "DELTA_BYTE_ARRAY"},
-            write_statistics=["term"],
-        )
+        self._files = LIST_FILES[settings.detail]
+        self._block_rows, self._level = _PAGES[settings.codec]
+        super().__init__(path, schema(self._files), GROUP_ROWS)
         self.terms = self.postings = 0
-        self._offsets = np.zeros(len(self._streams), np.int64)
-        self._groups: list[Group] = []
+        self._offsets = [0] * len(self._files)
+        self._blocks: list[tuple[str, list[int]]] = []
+
+    def encoding(self, is_small: bool) -> dict[str, Any]:
+        return {
+            "compression_level": self._level,
+            "use_dictionary": self.schema.names[1:],
+            "column_encoding": {"term": "DELTA_BYTE_ARRAY"},
+            "max_rows_per_page": self._block_rows,
+        }
 
     def write(self, rows: pa.Table) -> None:
-        sizes = [arrays.to_numpy(rows[stream.nbytes]) for stream in self._streams]
-        for row in range(-self.terms % GROUP_ROWS, len(rows), GROUP_ROWS):
-            offsets = self._offsets + [size[:row].sum() for size in sizes]
-            self._groups.append(Group(rows["term"][row].as_py(), offsets.tolist()))
-        self._offsets += [size.sum() for size in sizes]
+        sizes = (arrays.to_numpy(rows[file.nbytes]) for file in self._files)
+        starts = np.column_stack(list(map(arrays.starts_of, sizes, self._offsets)))
+        for row in range(-self.terms % self._block_rows, len(rows), self._block_rows):
+            self._blocks.append((rows["term"][row].as_py(), starts[row].tolist()))
+        self._offsets = starts[-1].tolist()
         self.terms += len(rows)
         self.postings += int(arrays.to_numpy(rows["df"]).sum())
         super().write(rows)
 
     def finish_dictionary(self) -> Seal:
-        return self.finish({_FOOTER_KEY: json.dumps(self._groups, separators=(",", ":"))})
-
-
-def read_groups(table: TableReader) -> list[Group]:
-    try:
-        return [Group(*group) for group in json.loads(table.footer.metadata[_FOOTER_KEY.encode()])]
-    except (KeyError, TypeError, ValueError):
-        raise table.file.damaged("its footer does not list its row groups") from None
+        blocks = json.dumps(self._blocks, separators=(",", ":"))
+        return self.finish({BLOCKS_KEY: blocks, BLOCK_ROWS_KEY: str(self._block_rows)})

@@ -1,3 +1,3 @@
-class ListCache:
+class ClockCache:
     nbytes: int
     def __init__(self, capacity: int) -> None: ...

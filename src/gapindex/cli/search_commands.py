@@ -1,18 +1,16 @@
-"""The commands that read an index."""
+"""The command that searches. It loads neither numpy nor pyarrow, which would take longer than all the rest."""
 
 import re
+import sys
 
 import click
 
 import gapindex
 from gapindex.cli.output import (
-    counted,
     index_argument,
     json_option,
     print_json,
     print_lines,
-    print_rows,
-    visible,
     warn,
 )
 
@@ -54,70 +52,11 @@ def search(index: str, query: str, count: bool, limit: int | None, null: bool, e
             else:
                 print_lines(parts["explanation"].split("\n") if explain else [str(hits)])
             return 0 if hits else 1
-        ids = opened.search(query, limit=limit)
+        searcher = opened._open()
+        ids, names = searcher.search(query, None, min(limit or sys.maxsize, sys.maxsize), True), searcher.snapshot.names
         if as_json:
-            print_json({"count": len(ids), "ids": ids.tolist(), "names": opened.names(ids)})
+            print_json({"count": len(ids), "ids": ids.tolist(), "names": names(ids)})
         else:
             for first in range(0, len(ids), _NAMES_AT_A_TIME):
-                print_lines(opened.names(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
+                print_lines(names(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
         return 0 if len(ids) else 1
-
-
-@click.command()
-@index_argument
-@json_option
-def info(index: str, as_json: bool) -> None:
-    """Show an index's counts, size and settings."""
-    facts = gapindex.open(index).info()
-    if as_json:
-        print_json(facts)
-        return
-    for group in ("text", "reading"):
-        facts |= facts.pop(group)
-    shown = {
-        name: f"{value:,}" if type(value) is int else value for name, value in facts.items() if value or value == 0
-    }
-    print_lines(
-        f"{name:<20}{visible(', '.join(value) if isinstance(value, list | tuple) else str(value))}"
-        for name, value in shown.items()
-        if value is not False
-    )
-
-
-@click.command()
-@index_argument
-@click.option("--prefix", default="", help="Only the terms that start exactly so.")
-@click.option("--top", type=click.IntRange(0), help="Only the so many commonest.")
-@json_option
-def terms(index: str, prefix: str, top: int | None, as_json: bool) -> None:
-    """List the terms, each with its document count, its m and its size."""
-    import pyarrow.compute as pc
-
-    rows = gapindex.open(index).terms()
-    rows = rows.filter(pc.starts_with(rows["term"], prefix))
-    print_rows(rows if top is None else rows.sort_by([("df", "descending")]).slice(0, top), as_json)
-
-
-@click.command()
-@index_argument
-@json_option
-def problems(index: str, as_json: bool) -> None:
-    """List the input that was skipped, guessed at or repaired."""
-    print_rows(gapindex.open(index).problems(), as_json)
-
-
-@click.command()
-@index_argument
-@json_option
-def check(index: str, as_json: bool) -> None:
-    """Verify every checksum, and decode and recompute every list."""
-    with gapindex.open(index) as opened:
-        opened.check()
-        facts = opened.info()
-    if as_json:
-        print_json({"ok": True, **facts})
-    else:
-        print_lines([f"ok: {counted(facts['documents'], 'document')}, {counted(facts['stored_terms'], 'list')}"])
-
-
-COMMANDS = [search, info, terms, problems, check]

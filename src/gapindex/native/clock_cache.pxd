@@ -1,0 +1,20 @@
+cdef class Cached:
+    cdef size_t nbytes
+    cdef bint used  # since the eviction last came by
+    cdef bint kept
+
+
+cdef class ClockCache:
+    cdef object queue
+    cdef size_t capacity
+    cdef readonly size_t nbytes
+
+    cdef Cached put(self, dict shelf, key, Cached item)
+    cdef int grow(self, Cached item, size_t nbytes) except -1
+
+
+cdef inline Cached look_up(dict shelf, key):
+    cdef Cached item = shelf.get(key)
+    if item is not None:
+        item.used = True
+    return item

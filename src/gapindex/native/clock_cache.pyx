@@ -1,0 +1,45 @@
+"""One bound in bytes on what several dicts keep. Each user of the cache has a dict of its own, its shelf.
+
+The GIL is the lock. An item may be evicted whenever other code runs, so its user holds a reference while it reads.
+"""
+
+from collections import deque
+
+cimport cython
+
+
+cdef class Cached:
+    pass
+
+
+@cython.final
+cdef class ClockCache:
+    def __init__(self, size_t capacity):
+        self.queue, self.capacity = deque(), capacity
+
+    cdef Cached put(self, dict shelf, key, Cached item):
+        """Return the item to use: another thread's, if that came first."""
+        place = (shelf, key, item)
+        cdef Cached first = shelf.setdefault(key, item)
+        cdef size_t nbytes = item.nbytes
+        if first is item:
+            item.nbytes, item.kept = 0, True
+            self.queue.append(place)
+            self.grow(item, nbytes)
+        return first
+
+    cdef int grow(self, Cached item, size_t nbytes) except -1:
+        """Charge an item more, and evict. The oldest go first, but one that has been used goes round once more."""
+        cdef Cached oldest
+        item.nbytes += nbytes
+        self.nbytes += nbytes if item.kept else 0
+        while self.nbytes > self.capacity and self.queue:
+            shelf, key, oldest = place = self.queue.popleft()
+            if oldest.used:
+                oldest.used = False
+                self.queue.append(place)
+            else:
+                oldest.kept = False
+                self.nbytes -= oldest.nbytes
+                del shelf[key]
+        return 0

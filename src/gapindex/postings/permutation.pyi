@@ -1,0 +1,3 @@
+from gapindex.support.arrays import Bytes, Ids
+
+def encode_permutation(rows: Ids) -> Bytes: ...

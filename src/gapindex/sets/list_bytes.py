@@ -1,0 +1,41 @@
+"""A list on its own, as `PostingList.to_bytes` and a segment's deletions have it (docs/format.md)."""
+
+import struct
+import zlib
+from typing import NamedTuple
+
+from gapindex.errors import MalformedListError
+from gapindex.postings.options import ADAPTIVE_1, GOLOMB
+
+_MAGIC = b"GPL"
+_HEADER = struct.Struct("<3sBQQI")  # magic, version, universe, count, and m in version 1 or the codec's id in 2
+_CHECKSUM = struct.Struct("<I")
+
+
+class FramedList(NamedTuple):
+    data: bytes
+    df: int
+    codec_id: int
+    m: int
+    universe: int
+
+
+def frame(ids: FramedList) -> bytes:
+    """A Golomb list is as it always was, so every release reads it."""
+    version, last_field = (1, ids.m) if ids.codec_id in (GOLOMB, ADAPTIVE_1) else (2, ids.codec_id)
+    body = _HEADER.pack(_MAGIC, version, ids.universe, ids.df, last_field) + ids.data
+    return body + _CHECKSUM.pack(zlib.crc32(body))
+
+
+def unframe(data: bytes) -> FramedList:
+    """Checks the frame, and not yet the list."""
+    if len(data) < _HEADER.size + _CHECKSUM.size or not data.startswith(_MAGIC):
+        raise MalformedListError("these bytes are not a PostingList: the header is missing or cut short")
+    body, checksum = data[: -_CHECKSUM.size], data[-_CHECKSUM.size :]
+    _, version, universe, count, last_field = _HEADER.unpack_from(body)
+    if version not in (1, 2):
+        raise MalformedListError(f"the PostingList is in format {version}; this release reads formats 1 and 2")
+    if _CHECKSUM.pack(zlib.crc32(body)) != checksum:
+        raise MalformedListError("the PostingList is damaged or cut short: its checksum does not match")
+    codec_id, m = (min(last_field, 255), 0) if version == 2 else (GOLOMB if last_field else ADAPTIVE_1, last_field)
+    return FramedList(body[_HEADER.size :], count, codec_id, m, universe)

@@ -1,0 +1,37 @@
+"""Deleted documents as arrays, for those who change or merge a segment."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapindex.sets.posting_list import PostingList
+from gapindex.store import durable, layout
+from gapindex.store.manifest import SegmentEntry
+from gapindex.store.segment import Segment
+from gapindex.store.snapshot import Snapshot
+from gapindex.support.arrays import Ids
+
+
+def is_live(segment: Segment) -> NDArray[np.bool_]:
+    """By local id."""
+    live = np.ones(segment.entry.documents, np.bool_)
+    live[segment.live.deleted_ids()] = False
+    return live
+
+
+def local_ids(snapshot: Snapshot, ids: Ids) -> list[Ids]:
+    """Ascending ids of the index, as each segment has them."""
+    cuts = np.searchsorted(ids, np.array(snapshot.first_ids, np.uint32))
+    return [
+        segment.live.local_ids(ids[cuts[i] : cuts[i + 1]] - np.uint32(snapshot.first_ids[i]))
+        for i, segment in enumerate(snapshot.segments)
+    ]
+
+
+def with_deleted(segment: Segment, ids: Ids) -> SegmentEntry:
+    """Write the deletions anew, these local ids among them."""
+    deleted, name = np.union1d(segment.live.deleted_ids(), ids), layout.new_deletions_name()
+    seal = durable.write_file(segment.folder / name, PostingList(deleted, segment.entry.documents).to_bytes())
+    files = {name: seal for name, seal in segment.entry.files.items() if not layout.is_deletions(name)}
+    return replace(segment.entry, files=files | {name: seal}, deleted=len(deleted))

@@ -1,0 +1,28 @@
+from libc.stdint cimport uint64_t
+
+from gapindex.native.clock_cache cimport ClockCache
+from gapindex.postings.codecs.block_codec cimport BlockCodec
+from gapindex.store.dictionary.term_block cimport Extents, TermBlock
+from gapindex.store.parquet_pages.page_reader cimport PageReader
+
+
+cdef class BlockIndex:
+    cdef readonly PageReader table
+    cdef readonly list first_terms, offsets  # by block; an offset for each file of lists
+    cdef readonly uint64_t block_rows
+
+
+cdef class TermDictionary:
+    cdef readonly dict files
+    cdef readonly uint64_t universe
+    cdef const BlockCodec* codec
+    cdef ClockCache cache
+    cdef dict shelf
+    cdef BlockIndex loaded_index
+
+    cpdef BlockIndex index(self)
+    cdef Extents extents(self, size_t first, size_t end, size_t place)
+    cdef int add_details(self, TermBlock block, size_t first, size_t end) except -1
+    cpdef TermBlock read_blocks(self, size_t first, size_t end, bint with_details)
+    cdef Py_ssize_t block_of(self, bytes term) except -2
+    cdef TermBlock block(self, size_t number, bint with_details)

@@ -1,0 +1,12 @@
+from libc.stdint cimport uint32_t
+
+from gapindex.sets.filtering cimport Ids
+from gapindex.sets.id_set cimport IdSet
+
+
+cdef class LiveDocuments:
+    cdef Ids deleted
+    cdef readonly IdSet ids  # None if nothing is deleted
+
+    cdef void to_ranks(self, Ids& ids, uint32_t first) noexcept nogil
+    cdef void to_local_ids(self, Ids& ranks) noexcept nogil

@@ -1,0 +1,57 @@
+"""From names to documents. The footer's bounds and the filters leave few row groups to read, however many there are."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gapindex.store import layout
+from gapindex.store.document_tables import stored_groups
+from gapindex.store.documents import BOUND_CHARACTERS
+from gapindex.store.name_filters import FILTER_BYTES, may_hold_any
+from gapindex.store.segment import Segment
+from gapindex.support import arrays
+
+_MANY_NAMES = 1000  # from here on nearly every group is worth reading
+
+
+def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
+    names, spelt = segment.names, wanted.to_pylist()
+    starts = sorted(name[:BOUND_CHARACTERS] for name in spelt)
+    numbers = sorted(int(name) for name in spelt if name.isascii() and name.isdigit() and len(name) < 20)
+    filters = 0
+    for group, (first, least, greatest, has_filter) in enumerate(names.groups):
+        filters += has_filter
+        if first is not None:
+            count = names.first_rows[group + 1] - names.first_rows[group]
+            is_in_range = bisect_left(numbers, first) < bisect_left(numbers, first + count)
+        else:
+            is_in_range = (
+                least is None or greatest is None or bisect_left(starts, least) < bisect_right(starts, greatest)
+            )
+        if is_in_range and has_filter:
+            stored = segment.files[layout.NAME_FILTERS].read((filters - 1) * FILTER_BYTES, filters * FILTER_BYTES)
+            is_in_range = may_hold_any(stored, wanted)
+        if is_in_range:
+            yield group
+
+
+def find_names(segment: Segment, wanted: pa.Array) -> tuple[arrays.Ids, pa.ChunkedArray]:
+    """The local ids of the live documents that have these names, and their names, in the order of rows."""
+    first_rows = segment.names.first_rows
+    groups = list(_groups_to_read(segment, wanted) if len(wanted) < _MANY_NAMES else range(len(first_rows) - 1))
+    chunks = [chunk for rows in stored_groups(segment, ["name"], groups) for chunk in rows["name"].chunks]
+    names = pa.chunked_array(chunks, pa.string())
+    is_found = pc.is_in(names, wanted)
+    places = np.flatnonzero(arrays.to_numpy(is_found.cast(pa.uint8())))
+    ends = np.cumsum([first_rows[group + 1] - first_rows[group] for group in groups], dtype=np.int64)
+    shifts = np.array([first_rows[group + 1] for group in groups], np.int64) - ends
+    ids = (places + shifts[np.searchsorted(ends, places, "right")]).astype(np.uint32)
+    if len(ids) and (rows := segment.names.rows()) is not None:
+        ids_by_row = np.empty_like(rows)
+        ids_by_row[rows] = np.arange(len(rows), dtype=np.uint32)
+        ids = ids_by_row[ids]
+    live = ~np.isin(ids, segment.live.deleted_ids())
+    return ids[live], names.filter(is_found).filter(arrays.from_numpy(live.view(np.uint8)).cast(pa.bool_()))

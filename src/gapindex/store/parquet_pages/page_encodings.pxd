@@ -1,0 +1,26 @@
+from libc.stdint cimport int64_t, uint8_t
+
+from gapindex.native.terms cimport Texts
+from gapindex.native.vectors cimport vector
+from gapindex.store.parquet_pages.thrift cimport ByteReader
+
+
+cdef enum:
+    PADDING = 16  # readable bytes that must follow a page
+
+
+cdef struct Strings:
+    vector[uint8_t] text
+    vector[int64_t] starts  # one more than there are strings
+
+
+# Each takes a page of `count` values and appends those in [first, end). Bytes that are no such page fail the reader.
+cdef int read_plain(ByteReader* page, size_t count, size_t first, size_t end, vector[int64_t]& out) except -1 nogil
+cdef int read_indices(
+    ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
+) except -1 nogil
+cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, Strings* out) except -1 nogil
+
+
+cdef inline Texts texts_in(Strings* strings) noexcept nogil:
+    return Texts(strings.starts.data(), strings.text.data(), strings.starts.size() - 1)

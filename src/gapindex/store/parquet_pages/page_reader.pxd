@@ -1,0 +1,48 @@
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+from gapindex.native.vectors cimport vector
+from gapindex.store.mapped_file cimport MappedFile
+from gapindex.store.parquet_pages.page_encodings cimport Strings
+from gapindex.store.parquet_pages.thrift cimport ByteReader
+
+
+cdef struct Page:
+    int64_t start  # of its bytes in the file, after the header
+    int64_t stored_bytes
+    int64_t plain_bytes
+    int encoding
+    bint is_compressed
+    uint64_t first_row
+    uint64_t count
+
+
+cdef struct ColumnChunk:
+    int64_t start
+    int64_t nbytes
+    int compression
+    # Once their headers have been read:
+    vector[Page] pages
+    Page dictionary
+
+
+cdef class PageReader:
+    cdef readonly MappedFile file
+    cdef readonly dict metadata
+    cdef readonly uint64_t rows
+    cdef list names, nullable  # by column
+    cdef vector[uint64_t] first_rows  # by row group, and then the total
+    cdef vector[ColumnChunk] chunks  # by row group, then column
+
+    cdef int read_schema(self, ByteReader* footer) except -1
+    cdef int read_row_group(self, ByteReader* footer) except -1
+    cdef int read_metadata(self, ByteReader* footer) except -1
+    cdef int list_pages(self, ColumnChunk* chunk, uint64_t first_row, uint64_t end_row) except -1
+    cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *
+
+    cpdef Py_ssize_t column(self, str name) except -1
+    cdef size_t group_of(self, uint64_t row) except? 0
+    cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL
+    cdef Page page_at(self, size_t column, uint64_t row) except *
+    # Each appends the rows [first, end). None of them may be null.
+    cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1
+    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, Strings* out) except -1

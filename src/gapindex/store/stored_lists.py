@@ -1,0 +1,107 @@
+"""An index's lists decoded, as streams of batches: of one dictionary, of a segment's live documents, or of them all."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from gapindex.errors import MalformedListError
+from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
+from gapindex.postings.batch_streams import aligned
+from gapindex.postings.combine import DROPPED, merge, renumber
+from gapindex.postings.options import Detail
+from gapindex.store import layout
+from gapindex.store.deletions import is_live
+from gapindex.store.dictionary import terms_file
+from gapindex.store.dictionary.list_files import LIST_FILES
+from gapindex.store.dictionary.term_block import TermBlock
+from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.list_writer import chained, encode
+from gapindex.store.parquet_tables import TableReader
+from gapindex.store.segment import Segment
+from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays
+from gapindex.support.arrays import Ids
+
+
+@contextmanager
+def blaming_lists(dictionary: TermDictionary) -> Iterator[None]:
+    try:
+        yield
+    except MalformedListError as error:
+        raise dictionary.files[layout.POSTINGS].damaged(error) from None
+
+
+def row_ranges(dictionary: TermDictionary, detail: Detail) -> Iterator[tuple[TermBlock, int, int]]:
+    """All the rows, cut so that the lists of one range take little memory."""
+    index = dictionary.index()
+    step = max(1, terms_file.GROUP_ROWS // index.block_rows)
+    for number in range(0, len(index.first_terms), step):
+        block = dictionary.read_blocks(number, number + step, detail != "docs")
+        weights = arrays.starts_of(block.counts())
+        if detail == "positions":  # a position takes about a byte
+            weights += np.maximum.accumulate(block.offsets()[-1])
+        for first, end in batch_bounds(weights, BATCH_POSTINGS):
+            yield block, first, end
+            for file in dictionary.files.values():
+                file.release_memory()
+
+
+def stored_lists(dictionary: TermDictionary, detail: Detail) -> Iterator[ListBatch]:
+    for block, first, end in row_ranges(dictionary, detail):
+        if first == 0:
+            terms, df = arrays.from_text(*block.text()), block.counts()
+        with blaming_lists(dictionary):
+            ids, _, _ = block.decode_ids(first, end)
+            details = () if detail == "docs" else block.decode_details(first, end, detail == "positions")
+        yield ListBatch(terms.slice(first, end - first), arrays.starts_of(df[first:end]), ids, *details)
+
+
+def live_lists(segment: Segment, first_id: int, detail: Detail, order: Ids | None = None) -> Iterator[ListBatch]:
+    """A segment's lists with its live documents numbered from `first_id`, and then looked up in `order`."""
+    batches = stored_lists(segment.dictionary, detail)
+    if order is None and not segment.entry.deleted:
+        return (replace(batch, ids=batch.ids + np.uint32(first_id)) if first_id else batch for batch in batches)
+    end = first_id + segment.entry.live
+    new_ids = np.full(segment.entry.documents, DROPPED, np.uint32)
+    new_ids[is_live(segment)] = np.arange(first_id, end) if order is None else order[first_id:end]
+    return (renumber(batch, new_ids) for batch in batches)
+
+
+def all_lists(snapshot: Snapshot, detail: Detail = "docs") -> Iterator[ListBatch]:
+    """The whole index as if it were one segment with nothing deleted."""
+    pairs = zip(snapshot.segments, snapshot.first_ids, strict=False)
+    return map(merge, aligned([live_lists(segment, first_id, detail) for segment, first_id in pairs]))
+
+
+def is_compact(snapshot: Snapshot) -> bool:
+    """Whether what is stored is what `all_lists` gives."""
+    return len(snapshot.segments) == 1 and not snapshot.segments[0].entry.deleted
+
+
+def compact_rows(snapshot: Snapshot) -> Iterator[pa.Table]:
+    """The dictionary that `compact` would store."""
+    for lists, chain in chained(all_lists(snapshot, snapshot.settings.detail), len(snapshot)):
+        yield encode(lists, chain, len(snapshot), snapshot.settings.codec).rows
+
+
+def term_table(snapshot: Snapshot) -> pa.Table:
+    schema = terms_file.schema(LIST_FILES[snapshot.settings.detail])
+    if is_compact(snapshot):
+        tables = [rows.cast(schema) for rows in TableReader(snapshot.segments[0].files[layout.TERMS]).groups()]
+    else:
+        tables = list(compact_rows(snapshot))
+    table = pa.concat_tables([pa.Table.from_batches([], schema), *tables])
+    return table.set_column(0, "term", table["term"].cast(pa.string()))
+
+
+def live_frequencies(snapshot: Snapshot, term: bytes) -> Ids:
+    parts = [np.zeros(0, np.uint32)]
+    for segment in snapshot.segments:
+        with blaming_lists(segment.dictionary):
+            if (found := segment.finder.frequencies(term)) is not None:
+                deleted = segment.live.deleted_ids()
+                parts.append(found[~np.isin(segment.finder.term(term).to_numpy(), deleted)] if len(deleted) else found)
+    return np.concatenate(parts)
