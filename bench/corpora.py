@@ -1,18 +1,24 @@
 """Real corpora, laid out from Debian packages. Needs `apt-get update` to have run once.
 
-kjv       a record a verse (public domain)
-gcide     a record a dictionary entry (GPL: measure with it, do not commit it)
-linuxdoc  the kernel's documentation as installed: gzip, HTML, images, CJK
-linux     the kernel's source tree, a document a file
+kjv         a record a verse (public domain)
+gcide       a record a dictionary entry (GPL: measure with it, do not commit it)
+linuxdoc    the kernel's documentation as installed: gzip, HTML, images, CJK
+linux       the kernel's source tree, a document a file
+paragraphs  the ASCII files of linux, cut at blank lines; no ids
 """
 
 import gzip
 import json
+import os
 import re
 import subprocess
 import tempfile
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
@@ -61,11 +67,28 @@ def linux(work: Path) -> Path:
     return work / "linux-source-6.1"
 
 
+def files_under(folder: Path) -> list[str]:
+    """Every file but the links, sorted by path."""
+    paths = (os.path.join(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    return sorted(path for path in paths if not os.path.islink(path))
+
+
+def paragraphs(work: Path) -> Path:
+    contents = (Path(file).read_bytes() for file in files_under(lay_out("linux", work.parent)))
+    texts = (text for content in contents if content.isascii() for text in content.split(b"\n\n") if text.strip())
+    (work / "out").mkdir()
+    with pq.ParquetWriter(work / "out/paragraphs.parquet", pa.schema([("text", pa.string())])) as writer:
+        while group := list(islice(texts, 100_000)):
+            writer.write_table(pa.table({"text": pa.array(group, pa.string())}))
+    return work / "out"
+
+
 def lay_out(name: str, folder: Path) -> Path:
     """The path to build from. A corpus that is there already is left alone."""
-    maker = {maker.__name__: maker for maker in (kjv, gcide, linuxdoc, linux)}[name]
+    maker = {maker.__name__: maker for maker in (kjv, gcide, linuxdoc, linux, paragraphs)}[name]
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / name).exists():
         with tempfile.TemporaryDirectory(dir=folder) as work:
             maker(Path(work)).rename(folder / name)
-    return folder / name / {"kjv": "verses.jsonl", "gcide": "entries.jsonl"}.get(name, "")
+    files = {"kjv": "verses.jsonl", "gcide": "entries.jsonl", "paragraphs": "paragraphs.parquet"}
+    return folder / name / files.get(name, "")
