@@ -1,94 +1,73 @@
-"""Build times and sizes beside the peers, and what the smallest index costs."""
+"""Build times beside the peers, and on more cores."""
 
 import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
-import orjson
-
-import gapindex
+from bench import jvm
 from bench.engines import Fts5, Gapindex, Tantivy
-from bench.lab import Lab, Table, race, require_same, times
-from bench.workloads import CLASSES, counter, microseconds, seeded
-
-_VARIANTS = {
-    "default": {},
-    "adaptive": {"codec": "adaptive"},
-    "adaptive, reordered": {"codec": "adaptive", "reorder": True},
-}
+from bench.lab import Lab
+from bench.lucene import Lucene
+from bench.tables import Table, lead, times
+from bench.timing import race
 
 
-def _read_plainly(source: Path) -> Iterator[str]:
-    """The least that a peer's user must do: nothing is sniffed, sorted or checked."""
-    if source.is_file():
-        with source.open("rb") as lines:
-            yield from (orjson.loads(line)["text"] for line in lines)
-    for folder, _, names in os.walk(source):
-        for name in names:
-            if not os.path.islink(path := os.path.join(folder, name)):
-                with open(path, "rb", buffering=0) as file:
-                    yield file.read().decode(errors="ignore")
+def race_builds(runners: dict[str, Callable[[], object]]) -> dict[str, float]:
+    # Without the sync, one engine's commit would wait for the files of the one before.
+    return race(runners, 7, patience=2, before=lambda _: os.sync())
+
+
+def _lucene_builder(lab: Lab, name: str) -> Callable[[], None]:
+    texts, path = jvm.strings(lab.texts(name)), lab.scratch("lucene")
+
+    def warm_up() -> None:
+        for _ in range(5):
+            Lucene.build(lab.texts("kjv"), path, threads=2)
+
+    lab.once(warm_up, "Lucene's compiler")
+    return partial(Lucene.build, texts, path, threads=2)
 
 
 def builds(lab: Lab) -> Iterator[Table]:
-    table = Table("build", ["corpus", "gapindex, s", "tantivy", "÷ gapindex", "tantivy, texts in memory", "÷ gapindex"])
-    table.header += ["FTS5, texts in memory", "÷ gapindex"]
-    for name in lab.names:
-        source, texts, scratch = lab.source(name), lab.texts(name), lab.work / "scratch"
-        runners = {
-            "ours": partial(Gapindex.build, source, scratch / "ours"),
-            "disk": lambda source=source, path=scratch / "tantivy": Tantivy.build(
-                _read_plainly(source), path, threads=2
-            ),
-            "memory": partial(Tantivy.build, texts, scratch / "tantivy", threads=2),
-            "fts5": partial(Fts5.build, texts, scratch / "fts5", finished=False),
-        }
-        # Without the sync, one engine's commit would wait for the files of the one before.
-        ours, *peers = race(runners, 3 if name == "linux" or lab.quick else 7, between=os.sync).values()
-        table.rows.append([name, ours, *(cell for peer in peers for cell in (peer, times(peer / ours)))])
+    table = Table("build", ["corpus", "gapindex, s", "tantivy", "Lucene", "FTS5", "fastest peer ÷ gapindex"])
+    codecs = Table("adaptive-build", ["corpus", "default, s", "adaptive", "adaptive ÷ default"])
+    for name in lab.among("kjv", "gcide", "linux", "paragraphs"):
+        peers = {"tantivy": partial(Tantivy.build, lab.texts(name), lab.scratch("tantivy"), threads=2)}
+        if jvm.home():
+            peers["Lucene"] = _lucene_builder(lab, name)
+        if name in ("kjv", "gcide"):
+            peers["FTS5"] = partial(Fts5.build, lab.texts(name), lab.scratch("fts5"), finished=False)
+        ours = {"default": partial(lab.build, name), "adaptive": partial(lab.build, name, codec="adaptive")}
+        took = race_builds(ours | peers)
+        ratio = lead(min(took[peer] for peer in peers) / took["default"])
+        table.rows.append([name, *map(took.get, ("default", "tantivy", "Lucene", "FTS5")), ratio])
+        codecs.rows.append([name, took["default"], took["adaptive"], times(took["adaptive"] / took["default"])])
     yield table
+    yield codecs
 
 
 def scaling(lab: Lab) -> Iterator[Table]:
-    table = Table("scaling", ["corpus", "1 thread, s", "2 threads", "gain", "gain of 2 separate builds at once"])
-    paths = lab.work / "scratch/ours", lab.work / "scratch/other"
+    header = [
+        "corpus",
+        "1 thread, s",
+        "2 threads",
+        "gain",
+        "gain of 2 separate builds at once",
+        "2 worker processes, s",
+    ]
+    table, paths = Table("scaling", header), (lab.scratch("ours"), lab.scratch("other"))
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        for name in ("gcide", "linux"):
+        for name in lab.among("gcide"):
             build = partial(Gapindex.build, lab.source(name), threads=1)
             runners = {
+                "pair": lambda build=build: list(pool.map(build, paths)),
                 "one": partial(build, paths[0]),
                 "two": partial(build, paths[0], threads=2),
-                "pair": lambda build=build: list(pool.map(build, paths)),
+                "workers": partial(build, paths[0], executor=pool),
             }
-            one, two, pair = race(runners, 9, between=os.sync).values()
-            table.rows.append([name, one, two, times(one / two), times(2 * one / pair)])
+            runners["pair"]()  # starts the workers
+            pair, one, two, workers = race(runners, 7, before=lambda _: os.sync()).values()
+            table.rows.append([name, one, two, times(one / two), times(2 * one / pair), workers])
     yield table
-
-
-def sizes(lab: Lab) -> Iterator[Table]:
-    header = ["corpus", "index", "payload, bits a posting", "MB", "÷ FTS5", "build, s", "count, µs"]
-    table = Table("sizes", header)
-    for name in lab.names:
-        work, (tantivy, fts5) = seeded(lab, name), lab.peers(name)
-        asks = [ask for label in CLASSES for ask in work[label][:50]]
-        ours = {label: lab.gapindex(name, **options) for label, options in _VARIANTS.items()}
-        for query in map(Gapindex.spell, asks[::10]):
-            require_same(query, *(sorted(each.index.names(each.fetch(query))) for each in ours.values()))
-        engines = ours | {"tantivy": tantivy, "FTS5": fts5}
-        took = microseconds({label: counter(engine, asks) for label, engine in engines.items()}, len(asks), lab.rounds)
-        build = partial(Gapindex.build, lab.source(name), lab.work / "scratch/ours")
-        built = race({label: partial(build, **options) for label, options in _VARIANTS.items()}, 1 if lab.quick else 3)
-        lab.points[name] = {label: (engine.nbytes, took[label]) for label, engine in engines.items()}
-        for label, engine in engines.items():
-            bits = f"{_payload_bits(engine.index):.3f}" if label in ours else ""
-            size = engine.nbytes / 1e6, f"{engine.nbytes / fts5.nbytes:.3f}"
-            table.rows.append([name, label, bits, *size, built.get(label, ""), took[label]])
-    yield table
-
-
-def _payload_bits(index: gapindex.Index) -> float:
-    (row,) = (row for row in index.compare().to_pylist() if row["code"] == index.info()["codec"])
-    return row["bits_per_posting"]

@@ -17,9 +17,11 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
+import orjson
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+NAMES = ["kjv", "gcide", "linuxdoc", "linux", "paragraphs"]
 BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
 
@@ -92,3 +94,14 @@ def lay_out(name: str, folder: Path) -> Path:
             maker(Path(work)).rename(folder / name)
     files = {"kjv": "verses.jsonl", "gcide": "entries.jsonl", "paragraphs": "paragraphs.parquet"}
     return folder / name / files.get(name, "")
+
+
+def read_texts(source: Path) -> list[str]:
+    """A corpus's texts for the peers, in gapindex's order. Like gapindex, it passes over binary files."""
+    if source.suffix == ".parquet":
+        return pq.read_table(source, columns=["text"])["text"].to_pylist()
+    if source.suffix == ".jsonl":
+        with source.open("rb") as lines:
+            return [orjson.loads(line)["text"] for line in lines]
+    contents = (Path(file).read_bytes() for file in files_under(source))
+    return [content.decode(errors="replace") for content in contents if b"\0" not in content]

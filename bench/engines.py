@@ -1,14 +1,23 @@
-"""The engines behind one interface, each set up for its best at boolean search."""
+"""gapindex, FTS5 and tantivy behind one interface, each set up for its best at boolean search.
 
+`spell` turns an Ask into the engine's query, which `count` and `ids` take. `counter` gives the call that is timed.
+"""
+
+import operator
 import shutil
 import sqlite3
-from collections.abc import Iterable, Sized
+import timeit
+from collections.abc import Callable, Iterable, Sized
+from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import tantivy
 
 import gapindex
+from bench.timing import run_all
 
 
 class Ask(NamedTuple):
@@ -28,43 +37,50 @@ def _spell_infix(ask: Ask) -> str:
     return " NOT ".join([f"({wanted})", *ask.without]) if ask.without else wanted
 
 
-def _fresh(path: Path) -> Path:
+def emptied(path: Path) -> Path:
     shutil.rmtree(path, ignore_errors=True)
     path.mkdir(parents=True)
     return path
 
 
-class Gapindex:
-    spell = staticmethod(_spell_infix)
+def megabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 1e6
 
+
+class _InfixEngine:
+    spell = staticmethod(_spell_infix)
+    count: Callable[[str], int]
+
+    def counter(self, asks: list[Ask]) -> Callable[[], object]:
+        return partial(run_all, self.count, [self.spell(ask) for ask in asks])
+
+
+class Gapindex(_InfixEngine):
     def __init__(self, path: Path, cache_mb: float = 0) -> None:
         self.path, self.index = path, gapindex.open(path, cache_mb=cache_mb)
         self.count, self.fetch = self.index.count, self.index.search
 
     @staticmethod
-    def build(source: Path, path: Path, **options: Any) -> None:
-        gapindex.build(source, path, overwrite=True, hidden=True, **{"threads": 2} | options)
+    def build(source: Any, path: Path, **options: Any) -> None:
+        hidden = {"hidden": True} if isinstance(source, Path) and source.is_dir() else {}
+        gapindex.build(source, path, overwrite=True, **{"threads": 2} | hidden | options).close()
 
-    def ids(self, query: str) -> list[int]:
-        return self.index.search(query).tolist()
-
-    @property
-    def nbytes(self) -> int:
-        """Without the documents table: the peers keep no names."""
-        return sum(file.stat().st_size for file in self.path.rglob("*.*") if file.name != "documents.parquet")
+    def ids(self, query: str) -> np.ndarray:
+        return self.index.search(query)
 
 
-class Fts5:
-    spell = staticmethod(_spell_infix)
-
+class Fts5(_InfixEngine):
     def __init__(self, path: Path) -> None:
-        self.path = path / "index.db"
-        self.db = sqlite3.connect(self.path, check_same_thread=False)
+        self.path, self.db = path, sqlite3.connect(path / "index.db")
         self.db.executescript("PRAGMA locking_mode=EXCLUSIVE; PRAGMA mmap_size=2000000000; PRAGMA cache_size=-500000")
 
     @staticmethod
+    def version() -> str:
+        return sqlite3.sqlite_version
+
+    @staticmethod
     def build(texts: list[str], path: Path, positions: bool = False, finished: bool = True) -> None:
-        db = sqlite3.connect(_fresh(path) / "index.db")
+        db = sqlite3.connect(emptied(path) / "index.db")
         db.executescript(f"""
             PRAGMA journal_mode=OFF; PRAGMA cache_size=-500000;
             CREATE VIRTUAL TABLE t USING fts5(text, content='', columnsize=0, detail={"full" if positions else "none"},
@@ -83,16 +99,13 @@ class Fts5:
     def fetch(self, query: str) -> Sized:
         return self.db.execute("SELECT rowid FROM t(?)", (query,)).fetchall()
 
-    def ids(self, query: str) -> list[int]:
-        return [row for (row,) in self.fetch(query)]
+    def ids(self, query: str) -> np.ndarray:
+        (joined,) = self.db.execute("SELECT group_concat(rowid) FROM t(?)", (query,)).fetchone()
+        return np.sort(np.fromstring(joined or "", int, sep=","))
 
     def terms(self) -> list[str]:
         self.db.execute("CREATE VIRTUAL TABLE IF NOT EXISTS temp.v USING fts5vocab(main, t, row)")
         return [term for (term,) in self.db.execute("SELECT term FROM v")]
-
-    @property
-    def nbytes(self) -> int:
-        return self.path.stat().st_size
 
 
 class Tantivy:
@@ -101,6 +114,10 @@ class Tantivy:
         self.searcher = self.index.searcher()
         if self.searcher.num_segments != 1:
             raise RuntimeError("tantivy is at its best, and numbers documents in order, only with one segment")
+
+    @staticmethod
+    def version() -> str:
+        return version("tantivy")
 
     @staticmethod
     def _with_analyzer(index: tantivy.Index) -> tantivy.Index:
@@ -113,7 +130,7 @@ class Tantivy:
     def build(cls, texts: Iterable[str], path: Path, positions: bool = False, threads: int = 1) -> None:
         schema = tantivy.SchemaBuilder()
         schema.add_text_field("text", tokenizer_name="words", index_option="position" if positions else "basic")
-        index = cls._with_analyzer(tantivy.Index(schema.build(), str(_fresh(path))))
+        index = cls._with_analyzer(tantivy.Index(schema.build(), str(emptied(path))))
         writer = index.writer(heap_size=2_000_000_000, num_threads=threads)  # so much that it never merges
         for text in texts:
             document = tantivy.Document()
@@ -130,21 +147,28 @@ class Tantivy:
         )
 
     def count(self, query: str) -> int:
-        # The binding has no way to count without asking for one hit.
+        """Without scoring, at a higher fixed cost."""
+        parsed = self.index.parse_query(query, allow_regexes=True)
+        return self.searcher.aggregate(parsed, {"hits": {"filter": "*"}})["hits"]["doc_count"]
+
+    def count_by_search(self, query: str) -> int:
+        """It must rank one hit."""
         return self.searcher.search(self.index.parse_query(query, allow_regexes=True), 1).count
+
+    def counter(self, asks: list[Ask]) -> Callable[[], object]:
+        """Each query is counted in the way that is quicker for it."""
+
+        def seconds(call: Callable[[], int]) -> float:
+            first = timeit.timeit(call, number=1)
+            return first if first > 2e-3 else min(timeit.repeat(call, number=1, repeat=3))
+
+        ways = ([partial(way, query) for way in (self.count, self.count_by_search)] for query in map(self.spell, asks))
+        return partial(run_all, operator.call, [min(calls, key=seconds) for calls in ways])
 
     def fetch(self, query: str, most: int | None = None) -> Sized:
         """Told how many hits to expect, it need not make room for all documents."""
         parsed = self.index.parse_query(query, allow_regexes=True)
         return self.searcher.search(parsed, max(1, self.count(query) if most is None else most), count=False).hits
 
-    def ids(self, query: str) -> list[int]:
-        return sorted(address.doc for _, address in self.fetch(query))
-
-    @property
-    def nbytes(self) -> int:
-        """Its dictionary, postings and positions alone."""
-        return sum(file.stat().st_size for file in self.path.iterdir() if file.suffix in (".term", ".idx", ".pos"))
-
-
-Engine = Gapindex | Fts5 | Tantivy
+    def ids(self, query: str) -> np.ndarray:
+        return np.sort(np.array([address.doc for _, address in self.fetch(query)], int))

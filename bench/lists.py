@@ -10,8 +10,11 @@ import numpy as np
 import pyfastpfor
 from pyroaring import BitMap
 
-from bench.lab import Lab, Table, portable_kernels, race, require_same, times
-from bench.workloads import microseconds, run_all
+from bench.checks import require_same
+from bench.lab import Lab, portable_kernels
+from bench.tables import Table, lead
+from bench.timing import race, run_all
+from bench.workloads import microseconds
 from gapindex import PostingList, codes
 
 
@@ -19,6 +22,7 @@ def _decoders(lists: list[np.ndarray], universe: int) -> dict:
     """For each decoder, a function from a list's number to its ids, and all that it needs encoded beforehand."""
     vbyte, out = pyfastpfor.getCodec("maskedvbyte"), np.zeros(universe + 1024, np.uint32)
     blocks = [PostingList(ids, universe) for ids in lists]
+    adaptive = [PostingList(ids, universe, codec="adaptive") for ids in lists]
     gaps = [np.diff(ids, prepend=np.uint32(0)) for ids in lists]
     varints = [out[: vbyte.encodeArray(each, len(each), out, len(out))].copy() for each in gaps]
     golombs = [codes.Golomb(each.m) for each in blocks]
@@ -32,29 +36,31 @@ def _decoders(lists: list[np.ndarray], universe: int) -> dict:
     def textbook(number: int) -> np.ndarray:
         return golombs[number].decode(streams[number], len(lists[number]))
 
+    decoders = {
+        "default": lambda number: blocks[number].to_numpy(),
+        "adaptive": lambda number: adaptive[number].to_numpy(),
+        "vbyte": masked_vbyte,
+    }
     for number, ids in enumerate(lists):
-        require_same(
-            "a list", ids, blocks[number].to_numpy(), masked_vbyte(number), np.cumsum(textbook(number) + 1) - 1
-        )
-    return {"blocks": lambda number: blocks[number].to_numpy(), "vbyte": masked_vbyte, "textbook": textbook}
+        require_same("a list", ids, *(decode(number) for decode in decoders.values()))
+        require_same("a list", ids, np.cumsum(textbook(number) + 1) - 1)
+    return decoders | {"textbook": textbook}
 
 
 def decoding(lab: Lab) -> Iterator[Table]:
-    header = ["corpus", "blocks, ns an id", "portable", "MaskedVByte", "textbook", "blocks ÷ MaskedVByte"]
-    table = Table("decode", [*header, "textbook ÷ blocks"])
-    for name in lab.names:
+    header = ["corpus", "default, ns an id", "portable", "adaptive", "textbook", "MaskedVByte", "MaskedVByte ÷ default"]
+    table = Table("decode", header)
+    for name in lab.among("gcide", "linux"):
         index = lab.gapindex(name).index
         terms = index.terms()
         lists = [index.postings(term) for term in terms["term"].filter(terms["df"].to_numpy() >= 4096).to_pylist()]
         runners = {
             key: partial(run_all, decode, range(len(lists))) for key, decode in _decoders(lists, len(index)).items()
         }
-        runners["portable"] = portable_kernels()(runners["blocks"])
-        took = {key: seconds * 1e9 / sum(map(len, lists)) for key, seconds in race(runners, 31).items()}
-        ratios = took["blocks"] / took["vbyte"], took["textbook"] / took["blocks"]
-        table.rows.append(
-            [name, *(took[key] for key in ("blocks", "portable", "vbyte", "textbook")), *map(times, ratios)]
-        )
+        runners["portable"] = portable_kernels()(runners["default"])
+        took = {key: seconds * 1e9 / sum(map(len, lists)) for key, seconds in race(runners, 31, patience=1).items()}
+        columns = "default", "portable", "adaptive", "textbook", "vbyte"
+        table.rows.append([name, *(took[key] for key in columns), lead(took["vbyte"] / took["default"])])
     yield table
 
 
@@ -78,7 +84,7 @@ def posting_lists(lab: Lab) -> Iterator[Table]:
             runners[kind, 1] = partial(run_all, lambda pair: pair[0] | pair[1], pairs)
             runners[kind, 2] = partial(run_all, BitMap.to_array if kind == "pyroaring" else PostingList.to_numpy, sets)
             runners[kind, 3] = partial(run_all, lambda pair: pair[0] in pair[1], list(zip(probes, sets, strict=True)))
-        took = microseconds(runners, len(lists), lab.rounds)
+        took = microseconds(runners, len(lists))
         for kind, sets in kinds.items():
             nbytes = sum(len(each.serialize() if kind == "pyroaring" else each.to_bytes()) for each in sets)
             table.rows.append([name, kind, 8 * nbytes / sum(map(len, lists)), *(took[kind, work] for work in range(4))])

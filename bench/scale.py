@@ -1,6 +1,5 @@
 """Memory and time as the input grows, up to the documented limits. Each build has a process of its own."""
 
-import json
 import os
 import signal
 import threading
@@ -10,12 +9,11 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
-
 import gapindex
-from bench.lab import Lab, Table, apart, race, require_same, times
+from bench.engines import Gapindex
+from bench.lab import Lab
+from bench.tables import Table, times
+from bench.timing import apart, race
 
 
 def _measured(work: Callable[[], object]) -> tuple[float, float]:
@@ -29,57 +27,17 @@ def _measured(work: Callable[[], object]) -> tuple[float, float]:
 
 def _build_apart(source: Path, path: Path, **options: Any) -> tuple[float, float]:
     """Seconds and peak resident megabytes, the interpreter and its libraries included."""
-    return apart(_measured, partial(gapindex.build, source, path, overwrite=True, hidden=True, threads=2, **options))
-
-
-def _ten_times_gcide(lab: Lab) -> Path:
-    file = lab.work / "gcide-10.jsonl"
-    with file.open("w") as out:
-        for copy in range(10):
-            out.writelines(
-                json.dumps({"id": f"{copy}-{row}", "text": text}) + "\n" for row, text in enumerate(lab.texts("gcide"))
-            )
-    return file
-
-
-def _short_documents(lab: Lab, count: int) -> Path:
-    """Eight words each, from a vocabulary of a million with a Zipf-like law."""
-    import pyarrow.compute as pc
-
-    file, rng = lab.work / "short.parquet", np.random.default_rng(1)
-    with pq.ParquetWriter(file, pa.schema([("id", pa.int64()), ("text", pa.string())])) as writer:
-        for first in range(0, count, 250_000):
-            words = [pa.array((1e6 ** rng.random(250_000)).astype(int)).cast(pa.string()) for _ in range(8)]
-            writer.write_table(
-                pa.table({"id": np.arange(first, first + 250_000), "text": pc.binary_join_element_wise(*words, " ")})
-            )
-    return file
+    return apart(_measured, partial(Gapindex.build, source, path, **options))
 
 
 def memory(lab: Lab) -> Iterator[Table]:
-    table = Table("memory", ["corpus", "memory_mb", "documents", "postings", "build, s", "peak, MB", "index, MB"])
-    path, larger = lab.work / "scratch/ours", _ten_times_gcide(lab)
-    for label, source, memory_mb in [
-        ("linux", lab.source("linux"), 512),
-        ("linux", lab.source("linux"), 128),
-        ("gcide", lab.source("gcide"), 128),
-        ("gcide × 10", larger, 128),
-        ("gcide", lab.source("gcide"), 512),
-        ("gcide × 10", larger, 512),
-        ("short documents", _short_documents(lab, 20_000_000), 512),
-        ("linuxdoc", lab.source("linuxdoc"), 512),
-    ]:
-        runs = [_build_apart(source, path, memory_mb=memory_mb) for _ in range(3)]
-        facts = gapindex.open(path).info()
-        if label == "linux":
-            require_same(
-                "spilled lists",
-                *(next(each.glob("*/*/postings.bin")).read_bytes().hex() for each in (path, lab.gapindex(label).path)),
-            )
-        measured = sorted(seconds for seconds, _ in runs)[1], max(peak for _, peak in runs)
-        table.rows.append(
-            [label, memory_mb, facts["documents"], facts["stored_postings"], *measured, facts["bytes"] / 1e6]
-        )
+    table, path = Table("memory", ["corpus", "memory_mb", "peak, MB"]), lab.scratch("ours")
+    for name in lab.among("gcide", "linux", "paragraphs"):
+        for memory_mb in (512, 128):
+            _, peak = _build_apart(lab.source(name), path, memory_mb=memory_mb)
+            if not gapindex.open(path).terms().equals(lab.gapindex(name).index.terms()):
+                raise RuntimeError(f"memory_mb={memory_mb} changes the terms of {name}")
+            table.rows.append([name, memory_mb, peak])
     yield table
 
 
@@ -116,14 +74,15 @@ def limits(lab: Lab) -> Iterator[Table]:
         add_row(label, *(apart(_measured, partial(_count, path, make, each)) for each in (size // 10, size)))
     add_row(
         "a 1 GiB document",
-        *(_build_apart(_one_document(lab, size), lab.work / "scratch/ours") for size in (2**30 // 10, 2**30)),
+        *(_build_apart(_one_document(lab, size), lab.scratch("ours")) for size in (2**30 // 10, 2**30)),
     )
     yield table
 
 
 def _one_document(lab: Lab, size: int) -> Path:
-    file, text = lab.work / "document.txt", " ".join(lab.texts("kjv")).encode()
-    file.write_bytes((text * (size // len(text) + 1))[:size])
+    file, text = lab.work / f"document-{size}.txt", " ".join(lab.texts("kjv")).encode()
+    if not file.exists():
+        file.write_bytes((text * (size // len(text) + 1))[:size])
     return file
 
 
@@ -145,10 +104,10 @@ def _slow_query(path: Path) -> None:
 
 def interrupts(lab: Lab) -> Iterator[Table]:
     table = Table("interrupts", ["Ctrl-C during", "longest wait of 4, ms"])
-    build = partial(gapindex.build, path=lab.work / "scratch/ours", overwrite=True, threads=2)
+    build = partial(Gapindex.build, path=lab.scratch("ours"))
     for label, work in {
         "a build of linux": partial(build, lab.source("linux")),
-        "the same, adaptive and reordered": partial(build, lab.source("linux"), codec="adaptive", reorder=True),
+        "a build of gcide, adaptive and reordered": partial(build, lab.source("gcide"), codec="adaptive", reorder=True),
         "a build of a 1 GiB document": partial(build, _one_document(lab, 2**30)),
         "a query of 40,000 common terms": partial(_slow_query, lab.gapindex("gcide").path),
     }.items():

@@ -1,124 +1,102 @@
-"""Answers and query times beside the peers."""
+"""Query times beside the peers."""
 
 import random
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
+from itertools import chain
+from typing import Any
 
-import numpy as np
-import pyarrow.parquet as pq
 from pyroaring import BitMap
 
-import gapindex
-from bench.engines import Ask, Fts5
-from bench.lab import Lab, Table, apart, portable_kernels, race, require_same, times
-from bench.workloads import CLASSES, check_answers, counter, microseconds, published, run_all, seeded
+from bench.checks import check_answers, require_same
+from bench.engines import Ask, megabytes
+from bench.lab import Lab, portable_kernels
+from bench.tables import Table, lead, times
+from bench.timing import run_all
+from bench.workloads import CLASSES, microseconds, published, seeded, warm_lucene
 
-_HEADER = ["cache off, µs", "cache on", "tantivy", "FTS5", "tantivy ÷ cache off", "FTS5 ÷ cache off"]
+_PEERS = ["tantivy", "Lucene", "FTS5"]
+_HEADER = ["corpus", "queries", "cache off, µs", "cache on", *_PEERS, "fastest peer ÷ cache off"]
+_NO_HITS = {"an absent word": [Ask("AND", (f"zq{number}qz",)) for number in range(100)]}
 
 
 def _row(took: dict[str, float]) -> list[object]:
-    ratios = [times(took[peer] / took["off"]) for peer in ("tantivy", "fts5")]
-    return [took["off"], took["on"], took["tantivy"], took["fts5"], *ratios]
+    fastest = min(took[peer] for peer in _PEERS if peer in took)
+    return [took["off"], took["on"], *map(took.get, _PEERS), lead(fastest / took["off"])]
 
 
-def _engines(lab: Lab, name: str, positions: bool = False) -> dict:
+def _engines(lab: Lab, name: str, positions: bool = False) -> dict[str, Any]:
     options = {"detail": "positions"} if positions else {}
-    ours = lab.gapindex(name, **options), lab.gapindex(name, 64, **options)
-    return dict(zip(("off", "on", "tantivy", "fts5"), (*ours, *lab.peers(name, positions)), strict=True))
+    ours = {"off": lab.gapindex(name, **options), "on": lab.gapindex(name, 64, **options)}
+    return ours | lab.peers(name, positions)
 
 
-def answers(lab: Lab) -> Iterator[Table]:
-    table = Table(
-        "answers", ["corpus", "documents", "terms", "postings", "documents compared", "lists equal to FTS5's"]
-    )
-    for name in lab.names:
-        index, (_, fts5), comparable = lab.gapindex(name).index, lab.peers(name), lab.comparable(name)
-        rows = index.terms()
-        terms = {*rows["term"].to_pylist(), *fts5.terms()}
-        terms = [term for term in terms if len(term.encode()) <= 255 and (name != "linux" or term.isascii())]
-        for term in terms:
-            both = index.postings(term), np.array(fts5.ids(f'"{term}"'), int)
-            require_same(f"{term!r} in {name}", *(ids[comparable[ids]] for ids in both))
-        table.rows.append(
-            [name, len(index), len(rows), int(rows["df"].to_numpy().sum()), int(comparable.sum()), len(terms)]
-        )
-    yield table
+def _checked_counters(lab: Lab, name: str, engines: dict[str, Any], asks: list[Ask]) -> dict[str, Callable[[], object]]:
+    check_answers(lab, name, asks, engines.values())
+    warm_lucene(lab, engines, asks)
+    return {key: engine.counter(asks) for key, engine in engines.items()}
 
 
 def counts(lab: Lab) -> Iterator[Table]:
-    table = Table("counts", ["corpus", "queries", *_HEADER, "portable, cache off"])
-    for name in lab.names:
-        engines, work = _engines(lab, name), seeded(lab, name) | published(lab)
+    table = Table("counts", _HEADER)
+    header = ["corpus", "queries", "default, µs", "adaptive", "adaptive ÷ default", "default, portable kernels"]
+    codecs = Table("adaptive-counts", header)
+    for name in lab.among("gcide", "linux", "paragraphs"):
+        engines = _engines(lab, name) | {"adaptive": lab.gapindex(name, codec="adaptive")}
+        if name == "paragraphs":
+            del engines["FTS5"]  # it would take minutes
+        work = seeded(lab, name) | published(lab) | _NO_HITS
         work.pop("published phrases", None)
+        warm_lucene(lab, engines, list(chain.from_iterable(work.values()))[::5])
         for label, asks in work.items():
-            check_answers(lab, name, asks[:: 10 if lab.quick else 1], list(engines.values()))
-            runners = {key: counter(engine, asks) for key, engine in engines.items()}
-            took = microseconds(runners | {"portable": portable_kernels()(runners["off"])}, len(asks), lab.rounds)
-            table.rows.append([name, label, *_row(took), took["portable"]])
+            runners = _checked_counters(lab, name, engines, asks)
+            took = microseconds(runners | {"portable": portable_kernels()(runners["off"])}, len(asks))
+            table.rows.append([name, label, *_row(took)])
+            slowdown = times(took["adaptive"] / took["off"])
+            codecs.rows.append([name, label, took["off"], took["adaptive"], slowdown, took["portable"]])
     yield table
+    yield codecs
 
 
 def fetching(lab: Lab) -> Iterator[Table]:
-    engines, work = _engines(lab, "gcide"), seeded(lab, "gcide")
-    table = Table("fetch", ["queries", *_HEADER, "pyroaring", "cache on ÷ pyroaring"])
-    for label in CLASSES:
-        asks, tantivy = work[label], engines["tantivy"]
-        runners = {
-            key: partial(run_all, engine.fetch, list(map(engine.spell, asks))) for key, engine in engines.items()
-        }
-        told = [(query, tantivy.count(query)) for query in map(tantivy.spell, asks)]
-        runners["tantivy"] = partial(run_all, lambda pair, fetch=tantivy.fetch: fetch(*pair), told)
-        bitmaps = {word: BitMap(engines["off"].index.postings(word)) for ask in asks for word in ask.items}
-        combine = BitMap.__and__ if " AND " in label else BitMap.__or__
-        pairs = [[bitmaps[word] for word in ask.items] for ask in asks]
-        require_same(label, combine(*pairs[0]).to_array(), engines["on"].ids(engines["on"].spell(asks[0])))
-        runners["roaring"] = partial(run_all, lambda pair, combine=combine: combine(*pair).to_array(), pairs)
-        took = microseconds(runners, len(asks), lab.rounds)
-        table.rows.append([label, *_row(took), took["roaring"], times(took["on"] / took["roaring"])])
+    table = Table("fetch", [*_HEADER, "pyroaring", "pyroaring ÷ cache on"])
+    for name in lab.among("gcide"):
+        engines, work = _engines(lab, name), seeded(lab, name)
+        engines.pop("Lucene", None)  # it has no call that gives all ids without ranking them
+        ours, tantivy = engines["off"], engines["tantivy"]
+        for label in CLASSES:
+            asks = work[label][:50]
+            check_answers(lab, name, asks, engines.values())
+            runners = {key: partial(run_all, each.fetch, list(map(each.spell, asks))) for key, each in engines.items()}
+            told = [(query, tantivy.count(query)) for query in map(tantivy.spell, asks)]
+            runners["tantivy"] = partial(run_all, lambda pair, fetch=tantivy.fetch: fetch(*pair), told)
+            pairs = [[BitMap(ours.index.postings(word)) for word in ask.items] for ask in asks]
+            combine = BitMap.__and__ if " AND " in label else BitMap.__or__
+            for ask, pair in zip(asks, pairs, strict=True):
+                require_same(label, combine(*pair).to_array(), ours.ids(ours.spell(ask)))
+            runners["roaring"] = partial(run_all, lambda pair, combine=combine: combine(*pair).to_array(), pairs)
+            took = microseconds(runners, len(asks))
+            table.rows.append([name, label, *_row(took), took["roaring"], lead(took["roaring"] / took["on"])])
     yield table
 
 
 def threads(lab: Lab) -> Iterator[Table]:
-    engines, work = _engines(lab, "gcide"), seeded(lab, "gcide")
-    second_connection = Fts5(engines["fts5"].path.parent)
-    table = Table("threads", ["queries", *_HEADER, "cache off: 2 threads against 1"])
+    table = Table("threads", ["corpus", "queries", "1 thread, µs", "2 threads", "gain"])
     with ThreadPoolExecutor(2) as pool:
 
-        def together(*runs: Callable[[], None]) -> None:
-            for future in [pool.submit(run) for run in runs]:
+        def together(run: Callable[[], object]) -> None:
+            for future in [pool.submit(run), pool.submit(run)]:
                 future.result()
 
-        for label in CLASSES:
-            asks = work[label]
-            runners = {
-                key: partial(
-                    together, counter(engine, asks), counter(second_connection if key == "fts5" else engine, asks)
-                )
-                for key, engine in engines.items()
-            }
-            took = microseconds(runners | {"alone": counter(engines["off"], asks * 2)}, 2 * len(asks), lab.rounds)
-            table.rows.append([label, *_row(took), times(took["alone"] / took["off"])])
-    yield table
-
-
-def _open_and_read(path: Path, queries: list[str]) -> list[object]:
-    (dictionary,) = path.glob("segments/*/terms.parquet")
-    runners = {"open": lambda: gapindex.open(path).search(queries.pop(0)), "read": lambda: pq.read_table(dictionary)}
-    opened, read = race(runners, 21).values()
-    return [opened * 1e3, read * 1e3, f"{opened / read:.3f}"]
-
-
-def opening(lab: Lab) -> Iterator[Table]:
-    name = lab.names[-1]
-    ours = lab.gapindex(name)
-    queries = list(map(ours.spell, seeded(lab, name)["mid AND mid"]))
-    table = Table("open", ["corpus", "process", "open and one query, ms", "read terms.parquet, ms", "ratio"])
-    table.rows.append([name, "fresh", *apart(_open_and_read, ours.path, queries)])
-    lab.texts(name)
-    table.rows.append([name, "holding the corpus's texts", *_open_and_read(ours.path, queries)])
+        for name in lab.among("gcide", "paragraphs"):
+            ours, work = lab.gapindex(name), seeded(lab, name)
+            for label in ("rare AND common", "mid AND mid", "common AND common"):
+                asks = work[label]
+                runners = {"one": ours.counter(asks * 2), "two": partial(together, ours.counter(asks))}
+                one, two = microseconds(runners, 2 * len(asks)).values()
+                table.rows.append([name, label, one, two, lead(one / two)])
     yield table
 
 
@@ -127,7 +105,7 @@ def _phrases_from(texts: list[str], rng: random.Random) -> dict[str, list[Ask]]:
     passages = [words for words in passages if len(words) >= 8]
 
     def sample(length: int) -> list[Ask]:
-        starts = ((words, rng.randrange(len(words) - length)) for words in rng.sample(passages, 200))
+        starts = ((words, rng.randrange(len(words) - length)) for words in rng.sample(passages, 100))
         return [Ask("AND", (" ".join(words[start : start + length]),)) for words, start in starts]
 
     repeats = {
@@ -139,22 +117,21 @@ def _phrases_from(texts: list[str], rng: random.Random) -> dict[str, list[Ask]]:
     return {
         "2 words": sample(2),
         "4 words": sample(4),
-        "a word repeated": [Ask("AND", (each,)) for each in rng.sample(sorted(repeats), 200)],
+        "a word repeated": [Ask("AND", (each,)) for each in rng.sample(sorted(repeats), 100)],
     }
 
 
 def phrases(lab: Lab) -> Iterator[Table]:
-    sizes = Table("phrase-sizes", ["corpus", "gapindex, MB", "tantivy", "FTS5", "÷ the smaller"])
-    table = Table("phrases", ["corpus", "phrases", *_HEADER])
-    for name in ("kjv", "gcide"):
+    sizes = Table("phrase-sizes", ["corpus", "gapindex, MB", *_PEERS, "smallest peer ÷ gapindex"])
+    table = Table("phrases", _HEADER)
+    for name in lab.among("gcide"):
         engines = _engines(lab, name, positions=True)
-        ours, *peers = (engines[key].nbytes / 1e6 for key in ("off", "tantivy", "fts5"))
-        sizes.rows.append([name, ours, *peers, ours / min(peers)])
+        ours, _, *rest = _row({key: megabytes(engine.path) for key, engine in engines.items()})
+        sizes.rows.append([name, ours, *rest])
         work = _phrases_from(lab.texts(name), random.Random(1))
         work |= {label: asks for label, asks in published(lab).items() if "phrases" in label}
         for label, asks in work.items():
-            check_answers(lab, name, asks, list(engines.values()))
-            runners = {key: counter(engine, asks) for key, engine in engines.items()}
-            table.rows.append([name, label, *_row(microseconds(runners, len(asks), lab.rounds))])
+            took = microseconds(_checked_counters(lab, name, engines, asks), len(asks))
+            table.rows.append([name, label, *_row(took)])
     yield sizes
     yield table

@@ -3,39 +3,54 @@
 import json
 import random
 import re
+import time
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bench.engines import Ask, Engine
-from bench.lab import Lab, race, require_same
+from bench.engines import Ask
+from bench.lab import Lab
+from bench.timing import race
 
-CLASSES = ["rare AND common", "mid AND mid", "common AND common", "mid OR mid"]
+CLASSES = ["rare AND common", "low AND common", "mid AND mid", "mid AND common", "common AND common", "mid OR mid"]
+_QUERIES = 100  # in a class
+_LONGEST_WARM_UP = 10  # seconds
+
+
+def bands(lab: Lab, name: str) -> dict[str, list[str]]:
+    """The ASCII terms, by how many documents have them."""
+
+    def find() -> dict[str, list[str]]:
+        index = lab.gapindex(name).index
+        table, count = index.terms(), len(index)
+        terms, df = np.array(table["term"].to_pylist(), object), table["df"].to_numpy()
+        shares = {"low": (0.0002, 0.002), "mid": (0.005, 0.05), "common": (0.1, 1)}
+        limits = {"rare": (5, 49)} | {band: (low * count, high * count) for band, (low, high) in shares.items()}
+        return {
+            band: list(filter(str.isascii, terms[(low <= df) & (df <= high)])) for band, (low, high) in limits.items()
+        }
+
+    return lab.once(find, "bands", name)
 
 
 def seeded(lab: Lab, name: str) -> dict[str, list[Ask]]:
-    index, rng = lab.gapindex(name).index, random.Random(1)
-    table, count = index.terms(), len(index)
-    terms, df = np.array(table["term"].to_pylist(), object), table["df"].to_numpy()
-    limits = {"rare": (5, 49), "mid": (0.005 * count, 0.05 * count), "common": (0.1 * count, count)}
-    bands = {band: list(filter(str.isascii, terms[(low <= df) & (df <= high)])) for band, (low, high) in limits.items()}
+    terms, rng = bands(lab, name), random.Random(1)
 
     def draw(*kinds: str) -> tuple[str, ...]:
-        while len(set(words := tuple(rng.choice(bands[kind]) for kind in kinds))) < len(kinds):
+        while len(set(words := tuple(rng.choice(terms[kind]) for kind in kinds))) < len(kinds):
             pass
         return words
 
-    work = {label: [Ask(label.split()[1], draw(*label.split()[::2])) for _ in range(200)] for label in CLASSES}
-    work["five-term AND"] = [Ask("AND", draw("mid", "common", "common", "common", "common")) for _ in range(200)]
-    work["mid AND NOT common"] = [Ask("AND", draw("mid"), draw("common")) for _ in range(200)]
+    work = {label: [Ask(label.split()[1], draw(*label.split()[::2])) for _ in range(_QUERIES)] for label in CLASSES}
+    work["five-term AND"] = [Ask("AND", draw("mid", "common", "common", "common", "common")) for _ in range(_QUERIES)]
+    work["mid AND NOT common"] = [Ask("AND", draw("mid"), draw("common")) for _ in range(_QUERIES)]
     work["wide prefix"] = [Ask("AND", (f"{letter}*",)) for letter in "bcmprst"]
     return work
 
 
 def published(lab: Lab) -> dict[str, list[Ask]]:
-    """The queries of quickwit-oss/search-benchmark-game. Optional words beside required ones only rank."""
+    """A sample of quickwit-oss/search-benchmark-game. Optional words beside required ones only rank."""
     file = lab.published / "search-benchmark-queries.jsonl"
     work: dict[str, list[Ask]] = {}
     if not file.exists():
@@ -48,27 +63,28 @@ def published(lab: Lab) -> dict[str, list[Ask]]:
             signed[sign].append(item.strip('"'))
         ask = Ask("AND" if signed["+"] else "OR", tuple(signed["+"] or signed[""]), tuple(signed["-"]))
         work.setdefault("published phrases" if '"' in query else f"published {ask.operator}", []).append(ask)
-    return work
+    return {label: random.Random(1).sample(asks, min(len(asks), _QUERIES)) for label, asks in work.items()}
 
 
-def check_answers(lab: Lab, name: str, asks: list[Ask], engines: list[Engine]) -> None:
-    comparable = lab.comparable(name)
-    for ask in asks:
-        answers = [np.array(engine.ids(engine.spell(ask)), int) for engine in engines]
-        require_same(f"{ask} in {name}", *(ids[comparable[ids]] for ids in answers))
-        require_same(f"the count of {ask}", [len(ids) for ids in answers], [e.count(e.spell(ask)) for e in engines])
+def microseconds(runners: Mapping[Any, Callable[[], object]], queries: int, rounds: int = 7) -> dict[Any, float]:
+    """A query's mean time in the median round. It warms twice, as the cache keeps a list on its second use."""
+    for run in [*runners.values()] * 2:
+        run()
+    return {name: seconds / queries * 1e6 for name, seconds in race(runners, rounds, patience=0.5).items()}
 
 
-def run_all(call: Callable[[Any], object], arguments: list[Any]) -> None:
-    for argument in arguments:
-        call(argument)
+def warm_lucene(lab: Lab, engines: Mapping[str, Any], asks: list[Ask]) -> None:
+    """Run the queries until Java's compiler, which works on other threads, has been idle for half a second."""
+    if lucene := engines.get("Lucene"):
+        run, deadline = lucene.counter(asks), time.perf_counter() + _LONGEST_WARM_UP
+        lab.once(lambda: _repeat(run, 3), "warm", lucene.path)
+        while _repeat(run, 0.5) > 0.05 and time.perf_counter() < deadline:
+            pass
 
 
-def counter(engine: Engine, asks: list[Ask]) -> Callable[[], None]:
-    return partial(run_all, engine.count, [engine.spell(ask) for ask in asks])
-
-
-def microseconds(runners: Mapping[str, Callable[[], object]], queries: int, rounds: int) -> dict[str, float]:
-    """A query's mean time, after a pass to warm the caches."""
-    race(runners, 1)
-    return {name: seconds / queries * 1e6 for name, seconds in race(runners, rounds).items()}
+def _repeat(run: Callable[[], object], seconds: float) -> float:
+    """The processor seconds that other threads took meanwhile."""
+    end, others = time.perf_counter() + seconds, time.process_time() - time.thread_time()
+    while time.perf_counter() < end:
+        run()
+    return time.process_time() - time.thread_time() - others
