@@ -16,7 +16,7 @@ def draw(points: dict[str, dict[str, tuple[float, float]]], file: Path) -> None:
         for label, place in engines.items():
             colour = _COLOURS.get(label, _OURS)
             axes.plot(*place, "o", color=colour)
-            to_the_left = "reordered" in label or label == "FTS5"
+            to_the_left = "reorder" in label or label == "FTS5"
             text = "gapindex" if label == "default" else label.replace(", ", ",\n")
             offset, side = ((-7, 0), "right") if to_the_left else ((7, 0), "left")
             axes.annotate(text, place, offset, textcoords="offset points", ha=side, va="center", color=colour)
