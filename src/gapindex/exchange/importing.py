@@ -30,8 +30,11 @@ from gapindex.postings.options import Codec, Detail
 from gapindex.store import documents, layout, problems, transaction
 from gapindex.store.manifest import Manifest, Settings
 from gapindex.support import arrays
+from gapindex.support.document_schema import INDEXED_DOCUMENTS
 from gapindex.text.analyzer import TextOptions
 from gapindex.writing import DEFAULT_MEMORY_MB, writer_config
+
+_DOCUMENT_COLUMNS = INDEXED_DOCUMENTS.remove(0)
 
 
 def import_index(
@@ -138,8 +141,8 @@ def _document_rows(incoming: Incoming, detail: Detail, tick: Callable[[], None])
         known = {"name": with_row_numbers(rows, first)["name"]} | (
             {} if detail == "docs" else {"length": rows["length"]}
         )
-        columns = [known.get(field.name, pa.nulls(len(rows), field.type)) for field in documents.COLUMNS]
-        yield pa.Table.from_arrays(columns, schema=documents.COLUMNS)
+        columns = [known.get(field.name, pa.nulls(len(rows), field.type)) for field in _DOCUMENT_COLUMNS]
+        yield pa.Table.from_arrays(columns, schema=_DOCUMENT_COLUMNS)
         first += len(rows)
 
 

@@ -13,10 +13,15 @@ cdef void (*write_places)(const uint64_t* words, size_t count, size_t ones, uint
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil:
-    # By the byte: near ids then wait less often for each other's stores.
+    # Near ids would wait for each other's stores. So eight parts of the array take turns, a byte at a time.
     cdef uint8_t* octets = <uint8_t*>words
-    cdef size_t i
-    for i in range(count):
+    cdef size_t i, turn, length = count // 8
+    cdef uint32_t id
+    for i in range(length):
+        for turn in range(8):
+            id = ids[turn * length + i]
+            octets[id >> 3] |= 1 << (id & 7)
+    for i in range(8 * length, count):
         octets[ids[i] >> 3] |= 1 << (ids[i] & 7)
 
 

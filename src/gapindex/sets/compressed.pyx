@@ -1,10 +1,11 @@
 """Compressed lists as sets: each decodes only the blocks that the question lands in."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from gapindex.native.bitmaps cimport copy_bits, set_bits
+from gapindex.native.words cimport prefetch
 from gapindex.postings.bits cimport BLOCK, SLACK, SPILL
-from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block
+from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block, is_narrow
 from gapindex.postings.codecs.registry cimport codec_of
 from gapindex.postings.cursor cimport (
     Cursor,
@@ -22,10 +23,22 @@ from gapindex.postings.cursor cimport (
 )
 from gapindex.postings.skips cimport gallop
 from gapindex.sets.algebra cimport Union
-from gapindex.sets.filtering cimport Ids, filter_by_block, finish_filtering
+from gapindex.sets.filtering cimport (
+    Ids,
+    Marks,
+    filter_by_block,
+    filter_by_block_bitmap,
+    filter_by_gaps,
+    finish_filtering,
+    gallop_ids,
+)
 from gapindex.sets.id_set cimport empty_set
 
 SLACK_BYTES = bytes(SLACK)
+
+
+cdef enum:
+    BLOCKS_AHEAD = 8
 
 
 cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
@@ -52,43 +65,52 @@ cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nog
     return 0
 
 
-cdef inline size_t filter_by_block_bitmap(
-    const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
-) noexcept nogil:
-    """As `filter_by_block`. No candidate is below the block."""
-    cdef uint32_t* out = kept[0]
-    cdef size_t bit, done = 0
-    while done < count and candidates[done] < block.high:
-        bit = candidates[done] - block.low
-        out[0] = candidates[done]
-        out += (bits[bit >> 3] >> (bit & 7) & 1) == <int>wanted
-        done += 1
-    kept[0] = out
-    return done
+cdef Py_ssize_t find_blocks(
+    const EncodedList* ids, size_t* number, const uint32_t* candidates, size_t count, Block* blocks
+) except -1 nogil:
+    """Gallop through the skip table from block `number` to the next few that candidates fall in, and prefetch them."""
+    cdef size_t found = 0, passed = 0
+    while found < BLOCKS_AHEAD and passed < count:
+        number[0] = gallop(&ids.skips, number[0], candidates[passed])
+        if number[0] == ids.skips.block_count:
+            break
+        open_block(ids, number[0], &blocks[found])
+        prefetch(blocks[found].data)
+        prefetch(blocks[found].data + blocks[found].nbytes)
+        passed += gallop_ids(candidates + passed, count - passed, blocks[found].high)
+        number[0] += 1
+        found += 1
+    return found
 
 
 cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
-    """Gallop through the skip table to each block that a candidate falls in."""
+    """Each block is read in the cheapest form that its codec has of it."""
     cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
+    cdef Block blocks[BLOCKS_AHEAD]
+    cdef Marks marks
     cdef const uint8_t* bits
-    cdef Block block
+    cdef const Block* block
     cdef uint32_t* kept = candidates.data()
-    cdef size_t number = 0, done = 0, count = candidates.size()
-    while done < count:
-        number = gallop(&ids.skips, number, candidates[done])
-        if number == ids.skips.block_count:
-            break
-        open_block(ids, number, &block)
-        bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
-        if bits != NULL:
-            done += filter_by_block_bitmap(&block, bits, candidates.data() + done, count - done, wanted, &kept)
-        else:
-            decode_opened(ids, &block, decoded)
-            fill_up(decoded, block.count)
-            done += filter_by_block(decoded, candidates.data() + done, count - done, wanted, &kept)
-        number += 1
-    finish_filtering(candidates, done, kept, wanted)
+    cdef const uint32_t* unjudged = candidates.data()
+    cdef const uint32_t* end = candidates.end()
+    cdef size_t i, number = 0, found = BLOCKS_AHEAD
+    marks.stamp = marks.cleared = 0
+    while found == BLOCKS_AHEAD:
+        found = find_blocks(ids, &number, unjudged, end - unjudged, blocks)
+        for i in range(found):
+            block = &blocks[i]
+            bits = ids.codec.bitmap(block, &ids.parameters, scratch)
+            if bits != NULL:
+                unjudged += filter_by_block_bitmap(block, bits, unjudged, end - unjudged, wanted, &kept)
+            elif is_narrow(block) and ids.codec.gaps(block, &ids.parameters, gaps):
+                unjudged += filter_by_gaps(block, gaps, &marks, unjudged, end - unjudged, wanted, &kept)
+            else:
+                decode_opened(ids, block, decoded)
+                fill_up(decoded, block.count)
+                unjudged += filter_by_block(decoded, unjudged, end - unjudged, wanted, &kept)
+    finish_filtering(candidates, unjudged - candidates.data(), kept, wanted)
     return 0
 
 

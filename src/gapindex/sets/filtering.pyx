@@ -1,6 +1,6 @@
 """The inner loops of set operations on arrays of ids."""
 
-from libc.string cimport memcpy, memmove
+from libc.string cimport memcpy, memmove, memset
 from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
@@ -11,6 +11,14 @@ from gapindex.postings.cursor cimport rank_in_block
 
 cdef extern from "gapindex/sets/filtering_avx2.h" nogil:
     size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept)
+    size_t filter_by_gaps_avx2(const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**)
+
+
+cdef enum:
+    FEW_CANDIDATES = 10  # in a block; for more, marking all its ids pays
+
+
+cdef size_t (*search_gaps)(const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**) noexcept nogil
 
 
 cdef size_t filter_portable(
@@ -26,6 +34,66 @@ cdef size_t filter_portable(
         i += 1
     kept[0] = out
     return i
+
+
+cdef inline void mark_block(Marks* marks, const uint16_t* gaps, size_t span) noexcept nogil:
+    marks.stamp += 1
+    if not marks.stamp or not marks.cleared:
+        marks.stamp, marks.cleared = 1, 0
+    if span > marks.cleared:
+        memset(marks.by_offset + marks.cleared, 0, span - marks.cleared)
+        marks.cleared = span
+    cdef uint8_t* mark = marks.by_offset - 1
+    cdef uint8_t stamp = marks.stamp
+    cdef size_t i, j
+    for i in range(BLOCK // 16):
+        for j in range(16):
+            mark += gaps[16 * i + j]
+            mark[0] = stamp
+
+
+cdef size_t filter_by_gaps(
+    const Block* block,
+    const uint16_t* gaps,
+    Marks* marks,
+    const uint32_t* candidates,
+    size_t count,
+    bint wanted,
+    uint32_t** kept,
+) noexcept nogil:
+    cdef uint64_t high = block.high
+    if search_gaps != NULL and (count <= FEW_CANDIDATES or candidates[FEW_CANDIDATES] >= high):
+        return search_gaps(gaps, block.low, high, candidates, count, wanted, kept)
+    mark_block(marks, gaps, high - block.low)
+    cdef uint32_t* out = kept[0]
+    cdef uint32_t candidate, low = block.low
+    cdef uint8_t stamp = marks.stamp
+    cdef size_t _, done = 0
+    while done + 8 <= count and candidates[done + 7] < high:
+        for _ in range(8):
+            candidate = out[0] = candidates[done]
+            out += (marks.by_offset[candidate - low] == stamp) == wanted
+            done += 1
+    while done < count and candidates[done] < high:
+        candidate = out[0] = candidates[done]
+        out += (marks.by_offset[candidate - low] == stamp) == wanted
+        done += 1
+    kept[0] = out
+    return done
+
+
+cdef size_t filter_by_block_bitmap(
+    const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
+) noexcept nogil:
+    cdef uint32_t* out = kept[0]
+    cdef size_t bit, done = 0
+    while done < count and candidates[done] < block.high:
+        bit = candidates[done] - block.low
+        out[0] = candidates[done]
+        out += (bits[bit >> 3] >> (bit & 7) & 1) == <int>wanted
+        done += 1
+    kept[0] = out
+    return done
 
 
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil:
@@ -101,10 +169,11 @@ cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil:
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:
-    global filter_by_block
+    global filter_by_block, search_gaps
     filter_by_block = filter_portable
+    search_gaps = NULL
     if capabilities & HAS_AVX2:
-        filter_by_block = filter_avx2
+        filter_by_block, search_gaps = filter_avx2, filter_by_gaps_avx2
 
 
 register_kernels(choose_kernels)

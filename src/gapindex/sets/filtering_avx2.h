@@ -1,10 +1,7 @@
 // The vector twin of filter_portable in filtering.pyx.
 #pragma once
-#include <cstddef>
-#include <cstdint>
-
 #include "gapindex/native/byte_tables.h"
-#include "gapindex/native/cpu.h"
+#include "gapindex/native/lanes_avx2.h"
 
 #if GAPINDEX_AVX2
 
@@ -83,6 +80,26 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
     return i;
 }
 
+// The same for a few candidates and a block's gaps. Their 16-bit sums fill eight vectors, and each meets them all.
+AVX2 size_t filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, uint64_t high, const uint32_t* candidates,
+                                size_t count, int wanted, uint32_t** kept) {
+    __m256i sums[8];
+    __m128i carry = _mm_setzero_si128();
+    for (unsigned i = 0; i < 8; i++) sums[i] = running_sums_16(load_halves(gaps + 16 * i, gaps + 16 * i + 8), carry);
+    uint32_t* out = *kept;
+    size_t done = 0;
+    for (; done < count && candidates[done] < high; done++) {
+        const __m256i lanes = _mm256_set1_epi16(candidates[done] - low + 1);
+        __m256i found = _mm256_cmpeq_epi16(lanes, sums[0]);
+        for (unsigned i = 1; i < 8; i++) found |= _mm256_cmpeq_epi16(lanes, sums[i]);
+        *out = candidates[done];
+        out += bool(_mm256_movemask_epi8(found)) == bool(wanted);
+    }
+    *kept = out;
+    return done;
+}
+
 #else
+#define filter_by_gaps_avx2 nullptr
 #define filter_avx2 nullptr
 #endif

@@ -13,7 +13,7 @@ from gapindex.postings.options import CODEC_IDS, Codec
 from gapindex.sets.compressed import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary import terms_file
-from gapindex.store.dictionary.list_files import LIST_FILES
+from gapindex.store.dictionary.list_columns import LIST_FILES
 from gapindex.store.durable import Output
 from gapindex.store.manifest import SegmentEntry, Settings
 from gapindex.support.arrays import Bytes

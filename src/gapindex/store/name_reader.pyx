@@ -19,7 +19,7 @@ from gapindex.postings.permutation cimport permute
 from gapindex.sets.filtering cimport Ids
 from gapindex.store.live_documents cimport LiveDocuments
 from gapindex.store.mapped_file cimport MappedFile
-from gapindex.store.parquet_pages.page_encodings cimport Strings, texts_in
+from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts, texts_in
 from gapindex.store.parquet_pages.page_reader cimport Page, PageReader
 
 # The footer's key for what is known of each row group: the first of its names if they are consecutive numbers, which
@@ -31,7 +31,7 @@ GROUPS_KEY = "gapindex"
 cdef class NamePage(Cached):
     cdef uint64_t first_row, end_row
     cdef object first_number  # None where the names are stored
-    cdef Strings strings
+    cdef OwnedTexts strings
 
     cdef str name_at(self, uint64_t row):
         if self.first_number is not None:

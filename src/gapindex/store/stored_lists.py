@@ -15,7 +15,7 @@ from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.deletions import is_live
 from gapindex.store.dictionary import terms_file
-from gapindex.store.dictionary.list_files import LIST_FILES
+from gapindex.store.dictionary.list_columns import LIST_FILES
 from gapindex.store.dictionary.term_block import TermBlock
 from gapindex.store.dictionary.term_dictionary import TermDictionary
 from gapindex.store.list_writer import chained, encode

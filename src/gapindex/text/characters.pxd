@@ -6,7 +6,7 @@ from gapindex.native.vectors cimport vector
 
 cdef enum:
     CODE_POINTS = 0x110000
-    FOLDED_BYTES = 9
+    FOLDED_BYTES = 8
 
 
 cdef struct Character:
@@ -17,6 +17,7 @@ cdef struct Character:
     uint8_t last_class
     uint8_t is_mark
     uint8_t is_unspaced
+    uint8_t folds_in_place  # into as many bytes, if spaces fill them up, and with no rule that reaches beyond it
     uint8_t is_known  # the fields above have been filled in
 
 
@@ -27,5 +28,6 @@ cdef class CharacterTable:
 
     cdef int load(self, uint32_t code) except -1
     cdef const Character* read(self, Text text, size_t* at) except NULL nogil
+    cdef int fold_in_place(self, uint8_t* text, size_t size) except -1 nogil
     cdef Py_ssize_t fold(self, Text text, vector[uint8_t]& out) except -1 nogil
     cdef Py_ssize_t fold_in_context(self, Text text, vector[uint8_t]& out) except -1

@@ -1,10 +1,12 @@
 """The rules of folding.py as a table, filled as characters turn up, so that any script folds without the GIL."""
 
 cimport cython
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from gapindex.native.words cimport is_published, load_word, publish
+from gapindex.native.words cimport is_published, load_word, publish, trailing_zeros
+from gapindex.text.byte_lanes cimport EACH_BYTE, HIGH_BITS, gather_high_bits
 
 
 cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
@@ -13,6 +15,9 @@ cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
     at[0] += 1
     if code < 0x80:
         return code
+    if 0xC2 <= code < 0xE0 and at[0] < text.size and text.data[at[0]] & 0xC0 == 0x80:  # most alphabets
+        at[0] += 1
+        return (code & 0x1F) << 6 | text.data[at[0] - 1] & 0x3F
     cdef size_t i, more = 1 + (code >= 0xE0) + (code >= 0xF0)
     if code < 0xC2 or code > 0xF4 or at[0] + more > text.size:
         return 32
@@ -44,10 +49,12 @@ cdef class CharacterTable:
         if character.is_known:  # another thread has had its turn meanwhile
             return 0
         character.size = min(len(folded), FOLDED_BYTES)
+        memset(character.folded, c" ", FOLDED_BYTES)
         memcpy(character.folded, <const char*>folded, character.size)
         character.needs_context = rule.needs_context or len(folded) > FOLDED_BYTES
         character.first_class, character.last_class = rule.first_class, rule.last_class
         character.is_mark, character.is_unspaced = rule.is_mark, rule.is_unspaced
+        character.folds_in_place = rule.folds_in_place
         publish(&character.is_known)
         return 0
 
@@ -58,6 +65,38 @@ cdef class CharacterTable:
             load_character(self, code)
         return &self.characters[code]
 
+    cdef int fold_in_place(self, uint8_t* text, size_t size) except -1 nogil:
+        """The quick way for alphabets. Say whether every character allowed it; if not, the text is left half done.
+
+        ASCII is left alone, and must fill the text up to a multiple of 64 bytes.
+        """
+        cdef const Character* character
+        cdef uint64_t word, leads
+        cdef uint32_t code
+        cdef size_t i, at, after, base = 0, unread = 0  # bytes that are not ASCII, nor yet part of a character
+        for i in range((size + 7) // 8):
+            unread += ((load_word(text + 8 * i) & HIGH_BITS) >> 7) * EACH_BYTE >> 56
+        while base < size:
+            leads = 0
+            for i in range(8):
+                word = load_word(text + base + 8 * i)
+                leads |= <uint64_t>gather_high_bits(word & word << 1 & HIGH_BITS) << 8 * i
+            while leads:
+                at = after = base + trailing_zeros(leads)
+                leads &= leads - 1
+                code = read_code_point(Text(text, size), &after)
+                character = &self.characters[code]
+                if not is_published(&character.is_known):
+                    load_character(self, code)
+                if not character.folds_in_place:
+                    return False
+                memcpy(text + at, character.folded, 2)
+                if after - at > 2:
+                    memcpy(text + after - 2, character.folded + (after - at - 2), 2)
+                unread -= after - at
+            base += 64
+        return unread == 0
+
     cdef Py_ssize_t fold(self, Text text, vector[uint8_t]& out) except -1 nogil:
         """Write the folded text at the start of `out`, and return its size."""
         cdef const Character* character
@@ -66,7 +105,7 @@ cdef class CharacterTable:
         while at < text.size:
             if size + FOLDED_BYTES >= out.size():
                 out.resize(2 * size + text.size + FOLDED_BYTES)
-            if at + 8 <= text.size and not load_word(text.data + at) & 0x8080808080808080ULL:
+            if at + 8 <= text.size and not load_word(text.data + at) & HIGH_BITS:
                 memcpy(out.data() + size, text.data + at, 8)  # the scanner sees to ASCII
                 at, size, last_class = at + 8, size + 8, 0
                 continue

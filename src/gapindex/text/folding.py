@@ -93,6 +93,7 @@ class CharacterRule(NamedTuple):
     last_class: int
     is_mark: bool
     is_unspaced: bool
+    folds_in_place: bool
 
 
 @dataclass(frozen=True)
@@ -145,12 +146,15 @@ class Folding:
 
     def describe(self, code: int) -> CharacterRule:
         char = chr(code)
-        parts = unicodedata.normalize("NFKD", char)
+        parts, folded = unicodedata.normalize("NFKD", char), self.fold(char)
+        needs_context = parts[0] in _composing()
+        fits = code >= 0x80 and (folded == " " or len(folded.encode()) == len(char.encode(errors="replace")))
         return CharacterRule(
-            self.fold(char).encode(),
-            parts[0] in _composing(),
+            folded.encode(),
+            needs_context,
             unicodedata.combining(parts[0]),
             unicodedata.combining(parts[-1]),
             _is_mark(char),
             _is_unspaced(char),
+            fits and not needs_context and not any(_is_mark(each) or _is_unspaced(each) for each in parts[0] + folded),
         )

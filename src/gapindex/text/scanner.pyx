@@ -6,6 +6,7 @@ from gapindex.native.bitmaps cimport list_bits
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.words cimport load_word, store_word
+from gapindex.text.byte_lanes cimport EACH_BYTE, HIGH_BITS, gather_high_bits, in_range
 from gapindex.text.characters cimport Character
 from gapindex.text.terminal_codes cimport ESCAPE, may_be_in_code, strip_codes
 
@@ -19,14 +20,6 @@ cdef bint (*classify_bytes)(const uint8_t*, size_t, bint, bint, uint8_t*, uint8_
 
 cdef enum:
     WINDOW_BYTES = 4096
-
-cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
-cdef uint64_t HIGH_BITS = 0x8080808080808080ULL
-
-
-cdef inline uint64_t in_range(uint64_t ascii, uint8_t first, uint8_t last) noexcept nogil:
-    """The high bit of each byte that is in the range."""
-    return (ascii + EACH_BYTE * (128 - first)) & ~(ascii + EACH_BYTE * (127 - last)) & HIGH_BITS
 
 
 cdef bint classify_portable(
@@ -42,7 +35,7 @@ cdef bint classify_portable(
         letters = in_range(ascii | EACH_BYTE * 0x20, c"a", c"z") & ~word
         others = in_range(ascii, c"0", c"9") | in_range(ascii, extra, extra) | word & HIGH_BITS
         store_word(out + 8 * i, word | (letters & case_bits) >> 2)
-        in_word[i] = ((letters | others) >> 7) * 0x0102040810204080ULL >> 56  # gathers the eight bits
+        in_word[i] = gather_high_bits(letters | others)
         seen |= word
     return not seen & HIGH_BITS
 
@@ -170,6 +163,9 @@ cdef int scan(CharacterTable table, Text* rest, bint for_query, Window* window) 
         window.stripped.resize(text.size)
         text = Text(window.stripped.data(), strip_codes(text, window.stripped.data()))
     if classify(table, text, window):
+        return find_edges(window)
+    if table.fold_in_place(window.text.data(), text.size):
+        classify(table, Text(window.text.data(), text.size), window)
         return find_edges(window)
 
     size = table.fold(text, window.folded)

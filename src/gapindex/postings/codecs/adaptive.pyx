@@ -5,7 +5,7 @@ id, the pivot, as a step from the pivot of the short list before it, since neigh
 Its other ids follow as gaps, round the end of the universe.
 """
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
 from libc.string cimport memcpy, memset
 
 from gapindex.native.words cimport bit_length, low_bits
@@ -19,7 +19,7 @@ from gapindex.postings.codecs.block_codec cimport (
     has_size_of_bitmap,
     to_gaps,
 )
-from gapindex.postings.codecs.buckets cimport decode_buckets, put_buckets, scale_of
+from gapindex.postings.codecs.buckets cimport decode_bucket_gaps, decode_buckets, put_buckets, scale_of
 from gapindex.postings.codecs.golomb cimport decode_golomb, golomb_code, put_golomb
 
 
@@ -128,9 +128,11 @@ cdef int encode_long(BitWriter* out, const uint32_t* ids, const Block* block) ex
             passed += ids[passed] == id
     to_gaps(<const uint32_t*>holes if codes_holes(block) else ids, count, block.low, gaps)
     put_buckets(out, gaps, count, scale_of(span, count + 1))
-    if (span + 7) // 8 > (bits_written(out) + 7) // 8 - start:
+    # A bitmap needs no decoding, which is worth an eighth more. Its size tells it from a code, so no code has that size.
+    cdef uint64_t coded_bytes = (bits_written(out) + 7) // 8 - start
+    if (span + 7) // 8 > coded_bytes + coded_bytes // 8:
         return 0
-    out.size, out.pending, out.fill = start, 0, 0  # the bitmap is no longer, and its size will tell it from a code
+    out.size, out.pending, out.fill = start, 0, 0
     to_gaps(ids, block.count, block.low, gaps)
     return put_golomb(out, gaps, block.count, golomb_code(1))
 
@@ -194,4 +196,13 @@ cdef const uint8_t* block_bitmap(const Block* block, const Parameters* given, ui
     return <const uint8_t*>scratch
 
 
-ADAPTIVE_CODEC = BlockCodec(encode_block, decode_block, block_bitmap, next_anchor)
+cdef bint block_gaps(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil:
+    cdef uint64_t span = block.high - block.low
+    if has_size_of_bitmap(block) or codes_holes(block):
+        return False
+    cdef Decoded decoded = decode_bucket_gaps(block.data, block.nbytes, scale_of(span, BLOCK), gaps)
+    gaps[BLOCK - 1] = span - decoded.span
+    return decoded.end and decoded.span < span and (decoded.end + 7) // 8 == block.nbytes
+
+
+ADAPTIVE_CODEC = BlockCodec(encode_block, decode_block, block_bitmap, block_gaps, next_anchor)

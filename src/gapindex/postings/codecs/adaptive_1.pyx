@@ -1,6 +1,6 @@
 """The adaptive codec of format 1, which is read and no longer written (docs/format-1.md). Nothing current uses it."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport bit_length, low_bits, trailing_zeros
 from gapindex.postings.bits cimport bits_at
@@ -109,4 +109,8 @@ cdef const uint8_t* no_bitmap(const Block* block, const Parameters* given, uint6
     return NULL
 
 
-ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_block, no_bitmap, NULL)
+cdef bint no_gaps(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil:
+    return False
+
+
+ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_block, no_bitmap, no_gaps, NULL)

@@ -1,8 +1,8 @@
 # The interface of a codec: how one block of a list's ids becomes bytes, and back. The skip table is not its concern.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from gapindex.postings.bits cimport BitWriter
+from gapindex.postings.bits cimport BLOCK, BitWriter
 
 
 cdef extern from "gapindex/postings/codecs/golomb_code.h" nogil:
@@ -25,6 +25,7 @@ cdef enum:
 cdef enum:
     MALFORMED = -1
     SCRATCH_WORDS = 5  # for a codec to make a block's bitmap in
+    NARROW_SPAN = 32000  # the gaps of a block that spans no more fit in 16-bit lanes, and their sums too
     CHAIN_ROWS = 64  # the anchor is 0 again at every so many rows of the dictionary
 
 
@@ -56,12 +57,20 @@ cdef struct BlockCodec:
     # Eight readable bytes follow. Bits from high - low on mean nothing, and the ones are not checked against `count`.
     const uint8_t* (*bitmap)(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil
 
+    # For a block that `is_narrow`: write BLOCK gaps that add up to the span, so that the first id is low - 1 + gaps[0].
+    # Say whether it did. It may decline for any reason, and `decode` then has the last word.
+    bint (*gaps)(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil
+
     # The anchor that a list of one block hands on, or MALFORMED. NULL for a codec that has no anchors.
     int64_t (*next_anchor)(const Block* block, const Parameters* given) noexcept nogil
 
 
 cdef inline bint has_size_of_bitmap(const Block* block) noexcept nogil:
     return block.ends_at_high and (block.high - block.low + 7) // 8 == block.nbytes
+
+
+cdef inline bint is_narrow(const Block* block) noexcept nogil:
+    return block.ends_at_high and block.count == BLOCK and block.high - block.low <= NARROW_SPAN
 
 
 cdef inline void to_gaps(const uint32_t* ids, unsigned count, uint32_t low, uint32_t* gaps) noexcept nogil:

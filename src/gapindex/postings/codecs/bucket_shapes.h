@@ -34,19 +34,21 @@ static constexpr Shape SHAPE_TABLE[SHAPES] = {
 };
 
 // Bucket j holds the 2^widths[j] values from firsts[j] on.
-struct Buckets {
-    uint64_t firsts[BUCKETS];
+struct alignas(64) Buckets {
     uint8_t widths[BUCKETS];
+    uint8_t low_bytes[32], high_bytes[32];  // of firsts[j] + 1, for looking up in vectors
+    uint64_t firsts[BUCKETS];
 };
 
-static inline void lay_out_buckets(const Shape& shape, unsigned scale, unsigned count, Buckets* buckets) {
+static inline void lay_out_buckets(const Shape& shape, unsigned scale, Buckets* buckets) {
     int head = shape.head, body = 4 * scale + shape.body, width = 0;
     uint64_t first = 0;
-    for (unsigned j = 0; j < count; j++, head += shape.head_slope, body += shape.body_slope) {
+    for (unsigned j = 0; j < BUCKETS; j++, head += shape.head_slope, body += shape.body_slope) {
         width = j < SHAPED_BUCKETS ? std::max(0, std::min(head, body)) / 8 : width + 1;
         width = std::min(width, int(WIDEST_BUCKET));
         buckets->firsts[j] = first;
         buckets->widths[j] = width;
+        if (j < 32) buckets->low_bytes[j] = first + 1, buckets->high_bytes[j] = (first + 1) >> 8;
         first += uint64_t(1) << width;
     }
 }

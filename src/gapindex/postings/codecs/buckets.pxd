@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BitWriter
@@ -13,6 +13,7 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
 cdef Decoded decode_buckets(
     const uint8_t* data, size_t nbytes, unsigned count, unsigned scale, uint32_t low, uint32_t* out
 ) noexcept nogil
+cdef Decoded decode_bucket_gaps(const uint8_t* data, size_t nbytes, unsigned scale, uint16_t* gaps) noexcept nogil
 
 
 cdef inline unsigned scale_of(uint64_t span, unsigned gaps) noexcept nogil:

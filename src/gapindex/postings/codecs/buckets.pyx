@@ -29,10 +29,11 @@ cdef extern from "gapindex/postings/codecs/buckets_avx2.h" nogil:
 
     const Shape[64] SHAPE_TABLE
 
-    void lay_out_buckets(const Shape& shape, unsigned scale, unsigned count, Buckets* buckets)
+    void lay_out_buckets(const Shape& shape, unsigned scale, Buckets* buckets)
     Decoded decode_buckets_avx2(
-        const uint8_t*, size_t, unsigned, unsigned, const Shape*, unsigned, GolombCode, uint32_t, uint32_t*
+        const uint8_t*, size_t, unsigned, unsigned, GolombCode, const Buckets*, uint32_t, uint32_t*
     )
+    Decoded bucket_gaps_avx2(const uint8_t*, size_t, unsigned, GolombCode, const Buckets*, uint16_t*)
 
 
 cdef enum:
@@ -46,11 +47,28 @@ cdef struct Lengths:
     int8_t steps[64]
 
 
+# Both tables are filled as scales and shapes turn up. The pages of the others take no memory.
+cdef Buckets LAYOUTS[SCALES][64]
+cdef uint8_t HAS_LAYOUT[SCALES][64]
 cdef Lengths LENGTHS[SCALES][64]
 cdef uint8_t HAS_LENGTHS[SCALES]
-cdef Decoded (*decode_shaped)(
-    const uint8_t*, size_t, unsigned, unsigned, const Shape*, unsigned, GolombCode, uint32_t, uint32_t*
+
+cdef Decoded (*decode_values)(
+    const uint8_t*, size_t, unsigned, unsigned, GolombCode, const Buckets*, uint32_t, uint32_t*
 ) noexcept nogil
+cdef Decoded (*decode_gaps)(const uint8_t*, size_t, unsigned, GolombCode, const Buckets*, uint16_t*) noexcept nogil
+
+
+cdef void tabulate_layout(unsigned scale, unsigned shape) noexcept with gil:
+    if not HAS_LAYOUT[scale][shape]:
+        lay_out_buckets(SHAPE_TABLE[shape], scale, &LAYOUTS[scale][shape])
+        publish(&HAS_LAYOUT[scale][shape])
+
+
+cdef inline const Buckets* layout_of(unsigned scale, unsigned shape) noexcept nogil:
+    if not is_published(&HAS_LAYOUT[scale][shape]):
+        tabulate_layout(scale, shape)
+    return &LAYOUTS[scale][shape]
 
 
 cdef inline unsigned shape_bits(unsigned count) noexcept nogil:
@@ -72,7 +90,7 @@ cdef void tabulate_lengths(unsigned scale) noexcept with gil:
     if HAS_LENGTHS[scale]:
         return
     for shape in range(SHAPES):
-        lay_out_buckets(SHAPE_TABLE[shape], scale, BUCKETS, &buckets)
+        lay_out_buckets(SHAPE_TABLE[shape], scale, &buckets)
         code, lengths, before = golomb_code(SHAPE_TABLE[shape].m), &LENGTHS[scale][shape], 0
         for j in range(BUCKETS):
             length = j // code.m + 1 + code.width + (j % code.m >= code.cutoff) + buckets.widths[j]
@@ -108,10 +126,9 @@ cdef unsigned best_shape(const uint32_t* values, unsigned count, unsigned scale)
 cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, unsigned scale) except -1 nogil:
     """Append 1 to BLOCK values. The scale is that of a span that holds them all, so every shape has their buckets."""
     cdef uint32_t numbers[BLOCK]
-    cdef Buckets buckets
     cdef BitAppender appender
     cdef unsigned i, step = BUCKETS // 2, shape = best_shape(values, count, scale)
-    lay_out_buckets(SHAPE_TABLE[shape], scale, BUCKETS, &buckets)
+    cdef const Buckets* buckets = layout_of(scale, shape)
     for i in range(count):
         numbers[i] = 0
     while step:  # binary searches, side by side
@@ -131,12 +148,20 @@ cdef Decoded decode_buckets(
     const uint8_t* data, size_t nbytes, unsigned count, unsigned scale, uint32_t low, uint32_t* out
 ) noexcept nogil:
     """As `decode_golomb`: the ids that have these gaps and are `low` or more, modulo 2**32, and their true span."""
-    cdef unsigned start = shape_bits(count)
-    cdef const Shape* shape = &SHAPE_TABLE[data[0] & low_bits(start)]
-    cdef GolombCode code = golomb_code(shape.m)
+    cdef unsigned start = shape_bits(count), shape = data[0] & low_bits(start)
+    cdef GolombCode code = golomb_code(SHAPE_TABLE[shape].m)
     if start + count * (code.width + 1) > 8 * nbytes:
         return Decoded(0, 0)
-    return decode_shaped(data, nbytes, start, count, shape, scale, code, low, out)
+    return decode_values(data, nbytes, start, count, code, layout_of(scale, shape), low, out)
+
+
+cdef Decoded decode_bucket_gaps(const uint8_t* data, size_t nbytes, unsigned scale, uint16_t* gaps) noexcept nogil:
+    """BLOCK - 1 values, each plus one. It gives up wherever decoding them to ids would be as quick."""
+    cdef unsigned shape = data[0] & low_bits(SHAPE_BITS)
+    cdef GolombCode code = golomb_code(SHAPE_TABLE[shape].m)
+    if decode_gaps == NULL or SHAPE_BITS + (BLOCK - 1) * (code.width + 1) > 8 * nbytes:
+        return Decoded(0, 0)
+    return decode_gaps(data, nbytes, SHAPE_BITS, code, layout_of(scale, shape), gaps)
 
 
 cdef Decoded decode_portable(
@@ -144,15 +169,13 @@ cdef Decoded decode_portable(
     size_t nbytes,
     unsigned start,
     unsigned count,
-    const Shape* shape,
-    unsigned scale,
     GolombCode code,
+    const Buckets* buckets,
     uint32_t low,
     uint32_t* out,
 ) noexcept nogil:
     cdef uint32_t sums[1 + BLOCK + SPILL]  # of the bucket numbers, each plus one
     cdef Decoded numbers = decode_golomb(data, nbytes, start, count, code, 1, sums + 1)
-    cdef Buckets buckets
     cdef uint64_t at = numbers.end, span = 0
     cdef uint32_t i, number, highest = 0
     if not numbers.end or numbers.span > BUCKETS * count:
@@ -162,7 +185,6 @@ cdef Decoded decode_portable(
         highest = max(highest, sums[i + 1] - sums[i] - 1)
     if highest >= BUCKETS:
         return Decoded(0, 0)
-    lay_out_buckets(shape[0], scale, highest + 1, &buckets)
     for i in range(count):
         number = sums[i + 1] - sums[i] - 1
         span += buckets.firsts[number] + (bits_at(data, at) & low_bits(buckets.widths[number])) + 1
@@ -174,10 +196,11 @@ cdef Decoded decode_portable(
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:
-    global decode_shaped
-    decode_shaped = decode_portable
+    global decode_values, decode_gaps
+    decode_values = decode_portable
+    decode_gaps = NULL
     if capabilities & HAS_AVX2:
-        decode_shaped = decode_buckets_avx2
+        decode_values, decode_gaps = decode_buckets_avx2, bucket_gaps_avx2
 
 
 register_kernels(choose_kernels)

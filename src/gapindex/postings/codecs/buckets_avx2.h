@@ -1,91 +1,153 @@
 // The vector twin of decode_portable in buckets.pyx.
 #pragma once
 #include "gapindex/postings/codecs/bucket_shapes.h"
-#include "gapindex/postings/codecs/golomb_avx2.h"
+#include "gapindex/postings/codecs/golomb_runs_avx2.h"
 
 #if GAPINDEX_AVX2
 
-static constexpr uint8_t LANE_NUMBERS[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15,
-                                             16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+struct BucketNumbers {
+    __m256i vectors[4];  // a byte each, and 0 past the last
+    unsigned highest;
+    unsigned end;  // the bit after them; 0 where the bytes hold none
+};
 
-// The bucket numbers as bytes, 0 past `count`, and the highest of them. Returns the bit where they end, or 0.
-AVX2 unsigned read_bucket_numbers(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code,
-                                  uint8_t* numbers, unsigned& highest) {
-    alignas(32) uint16_t room[16 + 128 + 64];
-    uint16_t* const places = room + 16;
-    __m256i remainders[4] = {};
+AVX2 void read_numbers(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code,
+                       BucketNumbers& numbers) {
+    __m256i remainders[4] = {}, most = _mm256_setzero_si256();
     const unsigned unary = code.m > 1 ? read_remainders(data, start, count, code, remainders) : start;
-    // A sound run ends sooner, as no bucket number is over 63. This keeps the places within 16 bits.
-    if (!find_ones(data, nbytes < 1400 ? nbytes : 1400, unary, count, places)) return 0;
-    places[-1] = -1;
-
-    const __m256i m = _mm256_set1_epi16(code.m), cap = _mm256_set1_epi16(255), lanes = load(LANE_NUMBERS);
-    auto multiples = [&](unsigned i) __attribute__((target("avx2"))) {  // of m, by the zeros between two ones
-        const __m256i steps = _mm256_min_epu16(_mm256_sub_epi16(load(places + i), load(places + i - 1)), cap);
-        return _mm256_sub_epi16(_mm256_mullo_epi16(steps, m), m);
-    };
-    __m256i most = _mm256_setzero_si256();
-    for (unsigned i = 0; i < count; i += 32) {
-        const __m256i wholes = _mm256_permute4x64_epi64(_mm256_packus_epi16(multiples(i), multiples(i + 16)), 0xD8);
-        const __m256i in_use = _mm256_cmpgt_epi8(_mm256_set1_epi8(std::min(count - i, 32u)), lanes);
-        const __m256i found = _mm256_adds_epu8(wholes, remainders[i / 32]) & in_use;
-        most = _mm256_max_epu8(most, found);
-        store(numbers + i, found);
+    numbers.end = read_unary_lengths(data, nbytes, unary, count, numbers.vectors);
+    for (unsigned i = 0; i < count && numbers.end; i += 32) {
+        // A quotient that is capped still gives no bucket, and its product with m stays in its byte.
+        const __m256i quotients = _mm256_subs_epu8(numbers.vectors[i / 32], _mm256_set1_epi8(1));
+        const __m256i capped = _mm256_min_epu8(quotients, _mm256_set1_epi8(code.m < 4 ? 64 : 63));
+        const __m256i wholes = _mm256_mullo_epi16(capped, _mm256_set1_epi16(code.m));
+        numbers.vectors[i / 32] = _mm256_add_epi8(wholes, remainders[i / 32]) & first_bytes(count - i);
+        most = _mm256_max_epu8(most, numbers.vectors[i / 32]);
     }
     __m128i half = _mm_max_epu8(_mm256_castsi256_si128(most), _mm256_extracti128_si256(most, 1));
     half = _mm_max_epu8(half, _mm_srli_si128(half, 8));
     half = _mm_max_epu8(half, _mm_srli_epi64(half, 32));
     half = _mm_max_epu8(half, _mm_srli_epi64(half, 16));
-    highest = uint8_t(_mm_cvtsi128_si32(_mm_max_epu8(half, _mm_srli_epi64(half, 8))));
-    return unary + places[count - 1] + 1;
+    numbers.highest = uint8_t(_mm_cvtsi128_si32(_mm_max_epu8(half, _mm_srli_epi64(half, 8))));
 }
 
-// Adds up the values, of which PER_LOAD at a time fit in the 57 bits that a load gives.
-template <unsigned PER_LOAD>
-AVX2 Decoded sum_values(const uint8_t* data, unsigned at, unsigned end, unsigned count, const uint8_t* numbers,
-                        const Buckets& buckets, uint32_t low, uint32_t* out) {
-    const uint64_t before = uint64_t(low) - 1;
-    uint64_t id = before;
-    size_t i = 0;
-    auto take = [&](uint64_t& word) __attribute__((target("bmi2"))) {
-        const unsigned width = buckets.widths[numbers[i]];
-        id += buckets.firsts[numbers[i]] + _bzhi_u64(word, width) + 1;
-        word >>= width;
-        at += width;
-        out[i++] = id;
-    };
-    while (i + PER_LOAD <= count && at <= end) {
-        uint64_t word = bits_from(data, at);
-#pragma GCC unroll 8
-        for (unsigned step = 0; step < PER_LOAD; step++) take(word);
+// Looks 32 numbers below 32 up in a table of bytes. A shuffle gives 0 for an index whose top bit is set.
+AVX2 __m256i look_up(const uint8_t* table, __m256i numbers) {
+    const __m256i early = _mm256_add_epi8(numbers, _mm256_set1_epi8(0x70));
+    const __m256i late = _mm256_sub_epi8(numbers, _mm256_set1_epi8(16));
+    return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(table)), early) |
+           _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(table + 16)), late);
+}
+
+// Each value plus one in 16 bits, and 0 past `count`. Each half of a vector cuts 16 offsets out of 16 bytes.
+// Gives up unless the numbers are below 32 and the offsets narrow, as they are in nearly all of a long list.
+AVX2 Decoded read_narrow_gaps(const uint8_t* data, size_t nbytes, unsigned count, const BucketNumbers& numbers,
+                              const Buckets& buckets, uint16_t* gaps) {
+    if (!numbers.end || numbers.highest >= 32 || buckets.widths[numbers.highest] > 8) return {0, 0};
+    const __m256i zero = _mm256_setzero_si256();
+    const __m256i raises = _mm256_set1_epi64x(0x0102040810204080);  // to bit 7, from where an offset starts
+    const __m256i masks = _mm256_setr_epi64x(0x7F3F1F0F07030100, 0xFF, 0x7F3F1F0F07030100, 0xFF);
+    __m256i total = zero;
+    unsigned at = numbers.end;
+    for (unsigned i = 0; i < count; i += 32) {
+        const __m256i in_use = first_bytes(count - i), bucket = numbers.vectors[i / 32];
+        const __m256i widths = look_up(buckets.widths, bucket) & in_use, ends = running_sums_8(widths);
+        const unsigned early_bits = _mm256_extract_epi8(ends, 15), late_bits = _mm256_extract_epi8(ends, 31);
+        const unsigned halfway = at + early_bits;
+        if (std::max(early_bits, late_bits) > 120 || halfway + late_bits > 8 * nbytes) return {0, 0};
+
+        const __m256i bytes = load_halves(data + at / 8, data + halfway / 8);
+        const __m256i shifts = _mm256_set_m128i(_mm_set1_epi8(halfway % 8), _mm_set1_epi8(at % 8));
+        const __m256i starts = _mm256_add_epi8(_mm256_sub_epi8(ends, widths), shifts);
+        const __m256i places = _mm256_srli_epi16(starts, 3) & _mm256_set1_epi8(15);
+        const __m256i first = _mm256_shuffle_epi8(bytes, places);
+        const __m256i second = _mm256_shuffle_epi8(bytes, _mm256_add_epi8(places, _mm256_set1_epi8(1)));
+        const __m256i raise = _mm256_shuffle_epi8(raises, starts), mask = _mm256_shuffle_epi8(masks, widths);
+        const __m256i low = look_up(buckets.low_bytes, bucket) & in_use;
+        const __m256i high = look_up(buckets.high_bytes, bucket) & in_use;
+
+        const __m256i early =
+            _mm256_mullo_epi16(_mm256_unpacklo_epi8(first, second), _mm256_unpacklo_epi8(raise, zero));
+        const __m256i late = _mm256_mullo_epi16(_mm256_unpackhi_epi8(first, second), _mm256_unpackhi_epi8(raise, zero));
+        const __m256i early_gaps = _mm256_add_epi16(_mm256_srli_epi16(early, 7) & _mm256_unpacklo_epi8(mask, zero),
+                                                    _mm256_unpacklo_epi8(low, high));
+        const __m256i late_gaps = _mm256_add_epi16(_mm256_srli_epi16(late, 7) & _mm256_unpackhi_epi8(mask, zero),
+                                                   _mm256_unpackhi_epi8(low, high));
+        store_unpacked(gaps + i, early_gaps, late_gaps);
+        const __m256i pairs = _mm256_add_epi16(early_gaps, late_gaps);
+        total = _mm256_add_epi32(total, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+        at = halfway + late_bits;
     }
-    if (at > end) return {0, 0};
-    for (uint64_t word = bits_from(data, at); i < count;) take(word);
-    return {at <= end ? at : 0, id - before};
+    const uint64_t halves = sum_of_words(total);
+    return {at, uint32_t(halves) + (halves >> 32)};
 }
 
-AVX2 Decoded decode_buckets(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, const Shape* shape,
-                            unsigned scale, GolombCode code, uint32_t low, uint32_t* out) {
-    alignas(32) uint8_t numbers[128];
-    unsigned highest = 0;
-    const unsigned at = read_bucket_numbers(data, nbytes, start, count, code, numbers, highest);
-    if (!at || highest >= BUCKETS) return {0, 0};
-    Buckets buckets;
-    lay_out_buckets(*shape, scale, highest + 1, &buckets);
-    const unsigned widest = buckets.widths[highest], end = 8 * std::min<size_t>(nbytes, 1 << 16);
-    if (widest <= 7) return sum_values<8>(data, at, end, count, numbers, buckets, low, out);
-    if (widest <= 14) return sum_values<4>(data, at, end, count, numbers, buckets, low, out);
-    return sum_values<2>(data, at, end, count, numbers, buckets, low, out);
+// No gap is over 2^13, and not all of eight are so large, so their sum fits in 16 bits.
+AVX2 void sum_narrow_gaps(const uint16_t* gaps, unsigned count, uint32_t low, uint32_t* out) {
+    __m256i before = _mm256_set1_epi32(low - 1);
+    for (unsigned i = 0; i < count; i += 16) {
+        const __m256i sums = running_sums_16(load_halves(gaps + i, gaps + i + 8));
+        const __m128i halves[2] = {_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1)};
+        for (unsigned half = 0; half < 2; half++) {
+            store(out + i + 8 * half, _mm256_add_epi32(before, _mm256_cvtepu16_epi32(halves[half])));
+            const __m128i total = _mm_shuffle_epi8(halves[half], _mm_set1_epi32(0x80800F0E));
+            before = _mm256_add_epi32(before, _mm256_set_m128i(total, total));
+        }
+    }
+}
+
+// Adds up values of any width, of which PER_LOAD at a time fit in the 57 bits that a load gives.
+template <unsigned PER_LOAD>
+AVX2 Decoded sum_wide_values(const uint8_t* data, size_t nbytes, unsigned count, const BucketNumbers& numbers,
+                             const Buckets& buckets, uint32_t low, uint32_t* out) {
+    const uint8_t* const bucket = (const uint8_t*)numbers.vectors;
+    const uint64_t before = uint64_t(low) - 1;
+    uint64_t id = before, word = 0;
+    size_t i = 0, at = numbers.end;
+    while (i < count) {
+        word = bits_from(data, at);
+#pragma GCC unroll 4
+        for (unsigned step = 0; step < PER_LOAD && i < count; step++, i++) {
+            const unsigned width = buckets.widths[bucket[i]];
+            out[i] = id += buckets.firsts[bucket[i]] + _bzhi_u64(word, width) + 1;
+            word >>= width;
+            at += width;
+        }
+        if (at > 8 * nbytes) return {0, 0};
+    }
+    return {at, id - before};
+}
+
+AVX2 Decoded decode_values(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code,
+                           const Buckets& buckets, uint32_t low, uint32_t* out) {
+    BucketNumbers numbers;
+    alignas(32) uint16_t gaps[128];
+    read_numbers(data, nbytes, start, count, code, numbers);
+    if (!numbers.end || numbers.highest >= BUCKETS) return {0, 0};
+    if (const Decoded narrow = read_narrow_gaps(data, nbytes, count, numbers, buckets, gaps); narrow.end) {
+        sum_narrow_gaps(gaps, count, low, out);
+        return narrow;
+    }
+    return buckets.widths[numbers.highest] <= 14 ? sum_wide_values<4>(data, nbytes, count, numbers, buckets, low, out)
+                                                 : sum_wide_values<2>(data, nbytes, count, numbers, buckets, low, out);
 }
 
 __attribute__((flatten)) AVX2 Decoded decode_buckets_avx2(const uint8_t* data, size_t nbytes, unsigned start,
-                                                          unsigned count, const Shape* shape, unsigned scale,
-                                                          GolombCode code, uint32_t low, uint32_t* out) {
-    // A full block has 127 values: the skip table has its last id.
-    return count == 127 ? decode_buckets(data, nbytes, start, 127, shape, scale, code, low, out)
-                        : decode_buckets(data, nbytes, start, count, shape, scale, code, low, out);
+                                                          unsigned count, GolombCode code, const Buckets* buckets,
+                                                          uint32_t low, uint32_t* out) {
+    // A full block has 127 values, as the skip table has its last id. A known count unrolls every loop.
+    return count == 127 ? decode_values(data, nbytes, start, 127, code, *buckets, low, out)
+                        : decode_values(data, nbytes, start, count, code, *buckets, low, out);
+}
+
+__attribute__((flatten)) AVX2 Decoded bucket_gaps_avx2(const uint8_t* data, size_t nbytes, unsigned start,
+                                                       GolombCode code, const Buckets* buckets, uint16_t* gaps) {
+    BucketNumbers numbers;
+    read_numbers(data, nbytes, start, 127, code, numbers);
+    return read_narrow_gaps(data, nbytes, 127, numbers, *buckets, gaps);
 }
 
 #else
 #define decode_buckets_avx2 nullptr
+#define bucket_gaps_avx2 nullptr
 #endif

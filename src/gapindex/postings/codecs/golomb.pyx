@@ -1,6 +1,6 @@
 """The default codec: Golomb codewords, regrouped into three runs so that they decode in vectors (docs/format.md)."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint16_t
 
 from gapindex.native.byte_tables cimport BYTE_TABLES
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
@@ -13,7 +13,9 @@ cdef extern from "gapindex/postings/codecs/golomb_avx2.h" nogil:
     Decoded decode_golomb_avx2(
         const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
     )
+    bint golomb_gaps_avx2(const uint8_t* data, size_t nbytes, GolombCode code, unsigned span, uint16_t* gaps)
 
+cdef bint (*decode_gaps)(const uint8_t*, size_t, GolombCode, unsigned, uint16_t*) noexcept nogil
 # The quickest decoder. It may give up on a sound block, which the portable one then takes.
 cdef Decoded (*decode_quickly)(
     const uint8_t*, size_t, unsigned, unsigned, GolombCode, uint32_t, uint32_t*
@@ -156,12 +158,17 @@ cdef const uint8_t* block_bitmap(const Block* block, const Parameters* given, ui
     return block.data if given.golomb.m == 1 and has_size_of_bitmap(block) else NULL
 
 
+cdef bint block_gaps(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil:
+    return decode_gaps != NULL and decode_gaps(block.data, block.nbytes, given.golomb, block.high - block.low, gaps)
+
+
 cdef void choose_kernels(unsigned capabilities) noexcept:
-    global decode_quickly
+    global decode_quickly, decode_gaps
     decode_quickly = decode_portable
+    decode_gaps = NULL
     if capabilities & HAS_AVX2:
-        decode_quickly = decode_golomb_avx2
+        decode_quickly, decode_gaps = decode_golomb_avx2, golomb_gaps_avx2
 
 
 register_kernels(choose_kernels)
-GOLOMB_CODEC = BlockCodec(encode_block, decode_block, block_bitmap, NULL)
+GOLOMB_CODEC = BlockCodec(encode_block, decode_block, block_bitmap, block_gaps, NULL)

@@ -1,113 +1,14 @@
 // The vector twin of decode_portable in golomb.pyx.
 #pragma once
-#include <cstddef>
-#include <cstring>
-
-#include "gapindex/native/byte_tables.h"
-#include "gapindex/native/cpu.h"
-#include "gapindex/postings/codecs/golomb_code.h"
+#include "gapindex/postings/codecs/golomb_runs_avx2.h"
 
 #if GAPINDEX_AVX2
-
-AVX2 __m128i load_half(const void* at) { return _mm_loadu_si128((const __m128i*)at); }
-AVX2 __m256i load_halves(const void* low, const void* high) {
-    return _mm256_set_m128i(load_half(high), load_half(low));
-}
-AVX2 __m256i load(const void* at) { return _mm256_loadu_si256((const __m256i*)at); }
-AVX2 void store(void* at, __m256i lanes) { _mm256_storeu_si256((__m256i*)at, lanes); }
-
-AVX2 uint64_t bits_from(const uint8_t* data, unsigned position) {
-    uint64_t word;
-    std::memcpy(&word, data + position / 8, 8);
-    return word >> position % 8;
-}
-
-// Gives each bit a byte of its own: 0 or 1.
-AVX2 __m256i bytes_of_bits(uint32_t bits) {
-    const __m256i own_byte = _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
-    const __m256i bytes = _mm256_shuffle_epi8(_mm256_set1_epi32(bits), own_byte);
-    return _mm256_min_epu8(bytes & _mm256_set1_epi64x(0x8040201008040201), _mm256_set1_epi8(1));
-}
-
-// Deals the next tail bits out to those of 32 bytes that are long, and moves `tail_at` past the first `count` bytes'.
-AVX2 __m256i deal_tails(const uint8_t* data, unsigned& tail_at, __m256i is_long, unsigned count) {
-    const uint32_t mask = _bzhi_u32(_mm256_movemask_epi8(is_long), count);
-    const uint64_t tails = bits_from(data, tail_at);
-    tail_at += _mm_popcnt_u32(mask);
-    // A shuffle stays within its half of the vector, so each half gets its own tails, and ranks its own bytes.
-    const uint32_t by_half = uint16_t(tails) | tails >> _mm_popcnt_u32(uint16_t(mask)) << 16;
-    __m256i longs = _mm256_add_epi8(is_long, _mm256_slli_epi64(is_long, 8));
-    longs = _mm256_add_epi8(longs, _mm256_slli_epi64(longs, 16));
-    longs = _mm256_add_epi8(longs, _mm256_slli_epi64(longs, 32));
-    const __m256i eighth_byte = _mm256_setr_epi64x(-1, 0x0707070707070707, -1, 0x0707070707070707);
-    longs = _mm256_add_epi8(longs, _mm256_shuffle_epi8(longs, eighth_byte));
-    return _mm256_shuffle_epi8(bytes_of_bits(by_half), _mm256_sub_epi8(is_long, longs)) & is_long;
-}
-
-// Running sums of 16-bit lanes, on top of `carry`, which then takes their total.
-AVX2 __m256i running_sums_16(__m256i sums, __m256i& carry) {
-    const __m256i fourth_lane = _mm256_setr_epi64x(-1, 0x0706070607060706, -1, 0x0706070607060706);
-    sums = _mm256_add_epi16(sums, _mm256_slli_epi64(sums, 16));
-    sums = _mm256_add_epi16(sums, _mm256_slli_epi64(sums, 32));
-    sums = _mm256_add_epi16(sums, _mm256_shuffle_epi8(sums, fourth_lane));
-    const __m256i totals = _mm256_shuffle_epi8(sums, _mm256_set1_epi16(0x0F0E));
-    const __m256i before = _mm256_add_epi16(carry, _mm256_permute2x128_si256(totals, totals, 0x08));
-    carry = _mm256_permute4x64_epi64(_mm256_add_epi16(before, totals), 0xFF);
-    return _mm256_add_epi16(sums, before);
-}
-
-// How to unpack 16 heads, by the bit they start at and their width. A 16-bit lane picks the two bytes that hold its
-// head, and a multiplication raises the head to the top of the lane.
-struct HeadTables {
-    alignas(32) uint16_t pick[8][8][16], raise[8][8][16];
-
-    constexpr HeadTables() : pick(), raise() {
-        for (unsigned start = 0; start < 8; start++)
-            for (unsigned width = 0; width < 8; width++)
-                for (unsigned lane = 0, at = start; lane < 16; lane++, at += width) {
-                    pick[start][width][lane] = at / 8 | (at / 8 + 1) << 8;
-                    raise[start][width][lane] = 1 << (16 - width - at % 8);
-                }
-    }
-};
-
-static constexpr HeadTables HEAD_TABLES;
-
-AVX2 __m256i unpack_16(const uint8_t* data, unsigned start, unsigned width) {
-    const __m256i bytes = _mm256_broadcastsi128_si256(load_half(data));
-    const __m256i lanes = _mm256_shuffle_epi8(bytes, load(HEAD_TABLES.pick[start][width]));
-    const __m256i raised = _mm256_mullo_epi16(lanes, load(HEAD_TABLES.raise[start][width]));
-    return _mm256_mulhi_epu16(raised, _mm256_set1_epi16(1 << width));
-}
-
-// The remainders as bytes, 32 to a vector. Returns where the tails end.
-AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, __m256i* remainders) {
-    const unsigned vectors = (count + 31) / 32;
-    __m256i heads[4];
-    for (unsigned i = 0; i < vectors; i++) {
-        const __m256i early = unpack_16(data + 4 * i * code.width, start, code.width);
-        const __m256i late = unpack_16(data + (4 * i + 2) * code.width, start, code.width);
-        heads[i] = _mm256_permute4x64_epi64(_mm256_packus_epi16(early, late), 0xD8);
-    }
-    unsigned tail_at = start + count * code.width;
-    if (!code.cutoff) {  // m is a power of two: every head is long, so the tails need no dealing
-        for (unsigned i = 0; i < vectors; i++)
-            remainders[i] = _mm256_add_epi8(heads[i], heads[i]) | bytes_of_bits(bits_from(data, tail_at + 32 * i));
-        return tail_at + count;
-    }
-    const __m256i highest_short = _mm256_set1_epi8(code.cutoff - 1), cutoff = _mm256_set1_epi8(code.cutoff);
-#pragma GCC unroll 4
-    for (unsigned i = 0; i < vectors; i++) {
-        const __m256i tails = deal_tails(data, tail_at, _mm256_cmpgt_epi8(heads[i], highest_short), count - 32 * i);
-        remainders[i] = _mm256_add_epi8(_mm256_add_epi8(heads[i], _mm256_subs_epu8(heads[i], cutoff)), tails);
-    }
-    return tail_at;
-}
 
 // Running sums of `remainder + 1 - m`, for m <= 256. Returns where the tails end.
 // Each stage covers the whole block before the next begins, so the processor overlaps the four vectors' long chains.
 AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, int16_t* sums) {
-    __m256i remainders[4], carry = _mm256_setzero_si256();
+    __m256i remainders[4];
+    __m128i carry = _mm_setzero_si128();
     const unsigned tails_end = read_remainders(data, start, count, code, remainders);
     const __m256i step = _mm256_set1_epi16(1 - code.m);
 #pragma GCC unroll 4
@@ -117,8 +18,7 @@ AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigne
         const __m256i second = running_sums_16(_mm256_add_epi16(pairs, _mm256_add_epi16(step, step)), carry);
         const __m256i first = _mm256_sub_epi16(second, _mm256_add_epi16(_mm256_srli_epi16(remainders[i], 8), step));
         const __m256i low = _mm256_unpacklo_epi16(first, second), high = _mm256_unpackhi_epi16(first, second);
-        store(sums + 32 * i, _mm256_permute2x128_si256(low, high, 0x20));
-        store(sums + 32 * i + 16, _mm256_permute2x128_si256(low, high, 0x31));
+        store_unpacked((uint16_t*)sums + 32 * i, low, high);
     }
     return tails_end;
 }
@@ -182,10 +82,11 @@ AVX2 void join_narrow(const uint16_t* places, const int16_t* sums, unsigned coun
                       uint32_t* out) {
     const __m256i weights = _mm256_set1_epi32(1 << 16 | m);
     for (unsigned i = 0; i < count; i += 16) {
-        const __m256i left = _mm256_permute4x64_epi64(load(places + i), 0xD8);
-        const __m256i right = _mm256_permute4x64_epi64(load(sums + i), 0xD8);
-        store(out + i, _mm256_add_epi32(_mm256_madd_epi16(_mm256_unpacklo_epi16(left, right), weights), first));
-        store(out + i + 8, _mm256_add_epi32(_mm256_madd_epi16(_mm256_unpackhi_epi16(left, right), weights), first));
+        const __m256i left = load(places + i), right = load_halves(sums + i, sums + i + 8);
+        const __m256i low = _mm256_madd_epi16(_mm256_unpacklo_epi16(left, right), weights);
+        const __m256i high = _mm256_madd_epi16(_mm256_unpackhi_epi16(left, right), weights);
+        store_halves(out + i, out + i + 8, _mm256_add_epi32(low, first));
+        store_halves(out + i + 4, out + i + 12, _mm256_add_epi32(high, first));
     }
 }
 
@@ -232,6 +133,25 @@ __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, si
                         : decode_runs(data, nbytes, start, count, code, low, out);
 }
 
+// A full block's gaps, which spares the running sums. Says whether it is a block of this span, and 2 <= m <= 127.
+__attribute__((flatten)) AVX2 int golomb_gaps_avx2(const uint8_t* data, size_t nbytes, GolombCode code, unsigned span,
+                                                   uint16_t* gaps) {
+    if (code.m - 2 > 125 || 128 * (code.width + 1) > 8 * nbytes) return false;
+    __m256i remainders[4], lengths[4], total = _mm256_setzero_si256();
+    const unsigned unary = read_remainders(data, 0, 128, code, remainders);
+    const unsigned end = read_unary_lengths(data, nbytes, unary, 128, lengths);
+    if ((end + 7) / 8 != nbytes) return false;
+    const __m256i weights = _mm256_set1_epi16(code.m << 8 | 1), step = _mm256_set1_epi16(1 - code.m);
+    for (unsigned i = 0; i < 4; i++) {
+        const __m256i low = _mm256_maddubs_epi16(_mm256_unpacklo_epi8(remainders[i], lengths[i]), weights);
+        const __m256i high = _mm256_maddubs_epi16(_mm256_unpackhi_epi8(remainders[i], lengths[i]), weights);
+        store_unpacked(gaps + 32 * i, _mm256_add_epi16(low, step), _mm256_add_epi16(high, step));
+        total = _mm256_add_epi64(total, sums_of_8_bytes(remainders[i]));
+    }
+    return (end - unary - 128) * code.m + sum_of_words(total) + 128 == span;
+}
+
 #else
+#define golomb_gaps_avx2 nullptr
 #define decode_golomb_avx2 nullptr
 #endif

@@ -7,7 +7,7 @@ from gapindex.postings.codecs.block_codec cimport BlockCodec
 from gapindex.postings.cursor cimport EncodedList, ListEntry
 from gapindex.postings.details cimport DetailList
 from gapindex.store.mapped_file cimport MappedFile
-from gapindex.store.parquet_pages.page_encodings cimport Strings
+from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts
 from gapindex.store.parquet_pages.page_reader cimport PageReader
 
 
@@ -21,7 +21,7 @@ cdef class Extents:
 
 
 cdef class TermBlock(Cached):
-    cdef Strings strings
+    cdef OwnedTexts strings
     cdef Texts terms
     cdef vector[uint64_t] keys
     cdef vector[uint32_t] df

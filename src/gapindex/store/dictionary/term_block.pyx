@@ -130,7 +130,7 @@ cdef class TermBlock(Cached):
 
     def text(self):
         """The terms' starts and bytes."""
-        cdef Strings copy
+        cdef OwnedTexts copy
         copy.starts.copy_from(self.strings.starts)
         copy.text.copy_from(self.strings.text)
         return take_offsets(copy.starts), take_bytes(copy.text)

@@ -3,7 +3,7 @@
 import json
 
 from gapindex.store import layout
-from gapindex.store.dictionary.list_files import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES
+from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES
 
 cimport cython
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from gapindex.postings.encoder import Encoded
 from gapindex.postings.options import Codec
-from gapindex.store.dictionary.list_files import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES, ListFile
+from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES, ListFile
 from gapindex.store.durable import Seal
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableWriter

@@ -9,7 +9,7 @@ cdef enum:
     PADDING = 16  # readable bytes that must follow a page
 
 
-cdef struct Strings:
+cdef struct OwnedTexts:
     vector[uint8_t] text
     vector[int64_t] starts  # one more than there are strings
 
@@ -19,8 +19,8 @@ cdef int read_plain(ByteReader* page, size_t count, size_t first, size_t end, ve
 cdef int read_indices(
     ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
 ) except -1 nogil
-cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, Strings* out) except -1 nogil
+cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, OwnedTexts* out) except -1 nogil
 
 
-cdef inline Texts texts_in(Strings* strings) noexcept nogil:
+cdef inline Texts texts_in(OwnedTexts* strings) noexcept nogil:
     return Texts(strings.starts.data(), strings.text.data(), strings.starts.size() - 1)

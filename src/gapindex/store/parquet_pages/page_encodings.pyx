@@ -77,7 +77,7 @@ cdef inline void copy_forwards(uint8_t* to, const uint8_t* source, size_t size) 
         memcpy(to, source, size)
 
 
-cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, Strings* out) except -1 nogil:
+cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, OwnedTexts* out) except -1 nogil:
     """Each string is a prefix of the one before it, and a suffix of its own."""
     cdef vector[uint32_t] prefixes, suffixes
     cdef uint64_t size = 0, total = 0, stored = 0, unwanted = 0

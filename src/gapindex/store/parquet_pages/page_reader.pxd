@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from gapindex.native.vectors cimport vector
 from gapindex.store.mapped_file cimport MappedFile
-from gapindex.store.parquet_pages.page_encodings cimport Strings
+from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts
 from gapindex.store.parquet_pages.thrift cimport ByteReader
 
 
@@ -45,4 +45,4 @@ cdef class PageReader:
     cdef Page page_at(self, size_t column, uint64_t row) except *
     # Each appends the rows [first, end). None of them may be null.
     cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1
-    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, Strings* out) except -1
+    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1

@@ -217,7 +217,7 @@ cdef class PageReader:
             first = page.first_row + last
         return 0
 
-    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, Strings* out) except -1:
+    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1:
         cdef vector[uint8_t] buffer
         cdef ByteReader reader
         cdef Page page
@@ -239,7 +239,7 @@ cdef class PageReader:
         return take_offsets(values)
 
     def strings(self, str name not None, uint64_t first, uint64_t end):
-        cdef Strings strings
+        cdef OwnedTexts strings
         self.read_strings(self.column(name), first, end, &strings)
         cdef Texts texts = texts_in(&strings)
         return [as_bytes(text_at(&texts, i)) for i in range(texts.count)]
