@@ -64,7 +64,7 @@ def test_the_dictionary_is_plain_parquet(path):
     assert {row["term"]: row["df"] for row in rows} == {term: len(ids) for term, ids in inverted(TEXTS).items()}
     assert all(row["m"] == codes.optimal_m(row["df"] / len(TEXTS)) for row in rows)
     assert sum(row["nbytes"] for row in rows) + 32 == (segment / "postings.bin").stat().st_size
-    assert pq.read_table(segment / "documents.parquet")["name"].to_pylist() == [str(row) for row in range(len(TEXTS))]
+    assert pq.read_table(segment / "documents.parquet")["id"].to_pylist() == list(range(len(TEXTS)))
 
 
 @pytest.mark.usefixtures("small_batches")

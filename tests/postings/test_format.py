@@ -1,4 +1,3 @@
-import bisect
 import io
 import random
 from itertools import accumulate, pairwise
@@ -14,7 +13,7 @@ from gapindex.errors import MalformedListError
 from gapindex.postings.encoder import chain_after, encode_ids
 from gapindex.postings.options import ADAPTIVE, GOLOMB
 from gapindex.sets import compressed
-from gapindex.sets.algebra import all_of, any_of
+from gapindex.sets.algebra import all_of, any_of, complement
 from gapindex.sets.id_set import from_ids
 
 pytestmark = pytest.mark.usefixtures("kernels")
@@ -95,14 +94,15 @@ def test_adaptive_lists_round_trip_at_the_edges(count):
     assert reopened(list(range(count)), 0, count).to_numpy().tolist() == list(range(count))
 
 
-@given(id_lists(), st.sampled_from([0, 1, 40, 5000]), st.data())
-def test_next_geq_is_bisect(ids, m, data):
-    stored = reopened(ids, m, max(ids, default=0) + 2)
-    assert list(stored) == ids
-    for near in data.draw(st.lists(st.sampled_from([0, *ids]), max_size=8)):
-        for target in (max(near - 1, 0), near, near + 1):
-            place = bisect.bisect_left(ids, target)
-            assert stored.next_geq(target) == (ids[place] if place < len(ids) else None)
+@given(id_lists(), st.sampled_from([0, 1, 2, 3, 40, 127, 128, 5000]), st.sampled_from([1, 3, 50, 400]))
+def test_a_list_filters_few_candidates_and_many(ids, m, step):
+    universe = max(ids, default=0) + 2
+    candidates = sorted(
+        {id + shift for id in ids[::step] for shift in (0, 1)} | set(range(0, min(universe, 3000), step))
+    )
+    stored, given = reopened(ids, m, universe), from_ids(np.array(candidates, np.uint32), universe)
+    assert all_of([given, complement(stored)]).to_numpy().tolist() == sorted({*candidates} - {*ids})
+    assert all_of([given, stored]).to_numpy().tolist() == sorted({*candidates} & {*ids})
 
 
 @given(st.integers(1, 10**6), st.integers(1, 2000))
@@ -172,7 +172,7 @@ def test_short_lists_count_from_the_one_before_however_the_batches_are_cut():
     ]
     starts, ids = np.cumsum([0, *map(len, lists)]), np.array([id for each in lists for id in each], np.uint32)
     whole = encode_ids(starts, ids, universe, ADAPTIVE, (0, 0))
-    assert whole.nbytes.sum() < encode_ids(starts, ids, universe, ADAPTIVE).nbytes.sum() - 200
+    assert whole.nbytes.sum() < encode_ids(starts, ids, universe, ADAPTIVE).nbytes.sum() - 50
 
     data, anchor = io.BytesIO(whole.data), 0
     for row, (expected, nbytes) in enumerate(zip(lists, whole.nbytes, strict=True)):

@@ -12,6 +12,7 @@ import click
 import pyarrow as pa
 
 from gapindex.cli.output import counted, json_option, print_lines, visible
+from gapindex.cli.size_wording import readable_codes, readable_parts, verdict
 from gapindex.cli.table_output import print_json_rows, print_table
 from gapindex.errors import GapindexError, IndexNotFoundError
 from gapindex.report.comparison import By, Comparison, table_of
@@ -70,7 +71,7 @@ def compare(
     _check_targets(sources, output, picture)
 
     if snapshot is not None and sizes:
-        _write([_parts(snapshot)], form, output)
+        _write([readable_parts(split_bytes(snapshot)) if form == "table" else _parts(snapshot)], form, output)
         return
     comparison = _compare_files(sources, universe, by) if snapshot is None else compare_index(snapshot, by)
     summary = (
@@ -86,7 +87,13 @@ def compare(
     elif by == "df":
         _write([f"{summary}; payload bits per posting", _side_by_side(comparison.by_df())], form, output)
     else:
-        _write([summary, comparison.overall(), *([] if snapshot is None else [_parts(snapshot)])], form, output)
+        overall = comparison.overall().to_pylist()
+        sections = [
+            verdict(overall, None if snapshot is None else snapshot.settings.codec),
+            summary,
+            readable_codes(overall),
+        ]
+        _write([*sections, *([] if snapshot is None else [readable_parts(split_bytes(snapshot))])], form, output)
 
 
 def _format(form: str | None, as_json: bool, output: Path | None) -> str:

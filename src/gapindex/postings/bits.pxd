@@ -1,9 +1,10 @@
 # Bit streams, least significant bit first.
 
 from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy
 
 from gapindex.native.vectors cimport vector
-from gapindex.native.words cimport load_word, low_bits, store_word
+from gapindex.native.words cimport load_word, store_word
 
 
 cdef enum:
@@ -40,8 +41,8 @@ cdef inline uint64_t bits_written(const BitWriter* out) noexcept nogil:
 
 
 cdef inline int begin(BitWriter* out, uint64_t most_bits, BitAppender* appender) except -1 nogil:
-    if out.size + most_bits // 8 + 16 > out.data.size():
-        out.data.resize(2 * out.size + most_bits // 8 + 64)
+    if out.size + most_bits // 8 + 32 > out.data.size():
+        out.data.resize_uninitialized(2 * out.size + most_bits // 8 + 64)
     appender[0] = BitAppender(out.data.data() + out.size, out.pending, out.fill)
     return 0
 
@@ -61,13 +62,6 @@ cdef inline void write(BitAppender* appender, uint64_t value, unsigned width) no
     appender.fill += width
 
 
-cdef inline void write_unary(BitAppender* appender, uint64_t zeros) noexcept nogil:
-    while zeros > 55:
-        write(appender, 0, 55)
-        zeros -= 55
-    write(appender, <uint64_t>1 << zeros, zeros + 1)
-
-
 cdef inline void finish(BitWriter* out, BitAppender* appender) noexcept nogil:
     flush(appender)
     out.size, out.pending, out.fill = appender.at - out.data.data(), appender.pending, appender.fill
@@ -81,17 +75,13 @@ cdef inline int put(BitWriter* out, uint64_t value, unsigned width) except -1 no
     return 0
 
 
-cdef inline int put_stream(BitWriter* out, BitWriter* other) except -1 nogil:
-    cdef uint64_t done = 0, total = bits_written(other)
-    cdef const uint8_t* data = other.data.data()
-    cdef unsigned width
+cdef inline int put_bytes(BitWriter* out, BitWriter* other) except -1 nogil:
+    """Both must end on a byte."""
     cdef BitAppender appender
-    begin(out, total, &appender)
-    while done < total:
-        width = min(<uint64_t>56, total - done)
-        write(&appender, load_word(data + done // 8) & low_bits(width), width)
-        done += 56
-    finish(out, &appender)
+    begin(out, 8 * other.size, &appender)
+    if other.size:
+        memcpy(appender.at, other.data.data(), other.size)
+    out.size += other.size
     return 0
 
 

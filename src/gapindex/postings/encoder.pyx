@@ -5,7 +5,7 @@ from libc.string cimport memset
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
-from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_stream, restart
+from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
 from gapindex.postings.codecs.adaptive cimport choose_pivot
 from gapindex.postings.codecs.block_codec cimport ADAPTIVE, CHAIN_ROWS, GOLOMB, Block, to_gaps
 from gapindex.postings.codecs.golomb cimport golomb_code, put_golomb
@@ -39,7 +39,7 @@ cdef class ListWriter:
                 put(&self.out, self.ends[block], end_bits)
             pad_to_byte(&self.out)
         self.skip_bytes.push_back(self.out.size - start)
-        put_stream(&self.out, &self.blocks)
+        put_bytes(&self.out, &self.blocks)
         self.m.push_back(m)
         self.nbytes.push_back(self.out.size - start)
         self.payload_bits.push_back(bits_written(&self.blocks) - self.padding)

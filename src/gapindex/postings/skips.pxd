@@ -62,20 +62,23 @@ cdef inline BlockBytes block_at(const Skips* skips, size_t block) noexcept nogil
     return block_from(skips, block, end_of(skips, block - 1) if block else 0)
 
 
+cdef inline size_t search_skips(const Skips* skips, size_t block, size_t beyond, uint32_t target) noexcept nogil:
+    """The first block in [block, beyond) that ends at `target` or later, or else `beyond`."""
+    cdef size_t half, count = beyond - block
+    while count > 1:
+        half = count // 2
+        block += half * (last_id(skips, block + half - 1) < target)
+        count -= half
+    return block + (count > 0 and last_id(skips, block) < target)
+
+
 cdef inline size_t gallop(const Skips* skips, size_t block, uint32_t target) noexcept nogil:
     """The first block from `block` on that may hold an id of `target` or more; block_count where there is none."""
     if skips.block_count == 1:
         return block
-    cdef size_t step = 1, middle, beyond = block
+    cdef size_t step = 1, beyond = block
     while beyond < skips.block_count and last_id(skips, beyond) < target:
         block = beyond + 1
         beyond += step
-        step *= 2
-    beyond = min(beyond, skips.block_count)
-    while block < beyond:
-        middle = (block + beyond) // 2
-        if last_id(skips, middle) < target:
-            block = middle + 1
-        else:
-            beyond = middle
-    return block
+        step *= 4
+    return search_skips(skips, block, min(beyond, skips.block_count), target)

@@ -13,13 +13,11 @@ from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport AND, NOT, OR, PHRASE, PREFIX, TERM, Node, Planner, spell
 from gapindex.sets.algebra cimport all_of, any_of, complement
 from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet, materialize, to_array
+from gapindex.sets.id_set cimport BRIEF, IdSet, materialize, to_array
 from gapindex.sets.phrase cimport phrase_set
 from gapindex.store.dictionary.finder cimport Finder
 from gapindex.store.live_documents cimport LiveDocuments
 
-# Work that costs less keeps the GIL: among threads, handing it over and back would take longer than the work.
-cdef uint64_t BRIEF = 8192
 cdef size_t MANY_TERMS = 16
 
 

@@ -15,6 +15,7 @@ cdef struct Gaps:
     unsigned count
     uint64_t before  # the last id of the block before; 0 for the first block
     uint64_t last
+    uint64_t span  # of ids that it could have: up to its last, or the universe for a list of one block
     unsigned low_width  # the list's parameter, for the codes that split a value into low and high bits
 
 
@@ -85,6 +86,14 @@ cdef uint64_t elias_fano_bits(const Gaps* block) noexcept nogil:
     return block.count * (block.low_width + 1) + (block.last >> block.low_width) - (block.before >> block.low_width)
 
 
+cdef uint64_t partitioned_elias_fano_bits(const Gaps* block) noexcept nogil:
+    """The cheapest of Elias-Fano with the block's own width, a bitmap, and nothing for a run."""
+    cdef unsigned low_width = bit_length(block.span // block.count) - 1
+    if block.span == block.count:
+        return 0
+    return min(block.span, block.count * (low_width + 1) + ((block.span - 1) >> low_width))
+
+
 cdef BlockBits block_bits_of(str code) except NULL:
     if code == "uint32":
         return uint32_bits
@@ -102,6 +111,8 @@ cdef BlockBits block_bits_of(str code) except NULL:
         return rice_bits
     if code == "elias_fano":
         return elias_fano_bits
+    if code == "partitioned_elias_fano":
+        return partitioned_elias_fano_bits
     raise ValueError(f"there is no baseline called {code!r}")
 
 
@@ -129,6 +140,7 @@ def block_sizes(
                 block.count = min(<int64_t>BLOCK, starts[i + 1] - at)
                 block.last = ids[at + block.count - 1]
                 to_gaps(&ids[at], block.count, block.before + (at > starts[i]), block.values)
+                block.span = block.last + 1 - block.before - (at > starts[i]) if count > BLOCK else universe
                 bits = block_bits(&block)
                 list_bits += bits
                 list_bytes += (bits + 7) // 8
@@ -167,3 +179,32 @@ def interpolative_bits(const int64_t[::1] starts, const uint32_t[::1] ids, uint6
             bits.push_back(interpolative_length(first + starts[i], starts[i + 1] - starts[i], 0, universe))
             count_work(15 * (starts[i + 1] - starts[i]))
     return take_offsets(bits)
+
+
+cdef uint64_t roaring_size(const uint32_t* ids, size_t count) noexcept nogil:
+    """In the portable format, with each container of 65,536 ids a run container where that is the smallest."""
+    cdef uint64_t runs, plain_bytes, nbytes = 0, containers = 0
+    cdef size_t first, at = 0
+    cdef bint has_runs = False
+    while at < count:
+        first, runs, at = at, 1, at + 1
+        while at < count and ids[at] >> 16 == ids[first] >> 16:
+            runs += ids[at] != ids[at - 1] + 1
+            at += 1
+        plain_bytes = min(2 * (at - first), <size_t>8192)
+        has_runs |= 2 + 4 * runs < plain_bytes
+        nbytes, containers = nbytes + min(2 + 4 * runs, plain_bytes), containers + 1
+    if has_runs:
+        return nbytes + 4 + (containers + 7) // 8 + containers * (8 if containers >= 4 else 4)
+    return nbytes + 8 + 8 * containers
+
+
+def roaring_bytes(const int64_t[::1] starts, const uint32_t[::1] ids):
+    cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
+    cdef vector[int64_t] nbytes
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(starts.shape[0] - 1):
+            nbytes.push_back(roaring_size(first + starts[i], starts[i + 1] - starts[i]))
+            count_work(2 * (starts[i + 1] - starts[i]))
+    return take_offsets(nbytes)

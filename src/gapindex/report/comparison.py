@@ -19,7 +19,8 @@ By = Literal["df", "term"] | None
 
 _BANDS = MAX_UNIVERSE.bit_length() + 1  # a list's band is the bit length of its df
 _CODE = [("code", pa.string()), ("payload_bits", pa.int64()), ("bits_per_posting", pa.float64())]
-_OVERALL = pa.schema(_CODE + [(f"{part}_bytes", pa.int64()) for part in ("padding", "skip", "dictionary", "total")])
+_BYTES = [(f"{part}_bytes", pa.int64()) for part in ("padding", "skip", "dictionary", "total")]
+_OVERALL = pa.schema([*_CODE, *_BYTES, ("of_varint", pa.float64())])
 _BY_DF = pa.schema([(name, pa.int64()) for name in ("min_df", "max_df", "lists", "postings")] + _CODE)
 _BY_TERM = pa.schema(
     [("term", pa.string()), ("df", pa.int64())]
@@ -88,7 +89,8 @@ class Comparison:
             padding_bytes = whole_bytes(round(payload) + int(padding)) - payload_bytes + self._overhead.slack
             beside = padding_bytes, int(skips), self._overhead.dictionary
             rows.append((*_rate(code, payload, self.postings), *beside, payload_bytes + sum(beside)))
-        return table_of(rows, _OVERALL)
+        varint_bytes = rows[CODES.index("varint")][-1]
+        return table_of([(*row, row[-1] / varint_bytes if varint_bytes else 1.0) for row in rows], _OVERALL)
 
     def by_df(self) -> pa.Table:
         rows = []

@@ -11,7 +11,8 @@ from gapindex.postings.batch import ListBatch
 from gapindex.postings.batch_streams import in_batches
 from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
-from gapindex.sets.posting_list import PostingList, checked_ids
+from gapindex.sets.id_checks import checked_ids
+from gapindex.sets.posting_list import PostingList
 from gapindex.support import arrays
 from gapindex.support.arguments import as_bounded
 

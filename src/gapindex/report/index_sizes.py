@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
-from gapindex.report.measuring import whole_bytes
+from gapindex.report.measuring import last_id_bits, whole_bytes
 from gapindex.sets.compressed import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary.terms_file import DictionaryWriter
@@ -51,7 +51,11 @@ def split_bytes(snapshot: Snapshot) -> dict[str, int]:
         for block, first, end in row_ranges(segment.dictionary, "docs"):
             with blaming_lists(segment.dictionary):
                 _, bits, skip_bytes = block.decode_ids(first, end)
-            payload_bits, skips = payload_bits + bits, skips + skip_bytes
+            moved = last_id_bits(
+                block.counts()[first:end].astype("int64"), segment.entry.documents, snapshot.settings.codec
+            )
+            payload_bits += bits + int(moved.sum())
+            skips += skip_bytes - int(((moved + 7) // 8).sum())
     payload = whole_bytes(payload_bits)
     parts = {"payload": payload, "padding": -payload - skips, "skips": skips}
     for start, part in _PARTS.items():

@@ -11,12 +11,22 @@ from gapindex.codes import optimal_k
 from gapindex.postings.batch import ListBatch
 from gapindex.postings.encoder import encode_ids
 from gapindex.postings.options import CODEC_IDS, Codec
-from gapindex.report.baselines import block_sizes, interpolative_bits
+from gapindex.report.baselines import block_sizes, interpolative_bits, roaring_bytes
 from gapindex.store.list_writer import Chain
 from gapindex.support.arrays import Offsets
 
 _WITHOUT_PARAMETER = ("uint32", "varint", "group_varint", "stream_vbyte", "bit_packing", "gamma", "delta")
-CODES = (*_WITHOUT_PARAMETER, "rice", "golomb", "elias_fano", "interpolative", "adaptive", "bound")
+CODES = (
+    *_WITHOUT_PARAMETER,
+    "rice",
+    "golomb",
+    "elias_fano",
+    "interpolative",
+    "adaptive",
+    "bound",
+    "roaring",
+    "partitioned_elias_fano",
+)
 
 
 class Sizes(NamedTuple):
@@ -47,12 +57,23 @@ def measure(lists: ListBatch, universe: int, chain: Chain | None = None) -> dict
         # These two take a list whole. Having no blocks of their own, they are charged for Golomb's.
         "interpolative": golomb._replace(payload_bits=interpolative_bits(lists.starts, lists.ids, universe)),
         "bound": golomb._replace(payload_bits=for_each(lambda df: _log2_choose(universe, df)).astype(np.float64)),
+        # Its format has a directory of its own, which counts as payload.
+        "roaring": Sizes(8 * roaring_bytes(lists.starts, lists.ids), *np.zeros((2, len(lists)), np.int64)),
+        "partitioned_elias_fano": in_blocks("partitioned_elias_fano"),
     }
 
 
 def as_stored(lists: ListBatch, universe: int, codec: Codec, chain: Chain | None = None) -> Sizes:
     encoded = encode_ids(lists.starts, lists.ids, universe, CODEC_IDS[codec], chain)
-    return _split(encoded.payload_bits, encoded.nbytes, encoded.skip_bytes)
+    moved = last_id_bits(lists.df, universe, codec)
+    return _split(encoded.payload_bits + moved, encoded.nbytes, encoded.skip_bytes - (moved + 7) // 8)
+
+
+def last_id_bits(df: Offsets, universe: int, codec: Codec) -> Offsets:
+    """The adaptive codec leaves a long list's blocks' last ids to the skip table. Their bits there count as payload."""
+    if codec == "golomb":
+        return np.zeros(len(df), np.int64)
+    return np.where(df > 128, (df + 127) // 128 * (universe - 1).bit_length(), 0)
 
 
 def _split(payload_bits: Offsets, nbytes: Offsets, skip_bytes: Offsets) -> Sizes:

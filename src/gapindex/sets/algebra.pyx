@@ -7,7 +7,8 @@ from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport vector
 from gapindex.native.words cimport bit_length, low_bits
 from gapindex.postings.bits cimport BLOCK
-from gapindex.sets.filtering cimport Words, merge_runs, filter_by_array
+from gapindex.sets.array_merge cimport merge_runs
+from gapindex.sets.filtering cimport Words, filter_by_array
 from gapindex.sets.id_set cimport words_for
 
 # Merging costs a step an id at each level of the tournament. A bitmap costs about as much for this many of its bits.
@@ -106,7 +107,7 @@ cdef class AnyOf(Union):
 
 
 cpdef IdSet any_of(list parts):
-    """There must be one part at least."""
+    """There must be one part at least. The last has the universe, which no other's may exceed."""
     if len(parts) == 1:
         return parts[0]
     cdef AnyOf either = AnyOf.__new__(AnyOf)

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.native.vectors cimport vector
 from gapindex.postings.cursor cimport EncodedList
@@ -11,4 +11,5 @@ cdef class CompressedSet(IdSet):
 
 
 cdef CompressedSet compressed_set(const EncodedList* ids, owner)
+cpdef CompressedSet from_bytes(bytes data, uint64_t count, int codec_id, uint32_t m, uint64_t universe)
 cdef IdSet compressed_union(vector[EncodedList]& lists, uint64_t universe, owner)

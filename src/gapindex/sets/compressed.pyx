@@ -1,6 +1,6 @@
 """Compressed lists as sets: each decodes only the blocks that the question lands in."""
 
-from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.stdint cimport uint8_t, uint16_t
 
 from gapindex.native.bitmaps cimport copy_bits, set_bits
 from gapindex.native.words cimport prefetch
@@ -8,18 +8,13 @@ from gapindex.postings.bits cimport BLOCK, SLACK, SPILL
 from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block, is_narrow
 from gapindex.postings.codecs.registry cimport codec_of
 from gapindex.postings.cursor cimport (
-    Cursor,
     ListEntry,
-    decode_block,
     decode_list,
     decode_opened,
     fill_up,
     malformed,
     open_block,
     open_list,
-    rank_in_block,
-    rewind,
-    seek,
 )
 from gapindex.postings.skips cimport gallop
 from gapindex.sets.algebra cimport Union
@@ -124,48 +119,19 @@ cdef class CompressedSet(IdSet):
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         return filter_by_list(&self.ids, candidates, wanted)
 
-    def widened(self, uint64_t universe):
-        """The same ids as a set in a universe that is no smaller."""
-        return compressed_set_in(&self.ids, max(universe, self.universe), self.owner)
 
-    def next_geq(self, uint32_t target):
-        cdef Cursor cursor
-        rewind(&cursor, &self.ids)
-        return cursor.ids[rank_in_block(cursor.ids, target)] if seek(&cursor, target) else None
-
-    def __iter__(self):
-        cdef uint32_t decoded[BLOCK + SPILL]
-        cdef size_t block
-        cdef int i
-        for block in range(self.ids.skips.block_count):
-            for i in range(decode_block(&self.ids, block, decoded)):
-                yield decoded[i]
-
-    def verify(self):
-        """Decode every block, in constant memory."""
-        cdef uint32_t decoded[BLOCK + SPILL]
-        cdef size_t block
-        with nogil:
-            for block in range(self.ids.skips.block_count):
-                decode_block(&self.ids, block, decoded)
-
-
-cdef CompressedSet compressed_set_in(const EncodedList* ids, uint64_t universe, owner):
+cdef CompressedSet compressed_set(const EncodedList* ids, owner):
     cdef CompressedSet one = CompressedSet.__new__(CompressedSet)
     one.ids, one.owner = ids[0], owner
-    one.universe, one.bound, one.exact, one.cost = universe, ids.count, True, ids.count
-    one.dense = ids.skips.block_count > 1 and 8 * ids.count > 3 * universe  # its blocks are bitmaps, then
+    one.universe, one.bound, one.exact, one.cost = ids.universe, ids.count, True, ids.count
+    one.dense = ids.skips.block_count > 1 and 8 * ids.count > 3 * ids.universe  # its blocks are bitmaps, then
     return one
 
 
-cdef CompressedSet compressed_set(const EncodedList* ids, owner):
-    return compressed_set_in(ids, ids.universe, owner)
-
-
-def from_bytes(bytes data not None, uint64_t count, int codec_id, uint32_t m, uint64_t universe):
+cpdef CompressedSet from_bytes(bytes data, uint64_t count, int codec_id, uint32_t m, uint64_t universe):
     """Open a list whose bytes end in SLACK_BYTES."""
     cdef EncodedList ids
-    if len(data) < SLACK:
+    if data is None or len(data) < SLACK:
         malformed()
     cdef ListEntry entry = ListEntry(<const uint8_t*><const char*>data, len(data) - SLACK, count, m, 0)
     open_list(&ids, entry, codec_of(codec_id), universe)

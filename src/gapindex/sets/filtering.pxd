@@ -37,7 +37,6 @@ cdef size_t filter_by_block_bitmap(
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil
 cdef void finish_filtering(Ids& candidates, size_t done, uint32_t* kept, bint wanted) noexcept nogil
 cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil
-cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil
 
 
 cdef inline size_t gallop_ids(const uint32_t* ids, size_t count, uint64_t high) noexcept nogil:

@@ -1,10 +1,9 @@
-"""The inner loops of set operations on arrays of ids."""
+"""The inner loops that keep those of an array of candidates that are in a set, or those that are not."""
 
-from libc.string cimport memcpy, memmove, memset
+from libc.string cimport memmove, memset
 from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
-from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.cursor cimport rank_in_block
 
@@ -132,40 +131,6 @@ cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) no
         ids[kept] = candidate
         kept += <bint>(words[candidate >> 6] >> (candidate & 63) & 1) == wanted
     candidates.truncate(kept)
-
-
-cdef size_t unite(const uint32_t* ids, size_t left, size_t middle, size_t end, uint32_t* out) noexcept nogil:
-    cdef size_t right = middle, count = 0
-    cdef uint32_t a, b
-    while left < middle and right < end:
-        a, b = ids[left], ids[right]
-        out[count] = min(a, b)
-        count += 1
-        left += a <= b
-        right += b <= a
-    if right < end:
-        left, middle = right, end
-    if left < middle:
-        memcpy(out + count, ids + left, 4 * (middle - left))
-    return count + middle - left
-
-
-cdef int merge_runs(Ids& ids, vector[size_t]& ends) except -1 nogil:
-    """Make one ascending run, without repeats, of the runs that end at `ends`."""
-    cdef Ids merged
-    cdef size_t pair, start, middle, end, count
-    while ends.size() > 1:
-        merged.resize(ids.size())
-        start = count = 0
-        for pair in range((ends.size() + 1) // 2):
-            middle, end = ends[2 * pair], ends[min(2 * pair + 1, ends.size() - 1)]
-            count += unite(ids.data(), start, middle, end, merged.data() + count)
-            start, ends[pair] = end, count
-        ends.resize((ends.size() + 1) // 2)
-        merged.resize(count)
-        ids.swap(merged)
-        count_work(3 * count)
-    return 0
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:

@@ -3,6 +3,10 @@ from libc.stdint cimport uint64_t
 from gapindex.sets.filtering cimport Ids, Words
 
 
+cdef enum:
+    BRIEF = 8192  # work that costs less keeps the GIL: among threads, handing it over and back would take longer
+
+
 cdef class IdSet:
     # A set of ids below `universe`, worked out when it is asked. It never changes, so threads may share it, and no
     # method needs the GIL. Any may raise MalformedListError, MemoryError or an interrupt; the arguments are then junk.
@@ -37,6 +41,7 @@ cdef class MaterializedSet(IdSet):
 
 
 cpdef MaterializedSet empty_set(uint64_t universe)
+cdef MaterializedSet array_set(Ids& ids, uint64_t universe)
 cpdef MaterializedSet materialize(IdSet source)
 cdef object to_array(Ids& ids)
 

@@ -110,6 +110,14 @@ cpdef MaterializedSet empty_set(uint64_t universe):
     return materialized
 
 
+cdef MaterializedSet array_set(Ids& ids, uint64_t universe):
+    """Takes the ids over, and keeps them as an array however many they are."""
+    cdef MaterializedSet array = empty_set(universe)
+    array.ids.swap(ids)
+    array.bound = array.cost = array.ids.size()
+    return array
+
+
 cpdef MaterializedSet materialize(IdSet source):
     """Work a set out once, into whichever of an array and a bitmap is the smaller."""
     cdef MaterializedSet materialized = empty_set(source.universe)

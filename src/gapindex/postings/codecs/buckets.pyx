@@ -5,7 +5,7 @@ of real lists, whose spike at 1 and heavy tail no one Golomb code does. The numb
 offset's place, so no value waits for the length of the one before.
 """
 
-from libc.stdint cimport int8_t, int16_t
+from libc.stdint cimport int16_t
 from libc.string cimport memset
 
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
@@ -38,20 +38,20 @@ cdef extern from "gapindex/postings/codecs/buckets_avx2.h" nogil:
 
 cdef enum:
     SHAPE_BITS = 6
-    BINS = 256
+    BINS = 240
 
 
-cdef struct Lengths:
-    # For estimating a shape's size from a histogram: a value in bins[j] or above takes steps[j] bits more.
-    uint8_t bins[65]
-    int8_t steps[64]
+cdef struct Binned:
+    # What each shape makes of the values of one bin.
+    uint16_t lengths[64]  # of the middle one's codeword
+    uint8_t numbers[64]  # the lowest one's bucket
 
 
 # Both tables are filled as scales and shapes turn up. The pages of the others take no memory.
 cdef Buckets LAYOUTS[SCALES][64]
 cdef uint8_t HAS_LAYOUT[SCALES][64]
-cdef Lengths LENGTHS[SCALES][64]
-cdef uint8_t HAS_LENGTHS[SCALES]
+cdef Binned BINNED[SCALES][BINS]
+cdef uint8_t HAS_BINNED[SCALES]
 
 cdef Decoded (*decode_values)(
     const uint8_t*, size_t, unsigned, unsigned, GolombCode, const Buckets*, uint32_t, uint32_t*
@@ -76,65 +76,77 @@ cdef inline unsigned shape_bits(unsigned count) noexcept nogil:
     return min(<unsigned>SHAPE_BITS, bit_length(count))
 
 
-cdef inline unsigned bin_of(uint64_t value) noexcept nogil:
-    """Exact below 16, and then eight bins to a doubling. No 32-bit value is in the last."""
+cdef inline unsigned bin_of(uint32_t value) noexcept nogil:
+    """Exact below 16, and then eight bins to a doubling."""
     cdef unsigned shift = bit_length(value | 8) - 4
-    return min(<uint64_t>BINS - 1, 8 * shift + (value >> shift))
+    return 8 * shift + (value >> shift)
 
 
-cdef void tabulate_lengths(unsigned scale) noexcept with gil:
-    cdef Buckets buckets
+cdef inline unsigned bucket_of(const Buckets* buckets, uint64_t value, unsigned number) noexcept nogil:
+    """Given one that is no higher."""
+    while number + 1 < BUCKETS and buckets.firsts[number + 1] <= value:
+        number += 1
+    return number
+
+
+cdef void tabulate_bins(unsigned scale) noexcept with gil:
+    cdef const Buckets* buckets
     cdef GolombCode code
-    cdef Lengths* lengths
-    cdef unsigned shape, j, length, before
-    if HAS_LENGTHS[scale]:
+    cdef uint64_t lowest
+    cdef unsigned shape, bin, shift, middle, number
+    if HAS_BINNED[scale]:
         return
     for shape in range(SHAPES):
-        lay_out_buckets(SHAPE_TABLE[shape], scale, &buckets)
-        code, lengths, before = golomb_code(SHAPE_TABLE[shape].m), &LENGTHS[scale][shape], 0
-        for j in range(BUCKETS):
-            length = j // code.m + 1 + code.width + (j % code.m >= code.cutoff) + buckets.widths[j]
-            lengths.bins[j], lengths.steps[j] = bin_of(buckets.firsts[j]), length - before
-            before = length
-        lengths.bins[BUCKETS] = BINS - 1
-    publish(&HAS_LENGTHS[scale])
+        buckets, code, number = layout_of(scale, shape), golomb_code(SHAPE_TABLE[shape].m), 0
+        for bin in range(min(<unsigned>BINS, 4 * scale + 64)):  # no value is over 256 times the mean
+            shift = max(bin // 8, <unsigned>1) - 1
+            lowest = <uint64_t>(bin - 8 * shift) << shift
+            number = BINNED[scale][bin].numbers[shape] = bucket_of(buckets, lowest, number)
+            middle = bucket_of(buckets, lowest + (<uint64_t>1 << shift) // 2, number)
+            BINNED[scale][bin].lengths[shape] = (
+                middle // code.m + 1 + code.width + (middle % code.m >= code.cutoff) + buckets.widths[middle]
+            )
+    publish(&HAS_BINNED[scale])
 
 
-cdef unsigned best_shape(const uint32_t* values, unsigned count, unsigned scale) noexcept nogil:
-    cdef uint8_t at_least[BINS]  # how many values are in each bin or above
-    cdef const Lengths* lengths
-    cdef unsigned i, shape, top = 0, best = 0
-    cdef int bits, fewest = 1 << 30
-    if not is_published(&HAS_LENGTHS[scale]):
-        tabulate_lengths(scale)
-    memset(at_least, 0, BINS)
+cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binned) noexcept nogil:
+    """By a histogram of the values, which is close enough, and costs all the shapes at once."""
+    cdef uint8_t histogram[BINS]
+    cdef uint8_t occupied[BLOCK + 1]
+    cdef uint16_t bits[64]
+    cdef uint16_t weight
+    cdef unsigned i, shape, distinct = 0, best = <unsigned>-1
+    memset(histogram, 0, BINS)
+    memset(bits, 0, sizeof(bits))
     for i in range(count):
-        at_least[bin_of(values[i])] += 1
-        top = max(top, bin_of(values[i]))
-    for i in reversed(range(top)):
-        at_least[i] += at_least[i + 1]
+        occupied[distinct] = bins[i]
+        distinct += not histogram[bins[i]]
+        histogram[bins[i]] += 1
+    for i in range(distinct):
+        weight = histogram[occupied[i]]
+        for shape in range(SHAPES):
+            bits[shape] += weight * binned[occupied[i]].lengths[shape]
     for shape in range(1 << shape_bits(count)):
-        lengths, bits, i = &LENGTHS[scale][shape], 0, 0
-        while lengths.bins[i] <= top:
-            bits += at_least[lengths.bins[i]] * lengths.steps[i]
-            i += 1
-        if bits < fewest:
-            best, fewest = shape, bits
-    return best
+        best = min(best, <unsigned>bits[shape] << SHAPE_BITS | shape)
+    return best & (SHAPES - 1)
 
 
 cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, unsigned scale) except -1 nogil:
     """Append 1 to BLOCK values. The scale is that of a span that holds them all, so every shape has their buckets."""
     cdef uint32_t numbers[BLOCK]
+    cdef uint8_t bins[BLOCK]
     cdef BitAppender appender
-    cdef unsigned i, step = BUCKETS // 2, shape = best_shape(values, count, scale)
+    cdef unsigned i, number
+    if not is_published(&HAS_BINNED[scale]):
+        tabulate_bins(scale)
+    for i in range(count):
+        bins[i] = bin_of(values[i])
+    cdef unsigned shape = best_shape(bins, count, BINNED[scale])
     cdef const Buckets* buckets = layout_of(scale, shape)
     for i in range(count):
-        numbers[i] = 0
-    while step:  # binary searches, side by side
-        for i in range(count):
-            numbers[i] += step * (buckets.firsts[numbers[i] + step] <= values[i])
-        step //= 2
+        number = BINNED[scale][bins[i]].numbers[shape]
+        number += buckets.firsts[min(number + 1, <unsigned>BUCKETS - 1)] <= values[i]  # most bins span two at most
+        numbers[i] = bucket_of(buckets, values[i], min(number, <unsigned>BUCKETS - 1))
     put(out, shape, shape_bits(count))
     put_golomb(out, numbers, count, golomb_code(SHAPE_TABLE[shape].m))
     begin(out, 32 * count, &appender)

@@ -1,11 +1,12 @@
 """The default codec: Golomb codewords, regrouped into three runs so that they decode in vectors (docs/format.md)."""
 
 from libc.stdint cimport int64_t, uint16_t
+from libc.string cimport memset
 
 from gapindex.native.byte_tables cimport BYTE_TABLES
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
-from gapindex.native.words cimport count_ones, low_bits, trailing_zeros
-from gapindex.postings.bits cimport BLOCK, BitAppender, begin, bits_at, finish, write, write_unary
+from gapindex.native.words cimport count_ones, low_bits, store_word, trailing_zeros
+from gapindex.postings.bits cimport BLOCK, BitAppender, begin, bits_at, finish, flush, write
 from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, Parameters, has_size_of_bitmap, to_gaps
 
 
@@ -15,6 +16,18 @@ cdef extern from "gapindex/postings/codecs/golomb_avx2.h" nogil:
     )
     bint golomb_gaps_avx2(const uint8_t* data, size_t nbytes, GolombCode code, unsigned span, uint16_t* gaps)
 
+
+cdef extern from "gapindex/postings/codecs/golomb_split_avx2.h" nogil:
+    struct GolombRuns:
+        uint64_t[64] head_pairs
+        uint32_t[128] quotients
+        uint64_t[3] tails
+        unsigned tail_count
+        uint64_t zeros
+
+    void split_values_avx2(const uint32_t* values, unsigned count, GolombCode code, GolombRuns* runs)
+
+cdef void (*split_values)(const uint32_t*, unsigned, GolombCode, GolombRuns*) noexcept nogil
 cdef bint (*decode_gaps)(const uint8_t*, size_t, GolombCode, unsigned, uint16_t*) noexcept nogil
 # The quickest decoder. It may give up on a sound block, which the portable one then takes.
 cdef Decoded (*decode_quickly)(
@@ -22,29 +35,58 @@ cdef Decoded (*decode_quickly)(
 ) noexcept nogil
 
 
-cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
-    cdef uint32_t quotients[BLOCK]
-    cdef uint8_t tails[BLOCK]
-    cdef unsigned i, is_long, long_count = 0
-    cdef uint64_t remainder, zeros = 0
+cdef void split_portable(const uint32_t* values, unsigned count, GolombCode code, GolombRuns* runs) noexcept nogil:
+    cdef uint64_t remainder, is_long, pair = 0, place = 0
+    cdef uint32_t quotient
+    cdef unsigned i
     cdef double inverse = 1.0 / code.m
+    runs.tails[0] = runs.tails[1] = runs.tails[2] = runs.tail_count = 0
+    for i in range(count):
+        quotient = <uint32_t>((values[i] + 0.5) * inverse)  # exact: the half outweighs any rounding
+        remainder = values[i] - quotient * code.m
+        is_long = remainder >= code.cutoff
+        remainder += -is_long & code.cutoff
+        pair = (pair if i & 1 else 0) | remainder >> is_long << (code.width if i & 1 else 0)
+        runs.head_pairs[i // 2], runs.quotients[i] = pair, quotient
+        runs.tails[runs.tail_count >> 6] |= (remainder & is_long) << (runs.tail_count & 63)
+        runs.tail_count += is_long
+        place += quotient
+    runs.zeros = place
+
+
+cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
+    """Append 1 to BLOCK values."""
+    cdef GolombRuns runs
     cdef BitAppender appender
-    for i in range(count):
-        quotients[i] = <uint32_t>((values[i] + 0.5) * inverse)  # exact: the half outweighs any rounding
-        zeros += quotients[i]
-    begin(out, zeros + count * (code.width + 2), &appender)
-    if code.m > 1:
+    cdef uint64_t word, place, before
+    cdef unsigned i, done
+    if code.m <= 1 << 28 and count >= 8:
+        split_values(values, count, code, &runs)
+    else:
+        split_portable(values, count, code, &runs)
+    begin(out, runs.zeros + count * (code.width + 2), &appender)
+    if code.width > 28:
         for i in range(count):
-            remainder = values[i] - quotients[i] * code.m
-            is_long = remainder >= code.cutoff
-            remainder += -is_long & code.cutoff
-            write(&appender, remainder >> is_long, code.width)
-            tails[long_count] = remainder & 1
-            long_count += is_long
-        for i in range(long_count):
-            write(&appender, tails[i], 1)
+            write(&appender, runs.head_pairs[i // 2] >> code.width * (i & 1) & low_bits(code.width), code.width)
+    elif code.width:
+        for i in range(count // 2):
+            write(&appender, runs.head_pairs[i], 2 * code.width)
+        if count & 1:
+            write(&appender, runs.head_pairs[count // 2], code.width)
+    for done in range(0, runs.tail_count, 32):
+        write(&appender, <uint32_t>(runs.tails[done >> 6] >> (done & 32)), min(<unsigned>32, runs.tail_count - done))
+
+    # The unary run is zeros with ones set in it. The word in hand is stored again after each.
+    flush(&appender)
+    memset(appender.at + 8, 0, (appender.fill + runs.zeros + count) // 64 * 8 + 8)
+    word, place, before = appender.pending, <uint64_t>appender.fill - 1, 0
     for i in range(count):
-        write_unary(&appender, quotients[i])
+        place += <uint64_t>runs.quotients[i] + 1
+        word = (word & -<uint64_t>(place >> 6 == before)) | <uint64_t>1 << (place & 63)
+        before = place >> 6
+        store_word(appender.at + 8 * before, word)
+    appender.at += (place + 1) >> 3
+    appender.pending, appender.fill = appender.at[0], (place + 1) & 7
     finish(out, &appender)
     return 0
 
@@ -163,11 +205,11 @@ cdef bint block_gaps(const Block* block, const Parameters* given, uint16_t* gaps
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:
-    global decode_quickly, decode_gaps
-    decode_quickly = decode_portable
+    global decode_quickly, decode_gaps, split_values
+    decode_quickly, split_values = decode_portable, split_portable
     decode_gaps = NULL
     if capabilities & HAS_AVX2:
-        decode_quickly, decode_gaps = decode_golomb_avx2, golomb_gaps_avx2
+        decode_quickly, decode_gaps, split_values = decode_golomb_avx2, golomb_gaps_avx2, split_values_avx2
 
 
 register_kernels(choose_kernels)

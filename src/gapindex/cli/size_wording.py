@@ -1,0 +1,60 @@
+"""The size comparison for people: its answer as a sentence, and sizes in units."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from gapindex.postings.options import Codec
+from gapindex.report.comparison import table_of
+
+Row = dict[str, Any]
+
+_WORTH_SAYING = 0.1  # of the size, for the adaptive codec to save
+
+
+def in_units(nbytes: int) -> str:
+    """Three digits, in powers of 1,000."""
+    size = float(nbytes)
+    for unit in ("B", "kB", "MB", "GB", "TB"):  # noqa: B007
+        if size < 999.5:
+            break
+        size /= 1000
+    return f"{size:.{0 if unit == 'B' or size >= 99.95 else 1 if size >= 9.995 else 2}f} {unit}"
+
+
+def verdict(rows: list[Row], codec: Codec | None) -> str:
+    """`codec` is the index's, or None for lists of ids."""
+    by_code = {row["code"]: row for row in rows}
+    ours, varint = by_code[codec or "golomb"], by_code["varint"]
+    difference = f"{abs(1 - ours['of_varint']):.0%} {'smaller' if ours['of_varint'] <= 1 else 'larger'}"
+    sentence = (
+        f"{'The adaptive codec' if codec == 'adaptive' else 'Golomb'} takes {ours['bits_per_posting']:.2f} bits a "
+        f"posting and {in_units(ours['total_bytes'])} in all: {difference} than varint's {in_units(varint['total_bytes'])}."
+    )
+    saving = 1 - by_code["adaptive"]["total_bytes"] / ours["total_bytes"] if ours["total_bytes"] else 0
+    if saving > _WORTH_SAYING:
+        sentence += f" --codec adaptive would save {saving:.0%} of that."
+    return sentence
+
+
+def _aligned(cells: list[str], heading: str) -> list[str]:
+    return [cell.rjust(max(len(heading), *map(len, cells))) for cell in cells]
+
+
+def readable_codes(rows: list[Row]) -> pa.Table:
+    columns = {
+        "code": [row["code"] for row in rows],
+        "bits a posting": _aligned([f"{row['bits_per_posting']:.2f}" for row in rows], "bits a posting"),
+        "payload": _aligned([in_units((row["payload_bits"] + 7) // 8) for row in rows], "payload"),
+        "in all": _aligned([in_units(row["total_bytes"]) for row in rows], "in all"),
+        "of varint": _aligned([f"{row['of_varint']:.0%}" for row in rows], "of varint"),
+    }
+    return table_of(list(zip(*columns.values(), strict=True)), pa.schema([(name, pa.string()) for name in columns]))
+
+
+def readable_parts(sizes: dict[str, int]) -> pa.Table:
+    parts, total = {part: size for part, size in sizes.items() if size}, sum(sizes.values())
+    shown = _aligned([in_units(size) for size in (*parts.values(), total)], "size")
+    shares = _aligned([f"{size / total:.1%}" for size in (*parts.values(), total)], "share")
+    schema = pa.schema([(name, pa.string()) for name in ("part", "size", "share")])
+    return table_of(list(zip([*parts, "the folder"], shown, shares, strict=True)), schema)

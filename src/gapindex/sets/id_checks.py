@@ -1,0 +1,48 @@
+"""Users' ids, checked and brought into arrays."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapindex.postings.options import MAX_UNIVERSE
+from gapindex.support.arguments import as_unsigned
+from gapindex.support.arrays import Ids
+
+
+def checked_ids(values: Iterable[int], universe: int | None) -> tuple[Ids, int]:
+    """The ids as an array and their universe, once they are known to ascend and to lie inside it."""
+    ids = as_unsigned(values, np.uint32, "id")
+    if (out_of_order := ids[1:] <= ids[:-1]).any():
+        at = int(out_of_order.argmax()) + 1
+        fault = "repeats the one before it" if ids[at] == ids[at - 1] else f"is below the {ids[at - 1]} before it"
+        raise ValueError(f"id {ids[at]} at position {at} {fault}: ids must ascend (numpy.unique makes them)")
+    needed = int(ids[-1]) + 1 if len(ids) else 0
+    universe = needed if universe is None else operator.index(universe)
+    if not 0 <= universe <= MAX_UNIVERSE:
+        raise ValueError(f"the universe must be from 0 to 2**32, not {universe}")
+    if universe < needed:
+        at = int(np.searchsorted(ids, universe))
+        raise ValueError(f"id {ids[at]} at position {at} is outside the universe of {universe}")
+    return ids, universe
+
+
+def as_id(value: Any) -> int:
+    """The id that equals the value, as in a set of ints; -1 if none does."""
+    try:
+        whole = int(value)
+    except (TypeError, ValueError, OverflowError):
+        return -1
+    return whole if 0 <= whole < MAX_UNIVERSE and whole == value else -1
+
+
+def as_probes(values: Iterable[Any]) -> NDArray[np.int64]:
+    """`as_id` of each value, in the values' shape."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise TypeError(f"contains takes a sequence of integers, not {type(values).__name__}; for one, use `in`")
+    array = np.asarray(values) if hasattr(values, "__array__") else np.fromiter(values, object)
+    if array.dtype.kind not in "iu":
+        return np.fromiter(map(as_id, array.flat), np.int64, array.size).reshape(array.shape)
+    return np.where((array >= 0) & (array < MAX_UNIVERSE), array.astype(np.int64), -1)

@@ -1,0 +1,1 @@
+# Native callers only: see pair_operations.pxd.
