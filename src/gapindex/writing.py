@@ -56,6 +56,7 @@ def build(
     overwrite: bool = False,
     records: bool = False,
     text_field: str | Sequence[str] = "text",
+    fields: str | Sequence[str] = (),
     id_field: str | None = None,
     encoding: str | None = None,
     include: str | Sequence[str] = (),
@@ -93,6 +94,9 @@ def build(
         Read a folder's record files as records, and a single file or a pipe as records whatever its name.
     text_field : str or list of str
         The fields of a record to index.
+    fields : str or list of str
+        The fields to make searchable on their own, as in ``title:rice``, whether or not they are among `text_field`.
+        A file that is a document has the one field "path".
     id_field : str, optional
         The field that names a record. By default it is "id" if there is one, and else the row number is the name.
     encoding : str, optional
@@ -159,6 +163,7 @@ def build(
         {},
         records=records,
         text_field=text_field,
+        fields=fields,
         id_field=id_field,
         encoding=encoding,
         include=include,

@@ -15,6 +15,7 @@ class Read:
 
     names: list = field(default_factory=list)
     fields: list = field(default_factory=list)  # a tuple for each document
+    values: list = field(default_factory=list)  # for each document, a list for each of `fields`
     rows: list = field(default_factory=list)
     problems: list = field(default_factory=list)
     nbytes: int = 0
@@ -35,10 +36,15 @@ class Read:
     def add(self, batch):
         assert batch.documents.schema == DOCUMENTS
         batch.documents.validate(full=True)
-        assert all(len(column) == len(batch.documents) for column in batch.fields)
+        assert all(len(column) == len(batch.documents) for column in batch.texts)
         self.rows += batch.documents.to_pylist()
         self.names += [name and unescape(name) for name in batch.documents["name"].to_pylist()]
-        self.fields += zip(*map(texts_of, batch.fields), strict=True)
+        self.fields += zip(*map(texts_of, batch.texts), strict=True)
+        for column in batch.field_values:
+            column.validate(full=True)
+            assert (column.type, len(column)) == (pa.large_list(pa.large_string()), len(batch.documents))
+            assert column.null_count == column.values.null_count == 0
+        self.values += zip(*(column.to_pylist() for column in batch.field_values), strict=True)
         self.problems += batch.problems
         self.nbytes += batch.nbytes
         self.batches += 1

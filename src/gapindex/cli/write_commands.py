@@ -98,6 +98,13 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 @_corpus_and_index
 @overwrite_option
 @_records
+@click.option(
+    "--field",
+    "--fields",
+    "fields",
+    multiple=True,
+    help="A field to search on its own, as in title:rice. Repeat for several.",
+)
 @click.option("--include", multiple=True, metavar="PATTERN", help="Only the files that match, as in .gitignore.")
 @click.option("--exclude", multiple=True, metavar="PATTERN", help="Not the files that match.")
 @click.option("--hidden", is_flag=True, help="Read entries whose names start with a dot.")

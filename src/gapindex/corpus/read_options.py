@@ -1,6 +1,9 @@
 """The options that say how a corpus is read."""
 
+import re
 from dataclasses import dataclass
+
+_FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # what a query can spell before a colon
 
 
 @dataclass(frozen=True)
@@ -16,9 +19,10 @@ class ReadOptions:
     hidden: bool = False
     follow_links: bool = False
     max_document_bytes: int = 1 << 30
+    fields: tuple[str, ...] = ()  # searchable on their own
 
     def __post_init__(self) -> None:
-        for option in ("text_field", "include", "exclude"):
+        for option in ("text_field", "include", "exclude", "fields"):
             object.__setattr__(self, option, _strings(option, getattr(self, option)))
         for option in ("records", "hidden", "follow_links"):
             if not isinstance(getattr(self, option), bool):
@@ -28,6 +32,13 @@ class ReadOptions:
                 raise TypeError(f"{option} must be a str or None, not {getattr(self, option)!r}")
         if not self.text_field or len(set(self.text_field)) < len(self.text_field):
             raise ValueError(f"text_field must name at least one field, and each once, not {self.text_field!r}")
+        if len(set(self.fields)) < len(self.fields):
+            raise ValueError(f"`fields` must name each field once, not {self.fields!r}")
+        for name in self.fields:
+            if not _FIELD_NAME.fullmatch(name):
+                raise ValueError(
+                    f"a name in `fields` must not be empty or hold white space, quotes, brackets or a colon: {name!r}"
+                )
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "replace")  # codecs.lookup would accept "hex" and "zlib" too

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
+from gapindex.corpus.findings import Findings
+
 # One text field of every document in a batch: UTF-8 as an Arrow large_string array (null is empty) or as bytes.
 # A document that the user tokenised is a list of its tokens.
 TextColumn: TypeAlias = pa.Array | Sequence[bytes | list[str]]
@@ -38,9 +40,12 @@ class DocumentBatch:
     """Consecutive documents, a few megabytes of them. It may have none, and carry only problems or `nbytes`."""
 
     documents: pa.Table  # of DOCUMENTS
-    fields: Sequence[TextColumn]  # each with a text for every row of `documents`
+    texts: Sequence[TextColumn]  # each with a text for every row of `documents`
     problems: list[Problem] = field(default_factory=list)
     nbytes: int = 0  # this batch's part of Source.total_bytes()
+    # For each of ReadOptions.fields, a large_list<large_string> with a row a document. No value is null or empty.
+    field_values: Sequence[pa.LargeListArray] = ()
+    findings: Findings = field(default_factory=Findings)
 
 
 class Source(ABC):

@@ -9,6 +9,7 @@ from functools import partial
 import pyarrow as pa
 
 from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
+from gapindex.corpus.observed import Observed
 from gapindex.indexing.cluster import read_on
 from gapindex.indexing.inversion import Outcome, read_segment
 from gapindex.indexing.merging import merge_or_warn
@@ -25,9 +26,17 @@ def problem_table(found: list[Problem]) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=problems.SCHEMA)
 
 
-def read_checked(source: Source, config: WriterConfig, first_row: int, progress: Progress | None) -> Outcome:
-    """Read a corpus into one segment with no name twice, or into none if it has no documents."""
-    outcome = read_segment(source, config, first_row, progress)
+def read_checked(
+    source: Source, config: WriterConfig, first_row: int, progress: Progress | None, *, whole: bool = False
+) -> Outcome:
+    """Read a corpus into one segment with no name twice, or into none if it has no documents.
+
+    `whole` says that these are all the index's documents, so that some of them must have each field.
+    """
+    observed = Observed(source)
+    outcome = read_segment(observed, config, first_row, progress)
+    if whole:
+        observed.findings().refuse_unknown_fields(config.settings.reading.get("fields", ()))
     refuse_repeat(find_repeat_in(outcome.segments, config), source)
     return replace(outcome, segments=[entry for entry in outcome.segments if entry.documents])
 
@@ -64,7 +73,7 @@ def _read_here(
             source.total_bytes()  # before the walk begins, which can then use its listing
         source = _Peeked(source)
         config = for_token_lists(config) if source.is_tokenised else config
-    outcome = read_checked(source, config.for_drafts() if reorder else config, 0, progress)
+    outcome = read_checked(source, config.for_drafts() if reorder else config, 0, progress, whole=True)
     if reorder and outcome.segments:
         outcome.segments = [merge_or_warn(outcome.segments, config, reorder)]
     return config, outcome

@@ -12,6 +12,8 @@ from math import isqrt
 from typing import Any, TypeVar
 
 from gapindex.corpus import FileSource
+from gapindex.corpus.findings import Findings
+from gapindex.corpus.observed import Observed
 from gapindex.errors import GapindexError
 from gapindex.indexing.inversion import Outcome, read_segment
 from gapindex.indexing.merging import live_weight, merge_segments, warn_of_kept_order
@@ -56,9 +58,10 @@ def _peek_at_share(share: FileSource, config: WriterConfig) -> bool | None:
     return is_tokenised(read() for read in share.jobs())
 
 
-def _read_share(share: FileSource, config: WriterConfig) -> Outcome:
+def _read_share(share: FileSource, config: WriterConfig) -> tuple[Outcome, Findings]:
     _check_shared(config)
-    return read_segment(share, config, None)
+    observed = Observed(share)
+    return read_segment(observed, config, None), observed.findings()
 
 
 def _are_tokenised(executor: Executor, shares: list[FileSource], config: WriterConfig) -> bool:
@@ -86,12 +89,15 @@ def read_on(
     shares = source.split(min(isqrt(max(total, 1) * _SMALLEST_SHARE), _LARGEST_SHARE))
     if config.settings.text.kind == "builtin" and _are_tokenised(executor, shares, config):
         config = for_token_lists(config)
-    outcome = Outcome([])
-    for done, part in enumerate(_run(executor, _read_share, [(share, config.for_drafts()) for share in shares]), 1):
+    outcome, findings = Outcome([]), Findings()
+    parts = _run(executor, _read_share, [(share, config.for_drafts()) for share in shares])
+    for done, (part, found) in enumerate(parts, 1):
+        findings.extend(found)
         outcome.segments += [entry for entry in part.segments if entry.documents]
         outcome.problems += part.problems
         if progress:
             progress(total * done // len(shares), total)
+    findings.refuse_unknown_fields(config.settings.reading.get("fields", ()))
     check_room(sum(entry.documents for entry in outcome.segments))
     (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, config)])
     refuse_repeat(repeat, source)

@@ -93,11 +93,11 @@ class _Inversion:
 
     def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.config.settings.text.kind != "builtin":
-            return inverter.add_token_lists(zip(*map(self._token_lists, batch.fields), strict=True))
+            return inverter.add_token_lists(zip(*map(self._token_lists, batch.texts), strict=True))
         if (row := first_token_list(batch)) is not None:
             place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
             raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
-        return inverter.add_texts(batch.fields, len(batch.documents))
+        return inverter.add_texts(batch.texts, len(batch.documents))
 
     def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:
         for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:

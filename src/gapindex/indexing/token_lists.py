@@ -16,14 +16,14 @@ def is_tokenised(batches: Iterable[DocumentBatch]) -> bool | None:
     for batch in batches:
         if first_token_list(batch) is not None:
             return True
-        if any(map(_has_text, batch.fields)):
+        if any(map(_has_text, batch.texts)):
             return False
     return None
 
 
 def first_token_list(batch: DocumentBatch) -> int | None:
     """The row of a document that is a token list, if there is one."""
-    for texts in batch.fields:
+    for texts in batch.texts:
         if not isinstance(texts, pa.Array) and list in map(type, texts):
             return list(map(type, texts)).index(list)
     return None

@@ -46,7 +46,7 @@ def test_a_file_that_changed_since_the_walk_is_read_as_it_is_now(tmp_path, write
     write("b", "plum")
     [job] = open_source(tmp_path, ReadOptions()).jobs()
     write("a", now)
-    assert job().fields == [[now.encode(), b"plum"]]
+    assert job().texts == [[now.encode(), b"plum"]]
 
 
 @pytest.mark.parametrize("suffix", PACKERS)

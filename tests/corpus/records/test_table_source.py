@@ -57,7 +57,7 @@ def test_a_null_holds_no_text():
     texts = pa.array(["fig", "plum"], pa.large_string())
     masked = pa.Array.from_buffers(texts.type, 2, [pa.py_buffer(b"\1"), *texts.buffers()[1:]])
     [job] = open_source(masked, ReadOptions()).jobs()
-    assert list(job().fields[0]) == [b"fig", b""]
+    assert list(job().texts[0]) == [b"fig", b""]
 
 
 def test_invalid_utf8_is_repaired(read):

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from gapindex.corpus.decoding import compression
 from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.field_values import refuse_record_fields
 from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.pipe_source import PipeSource
 from gapindex.corpus.folders.walking import Walk, real_folder, unreadable
@@ -39,6 +40,8 @@ def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
         status = os.stat(path)
     except (OSError, ValueError) as error:
         raise CorpusError(f"cannot read {path!r:.200}: {getattr(error, 'strerror', error)}") from None
+    if not reads_as_records(path, options, True) or (stat.S_ISDIR(status.st_mode) and not options.records):
+        refuse_record_fields(options, path)
     if stat.S_ISDIR(status.st_mode):
         source = DiskSource(
             real_folder(path), os.path.join(path, ""), options, None if skip is None else real_folder(skip)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 
 from gapindex.corpus.document_rows import record_documents
-from gapindex.corpus.folders.whole_files import not_skipped, read_document
+from gapindex.corpus.folders.whole_files import file_batch, not_skipped, read_document
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import explained, is_record_file, read_records
@@ -25,7 +25,9 @@ class PipeSource(Source):
             name = os.path.basename(source.path)
             problems: list[Problem] = []
             text = read_document(raw, name, 0, source.options, problems)
-        batch = not_skipped(DocumentBatch(record_documents(to_arrow([name]), None), [[text or b""]], problems))
+        batch = not_skipped(
+            file_batch(record_documents(to_arrow([name]), None), [text or b""], problems, 0, source.options)
+        )
         yield lambda: batch
 
     def place(self, row: int) -> str:

@@ -7,16 +7,20 @@ from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
 
+import pyarrow as pa
+
+from gapindex.corpus import field_values
 from gapindex.corpus.decoding import compression, html_text
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import rows_not_utf8
 from gapindex.corpus.document_rows import file_documents
+from gapindex.corpus.findings import Findings
 from gapindex.corpus.folders.bulk_io import read_plain
 from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import DocumentBatch, File, Problem
+from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.native.interrupts import check_interrupts
 from gapindex.support.arrays import from_text
@@ -45,7 +49,7 @@ class WholeFiles:
         unusual += rows_not_utf8(plain, unchecked)
         nbytes = sum(map(attrgetter("size"), self.files))
         if not unusual:
-            return DocumentBatch(file_documents(self.files), [plain], problems, nbytes)
+            return file_batch(file_documents(self.files), plain, problems, nbytes, self.options)
 
         texts: list[bytes | None] = [data[start:end].to_pybytes() for start, end in pairwise(starts.tolist())]
         for row in sorted(unusual):
@@ -53,7 +57,8 @@ class WholeFiles:
             texts[row] = self._read(self.files[row], problems)
         kept = [file for file, text in zip(self.files, texts, strict=True) if text is not None]
         problems.sort(key=attrgetter("name"))
-        return DocumentBatch(file_documents(kept), [[text for text in texts if text is not None]], problems, nbytes)
+        read = [text for text in texts if text is not None]
+        return file_batch(file_documents(kept), read, problems, nbytes, self.options)
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]
@@ -70,6 +75,15 @@ class WholeFiles:
         except OSError as error:
             problems.append(unreadable(file.name, error))
         return None
+
+
+def file_batch(
+    documents: pa.Table, texts: TextColumn, problems: list[Problem], nbytes: int, options: ReadOptions
+) -> DocumentBatch:
+    findings = Findings({field_values.PATH_FIELD} if len(documents) else set())
+    return DocumentBatch(
+        documents, [texts], problems, nbytes, field_values.of_files(documents["name"], options), findings
+    )
 
 
 def read_document(

@@ -9,35 +9,42 @@ import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
 
+from gapindex.corpus import field_values
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.findings import Findings
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
+from gapindex.corpus.records.field_choice import Absent, ChosenFields, FieldError, choose_fields
 from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.native.interrupts import check_interrupts
-from gapindex.support.arrays import to_text
+from gapindex.support.arrays import to_numpy, to_text
 from gapindex.support.names import to_arrow
 
 BATCH_BYTES = 1 << 21
 BATCH_RECORDS = 1 << 16
 STRING_TYPES = (pa.string(), pa.large_string(), pa.string_view())
+_FLOATS = (float, np.floating)
 
-# Its line or row, its id (None if it has none), and its texts; all as the source gave them.
+# Its line or row, its id (None if it has none), and its cells: the texts, then the fields. All as the source gave them.
 Record = tuple[int, object, Sequence[object]]
+
+
+class TypedNumber(str):
+    """A number with a fraction, as a text file spells it."""
 
 
 class RecordColumns(NamedTuple):
     """Records in Arrow arrays of any type."""
 
     ids: pa.Array | None
-    texts: Sequence[pa.Array]
+    cells: Sequence[pa.Array]
 
 
 @dataclass(frozen=True)
@@ -66,11 +73,12 @@ class FieldPicker:
     def __call__(self, at: int, record: Mapping[str, object]) -> Record:
         if (keys := tuple(record)) != self._keys:
             try:
-                self._keys, self.chosen = keys, choose_fields(keys, self._origin.options)
+                self._keys, self.chosen = keys, choose_fields(keys, self._origin.options, sparse=True)
             except FieldError as error:
                 raise self._origin.error(at, str(error)) from None
-        id_key, text_keys = self.chosen
-        return at, None if id_key is None else record[id_key], tuple(map(record.__getitem__, text_keys))
+        id_key, cell_keys = self.chosen
+        cells = [key if isinstance(key, Absent) else record[key] for key in cell_keys]
+        return at, None if id_key is None else record[id_key], cells
 
 
 def is_named(first_id: object, options: ReadOptions) -> bool:
@@ -94,19 +102,21 @@ class Chunk:
     nbytes: int = 0
 
     def __call__(self) -> DocumentBatch:
-        repairs: list[Problem] = []
-        names, fields = self._from_columns() or self._from_records(repairs)
-        return DocumentBatch(record_documents(names, self.origin.file), fields, self.problems + repairs, self.nbytes)
+        batch = self._from_columns() or self._from_records()
+        batch.problems[:0], batch.nbytes = self.problems, self.nbytes
+        return batch
 
     def place(self, row: int) -> str:
         return self.origin.place(next(islice(self.records(), row, None))[0])
 
-    def _from_columns(self) -> tuple[pa.Array, Sequence[TextColumn]] | None:
-        columns = self.columns()
-        if columns is None or not len(columns.texts[0]):
+    def _from_columns(self) -> DocumentBatch | None:
+        columns, options = self.columns(), self.origin.options
+        if columns is None or not len(columns.cells[0]):
             return None
-        texts = [text for column in columns.texts if (text := _as_strings(column, pa.large_string())) is not None]
-        if len(texts) < len(columns.texts):
+        count = len(options.text_field)
+        texts: list[pa.Array] = [_as_strings(column, pa.large_string()) for column in columns.cells[:count]]
+        values = list(map(_as_values, columns.cells[count:]))
+        if any(column is None for column in (*texts, *values)):
             return None
         if np.max(sum(np.diff(to_text(text)[0]) for text in texts)) > self.origin.options.max_document_bytes:
             return None
@@ -115,27 +125,57 @@ class Chunk:
             names = None if ids is None else _as_names(ids)
         else:
             names = pa.nulls(len(texts[0]), pa.string()) if ids is None or ids.null_count == len(ids) else None
-        return None if names is None else (names, texts)
+        if names is None:
+            return None
+        documents = record_documents(names, self.origin.file)
+        return DocumentBatch(documents, texts, field_values=values, findings=Findings(set(options.fields)))
 
-    def _from_records(self, repairs: list[Problem]) -> tuple[pa.Array, Sequence[TextColumn]]:
+    def _from_records(self) -> DocumentBatch:
+        options, findings = self.origin.options, Findings()
+        count = len(options.text_field)
         names: list[str] = []
         rows: list[list[bytes | list[str]]] = []
-        limit = self.origin.options.max_document_bytes
-        for at, given, values in self.records():
+        repairs: list[Problem] = []
+        values: dict[str, list[list[bytes]]] = {wanted: [] for wanted in options.fields}
+        for at, given, cells in self.records():
             check_interrupts()
             name = self._name(at, given)
-            row, size = [], 0
-            for value in values:
-                text = self._text(at, name, value, repairs)
-                size += len(text) if isinstance(text, bytes) else sum(map(len, text))
-                row.append(text)
-            if size > limit:
+            row = [self._text(at, name, cell, repairs) for cell in cells[:count]]
+            size = sum(len(text) if isinstance(text, bytes) else sum(map(len, text)) for text in row)
+            if size > options.max_document_bytes:
                 raise self.origin.too_large(at)
+            for wanted, cell in zip_longest(values, cells[count:], fillvalue=None) if values else ():
+                if len(cells) <= count:
+                    cell = Absent(f"no field {wanted!r} (`fields`); only a dict has fields")
+                if not isinstance(cell, Absent):
+                    findings.found.add(wanted)
+                elif wanted not in findings.missed:
+                    findings.missed[wanted] = f"{self.origin.place(at)}: {cell.complaint}"
+                values[wanted].append(self._values(at, name, cell, repairs))
             names.append(name)
             rows.append(row)
         # A lone text among records of several fields leaves the others empty.
-        fields = list(zip_longest(*rows, fillvalue=b"")) or [()]
-        return to_arrow(names) if self.named else pa.nulls(len(names), pa.string()), fields
+        texts: Sequence[TextColumn] = list(zip_longest(*rows, fillvalue=b"")) or [()]
+        documents = record_documents(
+            to_arrow(names) if self.named else pa.nulls(len(names), pa.string()), self.origin.file
+        )
+        return DocumentBatch(documents, texts, repairs, 0, list(map(field_values.from_rows, values.values())), findings)
+
+    def _values(self, at: int, name: str, cell: object, repairs: list[Problem]) -> list[bytes]:
+        values = []
+        for value in cell if isinstance(cell, (list, tuple, np.ndarray)) else (cell,):
+            if isinstance(value, Absent) or _is_blank(value):
+                continue
+            if isinstance(value, (bool, np.bool_)):
+                value = "true" if value else "false"
+            elif isinstance(value, TypedNumber):
+                value = value.removesuffix(".0")
+            elif not (isinstance(value, (str, bytes)) or _has_one_spelling(value)):
+                raise self.origin.error(
+                    at, f"a field holds texts, numbers or dates, or a list of them, not {cell!r:.60}"
+                )
+            values.append(cast(bytes, self._text(at, name, value, repairs)))
+        return values
 
     def _name(self, at: int, given: object) -> str:
         if _is_blank(given):
@@ -189,13 +229,16 @@ def _has_one_spelling(value: object) -> bool:
 
 def _spelt(value: object) -> str:
     """pandas turns a column of integers into floats as soon as one is missing."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value)
+    return str(int(value) if isinstance(value, _FLOATS) and value.is_integer() and abs(value) < 2**53 else value)
 
 
 def _is_blank(value: object) -> bool:
     if isinstance(value, (str, bytes)):
         return not value
-    return value is None or (isinstance(value, float) and math.isnan(value))  # NaN is how pandas says null
+    if isinstance(value, _FLOATS):
+        return math.isnan(value)  # one of pandas's three ways to say null
+    pandas = sys.modules.get("pandas")
+    return value is None or (pandas is not None and (value is pandas.NA or value is pandas.NaT))
 
 
 def _as_strings(column: pa.Array, wanted: pa.DataType) -> pa.Array | None:
@@ -209,6 +252,24 @@ def _as_strings(column: pa.Array, wanted: pa.DataType) -> pa.Array | None:
     except pa.ArrowException:
         return None
     return None if _nulls_hold_bytes(strings) else strings
+
+
+def _as_values(column: pa.Array) -> pa.LargeListArray | None:
+    starts = None
+    if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+        starts = to_numpy(column.offsets).astype(np.int64)
+        starts, column = starts - starts[0], column.flatten()
+        if starts[-1] != len(column):  # a null has kept the list that it replaced
+            return None
+    if pa.types.is_floating(column.type):
+        try:
+            column = column.cast(pa.int64())
+        except pa.ArrowException:  # not all are whole
+            return None
+    elif column.type in (pa.bool_(), pa.date32(), pa.null()):
+        column = column.cast(pa.large_string())
+    strings = _as_strings(column, pa.large_string())
+    return None if strings is None else field_values.without_blanks(strings, starts)
 
 
 def _nulls_hold_bytes(strings: pa.Array) -> bool:

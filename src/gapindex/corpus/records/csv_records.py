@@ -26,6 +26,7 @@ from gapindex.support.arrays import to_text
 _DELIMITERS = (b",", b"\t", b";", b"|")
 _NO_DELIMITER = b"\x1f"  # for a table of one column, whose commas are text
 _TITLE_ROWS = 30
+_WHOLE_FLOAT = re.compile(r"^(-?[0-9]+)\.0$")  # how pandas writes the integers of a column that has a null
 _ARROW_BYTES = 1 << 30  # Arrow's offsets are 32 bits wide
 
 
@@ -37,6 +38,7 @@ class _Header:
     names: list[str]
     id: int | None
     texts: list[int]
+    values: list[int]  # the columns of `fields`
     origin: Origin
     name: str
 
@@ -59,7 +61,9 @@ class _Header:
                 if lines > 1 and self._could_be_rows(row):
                     problems.append(Problem(self.name, "guessed", "quoted cell", f"lines {line}-{line + lines - 1}"))
                 name = None if self.id is None else cells[self.id].decode()
-                yield line, name.strip() if name and self._padded else name, [cells[at].decode() for at in self.texts]
+                texts = [cells[at].decode() for at in self.texts]
+                texts += [_WHOLE_FLOAT.sub(r"\1", cells[at].decode()) for at in self.values]
+                yield line, name.strip() if name and self._padded else name, texts
             start, line = end, line + lines
         if start < len(data):
             raise self.origin.error(line, 'a quoted cell is not closed, or holds a quote that is not doubled ("")')
@@ -75,7 +79,7 @@ class _Header:
         if len(data) > _ARROW_BYTES or self._padded or 0 in data:
             return None
         types = {} if self.id is None else {str(self.id): pa.string()}
-        types |= {str(column): pa.large_string() for column in self.texts}
+        types |= {str(column): pa.large_string() for column in (*self.texts, *self.values)}
         numbers = [str(column) for column in range(len(self.names))]
         try:
             table = csv.read_csv(
@@ -91,7 +95,14 @@ class _Header:
         cells = {int(name): table[name].chunk(0) for name in types}
         if not np.any([_surely_filled(column) for column in cells.values()], axis=0).all():
             return None  # there may be a blank row
-        return RecordColumns(None if self.id is None else cells[self.id], [cells[column] for column in self.texts])
+        texts = [cells[column] for column in self.texts] + [_whole_floats_cut(cells[column]) for column in self.values]
+        return RecordColumns(None if self.id is None else cells[self.id], texts)
+
+
+def _whole_floats_cut(cells: pa.Array) -> pa.Array:
+    from pyarrow import compute
+
+    return compute.replace_substring_regex(cells, _WHOLE_FLOAT.pattern, r"\1")
 
 
 def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
@@ -170,7 +181,7 @@ def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]
             complaints.append((row, str(error)))
         else:
             # Below a row as wide as itself, a cell that reads "text" is more likely data than a header.
-            if row.widest_yet or len(chosen.fields) > 1:
+            if row.widest_yet or len(chosen.present) > 1:
                 return row, chosen
     if not complaints:
         raise text.origin.error(1, "there is no header")
@@ -187,4 +198,5 @@ def _read_header(source: RecordFile, text: TextWindow, usual: bytes) -> _Header:
     names = header.names
     dialect = header.dialect if len(names) > 1 else Dialect(_NO_DELIMITER)
     id_column = None if chosen.id is None else names.index(chosen.id)
-    return _Header(dialect, names, id_column, [names.index(name) for name in chosen.texts], text.origin, source.name)
+    cells, count = [names.index(str(name)) for name in chosen.cells], len(source.options.text_field)
+    return _Header(dialect, names, id_column, cells[:count], cells[count:], text.origin, source.name)

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -10,26 +11,41 @@ from gapindex.corpus.read_options import ReadOptions
 DEFAULT_ID = "id"
 
 
+@dataclass(frozen=True)
+class Absent:
+    """Stands for a field that a record lacks."""
+
+    complaint: str  # for when all records do
+
+
 class ChosenFields(NamedTuple):
     """The fields to read, as the source spells them."""
 
     id: str | None
-    texts: tuple[str, ...]
+    cells: tuple[str | Absent, ...]  # those of `text_field`, then those of `fields`
 
     @property
-    def fields(self) -> list[str]:
-        return list(dict.fromkeys(self.texts if self.id is None else (self.id, *self.texts)))
+    def present(self) -> list[str]:
+        return [name for name in dict.fromkeys((self.id, *self.cells)) if isinstance(name, str)]
 
 
 class FieldError(Exception):
     """A field that is missing or ambiguous. Whoever knows the place turns this into a CorpusError."""
 
 
-def choose_fields(present: Collection[Any], options: ReadOptions) -> ChosenFields:
-    texts = tuple(_require(wanted, present, "text_field") for wanted in options.text_field)
+def choose_fields(present: Collection[Any], options: ReadOptions, *, sparse: bool = False) -> ChosenFields:
+    """`sparse` says that other records may have other fields."""
+    cells: list[str | Absent] = [_require(wanted, present, "text_field") for wanted in options.text_field]
+    for wanted in options.fields:
+        try:
+            cells.append(_require(wanted, present, "fields"))
+        except FieldError as error:
+            if not sparse or _find(wanted, present):
+                raise
+            cells.append(Absent(str(error)))
     if options.id_field is None:
-        return ChosenFields(_find(DEFAULT_ID, present), texts)
-    return ChosenFields(_require(options.id_field, present, "id_field"), texts)
+        return ChosenFields(_find(DEFAULT_ID, present), tuple(cells))
+    return ChosenFields(_require(options.id_field, present, "id_field"), tuple(cells))
 
 
 def _find(wanted: str, present: Collection[Any]) -> str | None:
@@ -44,7 +60,7 @@ def _find(wanted: str, present: Collection[Any]) -> str | None:
 def _require(wanted: str, present: Collection[Any], option: str) -> str:
     found = _find(wanted, present)
     if found is None:
-        raise FieldError(f"no field {wanted!r} ({option}); the fields are {_listed(present)}")
+        raise FieldError(f"no field {wanted!r} (`{option}`); the fields are {_listed(present)}")
     return found
 
 

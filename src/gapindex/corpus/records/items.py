@@ -71,18 +71,20 @@ def chunks_of(records: Iterable[Record], origin: Origin) -> Iterator[Chunk]:
             elif isinstance(text, list):
                 size += 16 * len(text)
         if size >= BATCH_BYTES or len(group) >= BATCH_RECORDS:
-            yield Chunk(origin, named, group.__iter__, partial(_columns, group))
+            yield Chunk(origin, named, group.__iter__, partial(_columns, group, origin.options))
             group, size = [], 0
     if group:
-        yield Chunk(origin, bool(named), group.__iter__, partial(_columns, group))
+        yield Chunk(origin, bool(named), group.__iter__, partial(_columns, group, origin.options))
 
 
-def _columns(group: list[Record]) -> RecordColumns | None:
+def _columns(group: list[Record], options: ReadOptions) -> RecordColumns | None:
     """The fast path, for records that hold nothing but strings; None for any others."""
     ids: list[Any] = [record[1] for record in group]
     try:
         fields = zip(*[record[2] for record in group], strict=True)
         texts = [from_strings(field, pa.large_string()) for field in fields]
+        if len(texts) < len(options.text_field) + len(options.fields):
+            return None
         return RecordColumns(None if set(map(type, ids)) == {NoneType} else from_strings(ids, pa.string()), texts)
     except (TypeError, ValueError):
         return None

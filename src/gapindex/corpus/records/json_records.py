@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 import pyarrow as pa
 
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
-from gapindex.corpus.records.chunks import Chunk, FieldPicker, Origin, Record, RecordColumns, is_named
+from gapindex.corpus.records.chunks import Chunk, FieldPicker, Origin, Record, RecordColumns, TypedNumber, is_named
 from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields
 from gapindex.corpus.records.items import chunks_of
 from gapindex.corpus.records.json_scanner import read_fields
@@ -23,7 +23,7 @@ _SPACE = re.compile(r"[\s\ufeff]*+")
 
 
 # Numbers stay as they were typed. strict=False lets a raw tab stand in a string.
-_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, strict=False)
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=TypedNumber, strict=False)
 
 
 class _Shape(NamedTuple):
@@ -86,16 +86,19 @@ def _line_chunks(text: TextWindow, shape: _Shape) -> Iterator[Chunk]:
         if end := len(text.window) if text.ended else text.window.rfind(b"\n") + 1:
             line, data = text.take(end)
             records = partial(_line_records, data, line, text.origin)
-            yield Chunk(text.origin, shape.named, records, partial(_line_columns, data, shape))
+            yield Chunk(text.origin, shape.named, records, partial(_line_columns, data, shape, text.origin))
         if text.ended:
             return
         text.extend()
 
 
-def _line_columns(data: bytes, shape: _Shape) -> RecordColumns | None:
+def _line_columns(data: bytes, shape: _Shape, origin: Origin) -> RecordColumns | None:
+    if origin.options.fields:
+        return None
+    texts = [key for key in shape.chosen.cells if isinstance(key, str)]
     id_key = DEFAULT_ID if shape.chosen.id is None else shape.chosen.id
-    keys = list(dict.fromkeys([*shape.chosen.texts, id_key]))
-    required = len(set(shape.chosen.texts)) if shape.chosen.id is None else len(keys)
+    keys = list(dict.fromkeys([*texts, id_key]))
+    required = len(set(texts)) if shape.chosen.id is None else len(keys)
     found = read_fields(data, [key.encode(errors="surrogatepass") for key in keys], required)
     if found is None:
         return None
@@ -103,7 +106,7 @@ def _line_columns(data: bytes, shape: _Shape) -> RecordColumns | None:
     starts, text = fields[id_key]
     # The ids are copied: they outlive the batch, and would keep a buffer of the whole chunk's size alive.
     ids = from_text(starts, text[: starts[-1]].to_pybytes(), pa.string()) if starts[-1] else None
-    return RecordColumns(ids, [from_text(*fields[key]) for key in shape.chosen.texts])
+    return RecordColumns(ids, [from_text(*fields[key]) for key in texts])
 
 
 def _line_records(data: bytes, first_line: int, origin: Origin) -> Iterator[Record]:

@@ -35,7 +35,7 @@ class TableColumns:
         # Metadata outlives a filter or a concatenation. pandas too trusts a range only if it has the table's length.
         self._ranges = {name: index for name, index in ranges.items() if len(index) == rows}
         self.chosen = choose_columns([*schema.names, *self._ranges], options, label)
-        self.stored = [name for name in self.chosen.fields if name not in self._ranges]
+        self.stored = [name for name in self.chosen.present if name not in self._ranges]
         self._lost_id = None if self.chosen.id else choose_columns([*schema.names, *ranges], options, label).id
         self._periods: dict[str, str] = {}  # each column's frequency
         for name in self.stored:

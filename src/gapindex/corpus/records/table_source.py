@@ -47,7 +47,7 @@ def open_table(source: Any, options: ReadOptions) -> Source:
     if polars and isinstance(source, polars.Series):
         source = source.struct.unnest() if source.dtype == polars.Struct else source.to_frame(text)
     if polars and isinstance(source, polars.DataFrame):
-        source = source.select(polars.selectors.by_name(choose_columns(source.columns, options, _LABEL).fields))
+        source = source.select(polars.selectors.by_name(choose_columns(source.columns, options, _LABEL).present))
         if polars.Object in source.dtypes:  # Arrow would be given the objects' addresses
             return ItemSource(source.iter_rows(named=True), options, "row")
     elif isinstance(source, pa.Array | pa.ChunkedArray):
@@ -57,7 +57,7 @@ def open_table(source: Any, options: ReadOptions) -> Source:
 
 def _open_pandas(frame: Any, options: ReadOptions) -> Source:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    fields = choose_columns([*frame.columns, *levels], options, _LABEL).fields
+    fields = choose_columns([*frame.columns, *levels], options, _LABEL).present
     columns = {name: frame.index.get_level_values(name) if name in levels else frame[name] for name in fields}
     try:
         return TableSource(pa.table(columns), options)
@@ -71,11 +71,11 @@ def table_chunks(
     batches: Iterable[pa.RecordBatch], table: TableColumns, origin: Origin, row: int = 0, named: bool | None = None
 ) -> Iterator[Chunk]:
     """`row` and `named` are for batches that do not start at the table's first row."""
-    id_name, text_names = table.chosen
+    id_name, cell_names = table.chosen
     for batch in batches:
         for piece in _pieces(batch.select(table.stored)):
             ids = None if id_name is None else table.column(id_name, piece, row)
-            columns = RecordColumns(ids, [table.column(name, piece, row) for name in text_names])
+            columns = RecordColumns(ids, [table.column(str(name), piece, row) for name in cell_names])
             if named is None:
                 named = is_named(None if ids is None else cell_value(ids[0]), origin.options)
             yield Chunk(origin, named, partial(_records, columns, row), partial(RecordColumns, *columns))
@@ -108,7 +108,7 @@ def _text_bytes(column: pa.Array) -> int:
 
 def _records(columns: RecordColumns, row: int) -> Iterable[Record]:
     ids = repeat(None) if columns.ids is None else _values(columns.ids)
-    return zip(count(row), ids, zip(*map(_values, columns.texts), strict=True), strict=False)
+    return zip(count(row), ids, zip(*map(_values, columns.cells), strict=True), strict=False)
 
 
 def _values(column: pa.Array) -> list[object]:
