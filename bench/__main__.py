@@ -12,7 +12,22 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
-from bench import building, changes, checks, corpora, inputs, jvm, lists, plot, scale, searching, sizes, starting
+from bench import (
+    building,
+    changes,
+    checks,
+    corpora,
+    fields,
+    inputs,
+    jvm,
+    lists,
+    plot,
+    ranking,
+    scale,
+    searching,
+    sizes,
+    starting,
+)
 from bench.engines import Fts5
 from bench.lab import Lab
 from bench.lucene import Lucene
@@ -28,7 +43,9 @@ def machine(lab: Lab) -> Iterator[Table]:
     facts = {"processor": model[1] if model else platform.machine(), "cores": os.cpu_count(), "kernels": cpu.kernels()}
     facts |= {"Python": platform.python_version(), "SQLite": Fts5.version()}
     facts |= {"Lucene": Lucene.version(), "Java": jvm.java_version()} if jvm.home() else {}
-    facts |= {name: version(name) for name in ("tantivy", "pyroaring", "pyfastpfor", "pyarrow")}
+    facts |= {
+        name: version(name) for name in ("tantivy", "pyroaring", "pyfastpfor", "bm25s", "pyterrier_pisa", "pyarrow")
+    }
     yield Table("machine", list(facts), [list(facts.values())])
 
 
@@ -44,7 +61,10 @@ OTHERS = [
     lists.decoding,
     searching.fetching,
     searching.threads,
+    searching.many_counts,
     searching.phrases,
+    fields.fields,
+    ranking.top_ten,
     changes.updating,
     changes.after_adds,
     building.scaling,

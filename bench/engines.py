@@ -110,7 +110,7 @@ class Fts5(_InfixEngine):
 
 class Tantivy:
     def __init__(self, path: Path) -> None:
-        self.path, self.index = path, self._with_analyzer(tantivy.Index.open(str(path)))
+        self.path, self.index = path, self.with_analyzer(tantivy.Index.open(str(path)))
         self.searcher = self.index.searcher()
         if self.searcher.num_segments != 1:
             raise RuntimeError("tantivy is at its best, and numbers documents in order, only with one segment")
@@ -120,7 +120,7 @@ class Tantivy:
         return version("tantivy")
 
     @staticmethod
-    def _with_analyzer(index: tantivy.Index) -> tantivy.Index:
+    def with_analyzer(index: tantivy.Index) -> tantivy.Index:
         """Its default analyser, less the filter that drops words of 40 bytes or more."""
         words = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.simple()).filter(tantivy.Filter.lowercase())
         index.register_tokenizer("words", words.build())
@@ -130,7 +130,7 @@ class Tantivy:
     def build(cls, texts: Iterable[str], path: Path, positions: bool = False, threads: int = 1) -> None:
         schema = tantivy.SchemaBuilder()
         schema.add_text_field("text", tokenizer_name="words", index_option="position" if positions else "basic")
-        index = cls._with_analyzer(tantivy.Index(schema.build(), str(emptied(path))))
+        index = cls.with_analyzer(tantivy.Index(schema.build(), str(emptied(path))))
         writer = index.writer(heap_size=2_000_000_000, num_threads=threads)  # so much that it never merges
         for text in texts:
             document = tantivy.Document()
@@ -156,13 +156,16 @@ class Tantivy:
         return self.searcher.search(self.index.parse_query(query, allow_regexes=True), 1).count
 
     def counter(self, asks: list[Ask]) -> Callable[[], object]:
+        return self.quickest_counter(list(map(self.spell, asks)))
+
+    def quickest_counter(self, queries: list[str]) -> Callable[[], object]:
         """Each query is counted in the way that is quicker for it."""
 
         def seconds(call: Callable[[], int]) -> float:
             first = timeit.timeit(call, number=1)
             return first if first > 2e-3 else min(timeit.repeat(call, number=1, repeat=3))
 
-        ways = ([partial(way, query) for way in (self.count, self.count_by_search)] for query in map(self.spell, asks))
+        ways = ([partial(way, query) for way in (self.count, self.count_by_search)] for query in queries)
         return partial(run_all, operator.call, [min(calls, key=seconds) for calls in ways])
 
     def fetch(self, query: str, most: int | None = None) -> Sized:

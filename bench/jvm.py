@@ -47,8 +47,12 @@ def _lookup() -> Any:
     return java("java.lang.invoke.MethodHandles").publicLookup()
 
 
-def bound_method(target: Any, name: str, parameter: str) -> Any:
-    return _lookup().unreflect(target.getClass().getMethod(name, java(parameter).class_)).bindTo(target)
+def bound_method(target: Any, name: str, *parameters: str) -> Any:
+    return (
+        _lookup()
+        .unreflect(target.getClass().getMethod(name, *(java(each).class_ for each in parameters)))
+        .bindTo(target)
+    )
 
 
 def field_getter(owner: Any, name: str) -> Any:

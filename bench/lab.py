@@ -84,15 +84,15 @@ class Lab:
     def peers(self, name: str, positions: bool = False) -> dict[str, Any]:
         kinds = {"tantivy": Tantivy, "Lucene": Lucene, "FTS5": Fts5}
         return {
-            label: self.once(partial(self._kept, kind, name, positions), label, name, positions)
+            label: self.kept(kind, name, "positions" * positions, partial(kind.build, positions=positions))
             for label, kind in kinds.items()
             if kind is not Lucene or jvm.home()
         }
 
-    def _kept(self, kind: Any, name: str, positions: bool) -> Any:
+    def kept(self, kind: Any, name: str, variant: str, build: Callable[[list[str], Path], None]) -> Any:
         """A peer's index for queries, which stays beside the corpora from run to run."""
-        path = self.corpora / "peers" / f"{kind.__name__.lower()}-{kind.version()}" / (name + "-positions" * positions)
+        path = self.corpora / "peers" / f"{kind.__name__.lower()}-{kind.version()}" / f"{name}-{variant}".rstrip("-")
         if not path.exists():
-            kind.build(self.texts(name), unfinished := path.with_suffix(".unfinished"), positions)
+            build(self.texts(name), unfinished := path.with_suffix(".unfinished"))
             unfinished.rename(path)
-        return kind(path)
+        return self.once(partial(kind, path), path)

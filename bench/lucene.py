@@ -31,11 +31,13 @@ def _analyzer() -> Any:
     return builder.addTokenFilter("length", "min", "1", "max", "255").addTokenFilter("lowercase").build()
 
 
-def _add_all(writer: Any, texts: Any, positions: bool) -> None:
+def _add_all(writer: Any, texts: Any, positions: bool, ranks: bool) -> None:
     """One document and one field serve for all texts."""
     kind, options = _lucene("document.FieldType")(), _lucene("index.IndexOptions")
-    kind.setIndexOptions(options.DOCS_AND_FREQS_AND_POSITIONS if positions else options.DOCS)
-    kind.setOmitNorms(True)
+    kind.setIndexOptions(
+        options.DOCS_AND_FREQS_AND_POSITIONS if positions else options.DOCS_AND_FREQS if ranks else options.DOCS
+    )
+    kind.setOmitNorms(not ranks)
     field, document = _lucene("document.Field")("text", "", kind), _lucene("document.Document")()
     document.add(field)
     set_text = jvm.bound_method(field, "setStringValue", "java.lang.String")
@@ -58,7 +60,7 @@ class Lucene:
         return jvm.jar("core").stem.removeprefix("lucene-core-")
 
     @staticmethod
-    def build(texts: Any, path: Path, positions: bool = False, threads: int = 1) -> None:
+    def build(texts: Any, path: Path, positions: bool = False, threads: int = 1, ranks: bool = False) -> None:
         """With one thread the index is for queries: one segment, in the texts' order."""
         texts = jvm.strings(texts) if isinstance(texts, list) else texts
         config = _lucene("index.IndexWriterConfig")(_analyzer()).setRAMBufferSizeMB(1900.0).setUseCompoundFile(False)
@@ -68,7 +70,7 @@ class Lucene:
         cuts = [texts.size() * part // threads for part in range(threads + 1)]
         with ThreadPoolExecutor(threads) as pool:
             shares = [texts.subList(cuts[part], cuts[part + 1]) for part in range(threads)]
-            list(pool.map(lambda share: _add_all(writer, share, positions), shares))
+            list(pool.map(lambda share: _add_all(writer, share, positions, ranks), shares))
         if threads == 1:
             writer.forceMerge(1)
         writer.close()
@@ -91,6 +93,16 @@ class Lucene:
     def counter(self, asks: list[Ask]) -> Callable[[], object]:
         queries = java("java.util.ArrayList")([self.spell(ask) for ask in asks])
         return lambda: queries.stream().mapToInt(self._count).sum()
+
+    def ranker(self, texts: list[str], k: int) -> Callable[[], object]:
+        """It prunes only when it need count no more than k hits."""
+        queries = java("java.util.ArrayList")([self.spell(Ask("OR", tuple(text.split()))) for text in texts])
+        manager = _lucene("search.TopScoreDocCollectorManager")(k, k)
+        search = jvm.bound_method(
+            self.searcher, "search", "org.apache.lucene.search.Query", "org.apache.lucene.search.CollectorManager"
+        )
+        rank = jvm.as_function("Function", java("java.lang.invoke.MethodHandles").insertArguments(search, 1, manager))
+        return lambda: queries.stream().map(rank).toArray()
 
     def ids(self, query: Any) -> np.ndarray:
         hits = self.searcher.search(query, max(1, self.count(query)), _lucene("search.Sort").INDEXORDER).scoreDocs

@@ -1,7 +1,6 @@
 """Query times beside the peers."""
 
 import random
-import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,7 +14,7 @@ from bench.engines import Ask, megabytes
 from bench.lab import Lab, portable_kernels
 from bench.tables import Table, lead, times
 from bench.timing import run_all
-from bench.workloads import CLASSES, microseconds, published, seeded, warm_lucene
+from bench.workloads import CLASSES, microseconds, passages, published, running_words, seeded, warm_lucene
 
 _PEERS = ["tantivy", "Lucene", "FTS5"]
 _HEADER = ["corpus", "queries", "cache off, µs", "cache on", *_PEERS, "fastest peer ÷ cache off"]
@@ -100,17 +99,28 @@ def threads(lab: Lab) -> Iterator[Table]:
     yield table
 
 
+def many_counts(lab: Lab) -> Iterator[Table]:
+    table = Table("count-many", ["corpus", "queries", "a loop of `count`, µs", "1 thread", "2 threads", "gain"])
+    for name in lab.among("gcide", "paragraphs"):
+        ours, work = lab.gapindex(name), seeded(lab, name)
+        for label in ("rare AND common", "mid AND mid", "common AND common"):
+            queries = list(map(ours.spell, work[label])) * (100 if name == "gcide" or "rare" in label else 2)
+            runners = {threads: partial(ours.index.count_many, queries, threads=threads) for threads in (1, 2)}
+            require_same(label, runners[2]()[:100], list(map(ours.count, queries[:100])))
+            loop, one, two = microseconds({0: partial(run_all, ours.count, queries)} | runners, len(queries)).values()
+            table.rows.append([name, label, loop, one, two, lead(one / two)])
+    yield table
+
+
 def _phrases_from(texts: list[str], rng: random.Random) -> dict[str, list[Ask]]:
-    passages = [re.findall("[a-z0-9]+", text.lower()) for text in rng.sample(texts, 5000) if text.isascii()]
-    passages = [words for words in passages if len(words) >= 8]
+    sources = passages(texts, rng, 8)
 
     def sample(length: int) -> list[Ask]:
-        starts = ((words, rng.randrange(len(words) - length)) for words in rng.sample(passages, 100))
-        return [Ask("AND", (" ".join(words[start : start + length]),)) for words, start in starts]
+        return [Ask("AND", (" ".join(words),)) for words in running_words(sources, rng, length)]
 
     repeats = {
         " ".join(words[at : at + 3])
-        for words in passages
+        for words in sources
         for at in range(len(words) - 2)
         if words[at] in words[at + 1 : at + 3]
     }

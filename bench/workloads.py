@@ -66,6 +66,17 @@ def published(lab: Lab) -> dict[str, list[Ask]]:
     return {label: random.Random(1).sample(asks, min(len(asks), _QUERIES)) for label, asks in work.items()}
 
 
+def passages(texts: list[str], rng: random.Random, shortest: int) -> list[list[str]]:
+    """The words of some ASCII documents."""
+    found = (re.findall("[a-z0-9]+", text.lower()) for text in rng.sample(texts, 5000) if text.isascii())
+    return [words for words in found if len(words) >= shortest]
+
+
+def running_words(sources: list[list[str]], rng: random.Random, length: int) -> list[list[str]]:
+    starts = ((words, rng.randrange(len(words) - length)) for words in rng.sample(sources, _QUERIES))
+    return [words[start : start + length] for words, start in starts]
+
+
 def microseconds(runners: Mapping[Any, Callable[[], object]], queries: int, rounds: int = 7) -> dict[Any, float]:
     """A query's mean time in the median round. It warms twice, as the cache keeps a list on its second use."""
     for run in [*runners.values()] * 2:
@@ -74,12 +85,16 @@ def microseconds(runners: Mapping[Any, Callable[[], object]], queries: int, roun
 
 
 def warm_lucene(lab: Lab, engines: Mapping[str, Any], asks: list[Ask]) -> None:
-    """Run the queries until Java's compiler, which works on other threads, has been idle for half a second."""
     if lucene := engines.get("Lucene"):
-        run, deadline = lucene.counter(asks), time.perf_counter() + _LONGEST_WARM_UP
-        lab.once(lambda: _repeat(run, 3), "warm", lucene.path)
-        while _repeat(run, 0.5) > 0.05 and time.perf_counter() < deadline:
-            pass
+        warm_java(lab, lucene, lucene.counter(asks))
+
+
+def warm_java(lab: Lab, lucene: Any, run: Callable[[], object]) -> None:
+    """Run the queries until Java's compiler, which works on other threads, has been idle for half a second."""
+    deadline = time.perf_counter() + _LONGEST_WARM_UP
+    lab.once(lambda: _repeat(run, 3), "warm", lucene.path)
+    while _repeat(run, 0.5) > 0.05 and time.perf_counter() < deadline:
+        pass
 
 
 def _repeat(run: Callable[[], object], seconds: float) -> float:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from gapindex.exchange.importing import import_index
     from gapindex.index import Index, open
     from gapindex.indexing.change_counts import Changes
-    from gapindex.query.tree import Phrase, Prefix, Query, Term
+    from gapindex.query.tree import Field, Near, Phrase, Prefix, Query, Regex, Term, Wildcard
     from gapindex.report.id_lists import compare
     from gapindex.sets.posting_list import PostingList
     from gapindex.writing import add, build, compact, delete, update
@@ -38,18 +38,22 @@ __all__ = [
     "ClosedIndexError",
     "CorpusError",
     "CorruptIndexError",
+    "Field",
     "GapindexError",
     "GapindexWarning",
     "Index",
     "IndexExistsError",
     "IndexLockedError",
     "IndexNotFoundError",
+    "Near",
     "Phrase",
     "PostingList",
     "Prefix",
     "Query",
     "QueryError",
+    "Regex",
     "Term",
+    "Wildcard",
     "add",
     "build",
     "codes",
@@ -68,7 +72,7 @@ _HOMES = {
     "exchange.importing": ("import_index",),
     "index": ("Index", "open"),
     "indexing.change_counts": ("Changes",),
-    "query.tree": ("Phrase", "Prefix", "Query", "Term"),
+    "query.tree": ("Field", "Near", "Phrase", "Prefix", "Query", "Regex", "Term", "Wildcard"),
     "report.id_lists": ("compare",),
     "sets.posting_list": ("PostingList",),
     "writing": ("add", "build", "compact", "delete", "update"),

@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from gapindex.errors import ClosedIndexError, CorruptIndexError, QueryError
 from gapindex.query.searcher import Searcher
-from gapindex.query.tree import Query, Term
+from gapindex.query.tree import Field, Query, Term
 from gapindex.store import manifest as manifests
 from gapindex.store.snapshot import Snapshot
 from gapindex.text.analyzer import Analyzer, Tokenizer
 
 if TYPE_CHECKING:
+    import numpy as np
     import pyarrow as pa
+    from numpy.typing import NDArray
 
     from gapindex.sets.id_set import IdSet
-    from gapindex.support.arrays import Ids
+    from gapindex.support.arrays import Ids, Offsets
 
 StrPath = str | os.PathLike[str]
 DEFAULT_CACHE_MB = 64
@@ -86,7 +88,7 @@ class Index:
         Parameters
         ----------
         query : str or Query
-            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+            Text in the query language, or objects such as `Term` joined by ``&``, ``|`` and ``~``.
         within : iterable of int, optional
             Search only these ids, given in any order.
         limit : int, optional
@@ -110,7 +112,7 @@ class Index:
         """
         searcher = self._searcher or self._open()  # spares an open index the call, which short queries would feel
         sets = None if within is None else _as_sets(within, searcher.snapshot)
-        return searcher.search(query, sets, sys.maxsize if limit is None else _checked_limit(limit))
+        return searcher.search(query, sets, sys.maxsize if limit is None else _checked_count(limit, "limit"))
 
     def count(self, query: str | Query, *, within: Iterable[int] | None = None) -> int:
         """Count the documents that match a query, without listing them.
@@ -118,7 +120,7 @@ class Index:
         Parameters
         ----------
         query : str or Query
-            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+            Text in the query language, or objects such as `Term` joined by ``&``, ``|`` and ``~``.
         within : iterable of int, optional
             Search only these ids, given in any order.
 
@@ -135,13 +137,134 @@ class Index:
         searcher = self._searcher or self._open()
         return searcher.count(query, None if within is None else _as_sets(within, searcher.snapshot))
 
+    def count_many(self, queries: Iterable[str | Query], *, threads: int | None = None) -> Offsets:
+        """Count the documents that match each of many queries, on all cores.
+
+        Parameters
+        ----------
+        queries : iterable of str or Query
+            Each as for `count`.
+        threads : int, optional
+            By default all the cores, or a container's quota.
+
+        Returns
+        -------
+        numpy.ndarray of int64
+            A count for each query, in order.
+
+        Raises
+        ------
+        QueryError
+            For the first query that cannot be answered. The message gives its number, from 0.
+
+        Examples
+        --------
+        >>> gapindex.build(["fig plum", "fig kiwi"], "fruit.idx").count_many(["fig", "fig plum", "plum kiwi"])
+        array([2, 1, 0])
+        """
+        from gapindex.query.counting import count_many
+
+        return count_many(self._open(), queries, threads)
+
+    def rank(
+        self,
+        text: str,
+        k: int = 10,
+        where: str | Query | None = None,
+        within: Iterable[int] | None = None,
+        k1: float = 1.2,
+        b: float = 0.75,
+    ) -> tuple[Ids, NDArray[np.float32]]:
+        """Find the documents that best match a text, by BM25.
+
+        A score is the sum, over the text's tokens, of ``ln(1 + (N - df + 0.5) / (df + 0.5))`` times
+        ``tf / (tf + k1 * (1 - b + b * length / mean length))``, with the statistics of the live documents.
+
+        Parameters
+        ----------
+        text : str
+            Plain language, in which nothing is syntax.
+        k : int
+            The most documents to return. Only those that have one of the text's tokens are.
+        where : str or Query, optional
+            Rank only the documents that match this. It changes no score.
+        within : iterable of int, optional
+            Rank only these ids, given in any order.
+        k1 : float
+            How slowly a term's repeats stop counting, from 0.
+        b : float
+            How much a long document is marked down, from 0 to 1.
+
+        Returns
+        -------
+        ids : numpy.ndarray of uint32
+            The best first, and of equals the lower id.
+        scores : numpy.ndarray of float32
+            Their scores.
+
+        Raises
+        ------
+        QueryError
+            If the index was built with ``detail="docs"``, or `where` cannot be answered.
+
+        Examples
+        --------
+        >>> index = gapindex.build(["gaps are coded", "rice with beans", "mind the gaps"], "texts.idx", detail="freqs")
+        >>> ids, scores = index.rank("How are gaps coded?")
+        >>> ids.tolist(), scores.round(2)
+        ([0, 2], array([1.11, 0.21], dtype=float32))
+        """
+        searcher = self._open()
+        if not isinstance(text, str):
+            raise TypeError(f"rank takes plain text as a str, not {type(text).__name__}; a query goes in `where`")
+        if not (0 <= k1 <= 1e9 and 0 <= b <= 1):
+            raise ValueError(f"k1 must be from 0 to 1e9 and b from 0 to 1, not {k1} and {b}")
+        if (ranker := searcher.ranker) is None:
+            from gapindex.query.ranker import Ranker
+
+            ranker = searcher.ranker = Ranker(searcher)
+        sets = None if within is None else _as_sets(within, searcher.snapshot)
+        return ranker.rank(searcher, str.__str__(text), _checked_count(k, "k"), where, sets, k1, b)
+
+    def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
+        """Find what a query's positive parts match in a text, which need not be one of the index's.
+
+        Parameters
+        ----------
+        query : str or Query
+            As for `search`. Parts under NOT are passed over, and parts in a field are sought like any other.
+        text : str
+            It is tokenised, folded and stemmed as the index's documents were.
+
+        Returns
+        -------
+        list of (int, int)
+            Ascending (start, end) in characters of `text`. A phrase is one span, and NEAR gives those of its operands.
+
+        Raises
+        ------
+        QueryError
+            If the query cannot be answered.
+
+        Examples
+        --------
+        >>> gapindex.build(["x"], "any.idx").highlight("golomb OR ric*", "Rice after GOLOMB")
+        [(0, 4), (11, 17)]
+        """
+        from gapindex.query.highlighting import highlight, positive_parts
+
+        searcher = self._open()
+        if not isinstance(text, str):
+            raise TypeError(f"a text is a str, not {type(text).__name__}")
+        return highlight(searcher.analyzer, positive_parts(searcher.plan(query)), text)
+
     def explain(self, query: str | Query) -> str:
         """Show how a query is understood.
 
         Parameters
         ----------
         query : str or Query
-            Text in the query language, or `Term`, `Prefix` and `Phrase` objects joined by ``&``, ``|`` and ``~``.
+            Text in the query language, or objects such as `Term` joined by ``&``, ``|`` and ``~``.
 
         Returns
         -------
@@ -182,33 +305,41 @@ class Index:
         ascending, places = np.unique(wanted, return_inverse=True)
         return list(map(snapshot.names(ascending.data).__getitem__, places.tolist()))
 
-    def postings(self, term: str) -> Ids:
+    def postings(self, term: str, *, field: str | None = None) -> Ids:
         """Decode one term's list.
 
         Parameters
         ----------
         term : str
             Exactly as `terms` has it: it is not tokenised.
+        field : str, optional
+            One of the index's `fields`, in place of its text.
 
         Returns
         -------
         numpy.ndarray of uint32
             The ids of the documents that have the term, ascending; none for an unknown term.
         """
+        query: Query = Term(term, exact=True)
+        if field is not None:
+            self._open().snapshot.settings.prefix_of(field)
+            query = Field(field, query)
         try:
-            return self.search(Term(term, exact=True))
+            return self.search(query)
         except QueryError:  # it is empty, or too long to be a term
             import numpy as np
 
             return np.zeros(0, np.uint32)
 
-    def frequencies(self, term: str) -> Ids:
+    def frequencies(self, term: str, *, field: str | None = None) -> Ids:
         """Decode how often a term occurs in each document that has it.
 
         Parameters
         ----------
         term : str
             Exactly as `terms` has it.
+        field : str, optional
+            One of the index's `fields`, in place of its text.
 
         Returns
         -------
@@ -227,10 +358,16 @@ class Index:
             raise QueryError('this index has no frequencies: build it with detail="freqs" or "positions"')
         if not isinstance(term, str):
             raise TypeError(f"a term is a str, not {type(term).__name__}")
-        return live_frequencies(snapshot, term.encode("utf-8", "surrogatepass"))
+        prefix = b"" if field is None else snapshot.settings.prefix_of(field)
+        return live_frequencies(snapshot, prefix + term.encode("utf-8", "surrogatepass"))
 
-    def terms(self) -> pa.Table:
+    def terms(self, *, field: str | None = None) -> pa.Table:
         """Read the whole dictionary.
+
+        Parameters
+        ----------
+        field : str, optional
+            One of the index's `fields`, in place of its text.
 
         Returns
         -------
@@ -240,7 +377,7 @@ class Index:
         """
         from gapindex.store.stored_lists import term_table
 
-        return term_table(self._open().snapshot)
+        return term_table(self._open().snapshot, field)
 
     def documents(self) -> pa.Table:
         """Read what is known of each document.
@@ -330,12 +467,12 @@ def _in_bytes(megabytes: float) -> int:
     return int(min(megabytes * 2**20, sys.maxsize))
 
 
-def _checked_limit(limit: int) -> int:
-    if type(limit) is int and 0 <= limit <= sys.maxsize:
-        return limit
+def _checked_count(count: int, name: str) -> int:
+    if type(count) is int and 0 <= count <= sys.maxsize:
+        return count
     from gapindex.support.arguments import as_bounded
 
-    return as_bounded(limit, "limit", 0, sys.maxsize)
+    return as_bounded(count, name, 0, sys.maxsize)
 
 
 def _checked_ids(ids: Iterable[int], snapshot: Snapshot) -> Ids:

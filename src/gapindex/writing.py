@@ -178,7 +178,9 @@ def build(
     source = _expanded(source)
     corpus = _open_corpus(source, reading, config)
     with transaction.creating(config.index, overwrite), reporting(progress) as report:
-        manifest = build_index(corpus, path_digest(source), config, reorder, executor, report)
+        manifest = build_index(
+            corpus, path_digest(source), layout.way_to(source, config.index), config, reorder, executor, report
+        )
         return open_manifest(config.index, manifest.to_bytes(), tokenizer, DEFAULT_CACHE_MB)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 import gapindex
 from gapindex.cli import main
+from gapindex.cli.size_wording import in_units
 
 
 @pytest.fixture
@@ -29,11 +30,24 @@ def run(index, capsysbinary):
     return run
 
 
-def test_the_table_has_the_codes_and_the_bytes(run, index):
-    summary, codes, parts = (part.splitlines() for part in run("a.idx").decode().split("\n\n"))
+def test_the_table_leads_with_its_answer(run, index):
+    summary, answer, codes, parts = (part.splitlines() for part in run("a.idx").decode().split("\n\n"))
     assert summary == ["a.idx: 3 lists, 5 postings, N = 3"]
-    assert codes[2].split()[:3] == ["varint", "40", "8.00"]
-    assert sum(int(line.split()[1].replace(",", "")) for line in parts[1:]) == index.info()["bytes"]
+    assert answer == ["Golomb takes 1.40 bits a posting and 3 B in all: 40% smaller than varint's 5 B."]
+    assert codes[2].split() == ["varint", "8.00", "5", "B", "5", "B", "100%"]
+    assert parts[-1].split() == ["the", "folder", *in_units(index.info()["bytes"]).split(), "100.0%"]
+
+
+def test_the_adaptive_codec_is_named_where_it_saves_a_tenth(run):
+    Path("runs.txt").write_text(",".join(str(id + step) for id in range(0, 10**6, 5000) for step in range(50)))
+    assert "--codec adaptive would save" in run("runs.txt").decode()
+
+
+@pytest.mark.parametrize(
+    ("nbytes", "shown"), [(0, "0 B"), (999, "999 B"), (1000, "1.00 kB"), (99_960, "100 kB"), (999_600, "1.00 MB")]
+)
+def test_sizes_have_three_digits(nbytes, shown):
+    assert in_units(nbytes) == shown
 
 
 def test_bands_stand_side_by_side(run):

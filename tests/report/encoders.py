@@ -114,6 +114,22 @@ def by_density(choose_m, ids, universe):
     return by_value(partial(golomb, m=choose_m(len(ids) / universe)), ids, universe)
 
 
+def partitioned_elias_fano(ids, universe):
+    """Each block within its own range: nothing for a run, and else the shorter of a bitmap and Elias-Fano."""
+    coded, first = [], 0
+    for block in blocks(ids):
+        span, own = block[-1] + 1 - first if len(ids) > 128 else universe, [id - first for id in block]
+        width = (span // len(own)).bit_length() - 1
+        ones = {(id >> width) + place for place, id in enumerate(own)}
+        highs = "".join("01"[place in ones] for place in range(len(own) + ((span - 1) >> width)))
+        code = highs + "".join(binary(id % (1 << width), width) for id in own)
+        coded.append(
+            "" if span == len(own) else code if len(code) < span else "".join("01"[id in own] for id in range(span))
+        )
+        first = block[-1] + 1
+    return coded
+
+
 IN_BLOCKS = {
     "uint32": lambda ids, universe: ["".join(binary(id, 32) for id in block) for block in blocks(ids)],
     "varint": partial(by_block, lambda block: as_bits(varint(block))),
@@ -125,6 +141,7 @@ IN_BLOCKS = {
     "rice": partial(by_density, rice_m),
     "golomb": partial(by_density, golomb_m),
     "elias_fano": elias_fano,
+    "partitioned_elias_fano": partitioned_elias_fano,
 }
 
 

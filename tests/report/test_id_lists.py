@@ -11,7 +11,7 @@ def test_lists_are_named_by_key_or_position():
     unnamed = gapindex.compare(iter([np.array([1, 5], np.int8), PostingList(range(3)), ()]), by="term")
     assert unnamed["term"].to_pylist() == ["0", "1", "2"]
     assert unnamed.drop_columns("term") == named.drop_columns("term")
-    assert set(named.drop_columns("term").to_pylist()[2].values()) == {0}
+    assert set(named.drop_columns(["term", "roaring"]).to_pylist()[2].values()) == {0}
 
 
 def test_the_universe_holds_every_list():
@@ -48,7 +48,8 @@ def test_bands_and_totals_are_sums_of_the_lists():
 @pytest.mark.parametrize("lists", [[], [[]]])
 def test_nothing_takes_nothing(lists, by):
     assert gapindex.compare(lists, by=by).schema == gapindex.compare([[1]], by=by).schema
-    assert set(gapindex.compare(lists)["total_bytes"].to_pylist()) == {0}
+    totals = {row["code"]: row["total_bytes"] for row in gapindex.compare(lists).to_pylist()}
+    assert (totals.pop("roaring"), set(totals.values())) == (8 * len(lists), {0})  # but for Roaring's header
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import math
 import random
+from collections import defaultdict
 from itertools import accumulate
 
 import numpy as np
@@ -26,6 +27,10 @@ CASES = {
     10**6: [sample(10**6, 700), [*range(500), 999_999], [id + run for id in range(0, 10**6, 9973) for run in range(5)]],
     2**32: [[0], [2**32 - 1], [0, 2**32 - 1], [*range(128), 2**32 - 1], AT_THE_WIDTHS, sample(2**32, 300)],
 }
+# Gaps and lengths of runs, around where one kind of container gives way to another.
+RUNS = defaultdict(
+    list, {10**6: [(9, 1), (9, 2), (9, 3), (31, 3), (32, 3), (33, 3), (70_000, 2), (70_000, 3), (70_000, 4)]}
+)
 
 
 def by_code(table):
@@ -99,3 +104,23 @@ def test_fastpfor_writes_as_much(code, witness, count_words, df):
     words = pyfastpfor.getCodec(witness).encodeArray(gaps, df, out, len(out))
     [bits] = gapindex.compare([of_gaps(gaps.tolist())], by="term")[code].to_pylist()
     assert math.ceil(bits / 32) == words - count_words
+
+
+def test_roaring_is_pyroarings(case):
+    pyroaring = pytest.importorskip("pyroaring")
+    lists, universe = case
+    runs = [
+        [id + step for id in range(0, universe - 9, gap) for step in range(length)] for gap, length in RUNS[universe]
+    ]
+    bitmaps = [pyroaring.BitMap(ids) for ids in lists + runs]
+    for bitmap in bitmaps:
+        bitmap.run_optimize()
+    expected = [8 * len(bitmap.serialize()) for bitmap in bitmaps]
+    assert gapindex.compare(lists + runs, universe, "term")["roaring"].to_pylist() == expected
+
+
+def test_each_total_is_given_as_a_share_of_varints(case):
+    rows = by_code(table := gapindex.compare(*case))
+    assert table.column_names[-1] == "of_varint"
+    for row in rows.values():
+        assert row["of_varint"] == pytest.approx(row["total_bytes"] / rows["varint"]["total_bytes"])

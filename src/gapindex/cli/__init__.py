@@ -16,7 +16,7 @@ ERROR, INTERRUPTED = 2, 130
 # Each command's module, which is imported only if the command is run.
 _MODULES = {
     **dict.fromkeys(("build", "add", "update", "delete", "compact"), "write_commands"),
-    "search": "search_commands",
+    **dict.fromkeys(("search", "rank"), "search_commands"),
     **dict.fromkeys(("info", "terms", "problems", "check"), "inspect_commands"),
     "compare": "compare_command",
     **dict.fromkeys(("import", "export"), "exchange_commands"),

@@ -31,13 +31,14 @@ def info(index: str, as_json: bool) -> None:
 @click.command()
 @index_argument
 @click.option("--prefix", default="", help="Only the terms that start exactly so.")
+@click.option("--field", help="The terms of this field, in place of the text's.")
 @click.option("--top", type=click.IntRange(0), help="Only the so many commonest.")
 @json_option
-def terms(index: str, prefix: str, top: int | None, as_json: bool) -> None:
+def terms(index: str, prefix: str, field: str | None, top: int | None, as_json: bool) -> None:
     """List the terms, each with its document count, its m and its size."""
     import pyarrow.compute as pc
 
-    rows = gapindex.open(index).terms()
+    rows = gapindex.open(index).terms(field=field)
     rows = rows.filter(pc.starts_with(rows["term"], prefix))
     print_rows(rows if top is None else rows.sort_by([("df", "descending")]).slice(0, top), as_json)
 

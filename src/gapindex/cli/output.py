@@ -23,9 +23,13 @@ def _encode(text: str) -> bytes:
         return text.encode("utf-8", "backslashreplace")
 
 
+def write_lines(lines: Iterable[str], end: str = "\n") -> None:
+    """For lines in which the users' text has been made `visible` already."""
+    sys.stdout.buffer.writelines(_encode(line + end) for line in lines)
+
+
 def print_lines(lines: Iterable[str], end: str = "\n") -> None:
-    shown = map(visible, lines) if sys.stdout.isatty() else lines
-    sys.stdout.buffer.writelines(_encode(line + end) for line in shown)
+    write_lines(map(visible, lines) if sys.stdout.isatty() else lines, end)
 
 
 def warn(message: str) -> None:

@@ -1,18 +1,16 @@
-"""The command that searches. It loads neither numpy nor pyarrow, which would take longer than all the rest."""
+"""The commands that search. A plain search loads neither numpy nor pyarrow, which take longer than all the rest."""
 
 import re
 import sys
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
 
 import click
 
 import gapindex
-from gapindex.cli.output import (
-    index_argument,
-    json_option,
-    print_json,
-    print_lines,
-    warn,
-)
+from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, warn, write_lines
+from gapindex.query.plan import Node
 
 _NAMES_AT_A_TIME = 1 << 16
 _SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
@@ -26,20 +24,59 @@ class _QueryCommand(click.Command):
         return super().parse_args(ctx, [_SHORT_OPTIONS.get(word, word) for word in args[:end]] + args[end:])
 
 
-@click.command(cls=_QueryCommand, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+_command = partial(
+    click.command, cls=_QueryCommand, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]}
+)
+_show_option = click.option("--show", is_flag=True, help="Print each hit's matching lines, read from the corpus.")
+_corpus_option = click.option("--corpus", type=click.Path(), help="For --show, if the corpus is not where it was.")
+
+
+def _show(
+    index: gapindex.Index, corpus: str | None, ids: Any, parts: Iterable[Node], found: dict[str, Any], as_json: bool
+) -> None:
+    """`found` is what --json would print without --show."""
+    from gapindex.cli.hit_lines import lines_as_json, print_hits
+    from gapindex.cli.hit_texts import HitReader, find_corpus
+    from gapindex.query.highlighting import highlight
+
+    settings = index._open().snapshot.settings
+    in_text = {None, *map(settings.prefix_of, {*settings.fields} & {*settings.reading.get("text_field", ())})}
+    spans_in = partial(highlight, index._open().analyzer, [part for part in parts if part.field in in_text])
+    hits = HitReader(index, find_corpus(index, corpus)).read(ids) if len(ids) else iter(())
+    if as_json:
+        print_json(found | lines_as_json(hits, spans_in))
+    else:
+        print_hits(hits, spans_in, found.get("scores"))
+
+
+@_command()
 @index_argument
 @click.argument("query")
 @click.option("--count", is_flag=True, help="Print only how many documents match.")
 @click.option("--limit", type=click.IntRange(1), help="Print only the first so many.")
 @click.option("--null", is_flag=True, help="Also -0. End each name with NUL, for xargs -0.")
 @click.option("--explain", is_flag=True, help="Show how the query was read, and its parts' sizes.")
+@_show_option
+@_corpus_option
 @json_option
-def search(index: str, query: str, count: bool, limit: int | None, null: bool, explain: bool, as_json: bool) -> int:
+def search(
+    index: str,
+    query: str,
+    count: bool,
+    limit: int | None,
+    null: bool,
+    explain: bool,
+    show: bool,
+    corpus: str | None,
+    as_json: bool,
+) -> int:
     """Print the names of the documents that match QUERY.
 
-    QUERY has words, prefix*, "phrases", AND, OR, NOT or -word, and brackets; quote it for the shell. Exits as grep
-    does: 0 with hits, 1 with none, 2 on an error.
+    QUERY has words, wild*cards, "phrases", field:word, NEAR/3, AND, OR, NOT or -word, and brackets; quote it for the
+    shell. Exits as grep does: 0 with hits, 1 with none, 2 on an error.
     """
+    if (show and (count or explain or null)) or (corpus and not show):
+        raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
     for word, operator in {"or": "OR", "not": "NOT"}.items():
         if word in " ".join(re.split('["“”]', query)[::2]).split() and len(query.split()) > 1:
             warn(f"hint: '{word}' is not syntax; the operator is {operator}")
@@ -54,9 +91,43 @@ def search(index: str, query: str, count: bool, limit: int | None, null: bool, e
             return 0 if hits else 1
         searcher = opened._open()
         ids, names = searcher.search(query, None, min(limit or sys.maxsize, sys.maxsize), True), searcher.snapshot.names
-        if as_json:
-            print_json({"count": len(ids), "ids": ids.tolist(), "names": names(ids)})
+        found = {"count": len(ids), "ids": ids.tolist(), "names": names(ids)} if as_json else {}
+        if show:
+            from gapindex.query.highlighting import positive_parts
+
+            _show(opened, corpus, ids, positive_parts(searcher.plan(query)), found, as_json)
+        elif as_json:
+            print_json(found)
         else:
             for first in range(0, len(ids), _NAMES_AT_A_TIME):
                 print_lines(names(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
+        return 0 if len(ids) else 1
+
+
+@_command()
+@index_argument
+@click.argument("text")
+@click.option("--top", type=click.IntRange(1), default=10, help="How many to print (default: 10).")
+@click.option("--where", metavar="QUERY", help="Rank only the documents that match this query.")
+@_show_option
+@_corpus_option
+@json_option
+def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus: str | None, as_json: bool) -> int:
+    """Print the names and BM25 scores of the documents that best match TEXT, the best first.
+
+    TEXT is plain language. INDEX needs --detail freqs or positions. Exits with 1 if no document has any of its words.
+    """
+    if corpus and not show:
+        raise click.UsageError("--corpus needs --show")
+    with gapindex.open(index, cache_mb=0) as opened:
+        ids, scores = opened.rank(text, min(top, sys.maxsize), where)
+        names = opened.names(ids)
+        found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
+        if show:
+            _show(opened, corpus, ids, opened._open().plan_words(text), found, as_json)
+        elif as_json:
+            print_json(found)
+        else:
+            shown = map(visible, names) if sys.stdout.isatty() else names
+            write_lines(f"{name}\t{score:.4f}" for name, score in zip(shown, scores.tolist(), strict=True))
         return 0 if len(ids) else 1

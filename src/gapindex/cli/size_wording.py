@@ -29,7 +29,8 @@ def verdict(rows: list[Row], codec: Codec | None) -> str:
     difference = f"{abs(1 - ours['of_varint']):.0%} {'smaller' if ours['of_varint'] <= 1 else 'larger'}"
     sentence = (
         f"{'The adaptive codec' if codec == 'adaptive' else 'Golomb'} takes {ours['bits_per_posting']:.2f} bits a "
-        f"posting and {in_units(ours['total_bytes'])} in all: {difference} than varint's {in_units(varint['total_bytes'])}."
+        f"posting and {in_units(ours['total_bytes'])} in all: {difference} than varint's "
+        f"{in_units(varint['total_bytes'])}."
     )
     saving = 1 - by_code["adaptive"]["total_bytes"] / ours["total_bytes"] if ours["total_bytes"] else 0
     if saving > _WORTH_SAYING:

@@ -11,7 +11,7 @@ from gapindex.exchange.incoming import may_be_escaped
 from gapindex.postings.batch import ListBatch
 from gapindex.store.document_tables import document_tables
 from gapindex.store.snapshot import Snapshot
-from gapindex.store.stored_lists import all_lists
+from gapindex.store.stored_lists import all_lists, is_compact, without_reserved
 from gapindex.support import arrays, names
 from gapindex.support.arrays import Offsets
 
@@ -46,14 +46,15 @@ class Outgoing:
 
     def lists(self) -> Iterator[tuple[ListBatch, arrays.Ids]]:
         """Each batch with its frequencies."""
-        for lists in all_lists(self._snapshot, "docs" if self._unit_frequencies else "freqs"):
+        batches = all_lists(self._snapshot, "docs" if self._unit_frequencies else "freqs")
+        for lists in without_reserved(batches, self._snapshot.settings):
             yield lists, np.ones(len(lists.ids), np.uint32) if lists.frequencies is None else lists.frequencies
 
     def count_terms(self) -> int:
-        entries = self._snapshot.manifest.segments
-        if len(entries) == 1 and not entries[0].deleted:
-            return entries[0].terms
-        return sum(map(len, all_lists(self._snapshot)))
+        snapshot = self._snapshot
+        if is_compact(snapshot) and not snapshot.settings.has_reserved_terms:
+            return snapshot.segments[0].entry.terms
+        return sum(map(len, without_reserved(all_lists(snapshot), snapshot.settings)))
 
     def document_groups(self) -> Iterator[DocumentGroup]:
         first = 0

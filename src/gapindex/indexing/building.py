@@ -82,6 +82,7 @@ def _read_here(
 def build_index(
     source: Source,
     digest: str | None,
+    way_to_corpus: str | None,
     config: WriterConfig,
     reorder: bool,
     executor: Executor | None,
@@ -96,6 +97,6 @@ def build_index(
         raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
     files = problems.write_problems(config.index, problem_table(outcome.problems))
     rows_read = sum(entry.documents for entry in outcome.segments)
-    manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read)
+    manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read, way_to_corpus)
     transaction.commit(config.index, manifest)
     return manifest

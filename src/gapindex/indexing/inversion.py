@@ -9,16 +9,14 @@ from operator import attrgetter
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus import DocumentBatch, Problem, Source, TextColumn
+from gapindex.corpus import DocumentBatch, Problem, Source
 from gapindex.errors import CorpusError
-from gapindex.indexing.inverter import Inverter
+from gapindex.indexing.document_inverter import DocumentInverter
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.spilling import spill, write_merged
-from gapindex.indexing.token_lists import first_token_list
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.native.interrupts import check_interrupts
-from gapindex.postings.batch_streams import ListStream, in_batches
+from gapindex.postings.batch_streams import ListStream
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
 from gapindex.store.manifest import SegmentEntry
@@ -43,7 +41,7 @@ class _Inversion:
 
     def __init__(self, config: WriterConfig, threads: int, first_row: int | None) -> None:
         self.config, self.budget, self.first_row = config, config.memory_bytes // threads, first_row
-        self.idle: list[Inverter] = []
+        self.idle: list[DocumentInverter] = []
         self._idle_lock = threading.Lock()
         self.runs: list[ListStream] = []
         self.numbering = Numbering()
@@ -61,7 +59,7 @@ class _Inversion:
             inverter = self._take_inverter()
         finally:  # the thread that is to raise the error may itself be waiting for this
             self.numbering.report(number, count)
-        lengths, dropped = self._add(inverter, batch)
+        lengths, dropped = inverter.add(batch)
         first = self.numbering.first_id(number)  # by now the batches before have as good as always been read
         end = first + count
         check_room(end)
@@ -70,7 +68,7 @@ class _Inversion:
             with self._idle_lock:
                 self.idle.append(inverter)
         else:
-            self.runs.append(spill(self.config.index, [in_batches(inverter.finish())], end, detail, Workers(1)))
+            self.runs.append(spill(self.config.index, [inverter.finish()], end, detail, Workers(1)))
 
         self.has_row_numbers |= batch.documents["name"].null_count > 0
         rows = batch.documents if self.first_row is None else with_row_numbers(batch.documents, self.first_row + first)
@@ -81,33 +79,11 @@ class _Inversion:
         problems = batch.problems + [_long_tokens(rows, row, dropped[row]) for row in np.flatnonzero(dropped).tolist()]
         return DocumentBatch(rows.append_column("length", length), [], problems, batch.nbytes)
 
-    def _take_inverter(self) -> Inverter:
+    def _take_inverter(self) -> DocumentInverter:
         """The emptiest, so that they all take as long to finish."""
         with self._idle_lock:
             self.idle.sort(key=attrgetter("nbytes"), reverse=True)
-            return (
-                self.idle.pop()
-                if self.idle
-                else Inverter(self.config.analyzer, self.config.settings.detail, self.budget)
-            )
-
-    def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
-        if self.config.settings.text.kind != "builtin":
-            return inverter.add_token_lists(zip(*map(self._token_lists, batch.texts), strict=True))
-        if (row := first_token_list(batch)) is not None:
-            place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
-            raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
-        return inverter.add_texts(batch.texts, len(batch.documents))
-
-    def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:
-        for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:
-            check_interrupts()
-            if isinstance(text, list) or not text:
-                yield text or []
-            elif self.config.analyzer.reads_text:
-                yield self.config.analyzer.tokenize(text if isinstance(text, str) else text.decode("utf-8", "replace"))
-            else:
-                raise CorpusError("this index has its user's own tokens: give token lists, or texts and `tokenizer=`")
+            return self.idle.pop() if self.idle else DocumentInverter(self.config, self.budget)
 
 
 def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:
@@ -141,7 +117,7 @@ def read_segment(
             if progress:
                 progress(done, total)
         finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
-        streams = [*inversion.runs, *map(in_batches, finishing)]
+        streams = [*inversion.runs, *finishing]
         entry = write_merged(folder, streams, documents.count, config.settings, workers)
         entry = replace(entry, files=entry.files | documents.finish_documents())
     return Outcome([entry], problems, inversion.has_row_numbers)

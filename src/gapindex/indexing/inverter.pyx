@@ -4,9 +4,11 @@ import pyarrow as pa
 
 from gapindex.errors import CorpusError
 from gapindex.support import arrays
+from gapindex.text.reserved_terms import BOUNDARY
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memcpy
 
 from gapindex.postings.batch_builder cimport BatchBuilder
 from gapindex.indexing.occurrences cimport Occurrences, add_synonyms, sort_by_term
@@ -34,11 +36,15 @@ cdef enum:
     LONG_TEXT = 1024  # bytes; a shorter one has too few repeats to pay for dropping them
 
 
+cdef bytes BOUNDARY_BYTES = BOUNDARY
+cdef Text BOUNDARY_TEXT = text_of(BOUNDARY_BYTES)
+
+
 @cython.final
 cdef class Inverter:
     cdef object analyzer
     cdef CharacterTable characters
-    cdef bint with_frequencies, with_positions
+    cdef bint with_frequencies, with_positions, reserves_terms
     cdef TermTable table
     cdef Occurrences log
     cdef Window window
@@ -46,8 +52,8 @@ cdef class Inverter:
     cdef uint32_t position  # of the window, in its document
     cdef vector[int64_t] lengths, dropped  # of the documents being added
 
-    def __init__(self, analyzer, str detail, size_t budget):
-        self.analyzer, self.characters = analyzer, analyzer.table
+    def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
+        self.analyzer, self.characters, self.reserves_terms = analyzer, analyzer.table, reserves_terms
         self.with_frequencies, self.with_positions = detail != "docs", detail == "positions"
         self.table.starts.push_back(0)
         # Untouched pages cost nothing, and a log that doubled would be held twice.
@@ -110,10 +116,26 @@ cdef class Inverter:
         self.position = 0
         return 0
 
+    cdef int mark_boundary(self) except -1 nogil:
+        """Before a text that is not its document's first. It takes the position that was left empty."""
+        cdef uint32_t term
+        if not self.with_positions or not self.lengths.back():
+            return 0
+        self.window.text.resize(max(self.window.text.size(), <size_t>32))
+        memcpy(self.window.text.data(), BOUNDARY_TEXT.data, BOUNDARY_TEXT.size)
+        self.window.edges.assign(2, 0)
+        self.window.edges[1] = BOUNDARY_TEXT.size
+        self.look_up(0, 1, &term)
+        self.log.terms.push_back(term)
+        self.log.positions.push_back(self.position - 1)
+        return 0
+
     cdef int add_text(self, Text text) except -1 nogil:
         cdef bint drops_repeats = not self.with_frequencies and text.size >= LONG_TEXT
         if drops_repeats:
             forget(&self.recent)
+        if text.size:
+            self.mark_boundary()
         while text.size:
             scan(self.characters, &text, False, &self.window)
             self.record_window(drops_repeats)
@@ -123,6 +145,8 @@ cdef class Inverter:
     cdef int add_tokens(self, tokens) except -1:
         cdef bytes encoded
         cdef Text token
+        if any(tokens):
+            self.mark_boundary()
         self.window.text.clear()
         self.window.edges.clear()
         self.window.positions.clear()
@@ -132,6 +156,8 @@ cdef class Inverter:
                     encoded = word.encode()
                 except UnicodeEncodeError:
                     raise CorpusError(f"the token {word!r:.60} holds a lone surrogate, which no term can") from None
+                if self.reserves_terms and encoded.startswith(BOUNDARY):
+                    raise CorpusError(f"the token {word!r:.60} starts with U+10FFFF, which marks the index's own terms")
                 token = text_of(encoded)
                 self.window.edges.push_back(self.window.text.size())
                 self.window.text.append(token.data, token.data + token.size)
@@ -154,6 +180,21 @@ cdef class Inverter:
                     self.add_text(texts[field][row])
                 self.log.document_ends.push_back(self.log.terms.size())
         del owners
+        return take_offsets(self.lengths), take_offsets(self.dropped)
+
+    def add_text_lists(self, lists):
+        """The same for an Arrow array that has any number of texts for each document."""
+        cdef vector[Text] texts
+        cdef const int64_t[::1] ends = arrays.to_numpy(lists.offsets)
+        cdef Py_ssize_t row, i
+        owner = gather(lists.values, len(lists.values), texts)
+        with nogil:
+            for row in range(ends.shape[0] - 1):
+                self.begin_document()
+                for i in range(ends[row], ends[row + 1]):
+                    self.add_text(texts[i])
+                self.log.document_ends.push_back(self.log.terms.size())
+        del owner
         return take_offsets(self.lengths), take_offsets(self.dropped)
 
     def add_token_lists(self, documents):

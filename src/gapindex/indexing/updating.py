@@ -23,6 +23,8 @@ from gapindex.indexing.changing import Mask, among, as_mask, commit_change, docu
 from gapindex.indexing.inversion import Outcome, refuse_problems
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store.deletions import local_ids
+from gapindex.store.layout import way_to
+from gapindex.store.manifest import Manifest
 from gapindex.store.problems import read_problems
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
@@ -52,16 +54,15 @@ def update_whole(
     difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
     if digest != snapshot.manifest.source:
         _refuse_other_corpus(difference, path)
-    return _apply(difference, snapshot, digest, None, config)
+    manifest = replace(snapshot.manifest, source=digest, corpus=way_to(path, config.index))
+    return _apply(difference, snapshot, manifest, None, config)
 
 
 def update_part(
     snapshot: Snapshot, source: FileSource, part: str, config: WriterConfig, progress: Progress | None
 ) -> Changes:
     """`part` is the name of a file or a subfolder in the index's corpus."""
-    return _apply(
-        _difference(snapshot, source, part, config, progress), snapshot, snapshot.manifest.source, part, config
-    )
+    return _apply(_difference(snapshot, source, part, config, progress), snapshot, snapshot.manifest, part, config)
 
 
 def _difference(
@@ -154,11 +155,11 @@ def _is_only_a_part(path: Path, files: list[File], origins: set[str]) -> bool:
 
 
 def _apply(
-    difference: _Difference, snapshot: Snapshot, digest: str | None, part: str | None, config: WriterConfig
+    difference: _Difference, snapshot: Snapshot, manifest: Manifest, part: str | None, config: WriterConfig
 ) -> Changes:
     new_count, new_notes = difference.new_count, problem_table(difference.problems)
     notes = pa.concat_tables([_lasting_problems(read_problems(snapshot), difference, part), new_notes])
-    manifest = replace(snapshot.manifest, source=digest, rows_read=max(snapshot.manifest.rows_read, new_count))
+    manifest = replace(manifest, rows_read=max(manifest.rows_read, new_count))
     gone = local_ids(snapshot, np.flatnonzero(difference.gone).astype(np.uint32))
     commit_change(snapshot, manifest, gone, difference.outcome, notes, config)
     replaced = int(difference.replaced.sum())

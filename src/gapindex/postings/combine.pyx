@@ -173,9 +173,12 @@ def last_term(lists):
     return text[starts[0] : starts[1]].tobytes()
 
 
-def count_up_to(lists, bytes term not None):
-    """How many of the terms are `term` or come before it."""
+def count_before(lists, bytes term not None):
+    """How many of the terms come before `term`."""
     starts, text = arrays.to_text(lists.terms)
     cdef Texts terms = texts_of(starts, text)
-    cdef bytes successor = term + b"\0"
-    return count_below(&terms, text_of(successor), 0, terms.count)
+    return count_below(&terms, text_of(term), 0, terms.count)
+
+
+def count_up_to(lists, bytes term not None):
+    return count_before(lists, term + b"\0")

@@ -10,7 +10,7 @@ from gapindex.postings.details cimport open_positions, sum_frequencies
 cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil:
     """Say whether there is a block with an id of `target` or more."""
     if not seek(&reader.cursor, target):
-        return False
+        return False  # and so for every later target, whatever block is in hand
     cdef size_t block = reader.cursor.next_block - 1
     cdef size_t total = sum_frequencies(&reader.term.frequencies, block, reader.ends)
     reader.group = 0

@@ -1,4 +1,5 @@
-from gapindex.query.plan cimport Node, Planner
+from gapindex.query.plan cimport Node
+from gapindex.query.planner cimport Planner
 
 
 cpdef Node parse(Planner planner, query)

@@ -2,7 +2,9 @@
 
     either  = both ("OR" both)*
     both    = operand ("AND"? operand)*
-    operand = ("NOT" | "-" | "+")* ("(" either ")" | word "*"? | quoted "*"?)
+    operand = signs primary ("NEAR/" digits primary)*
+    primary = (field ":" signs)? ("(" either ")" | word | quoted "*"?)
+    signs   = ("NOT" | "-" | "+")*
 """
 
 from gapindex.errors import QueryError, warn
@@ -13,7 +15,7 @@ cimport cython
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.string cimport memcmp
 
-from gapindex.query.plan cimport AND, OR, junction, negation, spell
+from gapindex.query.plan cimport AND, OR, in_field, junction, negation, spell
 
 cdef size_t MAX_LEVELS = tree.MAX_LEVELS
 
@@ -23,7 +25,7 @@ cdef enum:
 
 
 cdef enum Symbol:
-    END, WORDS, PUNCTUATION, OPEN, CLOSE, PLUS, MINUS, AND_WORD, OR_WORD
+    END, WORDS, PUNCTUATION, OPEN, CLOSE, PLUS, MINUS, AND_WORD, OR_WORD, NEAR_WORD, FIELD
 
 
 cdef inline bint is_quote(Py_UCS4 character) noexcept:
@@ -52,11 +54,13 @@ cdef class Parser:
     cdef Symbol symbol
     cdef Py_ssize_t start, end
     cdef Node words
+    cdef object argument  # a FIELD's prefix, or NEAR's distance
 
     cdef inline Py_UCS4 char_at(self, Py_ssize_t at) noexcept:
         return PyUnicode_READ(self.width, self.characters, at) if at < self.length else <Py_UCS4>" "
 
     cdef int advance(self) except -1:
+        cdef Py_ssize_t colon_end = self.end if self.symbol == FIELD else -1
         self.start = self.end
         while self.start < self.length and Py_UNICODE_ISSPACE(self.char_at(self.start)):
             self.start += 1
@@ -70,8 +74,8 @@ cdef class Parser:
             self.symbol = PLUS if character == "+" else MINUS
         elif is_quote(character):
             self.read_quoted()
-        elif not self.read_plain_word():
-            self.read_word()
+        elif self.start == colon_end or not self.read_plain_word():  # in state:OR, that is a word
+            self.read_word(self.start != colon_end)
         return 0
 
     cdef int read_quoted(self) except -1:
@@ -105,16 +109,29 @@ cdef class Parser:
             return self.words is not None
         return True
 
-    cdef int read_word(self) except -1:
+    cdef int read_word(self, bint may_be_syntax) except -1:
         self.end = self.start
         while not ends_word(self.char_at(self.end)):
-            if self.text[self.end] == "*" and not ends_word(self.char_at(self.end + 1)):
-                raise QueryError("a * may only end a word, but there is one", self.end)
             self.end += 1
-        cdef bint starred = self.text[self.end - 1] == "*"
-        cdef str word = self.text[self.start : self.end - starred]
+        cdef str word = self.text[self.start : self.end]
         self.has_symbols |= not word.isalnum()
-        return self.take_words(word, starred, False)
+        if may_be_syntax and self.read_field_or_near(word):
+            return 0
+        cdef bint starred = self.text[self.end - 1] == "*"
+        if "*" not in word[: len(word) - starred]:
+            return self.take_words(word[: len(word) - starred], starred, False)
+        self.symbol, self.words = WORDS, self.planner.wildcard(word, "*", self.start, &self.terms)
+        return 0
+
+    cdef int read_field_or_near(self, str word) except -1:
+        name, colon, rest = word.partition(":")
+        if colon and name in self.planner.fields and not rest.startswith(":"):
+            self.symbol, self.argument, self.end = FIELD, self.planner.fields[name], self.start + len(name) + 1
+            return True
+        if word.startswith("NEAR/") and word.isascii() and word[5:].isdigit():
+            self.symbol, self.argument = NEAR_WORD, int(word[5:].lstrip("0")[:20] or 0)
+            return True
+        return False
 
     cdef int take_words(self, str text, bint starred, bint quoted) except -1:
         cdef list tokens = self.planner.tokens(text)
@@ -146,12 +163,34 @@ cdef class Parser:
             parts.append(self.operand())
         return junction(AND, parts)
 
-    cdef Node operand(self):
+    cdef inline int signs(self) except -1:
+        """Say whether they negate."""
         cdef bint negated = False
-        cdef Node node
         while self.symbol in (PLUS, MINUS):
             negated ^= self.symbol == MINUS
             self.advance()
+        return negated
+
+    cdef Node operand(self):
+        cdef bint negated = self.signs()
+        cdef Node node = self.primary()
+        if self.symbol == NEAR_WORD:
+            position, operands, distances = self.start, [node], []
+            while self.symbol == NEAR_WORD:
+                distances.append(self.argument)
+                self.advance()
+                operands.append(self.primary())
+            node = self.planner.near(operands, distances, position)
+        return negation(node) if negated else node
+
+    cdef Node primary(self):
+        cdef bytes field = None
+        cdef bint negated = False
+        cdef Node node
+        while self.symbol == FIELD:
+            field = self.argument
+            self.advance()
+            negated ^= self.signs()
         if self.symbol == WORDS:
             node = self.words
         elif self.symbol == OPEN:
@@ -159,7 +198,9 @@ cdef class Parser:
         else:
             raise self.unexpected()
         self.advance()
-        return negation(node) if negated else node
+        if field is None:
+            return node
+        return negation(in_field(node, field)) if negated else in_field(node, field)
 
     cdef Node bracketed(self):
         cdef Py_ssize_t start = self.start
@@ -178,7 +219,7 @@ cdef class Parser:
         error = self.unexpected() if self.symbol == PUNCTUATION else None
         while self.symbol == PUNCTUATION:
             self.advance()
-        if error is not None and self.symbol in (END, CLOSE, AND_WORD, OR_WORD):
+        if error is not None and self.symbol in (END, CLOSE, AND_WORD, OR_WORD, NEAR_WORD):
             raise error
         return self.either()
 
@@ -204,6 +245,6 @@ cpdef Node parse(Planner planner, query):
     cdef Node node = parser.group()
     if parser.symbol != END:
         raise QueryError("a bracket closes that was never opened", parser.start)
-    if parser.has_symbols and planner.table is not None and (pitfall := find_pitfall(parser.text)):
+    if parser.has_symbols and (pitfall := find_pitfall(parser.text, planner.settings)):
         warn(f"{pitfall[0]}, so the query was read as `{spell(node):.200}`; {pitfall[1]}")
     return node

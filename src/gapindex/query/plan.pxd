@@ -1,29 +1,24 @@
-from gapindex.text.characters cimport CharacterTable
-
-
-cdef enum NodeKind:
-    TERM, PREFIX, PHRASE, NOT, AND, OR
+cpdef enum NodeKind:
+    TERM, PREFIX, WILDCARD, REGEX, PHRASE, NEAR, NOT, AND, OR
 
 
 cdef class Node:
-    cdef NodeKind kind
-    cdef bytes term  # of a TERM or a PREFIX
-    cdef list parts  # those of a PHRASE are words: each a TERM, a PREFIX or an OR of those
-    cdef size_t offset  # in its PHRASE
+    cdef readonly NodeKind kind
+    cdef readonly bytes term  # of the four kinds of leaf: the term, its start, or its pattern
+    cdef readonly object regex  # a TermRegex
+    cdef readonly bytes field  # the prefix of its terms; None for the documents' text
+    # A PHRASE's parts are words: leaves, or ORs of leaves. NEAR's are words, PHRASEs, or ORs of those.
+    cdef readonly list parts
+    cdef readonly size_t offset  # of a word in its PHRASE
+    cdef readonly size_t length  # in positions, of a leaf or a PHRASE
+    cdef readonly list distances  # between each of NEAR's parts and the one before it
 
 
-cdef class Planner:
-    cdef object analyzer
-    cdef CharacterTable table  # None unless the tokeniser is the built-in one
-    cdef bint has_positions, stems
-
-    cdef list tokens(self, str text)
-    cdef Node plain_word(self, char* word, size_t size, position, size_t* count)
-    cdef Node words(self, list tokens, bint as_prefix, bint as_phrase, bint exact, position, size_t* count)
-    cdef Node stemmed(self, Node token)
-    cdef Node from_object(self, query, size_t* count)
-
-
+cdef Node leaf(NodeKind kind, bytes term, size_t offset)
+cdef Node branch(NodeKind kind, list parts)
 cdef Node negation(Node inner)
 cdef Node junction(NodeKind kind, list parts)
+cdef Node in_field(Node node, bytes field)
+cdef Node proximity(list operands, list distances, position)
+cpdef list alternatives(Node operand)
 cdef str spell(Node node)

@@ -1,13 +1,9 @@
 """A query in the index's own terms. The parser and query objects both end here."""
 
 from gapindex.errors import QueryError
-from gapindex.query import tree
+from gapindex.text.reserved_terms import field_name
 
 cimport cython
-
-from gapindex.text.scanner cimport MAX_TOKEN_BYTES, tokenize
-
-cdef size_t MAX_TERMS = tree.MAX_TERMS
 
 
 @cython.final
@@ -19,7 +15,7 @@ cdef class Node:
 
 cdef Node leaf(NodeKind kind, bytes term, size_t offset):
     cdef Node node = Node.__new__(Node)
-    node.kind, node.term, node.offset = kind, term, offset
+    node.kind, node.term, node.offset, node.length = kind, term, offset, 1
     return node
 
 
@@ -43,102 +39,53 @@ cdef Node junction(NodeKind kind, list parts):
     return branch(kind, parts)
 
 
-cdef inline int count_terms(size_t* count, size_t more, position) except -1:
-    count[0] += more
-    if count[0] > MAX_TERMS:
-        raise QueryError(tree.TOO_MANY_TERMS, position)
-    return 0
+cdef Node in_field(Node node, bytes field):
+    """Give the field to all of the node that has none yet."""
+    if node.field is None:
+        node.field = field
+        for part in node.parts or ():
+            in_field(part, field)
+    return node
 
 
-@cython.final
-cdef class Planner:
-    def __init__(self, analyzer, bint has_positions):
-        self.analyzer, self.has_positions = analyzer, has_positions
-        self.table = analyzer.table if analyzer.options.kind == "builtin" else None
-        self.stems = analyzer.options.stemmer is not None
-
-    cdef list tokens(self, str text):
-        """A text's (token, position) pairs."""
-        if self.table is not None:
-            return tokenize(self.table, text, True)
-        if not self.analyzer.reads_text:
-            raise QueryError(
-                "this index has its user's own tokens, so a text query needs their tokeniser: "
-                "open it with `tokenizer=`, or query with Term objects"
-            )
-        return as_tokens(self.analyzer.tokenize(text))
-
-    cdef Node plain_word(self, char* word, size_t size, position, size_t* count):
-        """The term for ASCII letters and digits, folded in place; None where that takes `tokens` and `words`."""
-        cdef size_t i
-        if self.table is None or self.stems:
-            return None
-        count_terms(count, 1, position)
-        if self.table.fold_case:
-            for i in range(size):
-                word[i] |= 0x20  # which digits have already
-        return leaf(TERM, word[:size], 0)
-
-    cdef Node words(self, list tokens, bint as_prefix, bint as_phrase, bint exact, position, size_t* count):
-        """Adjacent tokens, one at least: a phrase where the index has positions, and else an AND."""
-        cdef list parts = [leaf(TERM, term, offset) for term, offset in tokens]
-        cdef Node part, last = parts[len(parts) - 1]
-        count_terms(count, len(parts), position)
-        if as_phrase and len(parts) > 1 and not self.has_positions:
-            raise QueryError(
-                'the index was built without detail="positions", so it can match the words but not the phrase', position
-            )
-        for part in parts:
-            if len(part.term) > MAX_TOKEN_BYTES and self.analyzer.options.kind != "verbatim":
-                raise QueryError(f"a word is longer than the {MAX_TOKEN_BYTES} bytes that are indexed", position)
-        if as_prefix:
-            last.kind = PREFIX
-        if self.stems and not exact:
-            parts = [self.stemmed(part) for part in parts]
-        if len(parts) > 1 and self.has_positions:
-            return branch(PHRASE, parts)
-        return junction(AND, parts)
-
-    cdef Node stemmed(self, Node token):
-        """A prefix is matched against the stems as it stands, and also finds the word that it spells."""
-        self.analyzer.stemmer(QueryError)
-        stems, parts = dict.fromkeys([terms[0] for terms in self.analyzer.stems([token.term])]), []
-        if token.kind == PREFIX:
-            prefix = self.analyzer.unstemmed(token.term)
-            stems, parts = [stem for stem in stems if not stem.startswith(prefix)], [leaf(PREFIX, prefix, 0)]
-        cdef Node word = junction(OR, parts + [leaf(TERM, stem, 0) for stem in stems])
-        word.offset = token.offset
-        return word
-
-    cdef Node from_object(self, query, size_t* count):
-        if isinstance(query, tree.Junction):
-            parts = [self.from_object(part, count) for part in query._arguments()]
-            return junction(AND if isinstance(query, tree.And) else OR, parts)
-        if isinstance(query, tree.Not):
-            return negation(self.from_object(query._inner, count))
-        cdef bint is_phrase = isinstance(query, tree.Phrase), exact = not is_phrase and query._exact
-        text = query._words if is_phrase else query._text
-        if is_phrase and isinstance(text, str):
-            found = self.tokens(text)
-        elif self.table is not None and not exact:
-            found = self.tokens(" ".join(text) if is_phrase else text)
-        else:
-            found = as_tokens(text if is_phrase else [text])
-        if not found:
-            raise QueryError(f"{query!r} has no letter or digit to search for")
-        return self.words(found, isinstance(query, tree.Prefix), is_phrase, exact, None, count)
+cpdef list alternatives(Node operand):
+    return operand.parts if operand.kind == OR else [operand]
 
 
-cdef list as_tokens(words):
-    return [(word.encode("utf-8", "surrogatepass"), position) for position, word in enumerate(filter(None, words))]
+cdef Node proximity(list operands, list distances, position):
+    cdef Node each, near = branch(NEAR, operands)
+    fields = set()
+    for operand in operands:
+        for each in alternatives(operand):
+            if each.kind > PHRASE:
+                raise QueryError(
+                    f"an operand of NEAR is a word, a phrase, or a bracket of those joined by OR, and "
+                    f"`{spell(each):.60}` is none",
+                    position,
+                )
+            fields.add(each.field)
+    if len(fields) > 1:
+        raise QueryError("the operands of NEAR must be in one field, as in title:(a NEAR/3 b)", position)
+    near.distances, near.field = distances, fields.pop()
+    return near
+
+
+cdef str spell_leaf(Node node):
+    text = node.term.decode("utf-8", "replace")
+    return f"/{text}/" if node.kind == REGEX else text + "*" * (node.kind == PREFIX)
+
+
+cdef str spell_word(Node word):
+    return f"({' OR '.join([spell_leaf(part) for part in word.parts])})" if word.kind == OR else spell_leaf(word)
 
 
 cdef str spell(Node node):
     """The parsed form, with every bracket and operator written out."""
-    if node.kind in (TERM, PREFIX):
-        return node.term.decode("utf-8", "replace") + ("*" if node.kind == PREFIX else "")
     cdef Node part
+    if node.kind <= PHRASE:
+        text = '"' + " ".join([spell_word(part) for part in node.parts]) + '"' if node.parts else spell_leaf(node)
+        return text if node.field is None else f"{field_name(node.field)}:{text}"
     parts = [f"({spell(part)})" if part.kind in (AND, OR) else spell(part) for part in node.parts]
-    if node.kind == PHRASE:
-        return '"' + " ".join(parts) + '"'
+    if node.kind == NEAR:
+        return parts[0] + "".join([f" NEAR/{most} {text}" for most, text in zip(node.distances, parts[1:])])
     return f"NOT {parts[0]}" if node.kind == NOT else (" AND " if node.kind == AND else " OR ").join(parts)

@@ -27,6 +27,8 @@ _LABELS = {
     "interpolative": "Interpolative",
     "adaptive": "Adaptive",
     "bound": "log₂ C(N, df)",
+    "roaring": "Roaring",
+    "partitioned_elias_fano": "Partitioned Elias–Fano",
 }
 _OURS = ("golomb", "adaptive")
 _NEAR_THE_BOUND = (*_OURS, "rice", "elias_fano", "interpolative", "bound")

@@ -55,6 +55,13 @@ def new_segment_folder(index: Path) -> Path:
     return folder
 
 
+def way_to(corpus: object, index: Path) -> str | None:
+    """A relative path: it survives a move of both, and tells whoever gets the index the least about the user's disk."""
+    if not isinstance(corpus, str | os.PathLike) or not (os.path.isdir(corpus) or os.path.isfile(corpus)):
+        return None
+    return os.path.relpath(os.path.realpath(corpus), os.path.realpath(index))
+
+
 def is_inside(path: str, index: Path) -> bool:
     """Whether the path, once its links are followed, is the index's folder or anything in it."""
     return Path(os.path.realpath(path)).is_relative_to(index.resolve())

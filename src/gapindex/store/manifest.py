@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gapindex.errors import CorruptIndexError, IndexNotFoundError
+from gapindex.errors import CorruptIndexError, IndexNotFoundError, QueryError
 from gapindex.postings.options import ADAPTIVE_1, CODEC_NAMES, GOLOMB, Codec, Detail
 from gapindex.store import layout
 from gapindex.store.durable import Seal
 from gapindex.text.analyzer import TextOptions
+from gapindex.text.reserved_terms import field_prefix
 
 FORMAT_VERSION = 2  # the one that is written
 READABLE_VERSIONS = range(1, FORMAT_VERSION + 1)
@@ -26,6 +27,20 @@ class Settings:
     detail: Detail = "docs"
     text: TextOptions = field(default_factory=TextOptions)
     reading: dict[str, Any] = field(default_factory=dict)  # the corpus package's ReadOptions
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(self.reading.get("fields", ()))
+
+    @property
+    def has_reserved_terms(self) -> bool:
+        return self.detail == "positions" or bool(self.fields)
+
+    def prefix_of(self, field: str) -> bytes:
+        if field not in self.fields:
+            known = f"its fields are {', '.join(self.fields)}" if self.fields else "it was built without `fields`"
+            raise QueryError(f"the index has no field {field!r}: {known}")
+        return field_prefix(field)
 
     def to_json(self) -> Json:
         text = {
@@ -94,6 +109,7 @@ class Manifest:
     files: dict[str, Seal] = field(default_factory=dict)  # of the index as a whole
     source: str | None = None  # a digest of the path that `update` follows
     rows_read: int = 0  # ever, so that a row number is never a name twice
+    corpus: str | None = None  # the way from the index's folder to that path, for showing lines
 
     def paths(self) -> set[str]:
         """Every file it refers to, from the index's folder."""
@@ -109,6 +125,7 @@ class Manifest:
                 "files": self.files,
                 "source": self.source,
                 "rows_read": self.rows_read,
+                "corpus": self.corpus,
             }
         )
 
@@ -143,7 +160,9 @@ def parse(data: bytes, path: Path) -> Manifest:
             raise ValueError("it does not match its checksum")
         settings = Settings.from_json(fields["settings"])
         segments = tuple(SegmentEntry.from_json(entry, settings.codec) for entry in fields["segments"])
-        return Manifest(settings, segments, _seals(fields["files"]), fields["source"], fields["rows_read"])
+        return Manifest(
+            settings, segments, _seals(fields["files"]), fields["source"], fields["rows_read"], fields.get("corpus")
+        )
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         why = f"it has no field {error}" if isinstance(error, KeyError) else error
         raise CorruptIndexError(f"{path} is damaged: {why}") from None

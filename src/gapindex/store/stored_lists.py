@@ -1,6 +1,7 @@
 """An index's lists decoded, as streams of batches: of one dictionary, of a segment's live documents, or of them all."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ import pyarrow as pa
 from gapindex.errors import MalformedListError
 from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
 from gapindex.postings.batch_streams import aligned
-from gapindex.postings.combine import DROPPED, merge, renumber
+from gapindex.postings.combine import DROPPED, count_before, merge, renumber
 from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.deletions import is_live
@@ -19,11 +20,13 @@ from gapindex.store.dictionary.list_columns import LIST_FILES
 from gapindex.store.dictionary.term_block import TermBlock
 from gapindex.store.dictionary.term_dictionary import TermDictionary
 from gapindex.store.list_writer import chained, encode
+from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays
 from gapindex.support.arrays import Ids
+from gapindex.text.reserved_terms import BOUNDARY
 
 
 @contextmanager
@@ -87,14 +90,31 @@ def compact_rows(snapshot: Snapshot) -> Iterator[pa.Table]:
         yield encode(lists, chain, len(snapshot), snapshot.settings.codec).rows
 
 
-def term_table(snapshot: Snapshot) -> pa.Table:
+def without_reserved(batches: Iterable[ListBatch], settings: Settings) -> Iterator[ListBatch]:
+    """The lists of the documents' text alone."""
+    for lists in batches:
+        words = count_before(lists, BOUNDARY) if settings.has_reserved_terms else len(lists)
+        if words:
+            yield lists if words == len(lists) else lists.slice(0, words)
+
+
+def term_table(snapshot: Snapshot, field: str | None) -> pa.Table:
+    prefix = b"" if field is None else snapshot.settings.prefix_of(field)
     schema = terms_file.schema(LIST_FILES[snapshot.settings.detail])
     if is_compact(snapshot):
         tables = [rows.cast(schema) for rows in TableReader(snapshot.segments[0].files[layout.TERMS]).groups()]
     else:
         tables = list(compact_rows(snapshot))
     table = pa.concat_tables([pa.Table.from_batches([], schema), *tables])
-    return table.set_column(0, "term", table["term"].cast(pa.string()))
+    if snapshot.settings.has_reserved_terms:
+        first, end = (bisect_left(table["term"], bound.decode(), key=str) for bound in (prefix, prefix + BOUNDARY))
+        table = table.slice(first, end - first)
+    terms = table["term"]
+    if prefix:
+        import pyarrow.compute as pc
+
+        terms = pc.utf8_replace_slice(terms, 0, len(prefix.decode()), "")
+    return table.set_column(0, "term", terms.cast(pa.string()))
 
 
 def live_frequencies(snapshot: Snapshot, term: bytes) -> Ids:

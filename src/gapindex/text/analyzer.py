@@ -55,7 +55,8 @@ class Analyzer:
         self._folding = Folding(options.case_sensitive, options.fold_accents, options.underscore, options.rules)
         # A stemmer knows its language's endings by their accents, so it has to see them.
         self.folds_after_stemming = options.fold_accents and options.stemmer is not None and options.rules >= 2
-        self.table = _table(replace(self._folding, fold_accents=False) if self.folds_after_stemming else self._folding)
+        self.scanning = replace(self._folding, fold_accents=False) if self.folds_after_stemming else self._folding
+        self.table = _table(self.scanning)
         self.reads_text = options.kind != "custom" or tokenizer is not None
         self._stemmer: Stemmer | None = None
 
@@ -85,7 +86,7 @@ class Analyzer:
         """A token of the scanner as a term, but for stemming."""
         if not self.folds_after_stemming or token.isascii():
             return token
-        return self._folding.fold(token.decode()).encode() or token
+        return self._folding.fold(token.decode()).strip().encode() or token
 
     def stems(self, tokens: list[bytes]) -> list[list[bytes]]:
         """The tokens' terms: one list, or with folded accents two, stemmed before folding and after.

@@ -66,7 +66,7 @@ def _composing() -> frozenset[str]:
     return frozenset(map(chr, seconds.union(range(0x1161, 0x1176), range(0x11A8, 0x11C3))))  # and Hangul's, by rule
 
 
-class _Translation(dict[int, str]):
+class Translation(dict[int, str]):
     """A table for str.translate that fills itself."""
 
     def __init__(self, rule: Callable[[str], str]) -> None:
@@ -76,7 +76,7 @@ class _Translation(dict[int, str]):
         return self.setdefault(code, self._rule(chr(code)))
 
 
-_MARKS_AS_M = _Translation(lambda char: "m" if _is_all_marks(char) else " ")
+_MARKS_AS_M = Translation(lambda char: "m" if _is_all_marks(char) else " ")
 
 
 def _cut_runs_of_marks(text: str) -> str:
@@ -104,12 +104,12 @@ class Folding:
     rules: int = TEXT_RULES
 
     @functools.cached_property
-    def _prepared(self) -> _Translation:
-        return _Translation(self._prepare)
+    def _prepared(self) -> Translation:
+        return Translation(self._prepare)
 
     @functools.cached_property
-    def _finished(self) -> _Translation:
-        return _Translation(self._finish)
+    def _finished(self) -> Translation:
+        return Translation(self._finish)
 
     def fold(self, text: str) -> str:
         """Normalise the words of a text, and put spaces for all between them."""

@@ -5,10 +5,12 @@ from libc.string cimport memchr, memcpy, memset
 from gapindex.native.bitmaps cimport list_bits
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.interrupts cimport count_work
+from gapindex.native.terms cimport text_of
 from gapindex.native.words cimport load_word, store_word
 from gapindex.text.byte_lanes cimport EACH_BYTE, HIGH_BITS, gather_high_bits, in_range
 from gapindex.text.characters cimport Character
-from gapindex.text.terminal_codes cimport ESCAPE, may_be_in_code, strip_codes
+from gapindex.text.terminal_codes cimport ESCAPE, end_of_code, is_colour, may_be_in_code, strip_codes
+from gapindex.text.wildcards cimport fits_wildcard
 
 
 cdef extern from "gapindex/text/classify_avx2.h" nogil:
@@ -213,6 +215,25 @@ cpdef list tokenize(CharacterTable table, str text, bint for_query):
             found.append((token.data[:token.size], position + position_at(&window, i)))
         position += window.length
     return found
+
+
+def mask_terminal_codes(str text not None):
+    """The text with each character of a terminal code replaced by one that tokenises as the code does."""
+    cdef bytes narrow = text.encode("ascii", "replace")  # a byte a character
+    cdef Text codes = Text(<const uint8_t*><const char*>narrow, len(narrow))
+    cdef Py_ssize_t end, done = 0, at = text.find("\x1b")
+    pieces = []
+    while at >= 0:
+        end = end_of_code(codes, at)
+        if end > at and text[at:end].isascii():
+            pieces += [text[done:at], ("\u200d" if is_colour(codes, at, end) else " ") * (end - at)]
+            done = end
+        at = text.find("\x1b", at + 1)
+    return "".join(pieces) + text[done:]
+
+
+def fits(bytes pattern not None, bytes term not None):
+    return fits_wildcard(text_of(pattern), text_of(term))
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:

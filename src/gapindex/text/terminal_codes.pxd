@@ -24,8 +24,13 @@ cdef inline size_t end_of_code(Text text, size_t start) noexcept nogil:
     return at + 1 if c"a" <= text.data[at] | 0x20 <= c"z" else start
 
 
+cdef inline bint is_colour(Text text, size_t start, size_t end) noexcept nogil:
+    """Such a code vanishes, as grep sets them inside words. Any other, such as a move of the cursor, is a space."""
+    return text.data[start + 1] == c"(" or text.data[end - 1] in (c"m", c"K")
+
+
 cdef inline size_t strip_codes(Text text, uint8_t* out) noexcept nogil:
-    """Return the size of the copy. Colours vanish, as grep sets them inside words; a move of the cursor is a space."""
+    """Return the size of the copy."""
     cdef size_t end, at = 0, size = 0
     while at < text.size:
         end = end_of_code(text, at)
@@ -34,6 +39,6 @@ cdef inline size_t strip_codes(Text text, uint8_t* out) noexcept nogil:
             at, size = at + 1, size + 1
         else:
             out[size] = c" "
-            size += text.data[at + 1] == c"[" and text.data[end - 1] not in (c"m", c"K")
+            size += not is_colour(text, at, end)
             at = end
     return size

@@ -78,6 +78,7 @@ cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golo
 
     # The unary run is zeros with ones set in it. The word in hand is stored again after each.
     flush(&appender)
+    store_word(appender.at, appender.pending)
     memset(appender.at + 8, 0, (appender.fill + runs.zeros + count) // 64 * 8 + 8)
     word, place, before = appender.pending, <uint64_t>appender.fill - 1, 0
     for i in range(count):

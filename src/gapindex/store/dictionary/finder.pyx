@@ -2,7 +2,8 @@
 
 cimport cython
 
-from gapindex.native.terms cimport text_of
+from gapindex.native.interrupts cimport count_work
+from gapindex.native.terms cimport Text, text_at, text_of
 from gapindex.native.vectors cimport vector
 from gapindex.native.words cimport prefetch
 from gapindex.postings.cursor cimport EncodedList
@@ -10,6 +11,7 @@ from gapindex.postings.positions cimport TermLists
 from gapindex.sets.compressed cimport compressed_set, compressed_union
 from gapindex.sets.id_set cimport empty_set, materialize
 from gapindex.store.dictionary.term_block cimport TermBlock
+from gapindex.text.wildcards cimport fits_wildcard
 
 
 @cython.final
@@ -37,15 +39,33 @@ cdef class Finder:
         cdef Py_ssize_t row = self.dictionary.block(number, False).find(text_of(term)) if number >= 0 else -1
         return [(number, row, row + 1)] if row >= 0 else []
 
-    cpdef list rows_with(self, bytes prefix):
-        cdef bytes beyond = prefix + b"\xff"  # a byte that UTF-8 never has
+    cpdef list rows_between(self, bytes least, bytes beyond):
         cdef Py_ssize_t number
         cdef TermBlock block
         rows = []
-        for number in range(max(0, self.dictionary.block_of(prefix)), self.dictionary.block_of(beyond) + 1):
+        for number in range(max(0, self.dictionary.block_of(least)), self.dictionary.block_of(beyond) + 1):
             block = self.dictionary.block(number, False)
-            rows.append((number, block.rows_below(text_of(prefix)), block.rows_below(text_of(beyond))))
+            rows.append((number, block.rows_below(text_of(least)), block.rows_below(text_of(beyond))))
         return rows
+
+    cpdef list rows_fitting(self, list rows, bytes pattern, size_t ignored):
+        """Those whose terms fit a wildcard, but for their first `ignored` bytes."""
+        cdef TermBlock block
+        cdef Text term, wildcard = text_of(pattern)
+        cdef size_t number, row, first, end
+        found = []
+        for number, first, end in rows:
+            block = self.dictionary.block(number, False)
+            for row in range(first, end):
+                term = text_at(&block.terms, row)
+                if term.size >= ignored and fits_wildcard(wildcard, Text(term.data + ignored, term.size - ignored)):
+                    found.append((number, row, row + 1))
+            count_work(50 * block.terms.count)
+        return found
+
+    cpdef list texts_of(self, list rows):
+        """All the terms of each range's block."""
+        return [self.dictionary.block(number, False).text() for number, _, _ in rows]
 
     cpdef IdSet any_term(self, list rows):
         cdef vector[EncodedList] lists
@@ -61,18 +81,19 @@ cdef class Finder:
         either = compressed_union(lists, universe, self)
         return materialize(either) if outweighs_its_bitmap else either  # so that many wide prefixes fit in one query
 
-    cdef int add_terms(self, list rows, Word* word) except -1:
+    cdef int add_terms(self, list rows, bint with_positions, Word* word) except -1:
         cdef TermLists lists
         cdef TermBlock block
         cdef size_t number, row, first, end
         for number, first, end in rows:
             block = self.dictionary.block(number, True)
-            if block.frequencies is None or block.positions is None:
-                raise block.ids.file.damaged("the manifest does not name the file of its positions")
+            if block.frequencies is None or (with_positions and block.positions is None):
+                raise block.ids.file.damaged("the manifest does not name the file of its details")
             for row in range(first, end):
                 block.list_at(row, &lists.ids)
                 block.frequencies.details_at(row, block.df[row], &lists.frequencies)
-                block.positions.details_at(row, block.df[row], &lists.positions)
+                if with_positions:
+                    block.positions.details_at(row, block.df[row], &lists.positions)
                 word.terms.push_back(lists)
                 word.postings += lists.ids.count
         return 0

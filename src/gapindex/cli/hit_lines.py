@@ -1,0 +1,80 @@
+"""Prints hits with the lines that matched, as ripgrep does. A document's text can never act on the terminal."""
+
+import os
+import sys
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from gapindex.cli.hit_texts import HitText
+from gapindex.cli.output import print_lines, visible, warn, write_lines
+
+Spans = list[tuple[int, int]]
+
+_LINE_CHARACTERS, _LEAD_CHARACTERS = 200, 40  # of a long line, and of those before its first match
+_NAME, _NUMBER, _MATCH, _PLAIN = "\x1b[35m", "\x1b[32m", "\x1b[1;31m", "\x1b[0m"
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    spans: Spans
+
+
+def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Iterator[Line]:
+    """A record's text fields are numbered on from each other."""
+    before = 0
+    for text in texts:
+        lines = text.split("\n")
+        starts = [0, *accumulate(len(line) + 1 for line in lines)]
+        by_line: dict[int, Spans] = {}
+        for start, end in highlight(text):
+            for place in range(bisect_right(starts, start) - 1, bisect_right(starts, end - 1)):
+                by_line.setdefault(place, []).append((max(0, start - starts[place]), end - starts[place]))
+        for place, spans in by_line.items():
+            line = lines[place].removesuffix("\r")
+            yield Line(before + place + 1, line, [(start, min(end, len(line))) for start, end in spans])
+        before += len(lines) if text else 0
+
+
+def _shown(line: Line, coloured: Callable[[str, str], str]) -> str:
+    first = 0 if len(line.text) <= _LINE_CHARACTERS else max(0, line.spans[0][0] - _LEAD_CHARACTERS)
+    end, at, pieces = first + _LINE_CHARACTERS, first, ["…" * (first > 0)]
+
+    def safe(start: int, stop: int) -> str:
+        return "\t".join(map(visible, line.text[start : min(stop, end)].split("\t")))
+
+    for start, stop in line.spans:
+        if start < end:
+            pieces += [safe(at, start), coloured(_MATCH, safe(start, stop))]
+            at = stop
+    return "".join([*pieces, safe(at, end), "…" * (end < len(line.text))])
+
+
+def print_hits(hits: Iterable[HitText], highlight: Callable[[str], Spans], scores: list[float] | None = None) -> None:
+    """On a terminal each hit is a heading over its lines. Into a pipe each line starts with its hit's name."""
+    on_terminal = sys.stdout.isatty()
+    in_colour = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+    def coloured(colour: str, text: str) -> str:
+        return f"{colour}{text}{_PLAIN}" if in_colour else text
+
+    for place, hit in enumerate(hits):
+        if hit.remark:
+            sys.stdout.flush()
+            warn(f"{hit.name}: {hit.remark}")
+        name, score = coloured(_NAME, visible(hit.name)), "" if scores is None else f"\t{scores[place]:.4f}"
+        lines = [
+            f"{coloured(_NUMBER, str(line.number))}:{_shown(line, coloured)}"
+            for line in matching_lines(hit.texts, highlight)
+        ]
+        if on_terminal:
+            write_lines([*[""] * (place > 0), name + score, *lines])
+        else:
+            print_lines([*[name + score] * bool(score or not lines), *(f"{name}:{line}" for line in lines)])
+
+
+def lines_as_json(hits: Iterable[HitText], highlight: Callable[[str], Spans]) -> dict[str, Any]:
+    found = [([line._asdict() for line in matching_lines(hit.texts, highlight)], hit.remark) for hit in hits]
+    return {"lines": [lines for lines, _ in found], "remarks": [remark for _, remark in found]}

@@ -1,0 +1,101 @@
+"""The texts of an index's hits, read again from its corpus through the same decoding."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+import gapindex
+from gapindex.corpus import File, FileSource, ReadOptions, open_source
+from gapindex.errors import CorpusError, GapindexError
+from gapindex.support import arrays, names
+from gapindex.support.escaping import escape, unescape
+
+
+class HitText(NamedTuple):
+    name: str
+    texts: list[str]  # one for each text field; none where there is only a remark
+    remark: str | None
+
+
+def find_corpus(index: gapindex.Index, given: str | None) -> str:
+    way = index._open().snapshot.manifest.corpus
+    if given is None and way is None:
+        raise GapindexError("this index does not say where its corpus is: give --corpus")
+    corpus = os.path.expanduser(given) if given else os.path.normpath(os.path.join(index.path.resolve(), way or ""))
+    if not os.path.exists(corpus):
+        raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
+    return corpus
+
+
+class HitReader:
+    def __init__(self, index: gapindex.Index, corpus: str) -> None:
+        self._documents, self._corpus = index.documents(), corpus
+        source = open_source(corpus, ReadOptions(**index.info()["reading"]), skip=index.path)
+        if not isinstance(source, FileSource):
+            raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
+        self._source = source
+        self._files = {file.name: file for file in source.scan()[0]}
+
+    def read(self, ids: arrays.Ids) -> Iterator[HitText]:
+        """In the order given. A file of records is read once, for all its hits."""
+        rows = self._documents.take(arrays.from_numpy(np.asarray(ids))).to_pylist()
+        wanted: dict[str, set[str]] = {}
+        for row in rows:
+            wanted.setdefault(row["file"] or row["name"], set()).add(row["name"])
+        found: dict[str, list[str] | str] = {}
+        for row in rows:
+            origin = row["file"] or row["name"]
+            file = self._files.get(unescape(origin))
+            if file is None and len(self._files) == 1 and not Path(self._corpus).is_dir() and row["size"] is not None:
+                (file,) = self._files.values()  # the one file, under another name
+            if file is None:
+                found[row["name"]] = (
+                    "it is gone from the corpus" if row["mtime_ns"] else "it did not come from the corpus"
+                )
+            elif origin in wanted:
+                found |= self._texts_in(file, origin, wanted.pop(origin))
+            texts = found.pop(row["name"], "it is no longer in its file")
+            if isinstance(texts, str):
+                yield HitText(unescape(row["name"]), [], texts)
+            else:
+                is_same = file is not None and file.size == row["size"] and row["mtime_ns"] in (None, file.mtime_ns)
+                yield HitText(
+                    unescape(row["name"]), texts, None if is_same else "its file has changed since it was indexed"
+                )
+
+    def _texts_in(self, file: File, origin: str, wanted: set[str]) -> dict[str, list[str] | str]:
+        found: dict[str, list[str] | str] = {}
+        numbers: Iterator[str] | None = None
+        try:
+            for batch in (read() for read in self._source.only([file]).jobs()):
+                for row, name in enumerate(batch.documents["name"].to_pylist()):
+                    if name is None:
+                        numbers = numbers or self._row_numbers(origin)
+                        name = next(numbers, None)
+                    elif batch.documents["file"][row].as_py() is None:
+                        name = origin
+                    if name in wanted:
+                        found[name] = [_as_text(column[row]) for column in batch.texts]
+                if len(found) == len(wanted):
+                    break
+        except (CorpusError, OSError) as error:
+            return dict.fromkeys(wanted, f"it cannot be read ({error})")
+        return found
+
+    def _row_numbers(self, origin: str) -> Iterator[str]:
+        """The names of a file's records that have no id. The corpus's first file counts from 0, deleted rows too."""
+        own = self._documents["name"].filter(pc.equal(self._documents["file"], origin))
+        numbers = [int(name) for name in names.from_arrow(own) if name.isdecimal()]
+        is_first = escape(next(iter(self._files))) == origin or len(self._files) == 1
+        return map(str, range(0 if is_first else min(numbers, default=0), 1 << 63))
+
+
+def _as_text(cell: pa.Scalar | bytes | list[str]) -> str:
+    if isinstance(cell, list):
+        return " ".join(cell)
+    return cell.decode("utf-8", "replace") if isinstance(cell, bytes) else cell.as_py() or ""

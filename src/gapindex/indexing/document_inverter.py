@@ -1,0 +1,84 @@
+"""One thread's share of a build: an Inverter for the documents' text, and one for each field."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import pyarrow as pa
+
+from gapindex.corpus import DocumentBatch, TextColumn
+from gapindex.errors import CorpusError
+from gapindex.indexing.inverter import Inverter
+from gapindex.indexing.token_lists import first_token_list
+from gapindex.indexing.writer_config import WriterConfig
+from gapindex.native.interrupts import check_interrupts
+from gapindex.postings.batch import ListBatch
+from gapindex.postings.batch_streams import ListStream, in_batches
+from gapindex.support import arrays
+from gapindex.support.arrays import Offsets
+from gapindex.text.reserved_terms import field_prefix
+
+
+class DocumentInverter:
+    def __init__(self, config: WriterConfig, budget: int) -> None:
+        self.config, settings = config, config.settings
+        self._text, *self._fields = self._all = [
+            Inverter(config.analyzer, settings.detail, budget, settings.has_reserved_terms)
+            for _ in range(1 + len(settings.fields))
+        ]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(inverter.nbytes for inverter in self._all)
+
+    def add(self, batch: DocumentBatch) -> tuple[Offsets, Offsets]:
+        """Return the length of each document's text, and how many of its tokens were dropped for being too long."""
+        lengths, dropped = self._add(self._text, batch)
+        for inverter, values in zip(
+            self._fields, batch.field_values if len(lengths) else (), strict=bool(len(lengths))
+        ):
+            dropped = dropped + self._add_values(inverter, values)
+        return lengths, dropped
+
+    def _add_values(self, inverter: Inverter, values: pa.LargeListArray) -> Offsets:
+        analyzer = self.config.analyzer
+        if analyzer.options.kind == "builtin":
+            return inverter.add_text_lists(values)[1]
+        tokenize = analyzer.tokenize if analyzer.reads_text else lambda value: [value]
+        return inverter.add_token_lists(map(tokenize, row) for row in values.to_pylist())[1]
+
+    def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
+        if self.config.settings.text.kind != "builtin":
+            return inverter.add_token_lists(zip(*map(self._token_lists, batch.texts), strict=True))
+        if (row := first_token_list(batch)) is not None:
+            place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
+            raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
+        return inverter.add_texts(batch.texts, len(batch.documents))
+
+    def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:
+        for text in texts.to_pylist() if isinstance(texts, pa.Array) else texts:
+            check_interrupts()
+            if isinstance(text, list) or not text:
+                yield text or []
+            elif self.config.analyzer.reads_text:
+                yield self.config.analyzer.tokenize(text if isinstance(text, str) else text.decode("utf-8", "replace"))
+            else:
+                raise CorpusError("this index has its user's own tokens: give token lists, or texts and `tokenizer=`")
+
+    def number(self, first_id: int) -> None:
+        for inverter in self._all:
+            inverter.number(first_id)
+
+    def finish(self) -> ListStream:
+        """All the lists, in term order. The sorting is done here, and not as the stream is read."""
+        prefixes = map(field_prefix, self.config.settings.fields)
+        fields = sorted(zip(prefixes, self._fields, strict=True), key=lambda pair: pair[0])
+        sorted_lists = [self._text.finish(), *(_prefixed(prefix, inverter.finish()) for prefix, inverter in fields)]
+        return chain.from_iterable(map(in_batches, sorted_lists))
+
+
+def _prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
+    import pyarrow.compute as pc
+
+    head, nothing = arrays.from_bytes([prefix, b""])
+    return replace(lists, terms=pc.binary_join_element_wise(head, lists.terms, nothing))

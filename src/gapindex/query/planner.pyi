@@ -1,0 +1,5 @@
+from gapindex.store.manifest import Settings
+from gapindex.text.analyzer import Analyzer
+
+class Planner:
+    def __init__(self, analyzer: Analyzer, settings: Settings) -> None: ...

@@ -1,0 +1,22 @@
+"""The documents' lengths in tokens, for ranking."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapindex.store.document_tables import stored_groups
+from gapindex.store.segment import Segment
+from gapindex.store.stored_lists import stored_lists
+from gapindex.support import arrays
+
+
+def lengths_by_id(segment: Segment) -> NDArray[np.int64]:
+    """Of a segment with frequencies, by local id. An imported file may have given none; they are then counted."""
+    columns = [rows["length"] for rows in stored_groups(segment, ["length"])]
+    if any(column.null_count for column in columns):
+        lengths = np.zeros(segment.entry.documents, np.int64)
+        for lists in stored_lists(segment.dictionary, "freqs"):
+            np.add.at(lengths, lists.ids, np.asarray(lists.frequencies, np.int64))
+        return lengths
+    lengths = np.concatenate(list(map(arrays.to_numpy, columns)))
+    rows = segment.names.rows()
+    return lengths if rows is None else lengths[rows]

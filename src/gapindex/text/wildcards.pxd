@@ -1,0 +1,31 @@
+from libc.stdint cimport uint8_t
+
+from gapindex.native.terms cimport Text
+
+
+cdef inline size_t after_character(Text text, size_t at) noexcept nogil:
+    at += 1
+    while at < text.size and text.data[at] & 0xC0 == 0x80:
+        at += 1
+    return at
+
+
+cdef inline bint fits_wildcard(Text pattern, Text term) noexcept nogil:
+    """* is any characters and ? is one. Only the last * takes more, so the time is at most the sizes' product."""
+    cdef size_t place = 0, at = 0, after_star = 0, star_end = 0
+    cdef uint8_t symbol
+    while at < term.size:
+        symbol = pattern.data[place] if place < pattern.size else 0xFF
+        if symbol == c"*":
+            place = after_star = place + 1
+            star_end = at
+        elif symbol == c"?" or symbol == term.data[at]:
+            place, at = place + 1, after_character(term, at) if symbol == c"?" else at + 1
+        elif after_star:
+            place, at = after_star, after_character(term, star_end)
+            star_end = at
+        else:
+            return False
+    while place < pattern.size and pattern.data[place] == c"*":
+        place += 1
+    return place == pattern.size

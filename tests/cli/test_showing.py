@@ -1,0 +1,81 @@
+import gzip
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import gapindex
+from gapindex.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("c").mkdir()
+    Path("c/a.txt").write_bytes("one\r\nrice café\r\nrice rice\r\n".encode("utf-16"))
+    Path("c/b.txt.gz").write_bytes(gzip.compress(b"x " * 300 + b"rice " + b"y " * 300 + b"\nbeans \x1b]0;owned\x07"))
+    gapindex.build("c", "c.idx", detail="freqs")
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as stopped:
+            main(list(arguments))
+        out, err = capsys.readouterr()
+        assert stopped.value.code == status, err
+        return out.splitlines(), err
+
+    return run
+
+
+def test_lines_are_read_through_the_same_decoding(run):
+    long_line = "b.txt.gz:1:…" + "x " * 20 + "rice " + "y " * 77 + "y…"
+    assert run("search", "c.idx", "rice", "--show") == (["a.txt:2:rice café", "a.txt:3:rice rice", long_line], "")
+    assert run("search", "c.idx", "--show", "-beans")[0] == ["a.txt"]
+    found = json.loads(run("search", "c.idx", "café", "--show", "--json")[0][0])
+    assert found["lines"] == [[{"number": 2, "text": "rice café", "spans": [[5, 9]]}]]
+
+
+def test_a_terminal_gets_our_colours_and_no_codes_of_the_documents(run, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    name, line = run("search", "c.idx", "beans", "--show")[0]
+    assert (name, line) == ("\x1b[35mb.txt.gz\x1b[0m", "\x1b[32m2\x1b[0m:\x1b[1;31mbeans\x1b[0m \\x1b]0;owned\\x07")
+
+
+def test_a_corpus_that_has_changed_moved_or_gone(run):
+    Path("c/a.txt").write_text("rice anew")
+    Path("c/b.txt.gz").unlink()
+    lines, remarks = run("search", "c.idx", "rice", "--show")
+    assert lines == ["a.txt:1:rice anew", "b.txt.gz"]
+    assert "a.txt: its file has changed" in remarks
+    assert "b.txt.gz: it is gone" in remarks
+    shutil.move("c", "moved")
+    assert "--corpus" in run("search", "c.idx", "rice", "--show", status=2)[1]
+    assert run("search", "c.idx", "rice", "--show", "--corpus", "moved")[0] == lines
+    gapindex.update("moved", "c.idx")
+    assert run("search", "c.idx", "rice", "--show") == (lines[:1], "")
+
+
+@pytest.mark.parametrize("ids", [["x", "y", "z"], None])
+def test_records_are_found_in_their_file(run, ids):
+    rows = [{"title": f"t{row}", "text": f"first\nw{row}"} | ({"id": ids[row]} if ids else {}) for row in range(3)]
+    Path("r.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    gapindex.build("r.jsonl", "r.idx", text_field=["title", "text"], fields="title")
+    a, _, c = ids or "012"
+    assert run("search", "r.idx", "w2 OR title:t0", "--show") == ([f"{a}:1:t0", f"{c}:3:w2"], "")
+
+
+def test_rank(run):
+    ids, scores = gapindex.open("c.idx").rank("rice?")
+    lines = [f"a.txt\t{scores[0]:.4f}", f"b.txt.gz\t{scores[1]:.4f}"]
+    assert run("rank", "c.idx", "rice?")[0] == lines
+    assert run("rank", "c.idx", "rice", "--where", "beans")[0] == lines[1:]
+    assert run("rank", "c.idx", "rice", "--top", "1", "--show")[0] == [
+        lines[0],
+        "a.txt:2:rice café",
+        "a.txt:3:rice rice",
+    ]
+    assert json.loads(run("rank", "c.idx", "rice", "--json")[0][0])["ids"] == ids.tolist()
+    assert run("rank", "c.idx", "absent", status=1)[0] == []

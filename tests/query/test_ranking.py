@@ -1,0 +1,115 @@
+import shutil
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from models import zipf_texts
+
+import gapindex
+from gapindex import QueryError
+from gapindex.postings.cursor import blocks_decoded
+
+TEXTS = zipf_texts(6000)
+WORDS = [word for word, _ in Counter(" ".join(TEXTS).split()).most_common(300)]
+
+
+class PlainBm25:
+    def __init__(self, texts):
+        self.counts = [Counter(text.split()) for text in texts]
+        self.lengths = np.array([counts.total() for counts in self.counts])
+
+    def scores(self, text, k1=1.2, b=0.75):
+        total = np.zeros(len(self.counts))
+        for word in text.split():
+            tf = np.array([counts.get(word, 0) for counts in self.counts])
+            df, held = np.count_nonzero(tf), tf > 0
+            norm = k1 * (1 - b + b * self.lengths[held] / self.lengths.mean())
+            total[held] += np.log(1 + (len(tf) - df + 0.5) / (df + 0.5)) * tf[held] / (tf[held] + norm)
+        return total
+
+
+PLAIN = PlainBm25(TEXTS)
+
+
+@pytest.fixture(scope="module", params=["golomb", "adaptive", "changed"])
+def index(request, tmp_path_factory):
+    path = tmp_path_factory.mktemp("index")
+    if request.param != "changed":
+        return gapindex.build(TEXTS, path, codec=request.param, detail="freqs")
+    documents = [
+        each
+        for row, text in enumerate(TEXTS)
+        for each in [(f"gone {row}", "w1 w9 " * 40)] * (row % 9 == 0) + [(str(row), text)]
+    ]
+    gapindex.build(documents[:5000], path, detail="positions")
+    gapindex.add(documents[5000:], path)
+    gapindex.delete([name for name, _ in documents if name.startswith("gone")], path)
+    return gapindex.open(path)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.sampled_from([*WORDS[:8] * 20, *WORDS, "absent"]), max_size=12).map(" ".join),
+    st.sampled_from([1, 3, 10, 200]),
+    st.sampled_from([None, "w2", "NOT w1", "absent"]),
+    st.sampled_from([None, range(0, 6000, 5)]),
+    st.sampled_from([(1.2, 0.75), (0, 0), (0.9, 0.4), (50, 1)]),
+)
+def test_scores_are_bm25s_and_pruning_changes_nothing(index, text, k, where, within, parameters):
+    expected = PLAIN.scores(text, *parameters)
+    allowed = index.search(where or "NOT absent", within=within)
+    ids, scores = index.rank(text, len(index), where, within, *parameters)
+    assert sorted(ids.tolist()) == allowed[expected[allowed] > 0].tolist()
+    np.testing.assert_allclose(scores, expected[ids], rtol=1e-5)
+    assert (ids == ids[np.lexsort((ids, -scores))]).all()
+    best = index.rank(text, k, where, within, *parameters)
+    assert [(each.dtype, each.tolist()) for each in best] == [
+        (np.uint32, ids[:k].tolist()),
+        (np.float32, scores[:k].tolist()),
+    ]
+
+
+def test_the_top_ten_are_those_of_bm25s(index):
+    bm25s = pytest.importorskip("bm25s")
+    peer = bm25s.BM25(k1=1.2, b=0.75, method="lucene")
+    peer.index([text.split() for text in TEXTS], show_progress=False)
+    for text in filter(None, TEXTS[:40]):
+        ids, scores = index.rank(text)
+        theirs = peer.get_scores(text.split())
+        np.testing.assert_allclose([scores, theirs[ids]], [np.sort(theirs)[::-1][:10]] * 2, rtol=1e-4)
+
+
+def test_a_common_word_is_only_looked_up(path):
+    index = gapindex.build(
+        ["rare " * (row % 5000 == 5) + "common " * (row % 3 != 1) for row in range(60_000)], path, detail="freqs"
+    )
+    start = blocks_decoded()
+    assert len(index.rank("common rare", 3)[0]) == 3
+    assert blocks_decoded() - start < 40
+
+
+def test_the_text_is_never_syntax(path):
+    index = gapindex.build(["not this", "running shoes", "runs"], path, detail="freqs", stemmer="english")
+    assert index.rank('NOT "run*" (')[0].tolist() == [0, 2, 1]
+    assert len(index.rank("?!")[0]) == len(index.rank("this", 0)[0]) == 0
+
+
+def test_a_format_1_index_ranks(tmp_path):
+    for released in (Path(__file__).parents[1] / "fixtures").glob("format-1*.idx"):
+        if (old := gapindex.open(released)).info()["detail"] != "docs":
+            text = " ".join(old.terms()["term"].to_pylist()[::5])
+            gapindex.compact(copy := shutil.copytree(released, tmp_path / released.name))
+            assert np.array_equal(old.rank(text), gapindex.open(copy).rank(text))
+            assert len(old.rank(text)[0])
+    assert any(tmp_path.iterdir())
+
+
+def test_what_cannot_be_ranked_says_why(path, index):
+    with pytest.raises(QueryError, match='detail="freqs"'):
+        gapindex.build(["a"], path).rank("a")
+    for arguments in ({"k": -1}, {"b": 1.5}, {"k1": float("nan")}):
+        with pytest.raises(ValueError, match=next(iter(arguments))):
+            index.rank("w1", **arguments)
