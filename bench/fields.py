@@ -32,7 +32,8 @@ def _build_fts5(texts: list[str], path: Path) -> None:
     db = sqlite3.connect(emptied(path) / "index.db")
     db.executescript("""
         PRAGMA journal_mode=OFF; PRAGMA cache_size=-500000;
-        CREATE VIRTUAL TABLE t USING fts5(title, text, content='', columnsize=0, tokenize='unicode61 remove_diacritics 0');
+        CREATE VIRTUAL TABLE t USING fts5(title, text, content='', columnsize=0,
+                                          tokenize='unicode61 remove_diacritics 0');
         INSERT INTO t(t, rank) VALUES ('hashsize', 500000000);
     """)
     with db:

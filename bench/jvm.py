@@ -55,6 +55,13 @@ def bound_method(target: Any, name: str, *parameters: str) -> Any:
     )
 
 
+def constructor(owner: Any, *integers: int) -> Any:
+    """With its arguments bound."""
+    boxed = java("java.lang.Integer")
+    handle = _lookup().unreflectConstructor(owner.class_.getConstructor(*[boxed.TYPE] * len(integers)))
+    return java("java.lang.invoke.MethodHandles").insertArguments(handle, 0, *map(boxed, integers))
+
+
 def field_getter(owner: Any, name: str) -> Any:
     return _lookup().unreflectGetter(owner.class_.getField(name))
 

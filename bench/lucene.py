@@ -97,11 +97,11 @@ class Lucene:
     def ranker(self, texts: list[str], k: int) -> Callable[[], object]:
         """It prunes only when it need count no more than k hits."""
         queries = java("java.util.ArrayList")([self.spell(Ask("OR", tuple(text.split()))) for text in texts])
-        manager = _lucene("search.TopScoreDocCollectorManager")(k, k)
-        search = jvm.bound_method(
-            self.searcher, "search", "org.apache.lucene.search.Query", "org.apache.lucene.search.CollectorManager"
-        )
-        rank = jvm.as_function("Function", java("java.lang.invoke.MethodHandles").insertArguments(search, 1, manager))
+        handles, manager = java("java.lang.invoke.MethodHandles"), "org.apache.lucene.search.CollectorManager"
+        search = jvm.bound_method(self.searcher, "search", "org.apache.lucene.search.Query", manager)
+        new_manager = jvm.constructor(_lucene("search.TopScoreDocCollectorManager"), k, k)  # one serves one query
+        new_manager = new_manager.asType(new_manager.type().changeReturnType(java(manager).class_))
+        rank = jvm.as_function("Function", handles.collectArguments(search, 1, new_manager))
         return lambda: queries.stream().map(rank).toArray()
 
     def ids(self, query: Any) -> np.ndarray:

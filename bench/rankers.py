@@ -20,7 +20,6 @@ class Pisa:
     def __init__(self, path: Path) -> None:
         import pyterrier_pisa
 
-        pyterrier_pisa.log_level(False)
         self.path, index = path, pyterrier_pisa.PisaIndex(str(path), stemmer="none", stops="none")
         self._retrieve = partial(pyterrier_pisa._pisathon.retrieve, index.bm25(K1, B)._ctxt, threads=1)
 
