@@ -27,7 +27,9 @@ def test_a_released_name(name):
     assert_takes_the_same_calls(released["parameters"], today["parameters"])
     assert set(released.get("bases", ())) <= set(today.get("bases", ()))
     for member, parameters in released.get("members", {}).items():
-        assert_takes_the_same_calls(parameters, today["members"][member])
+        assert member in today["members"]
+        if member == "__array__" or not member.startswith("__"):  # an operator's operands have no names
+            assert_takes_the_same_calls(parameters, today["members"][member])
 
 
 @pytest.mark.parametrize("name", RELEASED["commands"])

@@ -207,7 +207,8 @@ def json_lines(data):
 @functools.cache
 def words():
     texts = ["a b c", "b c d 图书馆", "é a_b", ""] * 70
-    return gapindex.build(texts, Path(SCRATCH.name, "words"), detail="positions", memory_mb=1)
+    records = [{"text": text, "t": text.split(" ", 1)} for text in texts]
+    return gapindex.build(records, Path(SCRATCH.name, "words"), fields="t", detail="positions", memory_mb=1)
 
 
 def query(data):
@@ -219,6 +220,7 @@ def query(data):
     else:
         assert_ascends(ids, len(words()))
         assert len(ids) == words().count(text)
+        assert all(0 <= start < end <= len(text) for start, end in words().highlight(text, text))
 
 
 _LISTS = [
@@ -255,5 +257,5 @@ TARGETS = {
         json_lines,
         [rb'{"id": -1.5e3, "x": [{"a": null}, true], "text": "a\n\u00e9\ud83d\ude00"}' b"\r\n\n"],
     ),
-    "query": (query, [b'a AND (b OR -"b c") NOT d*', "+图书 “é a”*".encode()]),
+    "query": (query, [b'a AND (b OR -"b c") NOT d*', "+图书 “é a”*".encode(), b'-t:(*b NEAR/1 (c OR "c d")) a*b']),
 }

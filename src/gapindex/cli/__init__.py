@@ -35,7 +35,7 @@ class _Commands(click.Group):
         try:
             try:
                 with warnings.catch_warnings():
-                    warnings.showwarning = lambda message, *_: warn(f"warning: {message}")  # type: ignore[assignment]
+                    warnings.showwarning = lambda message, *_: warn(f"warning: {message}")
                     warnings.simplefilter("default", gapindex.GapindexWarning)
                     return super().invoke(ctx)
             finally:

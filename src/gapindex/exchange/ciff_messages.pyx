@@ -115,7 +115,8 @@ cdef inline int read_posting(Text rest, uint64_t* document, uint32_t* frequency)
 def read_lists(data, bounds):
     cdef Texts framed = texts_of(bounds, data)
     cdef Strings terms = Strings()
-    cdef vector[int64_t] starts = vector[int64_t](1), df = vector[int64_t](framed.count), cf = vector[int64_t](framed.count)
+    cdef vector[int64_t] starts = vector[int64_t](1)
+    cdef vector[int64_t] df = vector[int64_t](framed.count), cf = vector[int64_t](framed.count)
     cdef vector[uint32_t] ids, frequencies
     cdef Text rest, term
     cdef WireField field

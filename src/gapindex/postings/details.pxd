@@ -20,9 +20,13 @@ cdef struct PositionReader:
     vector[uint32_t] sums  # of the gaps, running, modulo 2**32; only their differences mean anything
 
 
-cdef int open_values(DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil
+cdef int open_values(
+    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m
+) except -1 nogil
 cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil
-cdef int open_positions(PositionReader* reader, const DetailList* positions, size_t block, uint64_t total) except -1 nogil
+cdef int open_positions(
+    PositionReader* reader, const DetailList* positions, size_t block, uint64_t total
+) except -1 nogil
 cdef int read_positions(PositionReader* reader, size_t first, size_t end) except -1 nogil
 cdef int decode_details(
     const DetailList* frequencies, const DetailList* positions, vector[uint32_t]& counts, vector[uint32_t]& places

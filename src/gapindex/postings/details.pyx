@@ -8,7 +8,9 @@ from gapindex.postings.codecs.golomb cimport decode_golomb, golomb_code, measure
 from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
 
-cdef int open_values(DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m) except -1 nogil:
+cdef int open_values(
+    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m
+) except -1 nogil:
     values.postings = postings
     values.code = golomb_code(m)
     return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, 0) else malformed()
@@ -29,7 +31,9 @@ cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint3
     return decoded.span
 
 
-cdef int open_positions(PositionReader* reader, const DetailList* positions, size_t block, uint64_t total) except -1 nogil:
+cdef int open_positions(
+    PositionReader* reader, const DetailList* positions, size_t block, uint64_t total
+) except -1 nogil:
     if not positions.code.m:
         return malformed()
     reader.rest = block_at(&positions.skips, block)

@@ -117,7 +117,7 @@ cdef class Planner:
         if self.table is None:
             pieces = [self.tokens(piece) if piece else [(b"", 0)] for piece in text.split("*")]
             if any([len(tokens) != 1 or b"?" in tokens[0][0] for tokens in pieces]):
-                raise QueryError("the tokenizer splits or drops a part of this wildcard: use a Wildcard object", position)
+                raise QueryError("the tokenizer splits or drops part of this wildcard: use a Wildcard", position)
             pattern = b"*".join([tokens[0][0] for tokens in pieces])
             return self.joined([leaf(WILDCARD, pattern, 0)], False, True, position, count)
         present = set(text)

@@ -17,7 +17,9 @@ cdef enum:
     FEW_CANDIDATES = 10  # in a block; for more, marking all its ids pays
 
 
-cdef size_t (*search_gaps)(const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**) noexcept nogil
+cdef size_t (*search_gaps)(
+    const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**
+) noexcept nogil
 
 
 cdef size_t filter_portable(

@@ -128,7 +128,7 @@ cdef int encode_long(BitWriter* out, const uint32_t* ids, const Block* block) ex
             passed += ids[passed] == id
     to_gaps(<const uint32_t*>holes if codes_holes(block) else ids, count, block.low, gaps)
     put_buckets(out, gaps, count, scale_of(span, count + 1))
-    # A bitmap needs no decoding, which is worth an eighth more. Its size tells it from a code, so no code has that size.
+    # A bitmap needs no decoding, which is worth an eighth more. Its size marks it, so no code may have that size.
     cdef uint64_t coded_bytes = (bits_written(out) + 7) // 8 - start
     if (span + 7) // 8 > coded_bytes + coded_bytes // 8:
         return 0
