@@ -1,0 +1,42 @@
+"""What the HTML scanner knows of each element, after the standard's rules for parsing and for rendering."""
+
+_HEADINGS = "h1 h2 h3 h4 h5 h6"
+_SECTIONS = f"""address article aside blockquote center dd details dialog dir div dl dt fieldset figcaption figure
+    footer form header hgroup hr li main menu nav ol p pre section summary table ul xmp {_HEADINGS}"""
+_TABLE_PARTS = "caption colgroup tbody td tfoot th thead tr"
+_WALLS = "applet caption foreignobject marquee object table td template th"
+
+# The elements that have each of the scanner's traits.
+TRAITS = {
+    "separates": f"""{_SECTIONS} br button caption desc img input legend noscript option q rt select svg td text
+        textarea th title tr""",
+    "unseen": "iframe noembed noframes script style template",
+    "void": "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr",
+    "ignored": "body frameset head html",
+    "raw": "iframe noembed noframes script style textarea title xmp",
+    "escapable": "textarea title",
+    "closes_paragraph": f"{_SECTIONS} listing search",
+    "structural": f"{_SECTIONS} {_TABLE_PARTS} {_WALLS} button listing noscript search select",
+    "wall": _WALLS,
+    "table_part": f"{_TABLE_PARTS} table",
+    "formatting": "a b big code em font i nobr s small strike strong tt u",
+    "foreign": "math svg",
+    "list": "dl menu ol ul",
+}
+
+# The open elements whose end a start tag implies.
+IMPLIED_ENDS = {
+    "a": "a",
+    "button": "button",
+    "li": "li",
+    "option": "option",
+    "optgroup": "option optgroup",
+    **dict.fromkeys(("dd", "dt"), "dd dt"),
+    **dict.fromkeys(("rp", "rt"), "rp rt"),
+    **dict.fromkeys(("td", "th"), "td th caption colgroup"),
+    "tr": "td th tr caption colgroup",
+    **dict.fromkeys(("tbody", "tfoot", "thead"), _TABLE_PARTS),
+}
+
+# Any of these end tags ends any of these elements.
+ALIASES = dict.fromkeys(_HEADINGS.split(), "h1")

@@ -1,0 +1,3 @@
+MAX_DEPTH: int
+
+def scan_html(html: bytes) -> tuple[bytes, bool]: ...
