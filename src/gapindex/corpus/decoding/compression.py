@@ -1,18 +1,19 @@
 """Reading through gz, bz2, xz and zst. The first bytes decide, since downloads are often inflated and not renamed."""
 
 import bz2
-import gzip
 import io
 import lzma
 import re
 import sys
-import zlib
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from zlib_ng import zlib_ng
+
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
+_GZIP_MAGIC = b"\x1f\x8b"
 _MAGIC_BYTES = 10
 _STEP_BYTES = 1 << 16
 _ZSTD_WINDOW_LOG = 31  # the most that `zstd --long` writes; by default a reader refuses over 27
@@ -69,6 +70,12 @@ class _Rewound(io.RawIOBase):
         return self._head.readinto(buffer) or self._rest.readinto1(buffer)
 
 
+def _open_gzip(raw: io.BufferedReader) -> Any:
+    from zlib_ng import gzip_ng
+
+    return gzip_ng.GzipNGFile(fileobj=raw, mode="rb")  # type: ignore[no-untyped-call]
+
+
 def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
     """Arrow reads Zstandard too, but has no way to raise the limit on the window."""
     if sys.version_info >= (3, 14):
@@ -81,7 +88,7 @@ def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
 
 
 _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], Any]] = {
-    re.compile(rb"\x1f\x8b"): gzip.open,
+    re.compile(_GZIP_MAGIC): _open_gzip,
     re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): partial(_Concatenated, bz2.BZ2Decompressor, OSError),
     re.compile(rb"\xfd7zXZ\x00"): partial(_Concatenated, lzma.LZMADecompressor, lzma.LZMAError),
     re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): _open_zstd,
@@ -106,11 +113,24 @@ class Inflated:
         """Return `size` bytes, or fewer at the end."""
         try:
             data: bytes = self._stream.read(size)
-        except (OSError, EOFError, zlib.error) as error:
+        except (OSError, EOFError, zlib_ng.error) as error:
             if getattr(error, "errno", None) is not None:  # the disk's fault, not the format's
                 raise
             raise DamagedError(str(error)) from None
         return data
+
+
+def inflate_at_once(stored: bytes, limit: int) -> bytes | None:
+    """The quick way for a small file that is not compressed, or is one sound gzip stream. None for any other."""
+    if not stored.startswith(_GZIP_MAGIC):
+        is_plain = len(stored) >= _MAGIC_BYTES and not any(magic.match(stored) for magic in _FORMATS)
+        return stored if is_plain and len(stored) <= limit else None
+    stream = zlib_ng.decompressobj(16 + zlib_ng.MAX_WBITS)
+    try:
+        data = stream.decompress(stored, min(limit, sys.maxsize))
+    except zlib_ng.error:
+        return None
+    return data if stream.eof and not stream.unused_data else None
 
 
 def format_suffix(name: str) -> str:

@@ -16,7 +16,8 @@ _MARKS = {
 WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 JIS_ESCAPE = b"\x1b$B"  # ISO-2022-JP is seven bits wide, so it would pass for UTF-8
 
-_CONTROLS = re.compile(rb"[\x01-\x06\x0e-\x19\x1c-\x1f]")
+_CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
+_NOT_PLAIN = _CONTROLS + b"\0\x1b"
 _SEPARATORS = re.compile("[ \n、。，]")
 _HIGH_RUNS = re.compile(rb"[\x80-\xff]+")
 
@@ -26,13 +27,22 @@ def marked_encoding(head: bytes) -> tuple[str | None, int]:
     return next(((encoding, len(mark)) for mark, encoding in _MARKS.items() if head.startswith(mark)), (None, 0))
 
 
+def is_plain(head: bytes) -> bool:
+    """True of most text, and spares it the checks below: no mark, NUL, control or escape, and not a PDF."""
+    return not head.startswith((*_MARKS, b"%PDF-")) and len(head.translate(None, _NOT_PLAIN)) == len(head)
+
+
 def wide_encoding(head: bytes) -> str | None:
     """Recognise UTF-16 or UTF-32 that has no mark."""
     nuls = head.count(0)
-    if 4 * nuls < len(head) and not _CONTROLS.search(head) and (not nuls or mostly_utf8(head)):
+    if 4 * nuls < len(head) and not _count_controls(head) and (not nuls or mostly_utf8(head)):
         return None  # as UTF-16, two ASCII letters are a Chinese character, so rule out 8-bit text first
     best = max(WIDE, key=lambda encoding: _evidence(head, encoding))
     return best if _evidence(head, best) else None
+
+
+def _count_controls(head: bytes) -> int:
+    return len(head) - len(head.translate(None, _CONTROLS))
 
 
 def _evidence(head: bytes, encoding: str) -> int:
@@ -53,8 +63,8 @@ def is_binary(head: bytes) -> bool:
         return True
     if 0 in head:  # text has a stray one at most, here and there
         stray = 40 * head.count(0) < len(head) and head[0] != 0 and b"\0\0" not in head and b"\n" in head
-        return not (stray and not _CONTROLS.search(head) and mostly_utf8(head))
-    return 25 * len(_CONTROLS.findall(head)) > len(head) and not mostly_utf8(head)
+        return not (stray and not _count_controls(head) and mostly_utf8(head))
+    return 25 * _count_controls(head) > len(head) and not mostly_utf8(head)
 
 
 def mostly_utf8(data: bytes) -> bool:

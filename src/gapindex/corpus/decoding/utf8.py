@@ -1,4 +1,4 @@
-"""Checking that bytes are UTF-8, without the GIL and without making a str."""
+"""Checking that bytes are UTF-8: much text without the GIL and without making a str."""
 
 import numpy as np
 import pyarrow as pa
@@ -27,5 +27,13 @@ def rows_not_utf8(strings: pa.Array, suspects: list[int]) -> list[int]:
 
 
 def is_utf8(data: bytes) -> bool:
-    """ASCII, the usual case, needs no call to Arrow."""
-    return data.isascii() or holds_utf8(arrays.from_bytes([data]))
+    """ASCII, the usual case, needs no call to Arrow. Nor does a short text, which Python decodes in less time."""
+    if data.isascii():
+        return True
+    if len(data) > 1 << 16:
+        return holds_utf8(arrays.from_bytes([data]))
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
@@ -11,7 +10,8 @@ import pyarrow as pa
 
 from gapindex.corpus import field_values
 from gapindex.corpus.decoding import compression, html_text
-from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, inflate_at_once
+from gapindex.corpus.decoding.document_text import document_text
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import rows_not_utf8
@@ -27,7 +27,7 @@ from gapindex.support.arrays import from_text
 from gapindex.support.names import from_arrow
 
 _STEP_BYTES = 1 << 22
-_TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
+_SMALL_BYTES = 1 << 18
 _NEVER_PLAIN = (*compression.SUFFIXES, *html_text.SUFFIXES)
 
 
@@ -65,16 +65,24 @@ class WholeFiles:
 
     def _read(self, file: File, problems: list[Problem]) -> bytes | None:
         try:
-            # A pipe may have taken the file's place since the walk.
-            with open(
-                self.folder + file.name, "rb", opener=lambda path, flags: os.open(path, flags | os.O_NONBLOCK)
-            ) as raw:
-                return read_document(raw, file.name, file.size, self.options, problems)
+            descriptor = os.open(self.folder + file.name, os.O_RDONLY | os.O_NONBLOCK)  # it may be a pipe by now
+            try:
+                return self._read_open(descriptor, file, problems)
+            finally:
+                os.close(descriptor)
         except DamagedError as error:
             problems.append(Problem(file.name, "skipped", "damaged", str(error)))
         except OSError as error:
             problems.append(unreadable(file.name, error))
         return None
+
+    def _read_open(self, descriptor: int, file: File, problems: list[Problem]) -> bytes | None:
+        if file.size <= _SMALL_BYTES and len(stored := os.pread(descriptor, file.size + 1, 0)) == file.size:
+            data = inflate_at_once(stored, min(self.options.max_document_bytes, _STEP_BYTES))
+            if data is not None:
+                return document_text(data, file.name, self.options, problems)
+        with open(descriptor, "rb", closefd=False) as raw:
+            return read_document(raw, file.name, file.size, self.options, problems)
 
 
 def file_batch(
@@ -92,21 +100,15 @@ def read_document(
     """Return a file's text as UTF-8, or None with the reason added to `problems`."""
     content = Inflated(raw, name)
     head = content.read(HEAD_BYTES)
-    named_html = format_suffix(name) in html_text.SUFFIXES
-    declared = html_text.declared_code_page(head) if named_html or head.startswith(b"<") else None
-    decoder = TextDecoder(name, head, options.encoding, declared)
-    if decoder.binary:
+    if TextDecoder(name, head, options.encoding).binary:
         problems.append(Problem(name, "skipped", "binary"))
         return None
     limit = options.max_document_bytes
     data = _read_within(content, head, limit) if content.compressed or size <= limit else None
     if data is None:
-        problems.append(Problem(name, "skipped", "too large", f"over {limit:,} bytes (max_document_bytes)"))
+        problems.append(Problem(name, "skipped", "too large", f"over {limit:,} bytes (`max_document_bytes`)"))
         return None
-    text = _TERMINAL_CODES.sub(b"", decoder.decode(data))
-    problems += decoder.problems
-    is_html = named_html or (text.startswith(b"<") and html_text.opens_as_html(text))
-    return html_text.visible_text(text, name, problems) if is_html else text
+    return document_text(data, name, options, problems)
 
 
 def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
