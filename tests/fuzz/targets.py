@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 import gapindex
 from gapindex import CorruptIndexError, PostingList, QueryError, codes
 from gapindex.corpus.decoding.utf8 import is_utf8
-from gapindex.corpus.records.json_scanner import read_fields
+from gapindex.corpus.records.json_scanner import read_columns
 from gapindex.errors import MalformedListError
 from gapindex.native import cpu
 from gapindex.postings.permutation import encode_permutation
@@ -27,7 +27,6 @@ from gapindex.store import durable
 from gapindex.store.mapped_file import MappedFile
 from gapindex.store.parquet_pages.page_reader import PageReader
 from gapindex.store.stored_lists import live_frequencies
-from gapindex.support import arrays
 
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -195,12 +194,12 @@ def integer_codes(data):
 
 def json_lines(data):
     """Whatever the quick scanner accepts, the json module reads the same."""
-    found = read_fields(data, [b"text", b"id"], 1)
+    found = read_columns(data, [b"text", b"id"], 0, True)
     if found is not None and is_utf8(data):
         lines = [line for line in data.decode().split("\n") if line.strip(" \t\r")]
         records = [json.loads(line, parse_int=str, parse_float=str, strict=False) for line in lines]
-        assert arrays.from_text(*found[0]).to_pylist() == [record["text"] or "" for record in records]
-        assert arrays.from_text(*found[1]).to_pylist() == [record.get("id") or "" for record in records]
+        assert found[0].to_arrow().to_pylist() == [record.get("text") or "" for record in records]
+        assert found[1].to_arrow().to_pylist() == [record.get("id") or "" for record in records]
     return found
 
 

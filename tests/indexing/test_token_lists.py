@@ -41,7 +41,8 @@ def test_files_without_content_do_not_decide(folder, path, executor, name, conte
     assert index.info()["text"]["kind"] == "custom"
 
 
-def test_token_lists_after_texts_are_refused_by_name(folder, path, executor):
+def test_token_lists_after_texts_are_texts(folder, path, executor):
     (folder / "README").write_text("fig")
-    with pytest.raises(gapindex.CorpusError, match=r"part\.parquet has token lists"):
-        gapindex.build(folder, path, records=True, executor=executor)
+    with pytest.warns(gapindex.GapindexWarning, match="lists that look like tokens were read as texts"):
+        index = gapindex.build(folder, path, records=True, executor=executor)
+    assert lists_of(index) == {"fig": [0, 1, 2], "new": [1], "york": [1]}

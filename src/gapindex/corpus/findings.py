@@ -1,5 +1,6 @@
 """What only a whole corpus can show. Each batch brings its part, and the parts are added up."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -10,12 +11,18 @@ from gapindex.errors import CorpusError
 class Findings:
     found: set[str] = field(default_factory=set)  # the wanted fields that some record has
     missed: dict[str, str] = field(default_factory=dict)  # those that some record lacks, each with its error
+    lacking: Counter[tuple[str, str]] = field(default_factory=Counter)  # records without a text, by file and field
+    advice: dict[str, str] = field(default_factory=dict)  # the first warning on each subject
+    has_ids: bool = False  # some names came from an id field
 
     def extend(self, later: "Findings") -> None:
+        self.has_ids |= later.has_ids
         self.found |= later.found
         self.missed = later.missed | self.missed
+        self.lacking.update(later.lacking)
+        self.advice = later.advice | self.advice
 
-    def refuse_unknown_fields(self, wanted: Iterable[str]) -> None:
-        for name in wanted if self.found or self.missed else ():
+    def refuse_unknown_fields(self, fields: Iterable[str]) -> None:
+        for name in [*self.missed, *fields] if self.found or self.missed else ():
             if name not in self.found:
                 raise CorpusError(self.missed.get(name, f"no field {name!r} (`fields`): the corpus has no records"))

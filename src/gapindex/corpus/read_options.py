@@ -2,6 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal, get_args
+
+Lists = Literal["tokens", "text"]
 
 _FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # what a query can spell before a colon
 
@@ -12,7 +15,7 @@ class ReadOptions:
 
     records: bool = False
     text_field: tuple[str, ...] = ("text",)
-    id_field: str | None = None  # None: "id" where there is one
+    id_field: str | Literal[False] | None = None  # None: "id" where there is one
     encoding: str | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -20,18 +23,22 @@ class ReadOptions:
     follow_links: bool = False
     max_document_bytes: int = 1 << 30
     fields: tuple[str, ...] = ()  # searchable on their own
+    lists: Lists = "tokens"
+    columns: tuple[str, ...] = ()  # of CSV and TSV files that have no header
 
     def __post_init__(self) -> None:
-        for option in ("text_field", "include", "exclude", "fields"):
+        for option in ("text_field", "include", "exclude", "fields", "columns"):
             object.__setattr__(self, option, _strings(option, getattr(self, option)))
         for option in ("records", "hidden", "follow_links"):
             if not isinstance(getattr(self, option), bool):
                 raise TypeError(f"{option} must be True or False, not {getattr(self, option)!r}")
-        for option in ("id_field", "encoding"):
-            if not isinstance(getattr(self, option), str | None):
-                raise TypeError(f"{option} must be a str or None, not {getattr(self, option)!r}")
+        if not isinstance(self.id_field, str | None) and self.id_field is not False:
+            raise TypeError(f"id_field must be a str, None or False, not {self.id_field!r}")
+        if not isinstance(self.encoding, str | None):
+            raise TypeError(f"encoding must be a str or None, not {self.encoding!r}")
+        _check_choice("lists", self.lists, get_args(Lists))
         if not self.text_field or len(set(self.text_field)) < len(self.text_field):
-            raise ValueError(f"text_field must name at least one field, and each once, not {self.text_field!r}")
+            raise ValueError(f"`text_field` must name at least one field, and each once, not {self.text_field!r}")
         if len(set(self.fields)) < len(self.fields):
             raise ValueError(f"`fields` must name each field once, not {self.fields!r}")
         for name in self.fields:
@@ -48,6 +55,11 @@ class ReadOptions:
             raise TypeError(f"max_document_bytes must be an int, not {self.max_document_bytes!r}")
         if self.max_document_bytes < 1:
             raise ValueError(f"max_document_bytes must be at least 1, not {self.max_document_bytes}")
+
+
+def _check_choice(option: str, given: object, choices: tuple[object, ...]) -> None:
+    if given not in choices:
+        raise ValueError(f"{option} must be one of {', '.join(map(repr, choices))}, not {given!r}")
 
 
 def _strings(option: str, given: object) -> tuple[str, ...]:

@@ -71,6 +71,10 @@ class Source(ABC):
         """What the batches' `nbytes` will add up to; None where that is unknown until the end. It may walk a folder."""
         return None
 
+    def advice(self) -> str | None:
+        """Once the jobs are done: a warning, if the corpus plainly asks for an option that it was not given."""
+        return None
+
 
 class FileSource(Source):
     """A corpus on disk: a folder, a part of one, or one file. Unlike other sources, it can be read again."""

@@ -9,11 +9,12 @@ from functools import partial
 import pyarrow as pa
 
 from gapindex.corpus import DocumentBatch, FileSource, Problem, Source
-from gapindex.corpus.observed import Observed
+from gapindex.corpus.findings import Findings
 from gapindex.indexing.cluster import read_on
-from gapindex.indexing.inversion import Outcome, read_segment
+from gapindex.indexing.inversion import Outcome
 from gapindex.indexing.merging import merge_or_warn
-from gapindex.indexing.naming import find_repeat_in, refuse_repeat
+from gapindex.indexing.naming import find_repeat_in
+from gapindex.indexing.observing import give_advice, lacking_texts, read_observed, refuse_repeated_id
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store import problems, transaction
@@ -26,19 +27,18 @@ def problem_table(found: list[Problem]) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=problems.SCHEMA)
 
 
-def read_checked(
-    source: Source, config: WriterConfig, first_row: int, progress: Progress | None, *, whole: bool = False
-) -> Outcome:
-    """Read a corpus into one segment with no name twice, or into none if it has no documents.
+def read_checked(source: Source, config: WriterConfig, first_row: int, progress: Progress | None) -> Outcome:
+    """Read more documents into one segment with no name twice, or into none if there are none."""
+    outcome, findings = _read_named(source, config, first_row, progress)
+    return replace(outcome, problems=outcome.problems + lacking_texts(findings, config))
 
-    `whole` says that these are all the index's documents, so that some of them must have each field.
-    """
-    observed = Observed(source)
-    outcome = read_segment(observed, config, first_row, progress)
-    if whole:
-        observed.findings().refuse_unknown_fields(config.settings.reading.get("fields", ()))
-    refuse_repeat(find_repeat_in(outcome.segments, config), source)
-    return replace(outcome, segments=[entry for entry in outcome.segments if entry.documents])
+
+def _read_named(
+    source: Source, config: WriterConfig, first_row: int, progress: Progress | None
+) -> tuple[Outcome, Findings]:
+    outcome, findings = read_observed(source, config, first_row, progress)
+    refuse_repeated_id(find_repeat_in(outcome.segments, config), source, findings)
+    return replace(outcome, segments=[entry for entry in outcome.segments if entry.documents]), findings
 
 
 class _Peeked(Source):
@@ -67,16 +67,16 @@ class _Peeked(Source):
 
 def _read_here(
     source: Source, config: WriterConfig, reorder: bool, progress: Progress | None
-) -> tuple[WriterConfig, Outcome]:
+) -> tuple[WriterConfig, Outcome, Findings]:
     if config.settings.text.kind == "builtin":
         if progress:
             source.total_bytes()  # before the walk begins, which can then use its listing
         source = _Peeked(source)
         config = for_token_lists(config) if source.is_tokenised else config
-    outcome = read_checked(source, config.for_drafts() if reorder else config, 0, progress, whole=True)
+    outcome, findings = _read_named(source, config.for_drafts() if reorder else config, 0, progress)
     if reorder and outcome.segments:
         outcome.segments = [merge_or_warn(outcome.segments, config, reorder)]
-    return config, outcome
+    return config, outcome, findings
 
 
 def build_index(
@@ -90,11 +90,14 @@ def build_index(
 ) -> Manifest:
     """Write and commit an index in a folder that the caller holds."""
     if executor is None:
-        config, outcome = _read_here(source, config, reorder, progress)
+        config, outcome, findings = _read_here(source, config, reorder, progress)
     elif isinstance(source, FileSource):
-        config, outcome = read_on(executor, source, config, reorder, progress)
+        config, outcome, findings = read_on(executor, source, config, reorder, progress)
     else:
         raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
+    findings.refuse_unknown_fields(config.settings.reading.get("fields", ()))
+    outcome.problems += lacking_texts(findings, config)
+    give_advice(source, findings, outcome)
     files = problems.write_problems(config.index, problem_table(outcome.problems))
     rows_read = sum(entry.documents for entry in outcome.segments)
     manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read, way_to_corpus)

@@ -13,12 +13,12 @@ from typing import Any, TypeVar
 
 from gapindex.corpus import FileSource
 from gapindex.corpus.findings import Findings
-from gapindex.corpus.observed import Observed
 from gapindex.errors import GapindexError
-from gapindex.indexing.inversion import Outcome, read_segment
+from gapindex.indexing.inversion import Outcome
 from gapindex.indexing.merging import live_weight, merge_segments, warn_of_kept_order
-from gapindex.indexing.naming import find_repeat_in, refuse_repeat
+from gapindex.indexing.naming import find_repeat_in
 from gapindex.indexing.numbering import check_room
+from gapindex.indexing.observing import read_observed, refuse_repeated_id
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store import layout
@@ -60,8 +60,7 @@ def _peek_at_share(share: FileSource, config: WriterConfig) -> bool | None:
 
 def _read_share(share: FileSource, config: WriterConfig) -> tuple[Outcome, Findings]:
     _check_shared(config)
-    observed = Observed(share)
-    return read_segment(observed, config, None), observed.findings()
+    return read_observed(share, config, None)
 
 
 def _are_tokenised(executor: Executor, shares: list[FileSource], config: WriterConfig) -> bool:
@@ -82,7 +81,7 @@ def _in_groups(entries: list[SegmentEntry]) -> list[list[SegmentEntry]]:
 
 def read_on(
     executor: Executor, source: FileSource, config: WriterConfig, reorder: bool, progress: Progress | None
-) -> tuple[WriterConfig, Outcome]:
+) -> tuple[WriterConfig, Outcome, Findings]:
     """Also returns the config, whose settings say whether the corpus turned out to be token lists."""
     config = replace(config, threads=config.threads or 1)  # the executor decides how many cores work
     total = source.total_bytes() or 0
@@ -97,10 +96,9 @@ def read_on(
         outcome.problems += part.problems
         if progress:
             progress(total * done // len(shares), total)
-    findings.refuse_unknown_fields(config.settings.reading.get("fields", ()))
     check_room(sum(entry.documents for entry in outcome.segments))
     (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, config)])
-    refuse_repeat(repeat, source)
+    refuse_repeated_id(repeat, source, findings)
 
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
@@ -108,4 +106,4 @@ def read_on(
     merged = list(_run(executor, merge_segments, merges))
     if reorder and not all(is_reordered for _, is_reordered in merged):
         warn_of_kept_order(config)
-    return config, replace(outcome, segments=[entry for entry, _ in merged])
+    return config, replace(outcome, segments=[entry for entry, _ in merged]), findings

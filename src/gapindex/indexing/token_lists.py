@@ -1,7 +1,8 @@
 """Whether a corpus is texts or the user's own token lists. Its first documents with any content decide."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 import pyarrow as pa
 
@@ -10,14 +11,16 @@ from gapindex.indexing.writer_config import WriterConfig
 from gapindex.support import arrays
 from gapindex.text.analyzer import Analyzer
 
+_SAMPLE_TOKENS = 200
+
 
 def is_tokenised(batches: Iterable[DocumentBatch]) -> bool | None:
     """Takes no more batches than it needs. None if all are of empty texts, or of no documents."""
     for batch in batches:
-        if first_token_list(batch) is not None:
-            return True
         if any(map(_has_text, batch.texts)):
             return False
+        if first_token_list(batch) is not None:
+            return True
     return None
 
 
@@ -29,9 +32,45 @@ def first_token_list(batch: DocumentBatch) -> int | None:
     return None
 
 
+def fit_lists(batch: DocumentBatch, config: WriterConfig) -> None:
+    """Among texts, a list is several texts. Advise where the lists look like what they are not taken for."""
+    if first_token_list(batch) is None:
+        return
+    sample = list(islice(chain.from_iterable(_lists(batch)), _SAMPLE_TOKENS))
+    are_texts = 2 * sum(map(_looks_like_text, sample)) > len(sample)
+    if config.settings.text.kind != "builtin":
+        if are_texts:
+            batch.findings.advice["lists"] = (
+                f"each string in a list is indexed as one token, but {max(sample, key=len)[:40]!r} looks like text: "
+                "`lists='text'` cuts such strings into words"
+            )
+        return
+    if sample and not are_texts and not any(map(_has_text, batch.texts)):
+        batch.findings.advice["lists"] = (
+            "lists that look like tokens were read as texts, as the documents before them are texts: leave those out "
+            "to keep the tokens, or build with `lists='text'`"
+        )
+    batch.texts = [texts if isinstance(texts, pa.Array) else list(map(_joined, texts)) for texts in batch.texts]
+
+
+def _lists(batch: DocumentBatch) -> Iterator[list[str]]:
+    columns = (texts for texts in batch.texts if not isinstance(texts, pa.Array))
+    return (text for text in chain.from_iterable(columns) if isinstance(text, list))
+
+
+def _looks_like_text(token: str) -> bool:
+    """A token may be a name of a few words, as "New York City" is."""
+    words = token.split()
+    return len(words) > 3 or (len(words) > 1 and words[-1].endswith((".", "?", "!"))) or "。" in token[1:]
+
+
+def _joined(text: bytes | list[str]) -> bytes:
+    return "\n".join(text).encode(errors="replace") if isinstance(text, list) else text
+
+
 def _has_text(texts: TextColumn) -> bool:
     if not isinstance(texts, pa.Array):
-        return any(texts)
+        return any(text and isinstance(text, bytes) for text in texts)
     starts, _ = arrays.to_text(texts)
     return bool(starts[-1] > starts[0])
 

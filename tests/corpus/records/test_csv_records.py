@@ -77,7 +77,7 @@ def test_quotes_that_may_have_joined_rows_are_reported(write, read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Fruit\nkey;body\n1;text\n", "line 2: no field 'text' .* the fields are 'key', 'body'"),
+        ("Fruit\nkey;prose\n1;text\n", "line 2: no field 'text' .* the fields are 'key', 'prose'"),
         ("id,text,text\n1,a,b\n", "line 1: more than one field"),
         ('id,text\n1,"a\nb"\n2,fig,plum\n', r"line 4: expected 2 cells \('id', 'text'\), found 3"),
         ("id,text,year\n1,fig\nplum,2020\n", "line 2: expected 3 cells"),

@@ -1,3 +1,5 @@
+import gc
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +45,20 @@ def test_a_generator_may_reuse_its_objects(read):
     assert read(records()).pairs == [("fig", ["fig"]), ("plum", ["plum"])]
 
 
+def test_plain_items_among_others_keep_their_order(read):
+    items = [("a", "é"), {"id": 7, "text": "b"}, {"text": None, "id": "c"}, ("d", b"bytes"), {"id": "e", "Text": "f"}]
+    assert read(items).pairs == [("a", "é"), ("7", "b"), ("c", ""), ("d", "bytes"), ("e", "f")]
+
+
+@pytest.mark.parametrize("make", [str, lambda text: (text, text), lambda text: {"id": text, "text": text}])
+def test_plain_items_give_the_collector_no_work(make):
+    items = [make(f"é{number}") for number in range(100_000)]
+    size, before = sys.getsizeof(items[-1]), gc.get_stats()[0]["collections"]
+    assert sum(len(job().documents) for job in open_source(items, ReadOptions()).jobs()) == len(items)
+    assert gc.get_stats()[0]["collections"] - before < 10
+    assert sys.getsizeof(items[-1]) == size  # no UTF-8 copy stays with a string
+
+
 def test_items_are_drawn_as_needed():
     items = iter(["x" * 100_000] * 1000)
     batch = next(open_source(items, ReadOptions()).jobs())()
@@ -57,7 +73,7 @@ def test_items_are_drawn_as_needed():
         ([["fig", 3]], "item 0: a text must be"),
         ([("a", "fig"), "plum"], "item 1: the id is missing"),
         (["fig", ("b", "plum")], "item 1: this record has an id"),
-        ([{"body": "fig"}], "item 0: no field 'text'"),
+        ([{"prose": "fig"}], "item 0: no field 'text'"),
         (["fig", "x" * 11], "item 1: the record is over 10 bytes"),
     ],
 )

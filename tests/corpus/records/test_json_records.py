@@ -13,6 +13,7 @@ LAYOUTS = {
     "crlf": lambda records, **style: "\r\n\r\n".join(json.dumps(record, **style) for record in records),
     "array": json.dumps,
     "indented": lambda records, **style: json.dumps(records, indent=2, **style),
+    "wrapped": lambda records, **style: json.dumps({"n": [1], "a": {"b": records}, "z": "}"}, **style),
     "objects": lambda records, **style: "\n".join(json.dumps(record, indent=1, **style) for record in records),
 }
 GOOD = '{"id": "a", "text": "fig"}\n'
@@ -22,7 +23,7 @@ GOOD = '{"id": "a", "text": "fig"}\n'
 @settings(max_examples=25)
 @given(pairs=st.lists(st.tuples(st.text(min_size=1), st.text()), max_size=8), escaped=st.booleans())
 def test_what_json_writes_comes_back(tmp_path, read, small_blocks, layout, pairs, escaped):
-    pairs = [("first", "x" * 8100), *pairs]  # past the head, where the small blocks begin
+    pairs = [("0", ""), ("first", "x" * 8100), *pairs]  # past the head, where the small blocks begin
     records = [{"other": [1.5, None, {"text": True}], "id": name, "text": text} for name, text in pairs]
     path = tmp_path / "a.json"
     path.write_bytes(LAYOUTS[layout](records, ensure_ascii=escaped).encode())
@@ -63,7 +64,6 @@ def test_chosen_fields_and_the_file_column(write, read):
     [
         ('{"id": "b", "text": "cut', "not valid JSON"),
         ('{"id": "b", "text": "x"} {"id": "c", "text": "y"}', "not valid JSON"),
-        ('{"id": "b", "body": "x"}', "no field 'text' .* the fields are 'id', 'body'"),
         ('{"text": "x"}', "the id is missing"),
         ('{"id": "", "text": "x"}', "the id is missing"),
         ('{"id": true, "text": "x"}', "an id must be"),
@@ -72,7 +72,7 @@ def test_chosen_fields_and_the_file_column(write, read):
         ("null", "a record must be a JSON object"),
         ("[" * 1_000_000, "not valid JSON .nested too deeply"),  # how deep is too deep depends on Python's version
     ],
-    ids=range(10),
+    ids=range(9),
 )
 @pytest.mark.parametrize("before", [1, 400])
 def test_errors_name_the_line(write, read, small_blocks, line, message, before):

@@ -22,7 +22,7 @@ def test_well_formed_lines_are_read_as_the_json_module_reads_them(records, ensur
     "line",
     [
         "{}",
-        '{"id": 1}',
+        '{"Text": 1}',
         '{"text": "a",}',
         '{"text": "a"} x',
         '{"text": "a"}\0',

@@ -15,17 +15,29 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 
-from gapindex.corpus.records.chunks import Chunk, Origin, Record, RecordColumns, is_named
+from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.chunks import Chunk, RecordColumns
 from gapindex.corpus.records.csv_dialect import Dialect
-from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
+from gapindex.corpus.records.field_choice import (
+    ChosenFields,
+    FieldError,
+    choose_fields,
+    no_field,
+    wanted_cells,
+    with_stand_in,
+)
+from gapindex.corpus.records.origin import NoRecordsError, Origin, Record
+from gapindex.corpus.records.python_cells import is_named
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
+from gapindex.errors import CorpusError
 from gapindex.support.arrays import to_text
 
 _DELIMITERS = (b",", b"\t", b";", b"|")
 _NO_DELIMITER = b"\x1f"  # for a table of one column, whose commas are text
 _TITLE_ROWS = 30
+_DATA = re.compile(r"^(?:[A-Za-z_-]{0,4}[0-9][0-9.]*$|(?:\S++\s++){5}|\w+://)")  # a number, a sentence or an address
 _WHOLE_FLOAT = re.compile(r"^(-?[0-9]+)\.0$")  # how pandas writes the integers of a column that has a null
 _ARROW_BYTES = 1 << 30  # Arrow's offsets are 32 bits wide
 
@@ -131,7 +143,7 @@ def delimited_chunks(source: RecordFile, text: TextWindow, usual: bytes) -> Iter
         if named is None and (first := next(table.records(data, line, []), None)):
             named = is_named(first[1], source.options)
         if data:
-            chunk = Chunk(text.origin, bool(named), partial(table.records, data, line, problems), problems=problems)
+            chunk = Chunk(table.origin, bool(named), partial(table.records, data, line, problems), problems=problems)
             if regular:
                 chunk.columns = partial(table.columns, data, text.line - line)
             yield chunk
@@ -171,32 +183,75 @@ def _top_rows(data: bytes, usual: bytes) -> list[_TopRow]:
     return sorted(rows, key=lambda row: (row.start, -len(row.names)))
 
 
+def _choose(names: list[str], options: ReadOptions) -> ChosenFields:
+    options = with_stand_in(names, options)
+    chosen = choose_fields(names, options)
+    wanted = [(str(options.id_field), "id_field"), *wanted_cells(options)]
+    for path, (name, option) in zip((chosen.id, *chosen.cells), wanted, strict=True):
+        if path and path.below:  # a cell holds no records
+            raise FieldError(no_field(name, option, names))
+    return chosen
+
+
 def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]:
-    rows = _top_rows(text.window, usual)
+    rows, options = _top_rows(text.window, usual), text.origin.options
     complaints = []
-    for row in rows:
+    # A stand-in for the text is looked for last: a cell that reads "body" is easily data.
+    for row in sorted(rows, key=lambda row: with_stand_in(row.names, options) is not options):
         try:
-            chosen = choose_fields(row.names, text.origin.options)
+            chosen = _choose(row.names, options)
         except FieldError as error:
             complaints.append((row, str(error)))
         else:
             # Below a row as wide as itself, a cell that reads "text" is more likely data than a header.
-            if row.widest_yet or len(chosen.present) > 1:
+            if row.widest_yet or len(chosen.keys) > 1:
                 return row, chosen
     if not complaints:
-        raise text.origin.error(1, "there is no header")
-    row, complaint = min(complaints, key=lambda failed: -min(failed[0].width, 2))  # a title has one cell
-    raise text.origin.error(1 + text.window.count(b"\n", 0, row.start), complaint)
+        raise NoRecordsError(f"{text.origin.place(1)}: there is no header")
+    # A title has one cell, and a comma in a text makes two.
+    row, complaint = min(
+        complaints, key=lambda failed: (-min(failed[0].width, 2), failed[0].start, failed[0].dialect.delimiter != usual)
+    )
+    if _looks_like_data(row.names):
+        complaint += f". The header seems to be missing: name the columns, as in `columns={_likely_names(row.names)!r}`"
+    place = text.origin.place(1 + text.window.count(b"\n", 0, row.start))
+    raise NoRecordsError(f"{place}: {complaint}")
+
+
+def _looks_like_data(cells: list[str]) -> bool:
+    return any(_DATA.search(cell.strip()) for cell in cells)
+
+
+def _likely_names(cells: list[str]) -> list[str]:
+    names = ["id", *(f"c{number}" for number in range(2, len(cells) + 1))]
+    names[max(range(len(cells)), key=lambda column: (len(cells[column].split()), column))] = "text"
+    return names
+
+
+def _given_header(source: RecordFile, text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]:
+    """The delimiter is the first that cuts the first row into the columns that the user named."""
+    names = list(source.options.columns)
+    try:
+        chosen = _choose(names, source.options)
+    except FieldError as error:
+        raise CorpusError(f"{source.label}: {error} (`columns`)") from None
+    rows = (row for row in _top_rows(text.window, usual) if not row.start and len(row.names) == len(names))
+    first = next(rows, None)
+    repeats_them = first is not None and [name.strip() for name in first.names] == names
+    header = _TopRow(
+        0, first.end if first and repeats_them else 0, first.dialect if first else Dialect(usual), names, 0, True
+    )
+    return header, chosen
 
 
 def _read_header(source: RecordFile, text: TextWindow, usual: bytes) -> _Header:
-    header, chosen = _find_header(text, usual)
+    header, chosen = _given_header(source, text, usual) if source.options.columns else _find_header(text, usual)
     _, title = text.take(header.start)
     if re.sub(rb'sep=.|[\s",;|]', b"", title):
         source.problems.append(Problem(source.name, "skipped", "title", f"the header is on line {text.line}"))
     text.take(header.end - header.start)
     names = header.names
     dialect = header.dialect if len(names) > 1 else Dialect(_NO_DELIMITER)
-    id_column = None if chosen.id is None else names.index(chosen.id)
-    cells, count = [names.index(str(name)) for name in chosen.cells], len(source.options.text_field)
-    return _Header(dialect, names, id_column, cells[:count], cells[count:], text.origin, source.name)
+    id_column = None if chosen.id is None else names.index(chosen.id.key)
+    cells, count = [names.index(path.key) for path in chosen.cells if path], len(source.options.text_field)
+    return _Header(dialect, names, id_column, cells[:count], cells[count:], text.origin.with_fields(names), source.name)

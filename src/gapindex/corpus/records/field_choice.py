@@ -1,66 +1,152 @@
-"""Finding the id and text fields among those that a source has."""
+"""Finding the wanted fields among those that a source has. A dotted name is a path into nested records."""
 
 import unicodedata
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 from gapindex.corpus.read_options import ReadOptions
 
 DEFAULT_ID = "id"
+ABSENT = object()  # the cell of a record that lacks the field
+
+_LIKELY_IDS = ("_id", "docid", "doc_id", "docno", "pid")
+_STAND_INS = ("contents", "content", "body", "passage")
+_LISTED = 30
 
 
-@dataclass(frozen=True)
-class Absent:
-    """Stands for a field that a record lacks."""
-
-    complaint: str  # for when all records do
+class FieldPath(NamedTuple):
+    key: str  # as the source spells it
+    below: str = ""  # the rest of a dotted name
 
 
 class ChosenFields(NamedTuple):
-    """The fields to read, as the source spells them."""
+    """None stands for a field that is not there."""
 
-    id: str | None
-    cells: tuple[str | Absent, ...]  # those of `text_field`, then those of `fields`
+    id: FieldPath | None
+    cells: tuple[FieldPath | None, ...]  # those of `text_field`, then those of `fields`
 
     @property
-    def present(self) -> list[str]:
-        return [name for name in dict.fromkeys((self.id, *self.cells)) if isinstance(name, str)]
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys(path.key for path in (self.id, *self.cells) if path))
+
+    @property
+    def is_nested(self) -> bool:
+        return any(path and path.below for path in (self.id, *self.cells))
+
+
+class Gathered(list[object]):
+    """The values that a path finds in a list of records. They are never ready-made tokens."""
 
 
 class FieldError(Exception):
     """A field that is missing or ambiguous. Whoever knows the place turns this into a CorpusError."""
 
 
+def wanted_cells(options: ReadOptions) -> list[tuple[str, str]]:
+    """The name of each cell, with the option that asks for it."""
+    return [(name, option) for option in ("text_field", "fields") for name in getattr(options, option)]
+
+
 def choose_fields(present: Collection[Any], options: ReadOptions, *, sparse: bool = False) -> ChosenFields:
-    """`sparse` says that other records may have other fields."""
-    cells: list[str | Absent] = [_require(wanted, present, "text_field") for wanted in options.text_field]
-    for wanted in options.fields:
-        try:
-            cells.append(_require(wanted, present, "fields"))
-        except FieldError as error:
-            if not sparse or _find(wanted, present):
-                raise
-            cells.append(Absent(str(error)))
-    if options.id_field is None:
-        return ChosenFields(_find(DEFAULT_ID, present), tuple(cells))
-    return ChosenFields(_require(options.id_field, present, "id_field"), tuple(cells))
+    """`sparse` says that other records may have what this one lacks."""
+    cells = tuple(
+        locate(wanted, present) if sparse else _require(wanted, present, option)
+        for wanted, option in wanted_cells(options)
+    )
+    if isinstance(options.id_field, str):
+        return ChosenFields(_require(options.id_field, present, "id_field"), cells)
+    return ChosenFields(locate(DEFAULT_ID, present) if options.id_field is None else None, cells)
+
+
+def locate(wanted: str, present: Collection[Any]) -> FieldPath | None:
+    """A key that holds dots comes before a path."""
+    head = wanted
+    while (key := _find(head, present)) is None:
+        if not (head := head.rpartition(".")[0]):
+            return None
+    return FieldPath(key, wanted[len(head) + 1 :])
+
+
+def dig(value: object, below: str) -> object:
+    """Follow the rest of a path. A null on the way gives null."""
+    if not below or value is None:
+        return value
+    if isinstance(value, Mapping):
+        if below in value:
+            return value[below]
+        path = locate(below, value)
+        return ABSENT if path is None else dig(value[path.key], path.below)
+    if not isinstance(value, list | tuple):
+        return ABSENT
+    found = [cell for item in value if (cell := dig(item, below)) is not ABSENT]
+    gathered = Gathered(each for cell in found for each in (cell if isinstance(cell, list) else [cell]))
+    return gathered if found or not value else ABSENT
+
+
+def with_stand_in(present: Collection[Any], options: ReadOptions) -> ReadOptions:
+    """Where the default text field is missing, and just one other is plainly the text, the options with that one."""
+    if options.text_field != ReadOptions.text_field or _matches(options.text_field[0], present):
+        return options
+    found = [match for name in _STAND_INS for match in _matches(name, present)]
+    return replace(options, text_field=tuple(found)) if len(found) == 1 else options
+
+
+def has_text(present: Collection[Any], options: ReadOptions) -> bool:
+    try:
+        return any(locate(wanted, present) for wanted in with_stand_in(present, options).text_field)
+    except FieldError:  # it has two
+        return True
+
+
+def advice_on(present: Collection[Any], options: ReadOptions) -> str | None:
+    """What the defaults make of these fields, if that is likely not what was meant."""
+    texts, remarks = with_stand_in(present, options).text_field, []
+    if texts != options.text_field:
+        remarks.append(f"there is no field 'text', so {texts[0]!r} is indexed, as with `text_field={texts[0]!r}`")
+    if options.id_field is None and not _matches(DEFAULT_ID, present):
+        ids = [match for name in _LIKELY_IDS for match in _matches(name, present)]
+        remarks += [f"the records are named by their rows: `id_field={name!r}` uses their ids" for name in ids[:1]]
+    used = [name for name in (*options.fields, options.id_field) if isinstance(name, str)]
+    if options.text_field == ReadOptions.text_field and not _matches("title", used):
+        titles = _matches("title", present)[:1]
+        remarks += [f"{name!r} is not indexed: `text_field={[name, *texts]!r}` adds it" for name in titles]
+    return "; ".join(remarks) or None
+
+
+def no_field(wanted: str, option: str, present: Collection[Any]) -> str:
+    return f"no field {wanted!r} (`{option}`); the fields are {_listed(present)}"
+
+
+def paths_in(record: object, above: str = "", depth: int = 4) -> Iterator[object]:
+    """The dotted names that a record offers, for a message."""
+    if isinstance(record, list) and record and isinstance(record[0], Mapping):
+        record = record[0]
+    if isinstance(record, Mapping) and (record or not above) and depth:
+        for key, value in islice(record.items(), _LISTED + 1):
+            yield from paths_in(value, f"{above}{key}.", depth - 1) if isinstance(key, str) else [key]
+    else:
+        yield above[:-1]
+
+
+def _matches(wanted: str, present: Collection[Any]) -> list[str]:
+    """The exact matches, or else those that differ in case or in the spaces around them."""
+    names, folded = [name for name in present if isinstance(name, str)], _fold(wanted)
+    return [name for name in names if name == wanted] or [name for name in names if _fold(name) == folded]
 
 
 def _find(wanted: str, present: Collection[Any]) -> str | None:
-    """An exact match, or else one that differs in case or in the spaces around it."""
-    names = [name for name in present if isinstance(name, str)]
-    matches = [name for name in names if name == wanted] or [name for name in names if _fold(name) == _fold(wanted)]
+    matches = _matches(wanted, present)
     if len(matches) > 1:
         raise FieldError(f"more than one field is called {wanted!r}; the fields are {_listed(present)}")
     return matches[0] if matches else None
 
 
-def _require(wanted: str, present: Collection[Any], option: str) -> str:
-    found = _find(wanted, present)
+def _require(wanted: str, present: Collection[Any], option: str) -> FieldPath:
+    found = locate(wanted, present)
     if found is None:
-        raise FieldError(f"no field {wanted!r} (`{option}`); the fields are {_listed(present)}")
+        raise FieldError(no_field(wanted, option, present))
     return found
 
 
@@ -70,6 +156,6 @@ def _fold(name: str) -> str:
 
 def _listed(present: Collection[Any]) -> str:
     shown = ", ".join(
-        repr(name[:40]) if isinstance(name, str) else f"{name!r:.40} (not a str)" for name in islice(present, 30)
+        repr(name[:40]) if isinstance(name, str) else f"{name!r:.40} (not a str)" for name in islice(present, _LISTED)
     )
-    return f"{shown}, ..." if len(present) > 30 else shown or "none"
+    return f"{shown}, ..." if len(present) > _LISTED else shown or "none"

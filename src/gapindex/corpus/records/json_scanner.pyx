@@ -1,4 +1,4 @@
-"""The quick way through JSON lines: one pass that checks the syntax and copies out the wanted fields.
+"""The quick way through JSON records: one pass that checks the syntax and copies out the wanted fields.
 
 It takes only what is plainly right. On anything else it gives up, and the json module reads the chunk or names the
 fault. Arrow's reader did this job at a fifth of the speed, which made it the largest cost of a build.
@@ -7,9 +7,12 @@ fault. Arrow's reader did this job at a fifth of the speed, which made it the la
 import numpy as np
 import pyarrow as pa
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memchr, memcmp
+from gapindex.corpus.records.packed_columns import PackedColumn
 
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy
+
+from gapindex.corpus.decoding.utf8_writing cimport write_code_point
 from gapindex.native.interrupts cimport count_work
 from gapindex.native.terms cimport Text, compare, text_of
 from gapindex.native.vectors cimport take_offsets, vector
@@ -22,7 +25,7 @@ cdef enum:
 cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
 
 
-cdef struct Line:
+cdef struct JsonCursor:
     const uint8_t* at
     const uint8_t* end
     uint8_t* scratch  # for strings that are not wanted
@@ -30,30 +33,32 @@ cdef struct Line:
 
 cdef struct JsonColumn:
     Text key
-    bint required
+    bint wanted, is_field
+    bint seen, resembled  # in this record: its key, and one that may be its key but for case or spaces
     uint8_t* text
     uint8_t* out
-    vector[int64_t] starts
+    vector[int64_t] starts, rows
+    size_t lacking
 
 
-cdef inline uint8_t peek(Line* line) noexcept nogil:
+cdef inline uint8_t peek(JsonCursor* cursor) noexcept nogil:
     """The next byte that is not a space; 0 at the end."""
-    while line.at < line.end and line.at[0] in b" \t\r":
-        line.at += 1
-    return line.at[0] if line.at < line.end else 0
+    while cursor.at < cursor.end and cursor.at[0] in b" \t\r\n":
+        cursor.at += 1
+    return cursor.at[0] if cursor.at < cursor.end else 0
 
 
-cdef inline bint accept(Line* line, uint8_t byte) noexcept nogil:
-    if peek(line) != byte:
+cdef inline bint accept(JsonCursor* cursor, uint8_t byte) noexcept nogil:
+    if peek(cursor) != byte:
         return False
-    line.at += 1
+    cursor.at += 1
     return True
 
 
-cdef inline bint accept_word(Line* line, const char* word, Py_ssize_t size) noexcept nogil:
-    if line.end - line.at < size or memcmp(line.at, word, size):
+cdef inline bint accept_word(JsonCursor* cursor, const char* word, Py_ssize_t size) noexcept nogil:
+    if cursor.end - cursor.at < size or memcmp(cursor.at, word, size):
         return False
-    line.at += size
+    cursor.at += size
     return True
 
 
@@ -63,34 +68,30 @@ cdef inline uint64_t first_match(uint64_t word, uint8_t byte) noexcept nogil:
     return (word - EACH_BYTE) & ~word & EACH_BYTE << 7
 
 
-cdef int read_hex(Line* line) noexcept nogil:
+cdef int read_hex(JsonCursor* cursor) noexcept nogil:
     cdef int digit, value = 0
-    if line.end - line.at < 4:
+    if cursor.end - cursor.at < 4:
         return -1
     for _ in range(4):
-        if c"0" <= line.at[0] <= c"9":
-            digit = line.at[0] - c"0"
-        elif c"a" <= line.at[0] | 0x20 <= c"f":
-            digit = (line.at[0] | 0x20) - c"a" + 10
+        if c"0" <= cursor.at[0] <= c"9":
+            digit = cursor.at[0] - c"0"
+        elif c"a" <= cursor.at[0] | 0x20 <= c"f":
+            digit = (cursor.at[0] | 0x20) - c"a" + 10
         else:
             return -1
         value = 16 * value + digit
-        line.at += 1
+        cursor.at += 1
     return value
 
 
-cdef uint8_t* copy_code_point(Line* line, uint8_t* out) noexcept nogil:
-    cdef int low, code = read_hex(line)
-    if 0xD800 <= code < 0xDC00 and accept_word(line, b"\\u", 2):
-        low = read_hex(line) - 0xDC00
+cdef uint8_t* copy_code_point(JsonCursor* cursor, uint8_t* out) noexcept nogil:
+    cdef int low, code = read_hex(cursor)
+    if 0xD800 <= code < 0xDC00 and accept_word(cursor, b"\\u", 2):
+        low = read_hex(cursor) - 0xDC00
         code = 0x10000 + (code - 0xD800) * 0x400 + low if 0 <= low < 0x400 else -1
     if code < 0 or 0xD800 <= code < 0xE000:
         return NULL
-    cdef uint32_t i, more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
-    out[0] = code >> 6 * more | (0xFF80 >> more if more else 0)
-    for i in range(1, more + 1):
-        out[i] = 0x80 | code >> 6 * (more - i) & 0x3F
-    return out + 1 + more
+    return write_code_point(out, code)
 
 
 cdef uint8_t[256] UNESCAPED
@@ -98,10 +99,10 @@ for _escape, _byte in zip(b'"\\/bfnrt', b'"\\/\b\f\n\r\t'):
     UNESCAPED[_escape] = _byte
 
 
-cdef uint8_t* copy_string(Line* line, uint8_t* out) noexcept nogil:
+cdef uint8_t* copy_string(JsonCursor* cursor, uint8_t* out) noexcept nogil:
     """From after the opening quote. Return the end of the copy, or NULL. A copy is never longer than its source."""
-    cdef const uint8_t* at = line.at
-    cdef const uint8_t* end = line.end
+    cdef const uint8_t* at = cursor.at
+    cdef const uint8_t* end = cursor.end
     cdef uint64_t word, special
     cdef size_t plain
     while True:
@@ -119,7 +120,7 @@ cdef uint8_t* copy_string(Line* line, uint8_t* out) noexcept nogil:
         if at == end:
             return NULL
         if at[0] == c'"':
-            line.at = at + 1
+            cursor.at = at + 1
             return out
         if at[0] != c"\\":
             out[0] = at[0]
@@ -128,116 +129,163 @@ cdef uint8_t* copy_string(Line* line, uint8_t* out) noexcept nogil:
             out[0] = UNESCAPED[at[1]]
             at, out = at + 2, out + 1
         else:
-            line.at = at
-            out = copy_code_point(line, out) if accept_word(line, b"\\u", 2) else NULL
+            cursor.at = at
+            out = copy_code_point(cursor, out) if accept_word(cursor, b"\\u", 2) else NULL
             if out == NULL:
                 return NULL
-            at = line.at
+            at = cursor.at
 
 
-cdef bint skip_digits(Line* line) noexcept nogil:
-    cdef const uint8_t* start = line.at
-    while line.at < line.end and c"0" <= line.at[0] <= c"9":
-        line.at += 1
-    return line.at > start
+cdef bint skip_digits(JsonCursor* cursor) noexcept nogil:
+    cdef const uint8_t* start = cursor.at
+    while cursor.at < cursor.end and c"0" <= cursor.at[0] <= c"9":
+        cursor.at += 1
+    return cursor.at > start
 
 
-cdef bint skip_number(Line* line) noexcept nogil:
-    accept_word(line, b"-", 1)
-    if not (accept_word(line, b"0", 1) or skip_digits(line)):
+cdef bint skip_number(JsonCursor* cursor) noexcept nogil:
+    accept_word(cursor, b"-", 1)
+    if not (accept_word(cursor, b"0", 1) or skip_digits(cursor)):
         return False
-    if accept_word(line, b".", 1) and not skip_digits(line):
+    if accept_word(cursor, b".", 1) and not skip_digits(cursor):
         return False
-    if accept_word(line, b"e", 1) or accept_word(line, b"E", 1):
-        if not accept_word(line, b"+", 1):
-            accept_word(line, b"-", 1)
-        return skip_digits(line)
+    if accept_word(cursor, b"e", 1) or accept_word(cursor, b"E", 1):
+        if not accept_word(cursor, b"+", 1):
+            accept_word(cursor, b"-", 1)
+        return skip_digits(cursor)
     return True
 
 
-cdef bint skip_value(Line* line, unsigned depth) noexcept nogil:
-    if accept(line, c'"'):
-        return copy_string(line, line.scratch) != NULL
-    cdef uint8_t closer = c"]" if accept(line, c"[") else c"}" if accept(line, c"{") else 0
+cdef bint skip_value(JsonCursor* cursor, unsigned depth) noexcept nogil:
+    if accept(cursor, c'"'):
+        return copy_string(cursor, cursor.scratch) != NULL
+    cdef uint8_t closer = c"]" if accept(cursor, c"[") else c"}" if accept(cursor, c"{") else 0
     if not closer:
-        if accept_word(line, b"null", 4) or accept_word(line, b"true", 4) or accept_word(line, b"false", 5):
+        if accept_word(cursor, b"null", 4) or accept_word(cursor, b"true", 4) or accept_word(cursor, b"false", 5):
             return True
-        return skip_number(line)
-    if accept(line, closer):
+        return skip_number(cursor)
+    if accept(cursor, closer):
         return True
     while depth < MAX_DEPTH:
-        if closer == c"}" and not (accept(line, c'"') and copy_string(line, line.scratch) and accept(line, c":")):
+        if closer == c"}" and not (accept(cursor, c'"') and copy_string(cursor, cursor.scratch) and accept(cursor, c":")):
             return False
-        if not skip_value(line, depth + 1):
+        if not skip_value(cursor, depth + 1):
             return False
-        if not accept(line, c","):
-            return accept(line, closer)
+        if not accept(cursor, c","):
+            return accept(cursor, closer)
     return False
 
 
-cdef bint copy_value(Line* line, JsonColumn* column) noexcept nogil:
-    """A string, a number as it was typed, or nothing for null."""
-    if accept(line, c'"'):
-        column.out = copy_string(line, column.out)
-        return column.out != NULL
-    if accept_word(line, b"null", 4):
-        return True
-    cdef const uint8_t* digit = line.at
-    if not skip_number(line):
-        return False
-    while digit < line.at:
-        column.out[0] = digit[0]
-        column.out, digit = column.out + 1, digit + 1
+cdef int copy_scalar(JsonCursor* cursor, JsonColumn* column) except -1 nogil:
+    """A string, a number as it was typed, or nothing for null. A field takes true and false too, and 7.0 as 7."""
+    cdef bint quoted = accept(cursor, c'"')
+    cdef const uint8_t* start = cursor.at
+    cdef size_t size
+    if quoted:
+        column.out = copy_string(cursor, column.out)
+        if column.out == NULL:
+            return False
+    elif not accept_word(cursor, b"null", 4):
+        if not (column.is_field and (accept_word(cursor, b"true", 4) or accept_word(cursor, b"false", 5))):
+            if not skip_number(cursor):
+                return False
+        size = cursor.at - start
+        if column.is_field and size > 2 and memcmp(cursor.at - 2, b".0", 2) == 0:
+            size -= 2
+        memcpy(column.out, start, size)
+        column.out += size
+    column.starts.push_back(column.out - column.text)
     return True
 
 
-cdef int read_record(Line* line, vector[JsonColumn]& columns, size_t row) except -1 nogil:
-    cdef uint8_t* key_end
+cdef int copy_value(JsonCursor* cursor, JsonColumn* column) except -1 nogil:
+    if not (column.is_field and accept(cursor, c"[")):
+        return copy_scalar(cursor, column)
+    if accept(cursor, c"]"):
+        return True
+    while copy_scalar(cursor, column):
+        if not accept(cursor, c","):
+            return accept(cursor, c"]")
+    return False
+
+
+cdef inline size_t next_printable(Text key, size_t at) noexcept nogil:
+    while at < key.size and not c" " < key.data[at] < 0x7F:
+        at += 1
+    return at
+
+
+cdef inline bint resembles(Text key, Text wanted) noexcept nogil:
+    """Whether their printable ASCII is the same but for case, or the key's is that of a path's start."""
+    cdef size_t i = next_printable(key, 0), j = next_printable(wanted, 0)
+    while i < key.size and j < wanted.size and key.data[i] | 0x20 == wanted.data[j] | 0x20:
+        i, j = next_printable(key, i + 1), next_printable(wanted, j + 1)
+    return i == key.size and (j == wanted.size or wanted.data[j] == c".")
+
+
+cdef int read_member(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 nogil:
+    cdef uint8_t* key_end = copy_string(cursor, cursor.scratch) if accept(cursor, c'"') else NULL
+    if key_end == NULL or not accept(cursor, c":"):
+        return False
+    cdef Text key = Text(cursor.scratch, key_end - cursor.scratch)
+    cdef const uint8_t* value = cursor.at
     cdef JsonColumn* column
     cdef size_t i
-    cdef bint more = accept(line, c"{")
-    if not more:
-        return False
-    while more:
-        key_end = copy_string(line, line.scratch) if accept(line, c'"') else NULL
-        if key_end == NULL or not accept(line, c":"):
-            return False
-        column = NULL
-        for i in range(columns.size()):
-            if compare(columns[i].key, Text(line.scratch, key_end - line.scratch)) == 0:
-                column = &columns[i]
-        if column == NULL:
-            if not skip_value(line, 0):
-                return False
-        elif column.starts.size() > row + 1 or not copy_value(line, column):  # a key twice, or a value of no use
-            return False
-        else:
-            column.starts.push_back(column.out - column.text)
-        more = accept(line, c",")
     for i in range(columns.size()):
-        if columns[i].starts.size() == row + 1:
-            if columns[i].required:
+        column = &columns[i]
+        if column.wanted and compare(column.key, key) == 0:
+            cursor.at = value  # a field may be a text or the id as well
+            if column.seen or not copy_value(cursor, column):  # a key twice, or a value of no use
                 return False
-            columns[i].starts.push_back(columns[i].starts[row])
-    return accept(line, c"}") and not peek(line) and line.at == line.end
+            column.seen = True
+        elif column.wanted and not column.seen:
+            column.resembled |= resembles(key, column.key)
+    return cursor.at > value or skip_value(cursor, 0)
 
 
-cdef int read_lines(Text data, uint8_t* scratch, vector[JsonColumn]& columns) except -1 nogil:
-    cdef Line line = Line(data.data, NULL, scratch)
-    cdef const uint8_t* end = data.data + data.size
-    cdef size_t row = 0
-    while line.at < end:
-        line.end = <const uint8_t*>memchr(line.at, c"\n", end - line.at)
-        if line.end == NULL:
-            line.end = end
-        count_work(line.end - line.at)
-        peek(&line)
-        if line.at < line.end:
-            if not read_record(&line, columns, row):
+cdef int read_record(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 nogil:
+    cdef JsonColumn* column
+    cdef size_t i
+    if not (accept(cursor, c"{") and read_member(cursor, columns)):
+        return False
+    while accept(cursor, c","):
+        if not read_member(cursor, columns):
+            return False
+    for i in range(columns.size()):
+        column = &columns[i]
+        if not column.seen:
+            if column.resembled:
                 return False
-            row += 1
-        line.at = line.end + (line.end < end)
+            column.lacking += 1
+            column.starts.push_back(column.out - column.text)
+        if column.is_field:
+            column.rows.push_back(column.starts.size() - 1)
+        column.seen = column.resembled = False
+    return accept(cursor, c"}")
+
+
+cdef int read_lines(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 nogil:
+    cdef const uint8_t* end = cursor.end
+    while cursor.at < end:
+        cursor.end = <const uint8_t*>memchr(cursor.at, c"\n", end - cursor.at)
+        if cursor.end == NULL:
+            cursor.end = end
+        count_work(cursor.end - cursor.at)
+        if (peek(cursor) and not read_record(cursor, columns)) or peek(cursor) or cursor.at < cursor.end:
+            return False
+        cursor.at += cursor.end < end
     return True
+
+
+cdef int read_objects(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 nogil:
+    cdef const uint8_t* start
+    while peek(cursor):
+        start = cursor.at
+        if not read_record(cursor, columns):
+            return False
+        accept(cursor, c",")
+        count_work(cursor.at - start)
+    return cursor.at == cursor.end
 
 
 cdef uint8_t* address_of(buffer) except NULL:
@@ -245,20 +293,95 @@ cdef uint8_t* address_of(buffer) except NULL:
     return &view[0]
 
 
-def read_fields(bytes data not None, list keys, size_t required):
-    """The (starts, text) of each of some distinct keys, or None. The first `required` must be in every record."""
-    cdef vector[JsonColumn] columns = vector[JsonColumn](len(keys))
+cdef JsonCursor cursor_in(bytes data, size_t start) except *:
     cdef Text text = text_of(data)
+    return JsonCursor(text.data + min(start, text.size), text.data + text.size, NULL)
+
+
+def read_columns(bytes data not None, list keys, size_t fields, bint by_line):
+    """A column for each key, or None. The last `fields` may hold lists, and a key of None is in no record.
+
+    The records are a line each, or else objects as `objects_end` found them.
+    """
+    cdef vector[JsonColumn] columns = vector[JsonColumn](len(keys))
+    cdef JsonCursor cursor = cursor_in(data, 0)
+    cdef JsonColumn* column
     cdef size_t i
     cdef bint understood
     buffers = [pa.allocate_buffer(len(data) + 8) for _ in range(len(keys) + 1)]  # pages that stay untouched are free
-    cdef uint8_t* scratch = address_of(buffers[len(keys)])
+    cursor.scratch = address_of(buffers[len(keys)])
     for i in range(columns.size()):
-        columns[i].key, columns[i].required = text_of(keys[i]), i < required
-        columns[i].text = columns[i].out = address_of(buffers[i])
-        columns[i].starts.push_back(0)
+        column = &columns[i]
+        column.key, column.wanted = text_of(keys[i] or b""), keys[i] is not None
+        column.is_field = i + fields >= columns.size()
+        column.seen = column.resembled = column.lacking = 0
+        column.text = column.out = address_of(buffers[i])
+        column.starts.push_back(0)
+        column.rows.push_back(0)
     with nogil:
-        understood = read_lines(text, scratch, columns)
+        understood = read_lines(&cursor, columns) if by_line else read_objects(&cursor, columns)
     if not understood:
         return None
-    return [(take_offsets(columns[i].starts), buffers[i]) for i in range(columns.size())]
+    packed = []
+    for i in range(columns.size()):
+        rows = take_offsets(columns[i].rows) if columns[i].is_field else None
+        packed.append(PackedColumn(take_offsets(columns[i].starts), buffers[i], rows, columns[i].lacking))
+    return packed
+
+
+# Finding where values end, by quotes and brackets alone. Whoever parses them checks the rest.
+
+
+cdef inline bint pass_string(JsonCursor* cursor) noexcept nogil:
+    """From after the opening quote."""
+    cdef const uint8_t* quote
+    cdef const uint8_t* escapes
+    while True:
+        escapes = quote = <const uint8_t*>memchr(cursor.at, c'"', cursor.end - cursor.at)
+        if quote == NULL:
+            return False
+        while escapes > cursor.at and (escapes - 1)[0] == c"\\":
+            escapes -= 1
+        cursor.at = quote + 1
+        if (quote - escapes) % 2 == 0:
+            return True
+
+
+cdef int pass_value(JsonCursor* cursor) except -1 nogil:
+    """False if the data ends first."""
+    cdef const uint8_t* start = cursor.at
+    cdef size_t depth = 0
+    cdef uint8_t byte
+    if peek(cursor) not in b'"[{':
+        while cursor.at < cursor.end and cursor.at[0] not in b",]} \t\r\n":
+            cursor.at += 1
+        return cursor.at < cursor.end
+    while cursor.at < cursor.end:
+        byte = cursor.at[0]
+        cursor.at += 1
+        if byte == c'"' and not pass_string(cursor):
+            return False
+        depth += byte in b"[{"
+        depth -= byte in b"]}"
+        if depth == 0:
+            count_work(cursor.at - start)
+            return True
+    return False
+
+
+def value_end(bytes data not None, size_t start):
+    """None if the value that starts there is unfinished."""
+    cdef JsonCursor cursor = cursor_in(data, start)
+    return cursor.at - text_of(data).data if pass_value(&cursor) else None
+
+
+def objects_end(bytes data not None, size_t start, bint with_commas):
+    """Where the whole objects that follow each other from `start` end."""
+    cdef JsonCursor cursor = cursor_in(data, start)
+    cdef const uint8_t* end = cursor.at
+    with nogil:
+        while peek(&cursor) == c"{" and pass_value(&cursor):
+            end = cursor.at
+            if with_commas and not accept(&cursor, c","):
+                break
+    return end - text_of(data).data

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, BinaryIO
 
-from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk, Origin, is_named
+from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
+from gapindex.corpus.records.python_cells import is_named
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.table_columns import TableColumns
-from gapindex.corpus.records.table_source import cell_value, table_chunks
+from gapindex.corpus.records.table_rows import cell_value
+from gapindex.corpus.records.table_source import table_chunks
 
 PARQUET_MAGIC = b"PAR1"
 
@@ -17,7 +19,6 @@ _MOST_ROWS = 1 << 13
 
 def parquet_chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
     file, table, named = _open(source, raw)
-    origin = Origin(source.options, lambda row: f"{source.label}, row {row}", source.file)
     start, stop = source.span[:2] if source.span else (0, file.num_row_groups)
     if not start:
         source.problems += table.problems(source.name)
@@ -28,7 +29,7 @@ def parquet_chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
     for number, group in enumerate(groups[start:], start):
         rows = min(max(group.num_rows * BATCH_BYTES // max(group.total_byte_size, 1), 1), _MOST_ROWS)
         for batch in file.iter_batches(rows, [number], table.stored, use_threads=False):
-            yield from table_chunks([batch], table, origin, row, named)
+            yield from table_chunks([batch], table, row, named)
             row += len(batch)
 
 
@@ -50,9 +51,9 @@ def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, TableColumns, bool]:
     from pyarrow.parquet import ParquetFile
 
     file = ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True)
-    table = TableColumns(file.schema_arrow, file.metadata.num_rows, source.options, source.label)
+    table = TableColumns(file.schema_arrow, file.metadata.num_rows, source.rows(), source.label)
     first_id = None
-    if (name := table.chosen.id) is not None and file.metadata.num_rows:
-        first = next(file.iter_batches(1, columns=[name] if name in table.stored else [], use_threads=False))
-        first_id = cell_value(table.column(name, first, 0)[0])
+    if (path := table.chosen.id) is not None and file.metadata.num_rows:
+        first = next(file.iter_batches(1, columns=[path.key] if path.key in table.stored else [], use_threads=False))
+        first_id = cell_value(table.column(path, first, 0)[0][0])
     return file, table, is_named(first_id, source.options)

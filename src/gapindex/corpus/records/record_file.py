@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.chunks import BATCH_BYTES, Origin
+from gapindex.corpus.records.chunks import BATCH_BYTES
+from gapindex.corpus.records.origin import Origin
 from gapindex.corpus.sources import File, Problem
 
 
@@ -35,6 +36,9 @@ class RecordFile:
         lines_before = cache(partial(_lines_before, self.path, start))
         return Origin(self.options, lambda line: f"{self.label}, line {lines_before() + line}", self.file)
 
+    def rows(self) -> Origin:
+        return Origin(self.options, lambda row: f"{self.label}, row {row}", self.file)
+
 
 def _lines_before(path: str, start: int) -> int:
     if not start:
@@ -44,5 +48,7 @@ def _lines_before(path: str, start: int) -> int:
 
 
 def count_lines(data: bytes) -> int:
-    """Count line feeds: several times quicker than `bytes.count`, and without the GIL."""
+    """Count line feeds: several times quicker than `bytes.count`, and without the GIL, on all but a few bytes."""
+    if len(data) < 1 << 12:
+        return data.count(b"\n")
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))

@@ -12,8 +12,18 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.chunks import STRING_TYPES
-from gapindex.corpus.records.field_choice import ChosenFields, FieldError, choose_fields
+from gapindex.corpus.records.arrow_cells import STRING_TYPES
+from gapindex.corpus.records.field_choice import (
+    ChosenFields,
+    FieldError,
+    FieldPath,
+    choose_fields,
+    no_field,
+    wanted_cells,
+    with_stand_in,
+)
+from gapindex.corpus.records.nested_columns import dotted_names, leads_somewhere, through_structs
+from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 from gapindex.support.arrays import from_numpy
@@ -23,19 +33,24 @@ _PERIOD = "pandas.period"
 
 def choose_columns(present: Collection[object], options: ReadOptions, label: str) -> ChosenFields:
     try:
-        return choose_fields(present, options)
+        return choose_fields(present, with_stand_in(present, options))
     except FieldError as error:
-        raise CorpusError(f"{label}: {error}") from None
+        raise NoRecordsError(f"{label}: {error}") from None
 
 
 class TableColumns:
-    def __init__(self, schema: pa.Schema, rows: int | None, options: ReadOptions, label: str) -> None:
-        """`rows` is the table's length, where that is known."""
+    def __init__(
+        self, schema: pa.Schema, rows: int | None, origin: Origin, label: str, present: Collection[object] = ()
+    ) -> None:
+        """`rows` is the table's length, where that is known. `present` is all the columns of a frame."""
+        options = origin.options
         ranges = _range_indexes(schema)
         # Metadata outlives a filter or a concatenation. pandas too trusts a range only if it has the table's length.
         self._ranges = {name: index for name, index in ranges.items() if len(index) == rows}
         self.chosen = choose_columns([*schema.names, *self._ranges], options, label)
-        self.stored = [name for name in self.chosen.present if name not in self._ranges]
+        self.origin = origin.with_fields(present or [*schema.names, *self._ranges])
+        self._check_paths(schema, label)
+        self.stored = [name for name in self.chosen.keys if name not in self._ranges]
         self._lost_id = None if self.chosen.id else choose_columns([*schema.names, *ranges], options, label).id
         self._periods: dict[str, str] = {}  # each column's frequency
         for name in self.stored:
@@ -46,13 +61,33 @@ class TableColumns:
                 remedy = "install pandas" if extension == _PERIOD else "convert it to strings"
                 raise CorpusError(f"{label}: the column {name!r} is of type {extension}, which has no text: {remedy}")
 
+    def _check_paths(self, schema: pa.Schema, label: str) -> None:
+        wanted = [(str(self.origin.options.id_field), "id_field"), *wanted_cells(self.origin.options)]
+        for path, (name, option) in zip((self.chosen.id, *self.chosen.cells), wanted, strict=True):
+            if path is None or not path.below:
+                continue
+            try:
+                if path.key in self._ranges or not leads_somewhere(schema.field(path.key).type, path.below):
+                    names = [name for column in schema for name in dotted_names(column.name, column.type)]
+                    raise FieldError(no_field(name, option, names))
+            except FieldError as error:
+                raise NoRecordsError(f"{label}: {error}") from None
+
     def problems(self, name: str) -> list[Problem]:
         if self._lost_id is None:
             return []
-        return [Problem(name, "skipped", "pandas index", f"the range {self._lost_id!r} may not be that of these rows")]
+        return [
+            Problem(name, "skipped", "pandas index", f"the range {self._lost_id.key!r} may not be that of these rows")
+        ]
 
-    def column(self, name: str, batch: pa.RecordBatch, first_row: int) -> pa.Array:
-        """One of the chosen fields, for a batch of stored columns that starts at the table's `first_row`."""
+    def column(self, path: FieldPath, batch: pa.RecordBatch, first_row: int) -> tuple[pa.Array, str]:
+        """One of the chosen fields, for a batch of stored columns that starts at the table's `first_row`.
+
+        Also returns the part of the path that leads through lists, and so is left to follow a row at a time.
+        """
+        return through_structs(self._whole_column(path.key, batch, first_row), path.below)
+
+    def _whole_column(self, name: str, batch: pa.RecordBatch, first_row: int) -> pa.Array:
         if name in self._ranges:
             ids = self._ranges[name][first_row : first_row + len(batch)]
             return from_numpy(ids.start + ids.step * np.arange(len(ids), dtype=np.int64))

@@ -1,42 +1,50 @@
 """Arrow tables and streams, and data frames through the Arrow interface."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
-from itertools import count, repeat
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, Origin, Record, RecordColumns, is_named
+from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, RecordColumns
+from gapindex.corpus.records.field_choice import dig
 from gapindex.corpus.records.items import ItemSource
+from gapindex.corpus.records.origin import Origin, Record
+from gapindex.corpus.records.python_cells import is_named
 from gapindex.corpus.records.table_columns import TableColumns, choose_columns
+from gapindex.corpus.records.table_rows import cell_value, column_records
 from gapindex.corpus.sources import DocumentBatch, Source
 
 _LABEL = "the table"
 
 
 class TableSource(Source):
-    def __init__(self, table: Any, options: ReadOptions) -> None:
-        """`table` is anything that gives an Arrow stream."""
-        self._reader = pa.RecordBatchReader.from_stream(table)
+    def __init__(self, table: Any, options: ReadOptions, present: Collection[object] = ()) -> None:
+        """`table` is anything that gives an Arrow stream. `present` is all the columns of the frame that it is from."""
+        self._reader = table if isinstance(table, pa.RecordBatchReader) else pa.RecordBatchReader.from_stream(table)
         rows = table.num_rows if isinstance(table, pa.Table | pa.RecordBatch) else None
-        self._columns = TableColumns(self._reader.schema, rows, options, _LABEL)
-        self._origin = Origin(options, self.place)
+        self._columns = TableColumns(self._reader.schema, rows, Origin(options, self.place), _LABEL, present)
 
     def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         if problems := self._columns.problems(_LABEL):
-            yield Chunk(self._origin, False, list, problems=problems)
-        yield from table_chunks(self._reader, self._columns, self._origin)
+            yield Chunk(self._columns.origin, False, list, problems=problems)
+        yield from table_chunks(self._reader, self._columns)
 
     def place(self, row: int) -> str:
         return f"row {row}"
 
 
 def is_table(source: object) -> bool:
-    return hasattr(source, "__arrow_c_stream__") or isinstance(source, pa.Array)
+    is_lazy = _is_a(source, "polars", "LazyFrame") or _is_a(source, "pyarrow.dataset", "Dataset", "Scanner")
+    return is_lazy or isinstance(source, pa.Array) or hasattr(source, "__arrow_c_stream__")
+
+
+def _is_a(source: object, module: str, *classes: str) -> bool:
+    """Without importing the module: whoever has such an object has done that."""
+    return module in sys.modules and isinstance(source, tuple(getattr(sys.modules[module], name) for name in classes))
 
 
 def open_table(source: Any, options: ReadOptions) -> Source:
@@ -46,21 +54,37 @@ def open_table(source: Any, options: ReadOptions) -> Source:
         return _open_pandas(source if source.ndim == 2 else source.to_frame(text), options)
     if polars and isinstance(source, polars.Series):
         source = source.struct.unnest() if source.dtype == polars.Struct else source.to_frame(text)
-    if polars and isinstance(source, polars.DataFrame):
-        source = source.select(polars.selectors.by_name(choose_columns(source.columns, options, _LABEL).present))
-        if polars.Object in source.dtypes:  # Arrow would be given the objects' addresses
-            return ItemSource(source.iter_rows(named=True), options, "row")
+    if polars and isinstance(source, polars.DataFrame | polars.LazyFrame):
+        return _open_polars(source, polars, options)
+    if _is_a(source, "pyarrow.dataset", "Dataset"):
+        keys = choose_columns(source.schema.names, options, _LABEL).keys
+        return TableSource(source.scanner(columns=keys).to_reader(), options, source.schema.names)
+    if _is_a(source, "pyarrow.dataset", "Scanner"):
+        source = source.to_reader()
     elif isinstance(source, pa.Array | pa.ChunkedArray):
         source = pa.Table.from_struct_array(source) if pa.types.is_struct(source.type) else pa.table({text: source})
     return TableSource(source, options)
 
 
+def _open_polars(frame: Any, polars: Any, options: ReadOptions) -> Source:
+    present = frame.collect_schema().names()
+    frame = frame.select(polars.selectors.by_name(choose_columns(present, options, _LABEL).keys))
+    if polars.Object in frame.collect_schema().dtypes():  # Arrow would be given the objects' addresses
+        return ItemSource(frame.lazy().collect().iter_rows(named=True), options, "row")
+    if isinstance(frame, polars.DataFrame):
+        return TableSource(frame, options, present)
+    parts = frame.collect_batches() if hasattr(frame, "collect_batches") else [frame.collect()]
+    schema = pa.table(frame.clear().collect()).schema
+    batches = (batch for part in parts for batch in pa.table(part).to_batches())
+    return TableSource(pa.RecordBatchReader.from_batches(schema, batches), options, present)
+
+
 def _open_pandas(frame: Any, options: ReadOptions) -> Source:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    fields = choose_columns([*frame.columns, *levels], options, _LABEL).present
+    fields = choose_columns([*frame.columns, *levels], options, _LABEL).keys
     columns = {name: frame.index.get_level_values(name) if name in levels else frame[name] for name in fields}
     try:
-        return TableSource(pa.table(columns), options)
+        return TableSource(pa.table(columns), options, [*frame.columns, *levels])
     except (pa.ArrowException, UnicodeError, OverflowError):  # objects of mixed types, as a spreadsheet gives
         cells = (column.astype(object).where(column.notna(), None) for column in columns.values())
         rows = (dict(zip(fields, row, strict=True)) for row in zip(*cells, strict=True))
@@ -68,18 +92,28 @@ def _open_pandas(frame: Any, options: ReadOptions) -> Source:
 
 
 def table_chunks(
-    batches: Iterable[pa.RecordBatch], table: TableColumns, origin: Origin, row: int = 0, named: bool | None = None
+    batches: Iterable[pa.RecordBatch], table: TableColumns, row: int = 0, named: bool | None = None
 ) -> Iterator[Chunk]:
     """`row` and `named` are for batches that do not start at the table's first row."""
-    id_name, cell_names = table.chosen
+    id_path, paths = table.chosen
     for batch in batches:
         for piece in _pieces(batch.select(table.stored)):
-            ids = None if id_name is None else table.column(id_name, piece, row)
-            columns = RecordColumns(ids, [table.column(str(name), piece, row) for name in cell_names])
+            ids = None if id_path is None else table.column(id_path, piece, row)[0]
+            cells, below = zip(*(table.column(path, piece, row) for path in paths if path), strict=True)
             if named is None:
-                named = is_named(None if ids is None else cell_value(ids[0]), origin.options)
-            yield Chunk(origin, named, partial(_records, columns, row), partial(RecordColumns, *columns))
+                named = is_named(None if ids is None else cell_value(ids[0]), table.origin.options)
+            columns = RecordColumns(ids, cells)
+            if any(below):
+                yield Chunk(table.origin, named, partial(_nested_records, columns, row, below))
+            else:
+                yield Chunk(
+                    table.origin, named, partial(column_records, columns, row), partial(RecordColumns, *columns)
+                )
             row += len(piece)
+
+
+def _nested_records(columns: RecordColumns, row: int, below: tuple[str, ...]) -> Iterator[Record]:
+    return ((at, name, list(map(dig, cells, below))) for at, name, cells in column_records(columns, row))
 
 
 def _pieces(batch: pa.RecordBatch) -> Iterator[pa.RecordBatch]:
@@ -102,24 +136,5 @@ def _text_bytes(column: pa.Array) -> int:
         return int(views[::4].sum())  # each view begins with its length
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
         first, last = column.offsets[0].as_py(), column.offsets[-1].as_py()
-        return 16 * int(last - first)
+        return max(16 * int(last - first), _text_bytes(column.values[first:last]))
     return int(column.nbytes)
-
-
-def _records(columns: RecordColumns, row: int) -> Iterable[Record]:
-    ids = repeat(None) if columns.ids is None else _values(columns.ids)
-    return zip(count(row), ids, zip(*map(_values, columns.cells), strict=True), strict=False)
-
-
-def _values(column: pa.Array) -> list[object]:
-    try:
-        return list(column.to_pylist())
-    except UnicodeDecodeError:
-        return [cell_value(cell) for cell in column]
-
-
-def cell_value(cell: pa.Scalar) -> object:
-    try:
-        return cell.as_py()
-    except UnicodeDecodeError:  # as bytes, the text is decoded or repaired like any other
-        return cell.as_buffer().to_pybytes()

@@ -1,12 +1,12 @@
 """A record file's text as UTF-8, a block at a time."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from gapindex.corpus.decoding.text_decoder import TextDecoder
-from gapindex.corpus.records.chunks import BATCH_BYTES, Origin
+from gapindex.corpus.records.chunks import BATCH_BYTES
+from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.record_file import RecordFile, count_lines
-from gapindex.errors import CorpusError
 
 # Room beyond max_document_bytes for a record's escapes and its other fields.
 _SLACK_BYTES = 1 << 24
@@ -26,7 +26,7 @@ class TextWindow:
         self._undecoded = head
         self.decoder = TextDecoder(source.name, head, source.options.encoding)
         if self.decoder.binary:
-            raise CorpusError(f"{source.label}: expected records as text, but the file is binary")
+            raise NoRecordsError(f"{source.label}: expected records as text, but the file is binary")
         source.problems = self.decoder.problems
         self.carriage_returns: bool | None = None  # whether CR alone ends the lines
 
@@ -51,6 +51,15 @@ class TextWindow:
         line, taken, self.window = self.line, self.window[:size], self.window[size:]
         self.line += count_lines(taken)
         return line, taken
+
+    def pieces(self, whole_records_end: Callable[[bytes], int]) -> Iterator[tuple[int, bytes]]:
+        """Take all that is left, in pieces that end where a record does."""
+        while True:
+            if end := len(self.window) if self.ended else whole_records_end(self.window):
+                yield self.take(end)
+            if self.ended:
+                return
+            self.extend()
 
 
 def _boundary(block: bytes) -> int:

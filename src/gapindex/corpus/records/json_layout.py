@@ -1,0 +1,183 @@
+"""Finding the records of a JSON file that is not a record a line: in arrays, in a row, or in arrays inside an object.
+
+Records are only measured here, by their quotes and brackets, and handed on in runs for the jobs to parse.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gapindex.corpus.records.field_choice import has_text
+from gapindex.corpus.records.json_scanner import objects_end, value_end
+from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
+from gapindex.corpus.records.origin import NoRecordsError
+from gapindex.corpus.records.record_file import count_lines
+from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.sources import Problem
+from gapindex.errors import CorpusError
+
+_SPACE = re.compile(rb"(?:\s++|\xef\xbb\xbf)*+")  # joining files leaves their marks in the middle
+_KEY = re.compile(rb'\s*+[{,]\s*+("(?:[^"\\]++|\\.)*+")\s*+:\s*+', re.DOTALL)
+_OBJECTS_BEGIN = re.compile(rb"\[\s*+(?=\{)")
+_MOST_WRAPPERS = 3  # as in {"hits": {"hits": [...]}}, and one more
+
+
+class JsonRun(NamedTuple):
+    """Whole objects, with nothing but commas and spaces between them."""
+
+    line: int
+    data: bytes
+
+
+class JsonLayout:
+    def __init__(self, text: TextWindow, name: str, problems: list[Problem]) -> None:
+        self._text = text
+        self._name = name
+        self._problems = problems
+        self._options = text.origin.options
+        self._at = 0
+        self._line = text.line  # of the byte at self._at
+        self._has_begun = False
+
+    def runs(self) -> Iterator[JsonRun]:
+        is_wrapped = self.is_wrapped()
+        while start := self._peek():
+            if start == b"[":
+                yield from self._array()
+            elif start == b"{" and is_wrapped:
+                yield from self._wrapper(_MOST_WRAPPERS)
+            else:
+                yield self._run(with_commas=False)
+
+    def is_wrapped(self) -> bool:
+        """Whether the next value is an object that has no text of its own, but an array of records that have."""
+        return self._peek() == b"{" and self._wraps(self._at, _MOST_WRAPPERS)
+
+    def _wraps(self, at: int | None, depth: int) -> bool:
+        """As far as the window shows."""
+        window, found = self._text.window, False
+        while at is not None and (member := _KEY.match(window, at)):
+            at = member.end()
+            if self._is_text(member[1]):
+                return False
+            if not found and (objects := _OBJECTS_BEGIN.match(window, at)):
+                found = self._is_record(objects.end())
+            elif not found and depth > 1 and window.startswith(b"{", at):
+                found = self._wraps(at, depth - 1)
+            at = value_end(window, at)
+        return found
+
+    def _is_text(self, quoted_key: bytes) -> bool:
+        try:
+            key = DECODER.decode(quoted_key.decode())
+        except FAULTS:
+            return False
+        return has_text([key], self._options)
+
+    def _is_record(self, at: int | None) -> bool:
+        window = self._text.window
+        while at is not None and (member := _KEY.match(window, at)):
+            if self._is_text(member[1]):
+                return True
+            at = value_end(window, member.end())
+        return False
+
+    def _array(self) -> Iterator[JsonRun]:
+        self._at += 1
+        while self._peek() != b"]":
+            yield self._run(with_commas=True)
+            self._pass_comma(b"]")
+        self._at += 1
+
+    def _wrapper(self, depth: int) -> Iterator[JsonRun]:
+        self._at += 1
+        while self._peek() != b"}":
+            key = self._value()
+            if not isinstance(key, str) or self._peek() != b":":
+                raise self._error("not valid JSON (Expecting a key and ':')")
+            if depth == _MOST_WRAPPERS and has_text([key], self._options):
+                raise self._error(f"the field {key!r} stands beside an array of records: it is unclear which to index")
+            self._at += 1
+            start = self._peek()
+            while start in b"[{" and value_end(self._text.window, self._at) is None and self._look_further():
+                pass
+            objects = _OBJECTS_BEGIN.match(self._text.window, self._at)
+            if objects and self._is_record(objects.end()):
+                yield from self._array()
+            elif start == b"{" and depth > 1 and self._wraps(self._at, depth - 1):
+                yield from self._wrapper(depth - 1)
+            else:
+                if objects:
+                    self._problems.append(Problem(self._name, "skipped", "other array", f"{key!r}, line {self._line}"))
+                self._value()
+            self._pass_comma(b"}")
+        self._at += 1
+
+    def _look_further(self) -> bool:
+        """Enough to judge a value by, without reading all of a long one."""
+        return len(self._text.window) - self._at < 1 << 20 and self._extend()
+
+    def _pass_comma(self, closer: bytes) -> None:
+        if self._peek() == b",":
+            self._at += 1
+        elif self._peek() != closer:
+            raise self._error(f"not valid JSON (Expecting ',' or '{closer.decode()}')")
+
+    def _run(self, *, with_commas: bool) -> JsonRun:
+        line = self._line
+        if self._peek() != b"{":
+            complaint = f"{self._text.origin.place(line)}: {not_a_record(self._value())}"
+            raise CorpusError(complaint) if self._has_begun else NoRecordsError(complaint)
+        self._has_begun = True
+        self._read_whole_value()
+        return JsonRun(line, self._advance(objects_end(self._text.window, self._at, with_commas)))
+
+    def _value(self) -> object:
+        self._peek()
+        end, line = self._read_whole_value(), self._line
+        try:
+            return DECODER.decode(self._advance(end).decode())
+        except FAULTS as error:
+            raise invalid_json(error, line, self._text.origin) from None
+
+    def _read_whole_value(self) -> int:
+        """Return its end. A lost quote or bracket looks like a value that goes on, so the parser is asked as well."""
+        while (end := value_end(self._text.window, self._at)) is None:
+            rest = self._text.window[self._at :].decode()
+            try:
+                DECODER.raw_decode(rest)
+            except FAULTS as error:
+                # A value cut by the window's end looks like an open string, or like an error in the last bytes.
+                is_cut = isinstance(error, json.JSONDecodeError) and (
+                    error.msg.startswith("Unterminated") or len(rest) - error.pos < 16
+                )
+                if not is_cut or self._text.ended:
+                    raise invalid_json(error, self._line, self._text.origin) from None
+            if not self._extend():
+                return len(self._text.window)
+        return end
+
+    def _error(self, message: str) -> CorpusError:
+        return self._text.origin.error(self._line, message)
+
+    def _peek(self) -> bytes:
+        """The next byte that is not a space; empty at the end."""
+        while True:
+            space = _SPACE.match(self._text.window, self._at)
+            assert space is not None
+            self._advance(space.end())
+            if self._at < len(self._text.window) or not self._extend():
+                return self._text.window[self._at : self._at + 1]
+
+    def _advance(self, end: int) -> bytes:
+        passed, self._at = self._text.window[self._at : end], end
+        self._line += count_lines(passed)
+        return passed
+
+    def _extend(self) -> bool:
+        if self._text.ended:
+            return False
+        self._text.window, self._text.line, self._at = self._text.window[self._at :], self._line, 0
+        self._text.extend()
+        return True

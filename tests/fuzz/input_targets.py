@@ -1,0 +1,43 @@
+"""The fuzzer's targets among the readers of input, as in targets.py."""
+
+import json
+
+from gapindex.corpus.decoding.html_scanner import scan_html
+from gapindex.corpus.decoding.utf8 import is_utf8
+from gapindex.corpus.records.json_scanner import objects_end, read_columns, value_end
+
+
+def html(data):
+    text, too_deep = scan_html(data)
+    assert len(text) <= 2 * len(data)
+    assert not too_deep
+    assert is_utf8(text) or not is_utf8(data)
+    assert text == data or b"<" in data or b"&" in data
+
+
+def json_objects(data):
+    """Whatever run of objects the scanner finds and accepts, the json module reads the same."""
+    assert (value_end(data, 0) or 0) <= len(data)
+    run = data[: objects_end(data, 0, True)]
+    found = read_columns(run, [None, b"text", b"text", b"tags"], 2, False)
+    if found is not None and is_utf8(run):
+        records = json.loads(b"[%b]" % run, parse_int=str, parse_float=str, strict=False)
+        assert found[1].to_arrow().to_pylist() == [record.get("text") or "" for record in records]
+        tags = [record.get("tags") for record in records]
+        assert list(map(len, found[3].to_arrow())) == [len(each) if isinstance(each, list) else 1 for each in tags]
+        assert found[3].lacking == sum("tags" not in record for record in records)
+
+
+TARGETS = {
+    "json_objects": (
+        json_objects,
+        [rb'{"text": "a\\\"}", "tags": [1.0, null, true, "\u00e9"]},' b'\n {"x": {"y": []}}]'],
+    ),
+    "html": (
+        html,
+        [
+            b"<!DOCTYPE html><title>&eacute;&#x4e66&notit;</title><script><!--<script></script>--></script><!-- a -->",
+            b"<table><tr hidden='x'><td><a><p>a</a><li>b</table><svg><![CDATA[c]]><g/></svg><template>d</template>",
+        ],
+    ),
+}
