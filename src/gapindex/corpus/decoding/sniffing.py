@@ -14,7 +14,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
-JIS_ESCAPE = b"\x1b$B"  # ISO-2022-JP is seven bits wide, so it would pass for UTF-8
+# ISO 2022 is seven bits wide, so it would pass for UTF-8.
+ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C": "iso2022_kr"}
 
 _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 _NOT_PLAIN = _CONTROLS + b"\0\x1b"

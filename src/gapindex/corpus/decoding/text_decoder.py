@@ -5,8 +5,8 @@ import re
 
 from gapindex.corpus.decoding.codepages import guess_code_page
 from gapindex.corpus.decoding.sniffing import (
+    ESCAPES,
     HEAD_BYTES,
-    JIS_ESCAPE,
     WIDE,
     is_binary,
     marked_encoding,
@@ -33,6 +33,7 @@ class TextDecoder:
         self._code_page = declared
         self._repaired = False
         self._held = b""  # the start of a character that the last block cut
+        self._shift: int | None = None  # where the last block left an encoding that has escapes
         marked, self._mark_bytes = marked_encoding(head)
         self._settled = marked or (encoding and _exact(encoding, head)) or self._guess_from_head(head)
         if self._settled in WIDE:
@@ -41,31 +42,42 @@ class TextDecoder:
             self.binary = is_binary(head)
 
     @property
+    def is_wide(self) -> bool:
+        return self._settled in WIDE
+
+    @property
     def reads_utf8(self) -> bool:
         """Whether the file has been read as UTF-8 so far."""
         return (self._settled or self._code_page or "utf-8") == "utf-8"
 
     def decode(self, block: bytes, *, final: bool = True) -> bytes:
-        """Valid UTF-8 comes back as the same object. Stateful encodings need blocks that end at a line's end."""
+        """Valid UTF-8 comes back as the same object."""
         block = self._held + block[self._mark_bytes :]
         self._held, self._mark_bytes = b"", 0
         if self._settled in (None, "utf-8") and is_utf8(block):
             return block
         encoding = self._settled or ("utf-8" if mostly_utf8(block) else self._guess_code_page(block))
-        decoder = codecs.getincrementaldecoder(encoding)()
+        decoder = self._decoder(encoding, "strict")
         try:
             text = decoder.decode(block, final)
         except UnicodeError:
-            decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if encoding == "utf-8" else "replace")
+            decoder = self._decoder(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
             text = _STRAYS.sub(_mend, decoder.decode(block, final))
             if not self._repaired:
                 self.problems.append(Problem(self._name, "repaired", "invalid bytes", f"not valid {encoding}"))
             self._repaired = True
-        self._held = decoder.getstate()[0]
+        self._held, self._shift = decoder.getstate()
         return text.encode(errors="replace")
 
+    def _decoder(self, encoding: str, errors: str) -> codecs.IncrementalDecoder:
+        decoder = codecs.getincrementaldecoder(encoding)(errors)
+        if self._settled and self._shift is not None:
+            decoder.setstate((b"", self._shift))
+        return decoder
+
     def _guess_from_head(self, head: bytes) -> str | None:
-        encoding = "iso2022_jp_ext" if JIS_ESCAPE in head and head.isascii() and 0 not in head else wide_encoding(head)
+        escaped = (name for escape, name in ESCAPES.items() if escape in head and head.isascii() and 0 not in head)
+        encoding = next(escaped, None) or wide_encoding(head)
         if encoding:
             self.problems.append(Problem(self._name, "guessed", "encoding", encoding))
         return encoding

@@ -1,0 +1,40 @@
+import re
+
+import pytest
+from legacy_texts import SHORT_WESTERN, TEXTS
+
+CASES = [(language, page) for language, (pages, _) in TEXTS.items() for page in pages]
+FILLER = "def parse(line):  # split the line, and return its fields\n" * 3000
+
+
+@pytest.mark.parametrize(("language", "page"), CASES)
+@pytest.mark.parametrize("times", [1, 400])
+def test_a_paragraph_and_a_long_text(write, read, language, page, times):
+    text = f"{TEXTS[language][1]}\n" * times
+    result = read(write("a", text.encode(page)))
+    assert (result.texts[0] == text, result.reasons) == (True, [("a", "guessed", "encoding")])
+
+
+def test_most_single_sentences(write, read, tmp_path):
+    sentences = [(each, page) for language, page in CASES for each in re.split(r"(?<=[.?]) ", TEXTS[language][1])]
+    for number, (sentence, page) in enumerate(sentences):
+        write(f"{number:03}", sentence.encode(page))
+    wrong = [each for each, text in zip(sentences, read(tmp_path).texts, strict=True) if each[0] != text]
+    assert len(wrong) <= 0.07 * len(sentences)
+    assert not [sentence for sentence, page in wrong if page == "cp1252"]
+
+
+def test_short_western_text_alone_and_among_english(write, read):
+    for text in [*SHORT_WESTERN, ", ".join(SHORT_WESTERN), "Thanks to José García, Zoë Müller and Søren Ångström."]:
+        for whole in (text, f"{FILLER[:580]}{text}\n{FILLER[:580]}"):
+            assert read(write("a", whole.encode("cp1252"))).texts == [whole]
+
+
+def test_the_evidence_may_come_late(write, read):
+    text = FILLER + TEXTS["Russian"][1]
+    assert read(write("a", text.encode("koi8_r"))).texts[0] == text
+
+
+def test_korean_escapes_hold_across_blocks(write, read, small_blocks):
+    text = TEXTS["Korean"][1]
+    assert read(write("a.csv", ("text\n" + f"{text}\n" * 100).encode("iso2022_kr"))).texts == [text] * 100
