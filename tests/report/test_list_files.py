@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gapindex import CorpusError
+from gapindex import CorpusError, GapindexWarning
 from gapindex.report.list_files import read_lists
 
 
@@ -37,9 +37,53 @@ def test_text_and_json(name, data, lists):
     assert read(name, data) == lists
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "numéro\r\n4\r\n25\r\n1200\r\n",
+        "4;25;1200",
+        "sep=;\n4,0;25,0;1200,0",
+        '"4","25","1,200"',
+        "4.0\n25.0\n1200.0",
+        ",id\n0,4\n1,25\n2,1200\n",
+        'name;doc_id\n"a;b";4\nc;25\n;;\nd;1200\n',
+        "[4, 25, 1200]",
+        '{"term": "fig", "ids": [4, 25, 1200]}',
+    ],
+)
+def test_as_people_save_one_list(text, encoding):
+    assert read("a", text.encode(encoding)) == [("a", [4, 25, 1200])]
+
+
+def test_savetxt_and_json_lines():
+    np.savetxt("a", [[1, 20], [3, 4_000_000_000]], header="two lists")
+    assert read("a") == [("a:2", [1, 20]), ("a:3", [3, 4_000_000_000])]
+    assert read("a.jsonl", b'[1, 2]\n\n{"t": "x", "ids": [3]}\n') == [("a.jsonl:1", [1, 2]), ("a.jsonl:3", [3])]
+
+
+@pytest.mark.parametrize(
+    ("data", "message", "lists"),
+    [
+        (b"7\n1,250\n", "line 2: '1,250' is read as the ids 1 and 250", [[7], [1, 250]]),
+        (b"1.000\n2.000\n", "line 1: '.000' is read as a fraction", [[1, 2]]),
+        (b"Results\n\nid\n7\n", "read from line 4", [[7]]),
+    ],
+)
+def test_what_is_ambiguous_is_said(data, message, lists):
+    with pytest.warns(GapindexWarning, match=message):
+        assert [ids for _, ids in read("a", data)] == lists
+
+
 def test_numpy():
-    np.savez("a.npz", one=[1, 2], rows=[[3], [4]])
-    assert read("a.npz") == [("a.npz/one.npy", [1, 2]), ("a.npz/rows.npy:0", [3]), ("a.npz/rows.npy:1", [4])]
+    np.savez("a.npz", one=[1, 2], rows=[[3, 5], [4, 6]], column=[[7], [8]])
+    assert read("a.npz") == [
+        ("a.npz/one.npy", [1, 2]),
+        ("a.npz/rows.npy:0", [3, 5]),
+        ("a.npz/rows.npy:1", [4, 6]),
+        ("a.npz/column.npy", [7, 8]),
+    ]
 
 
 def test_folders_and_archives_pass_over_hidden_files():
@@ -57,6 +101,8 @@ def test_folders_and_archives_pass_over_hidden_files():
     ("name", "data", "message"),
     [
         ("a", b"1\n2,x3", "a, line 2: 'x3' is not an id"),
+        ("a", b"x,y\n1,2", "no one column called 'id'"),
+        ("a", b"fig\nplum", "'fig' is not an id"),
         ("a", b"1 -2", "'-2' is not an id"),
         ("a", b"1.5", "'1.5' is not an id"),
         ("a", b"9" * 19, "is not an id"),

@@ -60,7 +60,7 @@ def compare(
     """Show what the lists take under Golomb, varint and other codes.
 
     In place of INDEX, give files of ascending ids, or folders or zips of them: text with a list a line (or one
-    list with an id a line), JSON, or numpy. - is standard input.
+    list with an id a line, under a header or not), JSON, JSON lines or numpy. - is standard input.
     """
     form = _format(form, as_json, output)
     snapshot = _index_among(sources)

@@ -14,14 +14,15 @@ from typing import Any
 import numpy as np
 
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
+from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.errors import CorpusError
+from gapindex.report.id_text import lists_in_text
 
 Named = Iterator[tuple[str, Any]]
 
 _ZIP_MAGIC, _NUMPY_MAGIC = (b"PK\x03\x04", b"PK\x05\x06"), b"\x93NUMPY"
 _STEP_BYTES = 1 << 20
-_LONGEST_ID = 18  # digits that are sure to fit int64; the range of an id is checked with its order
-_NOT_AN_ID = re.compile(rf"(?<![^\s,])(?![0-9]{{1,{_LONGEST_ID}}}(?![^\s,]))[^\s,]+")
+_SPACE = re.compile(r"\s*+")
 
 
 def read_lists(path: Path) -> Named:
@@ -45,11 +46,15 @@ def _in_file(name: str, stored: bytes) -> Named:
         if data.startswith(_ZIP_MAGIC):
             yield from _in_archive(name, data)
         elif data.startswith(_NUMPY_MAGIC):
-            yield from _in_value(name, np.load(io.BytesIO(data)))
-        elif format_suffix(name) == ".json":
-            yield from _in_value(name, json.loads(data, object_pairs_hook=tuple))
+            array = np.load(io.BytesIO(data))
+            yield from _in_value(name, array[:, 0] if array.shape[1:] == (1,) else array)
         else:
-            yield from _in_text(name, data.decode("utf-8-sig", "replace"))
+            decoder = TextDecoder(name, data, None)
+            if decoder.binary:
+                raise CorpusError(f"{name} is binary; expected an index, or files of ids")
+            text = decoder.decode(data).decode()
+            is_json = format_suffix(name) == ".json" or text.lstrip().startswith(("[", "{"))
+            yield from _in_json(name, text) if is_json else lists_in_text(name, text)
     # zipfile raises RuntimeError for a member that is encrypted, or compressed in a way that it does not know.
     except (DamagedError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError) as error:
         raise CorpusError(f"{name} cannot be read: {error}") from None
@@ -72,18 +77,19 @@ def _in_value(name: str, value: Any) -> Named:
         yield name, value
 
 
-def _in_text(name: str, text: str) -> Named:
-    """A list a line; but a column of single ids is one list."""
-    lines = {}
-    for number, line in enumerate(text.splitlines(), 1):
-        if stranger := _NOT_AN_ID.search(line):
-            raise CorpusError(
-                f"{name}, line {number}: {stranger[0][:20]!r} is not an id; expected an index, or files of ids "
-                "between commas or spaces"
-            )
-        if words := line.replace(",", " ").split():
-            lines[number] = np.array(words, np.int64)
-    if len(lines) > 1 and any(len(ids) > 1 for ids in lines.values()):
-        yield from ((f"{name}:{number}", ids) for number, ids in lines.items())
-    else:
-        yield name, np.concatenate([np.zeros(0, np.int64), *lines.values()])
+def _in_json(name: str, text: str) -> Named:
+    """One value, or a list a line: an array, or a record with one array in it."""
+    decoder, end, line = json.JSONDecoder(object_pairs_hook=tuple), 0, 1
+    values: list[tuple[int, Any]] = []
+    while (space := _SPACE.match(text, end)) and (space.end() < len(text) or not values):
+        value, after = decoder.raw_decode(text, space.end())
+        line += text.count("\n", end, space.end())
+        values.append((line, value))
+        line, end = line + text.count("\n", space.end(), after), after
+    if all(isinstance(value, int | float) for _, value in values):
+        yield name, [value for _, value in values]
+        return
+    for line, value in values:
+        arrays = [member for _, member in value if isinstance(member, list)] if isinstance(value, tuple) else []
+        is_record = len(arrays) == 1 and len(value) > 1
+        yield from _in_value(f"{name}:{line}" if len(values) > 1 else name, arrays[0] if is_record else value)
