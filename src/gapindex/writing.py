@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
+from gapindex.corpus.decoding.extraction import require_extractors
 from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
+from gapindex.corpus.read_options import Extractor, Format, Lists
 from gapindex.errors import CorpusError
 from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, index_folder, open_manifest
 from gapindex.indexing.building import build_index
@@ -55,12 +57,17 @@ def build(
     *,
     overwrite: bool = False,
     records: bool = False,
+    format: Format | None = None,
+    columns: str | Sequence[str] = (),
     text_field: str | Sequence[str] = "text",
     fields: str | Sequence[str] = (),
-    id_field: str | None = None,
+    id_field: str | Literal[False] | None = None,
+    lists: Lists = "tokens",
     encoding: str | None = None,
+    extract: bool | Extractor = False,
     include: str | Sequence[str] = (),
     exclude: str | Sequence[str] = (),
+    gitignore: bool = False,
     hidden: bool = False,
     follow_links: bool = False,
     max_document_bytes: int = ReadOptions.max_document_bytes,
@@ -83,28 +90,40 @@ def build(
     Parameters
     ----------
     source : path, table or iterable
-        A folder, whose files are a document each; a JSON, JSON lines, CSV, TSV or Parquet file of records; an Arrow
-        table or a data frame; a mapping of names to texts; or an iterable of texts, (name, text) pairs, dicts or token
-        lists. Files may be compressed.
+        A folder, or a tar or zip archive, whose files are a document each; a JSON, JSON lines, CSV, TSV, Parquet or
+        Arrow file of records; an Arrow table or dataset, or a data frame; a mapping of names to texts; or an iterable
+        of texts, (name, text) pairs, dicts or token lists. Files may be compressed.
     path : str or path
         The folder to make the index in.
     overwrite : bool
         Replace the index that is there. A folder that holds anything else is never touched.
     records : bool
         Read a folder's record files as records, and a single file or a pipe as records whatever its name.
+    format : {"jsonl", "csv", "tsv", "lines", "trec", "mbox"}, optional
+        Read files as records in this format, whatever their names. It implies `records`.
+    columns : list of str
+        The names of the columns of CSV and TSV files that have no header. It implies `records`.
     text_field : str or list of str
-        The fields of a record to index.
+        The fields of a record to index. A dotted name, here and below, leads into nested records and lists of them.
     fields : str or list of str
         The fields to make searchable on their own, as in ``title:rice``, whether or not they are among `text_field`.
         A file that is a document has the one field "path".
-    id_field : str, optional
+    id_field : str or False, optional
         The field that names a record. By default it is "id" if there is one, and else the row number is the name.
+        False names records by their rows in any case.
+    lists : {"tokens", "text"}
+        Whether a list of strings in a text field is ready-made tokens, or several texts.
     encoding : str, optional
         That of every file without a byte-order mark. By default it is detected.
+    extract : bool or callable
+        True reads the text of PDF and Word files, and needs the extra ``gapindex[extract]``. A function is given the
+        name and the bytes of each binary file, and returns its text or None. Threads may call it at once.
     include : str or list of str
         Read only the files that match one of these patterns, which are as in .gitignore.
     exclude : str or list of str
         Leave out the files and folders that match.
+    gitignore : bool
+        Leave out what the corpus's own .gitignore files do.
     hidden : bool
         Read entries whose names start with a dot.
     follow_links : bool
@@ -162,6 +181,11 @@ def build(
     reading = _reading(
         {},
         records=records,
+        format=format,
+        columns=columns,
+        lists=lists,
+        extract=extract,
+        gitignore=gitignore,
         text_field=text_field,
         fields=fields,
         id_field=id_field,
@@ -174,7 +198,7 @@ def build(
     )
     switches = bool(case_sensitive), bool(fold_accents), bool(underscore)
     text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer).with_installed_stemmer()
-    config = writer_config(path, Settings(codec, detail, text, asdict(reading)), threads, memory_mb, tokenizer, strict)
+    config = writer_config(path, Settings(codec, detail, text, reading.stored()), threads, memory_mb, tokenizer, strict)
     source = _expanded(source)
     corpus = _open_corpus(source, reading, config)
     with transaction.creating(config.index, overwrite), reporting(progress) as report:
@@ -185,7 +209,17 @@ def build(
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
+    if given.get("records") is False and stored:  # these two would imply it again
+        stored = stored | {"format": None, "columns": ()}
     return ReadOptions(**stored | {option: value for option, value in given.items() if value is not None})
+
+
+def _require_extractor(source: Any, reading: ReadOptions) -> None:
+    """Without it, files would be skipped that the index is meant to have."""
+    if isinstance(source, str) and reading.extract is True:
+        require_extractors()
+    elif isinstance(source, str) and reading.extract == "custom":
+        raise ValueError("this index was built with a function of your own: pass it again, in Python, as `extract`")
 
 
 def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
@@ -195,12 +229,17 @@ def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
 
 def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig) -> Source:
     _refuse_inside_index(source, config)
+    _require_extractor(source, reading)
     return open_source(source, reading, skip=config.index)
 
 
-def _part_of_corpus(source: Any, snapshot: Snapshot, config: WriterConfig) -> CorpusPart | None:
+def _part_of_corpus(
+    source: Any, snapshot: Snapshot, config: WriterConfig, extract: bool | Extractor | None
+) -> CorpusPart | None:
     _refuse_inside_index(source, config)
-    return find_part(source, snapshot.manifest.source, _reading(snapshot.settings.reading), config.index)
+    reading = _reading(snapshot.settings.reading, extract=extract)
+    _require_extractor(source, reading)
+    return find_part(source, snapshot.manifest.source, reading, config.index)
 
 
 @contextmanager
@@ -216,8 +255,9 @@ def add(
     *,
     records: bool | None = None,
     text_field: str | Sequence[str] | None = None,
-    id_field: str | None = None,
+    id_field: str | Literal[False] | None = None,
     encoding: str | None = None,
+    extract: bool | Extractor | None = None,
     strict: bool = False,
     tokenizer: Tokenizer | None = None,
     threads: int | None = None,
@@ -232,8 +272,8 @@ def add(
         As for `build`. A file or subfolder inside the index's own corpus keeps the names that it has in that corpus.
     path : str or path
         The index's folder.
-    records, text_field, id_field, encoding : optional
-        As for `build`. Those left at None are as they were in the build.
+    records, text_field, id_field, encoding, extract : optional
+        As for `build`. Those left at None are as they were in the build, but a function must be given again.
     strict : bool
         Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
     tokenizer : callable, optional
@@ -271,9 +311,14 @@ def add(
     with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
-            snapshot.settings.reading, records=records, text_field=text_field, id_field=id_field, encoding=encoding
+            snapshot.settings.reading,
+            records=records,
+            text_field=text_field,
+            id_field=id_field,
+            encoding=encoding,
+            extract=extract,
         )
-        if (part := _part_of_corpus(source, snapshot, config)) is None:
+        if (part := _part_of_corpus(source, snapshot, config, extract)) is None:
             followed = path_digest(source) == snapshot.manifest.source
             corpus = _open_corpus(source, reading, config)
         else:
@@ -288,6 +333,7 @@ def update(
     source: StrPath,
     path: StrPath,
     *,
+    extract: bool | Extractor | None = None,
     strict: bool = False,
     tokenizer: Tokenizer | None = None,
     threads: int | None = None,
@@ -302,6 +348,8 @@ def update(
         The corpus, or a file or subfolder of it to update only that part. What cannot be read keeps its documents.
     path : str or path
         The index's folder.
+    extract : bool or callable, optional
+        As for `build`. By default as it was in the build, but a function must be given again.
     strict : bool
         Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
     tokenizer : callable, optional
@@ -332,11 +380,11 @@ def update(
     source = _expanded(source)
     with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
-        if (part := _part_of_corpus(source, snapshot, config)) is not None:
+        if (part := _part_of_corpus(source, snapshot, config, extract)) is not None:
             if why := part.why_left_out():
                 raise CorpusError(f"the index's corpus leaves out {source} ({why}); `add` reads it all the same")
             return updating.update_part(snapshot, part.open(part.options), part.name, config, report)
-        corpus = _open_corpus(source, _reading(snapshot.settings.reading), config)
+        corpus = _open_corpus(source, _reading(snapshot.settings.reading, extract=extract), config)
         if not isinstance(corpus, FileSource):
             raise TypeError("update follows a folder or a file; for other documents, use add and delete")
         return updating.update_whole(snapshot, corpus, Path(source), config, report)

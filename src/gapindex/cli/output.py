@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from gapindex.cli.flag_names import with_flags
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 index_argument = click.argument("index", type=click.Path())
 
@@ -33,7 +35,7 @@ def print_lines(lines: Iterable[str], end: str = "\n") -> None:
 
 
 def warn(message: str) -> None:
-    print(f"gapindex: {visible(message)}", file=sys.stderr)
+    print(f"gapindex: {visible(with_flags(message))}", file=sys.stderr)
 
 
 def print_json(value: Any) -> None:

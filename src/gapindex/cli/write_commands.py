@@ -1,6 +1,5 @@
 """The commands that build and change an index."""
 
-import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ import click
 
 import gapindex
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
-from gapindex.corpus import FileSource, ReadOptions, open_source
+from gapindex.corpus.read_options import Format, Lists
 from gapindex.postings.options import Codec, Detail
 
 Command = Callable[..., Any]
@@ -43,6 +42,7 @@ _records = _together(
     ),
     click.option("--text-field", multiple=True, help="A field to index (default: text). Repeat for several."),
     click.option("--id-field", help="The field that names a record (default: id, or else the row number)."),
+    click.option("--no-id", is_flag=True, help="Name records by their rows, even if they have an id."),
     click.option("--encoding", help="Read text in this encoding, and guess at none."),
 )
 _running = _together(
@@ -56,6 +56,18 @@ _running = _together(
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Leave the defaults to the library."""
     return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def _reading_given(options: dict[str, Any]) -> dict[str, Any]:
+    """Also turns the flags that are no keyword as they stand into one."""
+    keywords = given(options)
+    if keywords.pop("no_id"):
+        if "id_field" in keywords:
+            raise click.UsageError("--no-id and --id-field disagree")
+        keywords["id_field"] = False
+    if "columns" in keywords:
+        keywords["columns"] = [name.strip() for name in keywords["columns"].split(",")]
+    return keywords
 
 
 def report_built(index: gapindex.Index, as_json: bool) -> None:
@@ -105,8 +117,13 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     multiple=True,
     help="A field to search on its own, as in title:rice. Repeat for several.",
 )
+@click.option("--format", type=click.Choice(get_args(Format)), help="Read files of any name as records in this format.")
+@click.option("--columns", metavar="A,B", help="Name the columns of a CSV or TSV file that has no header.")
+@click.option("--lists", type=click.Choice(get_args(Lists)), help="What a list of strings is (default: tokens).")
+@click.option("--extract", is_flag=True, help="Read the text of PDF and Word files.")
 @click.option("--include", multiple=True, metavar="PATTERN", help="Only the files that match, as in .gitignore.")
 @click.option("--exclude", multiple=True, metavar="PATTERN", help="Not the files that match.")
+@click.option("--gitignore", is_flag=True, help="Not the files that the corpus's .gitignore files match.")
 @click.option("--hidden", is_flag=True, help="Read entries whose names start with a dot.")
 @click.option("--follow-links", is_flag=True, help="Follow symbolic links.")
 @click.option("--max-document-bytes", type=click.IntRange(1), help="After decompression (default: 1 GiB).")
@@ -120,15 +137,13 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 @click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster that shares this file system.")
 @_running
 def build(source: str, index: str, scheduler: str | None, as_json: bool, **options: Any) -> None:
-    """Index CORPUS, a folder or a file of records, in the folder INDEX."""
+    """Index CORPUS, a folder, an archive or a file of records, in the folder INDEX."""
     with _cluster(scheduler) as executor:
-        built = gapindex.build(source, index, executor=executor, progress=sys.stderr.isatty(), **given(options))
+        built = gapindex.build(
+            source, index, executor=executor, progress=sys.stderr.isatty(), **_reading_given(options)
+        )
     report_built(built, as_json)
     _report_problems(len(built.problems()), index)
-    folder, reading = os.path.expanduser(source), ReadOptions(**built.info()["reading"])
-    corpus = open_source(folder, reading, skip=built.path) if os.path.isdir(folder) else None
-    if isinstance(corpus, FileSource) and corpus.holds_only_records():
-        warn("hint: each file became one document; --records makes one of each record")
 
 
 @click.command()
@@ -137,7 +152,9 @@ def build(source: str, index: str, scheduler: str | None, as_json: bool, **optio
 @_running
 def add(source: str, index: str, as_json: bool, **options: Any) -> None:
     """Add the documents of CORPUS. One whose name is there already is replaced."""
-    _report_changes(gapindex.add(source, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
+    _report_changes(
+        gapindex.add(source, index, progress=sys.stderr.isatty(), **_reading_given(options)), index, as_json
+    )
 
 
 @click.command()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from gapindex.corpus.folders.disk_source import open_path
+from gapindex.corpus.folders.opening import open_path
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table

@@ -1,10 +1,13 @@
 """The options that say how a corpus is read."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 Lists = Literal["tokens", "text"]
+Format = Literal["jsonl", "csv", "tsv", "lines", "trec", "mbox"]
+Extractor = Callable[[str, bytes], str | None]  # from a binary file's name and content to its text
 
 _FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # what a query can spell before a colon
 
@@ -25,11 +28,14 @@ class ReadOptions:
     fields: tuple[str, ...] = ()  # searchable on their own
     lists: Lists = "tokens"
     columns: tuple[str, ...] = ()  # of CSV and TSV files that have no header
+    format: Format | None = None
+    gitignore: bool = False
+    extract: bool | Extractor | Literal["custom"] = False  # an index can store only that there was a function
 
     def __post_init__(self) -> None:
         for option in ("text_field", "include", "exclude", "fields", "columns"):
             object.__setattr__(self, option, _strings(option, getattr(self, option)))
-        for option in ("records", "hidden", "follow_links"):
+        for option in ("records", "hidden", "follow_links", "gitignore"):
             if not isinstance(getattr(self, option), bool):
                 raise TypeError(f"{option} must be True or False, not {getattr(self, option)!r}")
         if not isinstance(self.id_field, str | None) and self.id_field is not False:
@@ -37,6 +43,13 @@ class ReadOptions:
         if not isinstance(self.encoding, str | None):
             raise TypeError(f"encoding must be a str or None, not {self.encoding!r}")
         _check_choice("lists", self.lists, get_args(Lists))
+        _check_choice("format", self.format, (*get_args(Format), None))
+        if not (isinstance(self.extract, bool) or callable(self.extract) or self.extract == "custom"):
+            raise TypeError(f"extract must be True, False or a function, not {self.extract!r}")
+        if self.columns and self.format not in (None, "csv", "tsv"):
+            raise ValueError(f"`columns` is for CSV and TSV, not for `format={self.format!r}`")
+        if self.format or self.columns:
+            object.__setattr__(self, "records", True)
         if not self.text_field or len(set(self.text_field)) < len(self.text_field):
             raise ValueError(f"`text_field` must name at least one field, and each once, not {self.text_field!r}")
         if len(set(self.fields)) < len(self.fields):
@@ -55,6 +68,11 @@ class ReadOptions:
             raise TypeError(f"max_document_bytes must be an int, not {self.max_document_bytes!r}")
         if self.max_document_bytes < 1:
             raise ValueError(f"max_document_bytes must be at least 1, not {self.max_document_bytes}")
+
+    def stored(self) -> dict[str, Any]:
+        """As the manifest has them."""
+        options = dict(vars(self))
+        return options | {"extract": "custom"} if callable(self.extract) else options
 
 
 def _check_choice(option: str, given: object, choices: tuple[object, ...]) -> None:

@@ -79,6 +79,8 @@ class Source(ABC):
 class FileSource(Source):
     """A corpus on disk: a folder, a part of one, or one file. Unlike other sources, it can be read again."""
 
+    is_archive = False  # its one file holds the files that documents and problems are named for
+
     @abstractmethod
     def scan(self) -> tuple[list[File], list[Problem]]:
         """List the files that would be read, in order, and the entries passed over unread. No file is opened.
@@ -98,7 +100,3 @@ class FileSource(Source):
         There is at least one, even of an empty corpus. A file that cannot be cut stays whole, however large. A share
         holds no text, so its pickle is small, and it reads the same from any working directory.
         """
-
-    @abstractmethod
-    def holds_only_records(self) -> bool:
-        """Whether this is a folder of record files and nothing else, to be read as a document a file. Not if empty."""

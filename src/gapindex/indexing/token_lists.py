@@ -37,15 +37,15 @@ def fit_lists(batch: DocumentBatch, config: WriterConfig) -> None:
     if first_token_list(batch) is None:
         return
     sample = list(islice(chain.from_iterable(_lists(batch)), _SAMPLE_TOKENS))
-    are_texts = 2 * sum(map(_looks_like_text, sample)) > len(sample)
+    like_text = sum(map(_looks_like_text, sample))
     if config.settings.text.kind != "builtin":
-        if are_texts:
+        if 2 * like_text > len(sample):
             batch.findings.advice["lists"] = (
                 f"each string in a list is indexed as one token, but {max(sample, key=len)[:40]!r} looks like text: "
                 "`lists='text'` cuts such strings into words"
             )
         return
-    if sample and not are_texts and not any(map(_has_text, batch.texts)):
+    if sample and not like_text and not any(map(_has_text, batch.texts)):
         batch.findings.advice["lists"] = (
             "lists that look like tokens were read as texts, as the documents before them are texts: leave those out "
             "to keep the tokens, or build with `lists='text'`"

@@ -45,6 +45,7 @@ class _Difference:
     current: Mask  # the origin is as it was
     replaced: Mask  # a new document has its name
     gone: Mask  # replaced or deleted
+    keeps_problems: bool  # the corpus is an archive that has not changed
 
 
 def update_whole(
@@ -92,7 +93,18 @@ def _difference(
     if (clash := replaced & ~stale & (has_time | outcome.has_row_numbers)).any():
         (other,) = old.slice(int(clash.argmax()), 1).to_pylist()
         raise CorpusError(f"a changed file has the id {other['name']!r}, and so has {other['file'] or 'the index'}")
-    return _Difference(files, outcome, problems, len(new), old, followed, current, replaced, stale | replaced)
+    return _Difference(
+        files,
+        outcome,
+        problems,
+        len(new),
+        old,
+        followed,
+        current,
+        replaced,
+        stale | replaced,
+        source.is_archive and not unread,
+    )
 
 
 def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
@@ -168,6 +180,8 @@ def _apply(
 
 def _lasting_problems(notes: pa.Table, difference: _Difference, part: str | None) -> pa.Table:
     """The rows about documents that stay and about files outside the part. The others have been found anew, or not."""
+    if difference.keeps_problems:
+        return notes
     kept, gone = where(difference.old, ~difference.gone), where(difference.old, difference.gone)
     inside = _within(notes["name"], part)
     was_failure = among(notes["reason"], names.to_arrow(READ_FAILURES))

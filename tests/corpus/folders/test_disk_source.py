@@ -99,18 +99,6 @@ def test_jobs_run_at_once(mixed, read, small_blocks):
         assert [row for batch in batches for row in batch.documents.to_pylist()] == read(mixed, records=True).rows
 
 
-def test_holds_only_records(tmp_path, write):
-    def hinted(path=tmp_path, **options):
-        return open_source(path, ReadOptions(**options)).holds_only_records()
-
-    assert not hinted()
-    write(".DS_Store")
-    path = write("sub/a.JSONL.gz")
-    assert (hinted(), hinted(records=True), hinted(path)) == (True, False, False)
-    write("z.txt")
-    assert not hinted()
-
-
 @pytest.mark.parametrize(
     ("content", "records", "pairs"),
     [

@@ -15,6 +15,7 @@ SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _MAGIC_BYTES = 10
+_GzipError: type[Exception] = zlib_ng.error  # type: ignore[assignment]
 _STEP_BYTES = 1 << 16
 _ZSTD_WINDOW_LOG = 31  # the most that `zstd --long` writes; by default a reader refuses over 27
 
@@ -113,7 +114,7 @@ class Inflated:
         """Return `size` bytes, or fewer at the end."""
         try:
             data: bytes = self._stream.read(size)
-        except (OSError, EOFError, zlib_ng.error) as error:
+        except (OSError, EOFError, _GzipError) as error:
             if getattr(error, "errno", None) is not None:  # the disk's fault, not the format's
                 raise
             raise DamagedError(str(error)) from None
@@ -128,7 +129,7 @@ def inflate_at_once(stored: bytes, limit: int) -> bytes | None:
     stream = zlib_ng.decompressobj(16 + zlib_ng.MAX_WBITS)
     try:
         data = stream.decompress(stored, min(limit, sys.maxsize))
-    except zlib_ng.error:
+    except _GzipError:
         return None
     return data if stream.eof and not stream.unused_data else None
 

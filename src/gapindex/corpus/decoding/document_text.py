@@ -1,9 +1,12 @@
 """From the content of a file that is a document to the text that its reader sees."""
 
 import re
+from collections.abc import Callable
+from typing import NamedTuple
 
-from gapindex.corpus.decoding import html_text
+from gapindex.corpus.decoding import html_text, json_text, mail_text, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
+from gapindex.corpus.decoding.extraction import extracted_text
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_plain
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
@@ -13,20 +16,43 @@ from gapindex.corpus.sources import Problem
 _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
 
 
+class _Markup(NamedTuple):
+    suffixes: tuple[str, ...]
+    opens: Callable[[bytes], bool]  # for a file of any other name
+    text: Callable[[bytes, str, list[Problem]], bytes]  # from UTF-8 and the file's name; it adds to the problems
+
+
+# The first that fits is taken. `has_plain_head` in bulk_io.pyx must let no file pass that `opens` would take.
+_MARKUPS = (
+    _Markup(html_text.SUFFIXES, html_text.opens_as_html, html_text.visible_text),
+    _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.with_entities_decoded(text)),
+    _Markup((".ipynb",), lambda _: False, json_text.notebook_text),
+    _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
+)
+# The files that may need decoding, however they begin.
+MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_text.SUFFIXES, ".ipynb")
+
+
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """As UTF-8, or None with the reason added to `problems`."""
-    head, named_html = data[:HEAD_BYTES], format_suffix(name) in html_text.SUFFIXES
-    if options.encoding is None and is_plain(head) and is_utf8(data):
-        text = data
-    else:
-        declared = html_text.declared_code_page(head) if named_html or head.startswith(b"<") else None
-        decoder = TextDecoder(name, head, options.encoding, declared)
+    head, suffix = data[:HEAD_BYTES], format_suffix(name)
+    decoder = None
+    if options.encoding is not None or not is_plain(head) or not is_utf8(data):
+        is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
+        decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
         if decoder.binary:
-            problems.append(Problem(name, "skipped", "binary"))
-            return None
+            return extracted_text(data, name, options, problems)
+    # Each part of a mail has an encoding of its own.
+    if (suffix in mail_text.SUFFIXES and not (decoder and decoder.is_wide)) or mail_text.opens_as_mail(data):
+        return mail_text.mail_text(data.removeprefix(b"\xef\xbb\xbf"), name, options.encoding, problems)
+    text = data
+    if decoder:
         text = decoder.decode(data)
         problems += decoder.problems
-    if b"\x1b" in text:  # far quicker than the pattern
-        text = _TERMINAL_CODES.sub(b"", text)
-    is_html = named_html or (text.startswith(b"<") and html_text.opens_as_html(text))
-    return html_text.visible_text(text, name, problems) if is_html else text
+    text = _without_colours(text)
+    markup = next((markup for markup in _MARKUPS if suffix in markup.suffixes or markup.opens(text)), None)
+    return _without_colours(markup.text(text, name, problems)) if markup else text
+
+
+def _without_colours(text: bytes) -> bytes:
+    return _TERMINAL_CODES.sub(b"", text) if b"\x1b" in text else text  # the test is far quicker than the pattern

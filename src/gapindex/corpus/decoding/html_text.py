@@ -7,7 +7,10 @@ from gapindex.corpus.sources import Problem
 
 SUFFIXES = (".html", ".htm", ".xhtml")
 
-_OPENING = re.compile(rb"(?:<\?xml[^>]*>\s*)?<(?:!doctype\s+html|html[\s>])", re.IGNORECASE)
+# Comments may come first, as a browser that saves a page puts one there.
+_OPENING = re.compile(
+    rb"\s*+(?:(?>(?:<\?xml[^>]*+>|<!--.*?-->))\s*+)*+<(?:!doctype\s+html|html[\s>])", re.IGNORECASE | re.DOTALL
+)
 _DECLARATION = re.compile(
     rb"""<!--.*?-->|<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w.:-]+)""",
     re.IGNORECASE | re.DOTALL,
@@ -16,6 +19,8 @@ _DECLARATION = re.compile(
 _SUPERSETS = {
     "iso8859-1": "cp1252",
     "iso8859-9": "cp1254",
+    "iso8859-11": "cp874",
+    "tis-620": "cp874",
     "shift_jis": "cp932",
     "gb2312": "gb18030",
     "gbk": "gb18030",
@@ -31,8 +36,13 @@ def opens_as_html(text: bytes) -> bool:
 def declared_code_page(head: bytes) -> str | None:
     """The legacy encoding that an HTML or XML file says it has."""
     label = next((found[1] for found in _DECLARATION.finditer(head) if found[1]), b"")
+    return code_page_named(label.decode())
+
+
+def code_page_named(label: str) -> str | None:
+    """The legacy encoding that the web and mail mean by a name."""
     try:
-        name = codecs.lookup(label.decode().lower().removeprefix("x-").replace("windows-", "cp")).name
+        name = codecs.lookup(label.lower().removeprefix("x-").replace("windows-", "cp")).name
         readable = b"<meta>".decode(name, "replace") == "<meta>"
     except (LookupError, ValueError):
         return None

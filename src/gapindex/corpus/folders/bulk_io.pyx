@@ -13,6 +13,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from libc.string cimport memchr, strcmp, strlen
 from posix.fcntl cimport AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK, O_RDONLY, open
 from posix.stat cimport S_ISREG, fstatat, struct_stat
+from posix.strings cimport strncasecmp
 from posix.unistd cimport close, read
 
 from gapindex.native.interrupts cimport count_work
@@ -128,11 +129,48 @@ def list_folder(str root not None, str prefix not None, bint hidden):
     return files, others
 
 
-cdef bint has_plain_head(const uint8_t* data, size_t size) noexcept nogil:
-    """False for what may be binary, UTF-16, marked with a byte order, HTML or PDF: each can be valid UTF-8."""
-    if size and data[0] in (0xEF, c"<", c"%"):
+cdef bint may_be_mail(const uint8_t* data, size_t size) noexcept nogil:
+    """Whether it starts with a header, and has one of mail's in its head."""
+    cdef size_t i = 0
+    while i < size and (c"a" <= data[i] | 0x20 <= c"z" or c"0" <= data[i] <= c"9" or data[i] in b"-_"):
+        i += 1
+    if not (0 < i < size and (data[i] == c":" or starts_with(data, size, "from "))):
         return False
-    return not memchr(data, 0, min(size, HEAD))
+    cdef const uint8_t* line = data
+    cdef size_t left
+    while line != NULL:
+        line += line > data
+        left = size - (line - data)
+        if starts_with(line, left, "from:") or starts_with(line, left, "subject:"):
+            return True
+        if starts_with(line, left, "received:") or starts_with(line, left, "message-id:"):
+            return True
+        if left == 0 or line[0] in b"\r\n":  # the headers end
+            return False
+        line = <const uint8_t*>memchr(line + 1, c"\n", left - 1)
+    return False
+
+
+cdef inline bint starts_with(const uint8_t* data, size_t size, const char* word) noexcept nogil:
+    """In any case."""
+    return size >= strlen(word) and strncasecmp(<const char*>data, word, strlen(word)) == 0
+
+
+cdef bint has_plain_head(const uint8_t* data, size_t size) noexcept nogil:
+    """False for what may be binary, UTF-16, marked with a byte order, PDF, mail or markup: each can be valid UTF-8."""
+    cdef size_t i = 0
+    while i < size and data[i] in b" \t\r\n":
+        i += 1
+    if size and (data[0] in (0xEF, c"%") or (i < size and data[i] == c"<")):
+        return False
+    return not memchr(data, 0, min(size, HEAD)) and not may_be_mail(data, size)
+
+
+cdef bint may_be_json(const uint8_t* data, size_t size) noexcept nogil:
+    cdef size_t i = 0
+    while i < size and data[i] in b" \t\r\n":
+        i += 1
+    return i < size and data[i] in b'{["'
 
 
 cdef bint is_ascii(const uint8_t* data, size_t size) noexcept nogil:
@@ -158,6 +196,8 @@ cdef int read_file(int descriptor, uint8_t* out, size_t size) except -1 nogil:
         ascii = ascii and is_ascii(out + done, min(wanted, size - done))
         count_work(wanted + 5000)
         done += wanted
+    if may_be_json(out, size) and memchr(out, c"\\", size):
+        return UNUSUAL
     return ASCII if ascii else HIGH_BYTES
 
 

@@ -1,66 +1,25 @@
 """A corpus on disk: a folder, one file, or a share of either."""
 
-import os
-import stat
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Protocol
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
 
 from gapindex.corpus.decoding import compression
-from gapindex.corpus.document_rows import record_documents
-from gapindex.corpus.field_values import refuse_record_fields
-from gapindex.corpus.folders.bulk_io import file_entry
-from gapindex.corpus.folders.pipe_source import PipeSource
-from gapindex.corpus.folders.walking import Walk, real_folder, unreadable
-from gapindex.corpus.folders.whole_files import WholeFiles, not_skipped
+from gapindex.corpus.folders.file_advice import SAMPLE_BYTES, SAMPLE_FILES, advice_on_files
+from gapindex.corpus.folders.folder_records import FinishedJob, PlacedJob, folder_record_jobs, reads_as_records
+from gapindex.corpus.folders.walking import Walk, unreadable
+from gapindex.corpus.folders.whole_files import FILES_BYTES, WholeFiles, not_skipped, without_waiting
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.records.record_formats import cut_records, is_record_file, read_records
-from gapindex.corpus.sources import DocumentBatch, File, FileSource, Problem, Source
+from gapindex.corpus.records.record_formats import cut_records, read_records
+from gapindex.corpus.sources import File, FileSource, Problem
 from gapindex.errors import CorpusError
-from gapindex.support.names import to_arrow
 
-FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
 _FILE_COST = 512  # opening a file counts as this many bytes, which bounds a batch of empty ones
 _INFLATION = 4  # what a compressed file is expected to grow by
-
-
-class _Job(Protocol):
-    """Reads a batch, and can say where each of its rows stands."""
-
-    def __call__(self) -> DocumentBatch: ...
-
-    def place(self, row: int) -> str: ...
-
-
-def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError) as error:
-        raise CorpusError(f"cannot read {path!r:.200}: {getattr(error, 'strerror', error)}") from None
-    if not reads_as_records(path, options, True) or (stat.S_ISDIR(status.st_mode) and not options.records):
-        refuse_record_fields(options, path)
-    if stat.S_ISDIR(status.st_mode):
-        source = DiskSource(
-            real_folder(path), os.path.join(path, ""), options, None if skip is None else real_folder(skip)
-        )
-        source.walk()  # a bad pattern is refused now, not halfway through a build
-        return source
-    if not stat.S_ISREG(status.st_mode):
-        return PipeSource(path, options)
-    folder, name = os.path.split(path)
-    file = file_entry(name, status.st_size, status.st_mtime_ns)
-    return DiskSource(
-        real_folder(folder), os.path.join(folder, ""), options, listing=[file], lone_file=True, required=True
-    )
-
-
-def reads_as_records(name: str, options: ReadOptions, lone_file: bool) -> bool:
-    if lone_file:
-        return options.records or is_record_file(name)
-    return options.records and is_record_file(name)
 
 
 @dataclass
@@ -74,13 +33,17 @@ class DiskSource(FileSource):
     lone_file: bool = False  # the listing's one file is read as a corpus of its own, not as one of a folder's files
     required: bool = False  # the user named that file, so to skip it is an error
     span: Span | None = None  # the share of the listing's one file that is to be read
+    _first_entries: list[File | Problem] = field(default_factory=list, init=False)  # of the walk, for `advice`
 
-    def jobs(self) -> Iterator[_Job]:
+    def jobs(self) -> Iterator[PlacedJob]:
         files: list[File] = []
         problems: list[Problem] = []
         weight = 0
         may_be_records = self.lone_file or self.options.records
+        first = self._first_entries = []
         for entry in self._entries():
+            if len(first) < SAMPLE_FILES:
+                first.append(entry)
             if isinstance(entry, Problem):
                 problems.append(entry)
                 continue
@@ -95,7 +58,7 @@ class DiskSource(FileSource):
                 weight += _FILE_COST + entry.size * (_INFLATION if entry.name.endswith(compression.SUFFIXES) else 1)
         if files or problems:
             job = WholeFiles(self.folder, self.label, files, problems, self.options)
-            yield _FinishedJob(not_skipped(job(), self.label), job.place) if self.required else job
+            yield FinishedJob(not_skipped(job(), self.label), job.place) if self.required else job
 
     def place(self, row: int) -> str:
         left = row
@@ -146,11 +109,17 @@ class DiskSource(FileSource):
             group.append(entry)
         return [*shares, replace(self, listing=group)] if group or not shares else shares
 
-    def holds_only_records(self) -> bool:
-        if self.lone_file or self.options.records:
-            return False
-        kinds = (is_record_file(entry.name) for entry in self._entries() if isinstance(entry, File))
-        return next(kinds, False) and all(kinds)
+    def advice(self) -> str | None:
+        return advice_on_files(self._heads(), self.options)
+
+    def _heads(self) -> Iterator[tuple[str, bytes]]:
+        for entry in self._first_entries or islice(self._entries(), SAMPLE_FILES):
+            if isinstance(entry, File) and not self._is_records(entry):
+                with (
+                    suppress(OSError, compression.DamagedError),
+                    open(self.folder + entry.name, "rb", opener=without_waiting) as raw,
+                ):
+                    yield entry.name, compression.Inflated(raw, entry.name).read(SAMPLE_BYTES)
 
     def walk(self) -> Walk:
         return Walk(self.folder, self.options, self.skip, self.subfolder)
@@ -164,7 +133,7 @@ class DiskSource(FileSource):
     def _record_file(self, file: File) -> RecordFile:
         return RecordFile(self.folder + file.name, self.label + file.name, file, self.options, self.span)
 
-    def _record_jobs(self, file: File) -> Iterator[_Job]:
+    def _record_jobs(self, file: File) -> Iterator[PlacedJob]:
         source = self._record_file(file)
         try:
             raw = open(source.path, "rb")  # noqa: SIM115
@@ -175,17 +144,12 @@ class DiskSource(FileSource):
             yield Chunk(source.lines(), False, list, problems=problems, nbytes=file.size)
             return
         with raw:
-            row = 0
-            for chunk in read_records(source, raw):
-                if chunk.named or self.lone_file:
-                    yield chunk
-                    continue
-                # The next chunk's names depend on this one's length, so it is read now and not by a worker.
-                batch = chunk()
-                names = to_arrow([f"{file.name}:{row + offset}" for offset in range(len(batch.documents))])
-                batch.documents = record_documents(names, file)
-                row += len(names)
-                yield _FinishedJob(batch, chunk.place)
+            if self.lone_file:
+                yield from read_records(source, raw)
+            else:
+                yield from folder_record_jobs(
+                    source, raw, partial(WholeFiles, self.folder, self.label, [file], [], self.options)
+                )
 
     def _spans(self, file: File, share_bytes: int) -> list[Span]:
         """How to cut a file; empty where it stays whole."""
@@ -196,14 +160,3 @@ class DiskSource(FileSource):
         except CorpusError:
             return []  # whoever reads the file reports what is wrong with it
         return spans if named or self.lone_file else []  # "path:row" needs the count of all rows before
-
-
-@dataclass
-class _FinishedJob:
-    """A batch that had to be read on the calling thread."""
-
-    batch: DocumentBatch
-    place: Callable[[int], str]
-
-    def __call__(self) -> DocumentBatch:
-        return self.batch

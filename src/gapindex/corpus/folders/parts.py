@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gapindex.corpus.folders.bulk_io import file_entry
-from gapindex.corpus.folders.disk_source import DiskSource, reads_as_records
+from gapindex.corpus.folders.disk_source import DiskSource
+from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.walking import Walk, real_folder
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import File, FileSource
@@ -43,7 +44,15 @@ class CorpusPart:
 
     def open(self, options: ReadOptions, *, alone: bool = False) -> FileSource:
         """Files are named from the corpus's root. `alone` reads records as a corpus of its own would."""
-        source = DiskSource(self.root, self.root, options if alone else replace(options, records=self.options.records))
+        source = DiskSource(
+            self.root,
+            self.root,
+            options
+            if alone
+            else replace(
+                options, records=self.options.records, format=self.options.format, columns=self.options.columns
+            ),
+        )
         if self.file is None:
             return replace(source, skip=self.skip, subfolder=f"{self.name}/")
         return replace(source, listing=[self.file], lone_file=alone, required=True)

@@ -5,6 +5,8 @@ where a pattern is negated, and different ones in its different versions.
 """
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 _WILD = re.compile(r"[*?\[\\]")
@@ -27,7 +29,7 @@ _CLASSES = {
 }
 
 
-class _Rule(NamedTuple):
+class PathRule(NamedTuple):
     regex: re.Pattern[str]  # matches the paths of the entries that the pattern names, and not what they hold
     negated: bool
     stem: str  # what each of those paths starts with
@@ -42,19 +44,19 @@ class Patterns:
 
     def admit(self, path: str) -> bool:
         """Whether to read a file, or to enter a folder, whose path ends with a slash. Its parent has been admitted."""
-        if _verdict(self._exclude, path):
+        if last_verdict(self._exclude, path):
             return False
         if self._include is None:
             return True
         if path.endswith("/"):
             return any(path.startswith(stem) or stem.startswith(path) for stem in self._stems)
         # As in a sparse checkout, a file that no pattern names goes with the nearest folder that one does.
-        while path and (verdict := _verdict(self._include, path)) is None:
+        while path and (verdict := last_verdict(self._include, path)) is None:
             path = path[: path.rfind("/", 0, -1) + 1]
         return bool(path and verdict)
 
 
-def _verdict(rules: list[_Rule], path: str) -> bool | None:
+def last_verdict(rules: list[PathRule], path: str) -> bool | None:
     """The last rule that matches decides."""
     for rule in reversed(rules):
         if rule.regex.fullmatch(path):
@@ -62,7 +64,7 @@ def _verdict(rules: list[_Rule], path: str) -> bool | None:
     return None
 
 
-def _rules(option: str, patterns: tuple[str, ...]) -> list[_Rule]:
+def _rules(option: str, patterns: tuple[str, ...]) -> list[PathRule]:
     rules = []
     for pattern in patterns:
         try:
@@ -73,7 +75,17 @@ def _rules(option: str, patterns: tuple[str, ...]) -> list[_Rule]:
     return rules
 
 
-def _rule(pattern: str) -> _Rule:
+def git_rules(lines: Iterable[str]) -> list[PathRule]:
+    """Of a .gitignore file. There, a pattern that is malformed or starts with "./" matches nothing."""
+    rules = []
+    for line in lines:
+        if line.strip() and not line.startswith(("#", "./", "!./")):
+            with suppress(ValueError):
+                rules.append(_rule(line))
+    return rules
+
+
+def _rule(pattern: str) -> PathRule:
     trimmed = _WITHOUT_TRAILING_SPACES.match(pattern.rstrip("\r\n"))  # lines of a file may come with their ends
     assert trimmed is not None
     glob = re.sub(r"^\./", "/", trimmed[0].removeprefix("!"))  # shell completion writes "./docs"
@@ -83,7 +95,7 @@ def _rule(pattern: str) -> _Rule:
     *folders, last = glob.split("/")
     regex = "".join("(?:[^/]+/)*" if _is_any_depth(name) else f"{_name_regex(name)}/" for name in folders)
     regex += "(?:[^/]+/)*[^/]+" if _is_any_depth(last) else _name_regex(last)
-    return _Rule(re.compile(regex + ending), pattern.startswith("!"), _WILD.split(glob)[0])
+    return PathRule(re.compile(regex + ending), pattern.startswith("!"), _WILD.split(glob)[0])
 
 
 def _is_any_depth(glob: str) -> bool:

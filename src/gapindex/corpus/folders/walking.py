@@ -4,11 +4,13 @@ import errno
 import os
 import stat
 from collections.abc import Iterator
+from functools import partial
 from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
 from gapindex.corpus.folders.bulk_io import file_entry, list_folder
+from gapindex.corpus.folders.ignore_files import IgnoreFiles, read_ignore_file
 from gapindex.corpus.folders.patterns import Patterns
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import File, Problem
@@ -37,6 +39,7 @@ class Walk:
         self._options = options
         self._skip = None if skip is None or root.startswith(skip) else skip
         self._patterns = Patterns(options.include, options.exclude) if options.include or options.exclude else None
+        self._ignored = IgnoreFiles(partial(read_ignore_file, root)) if options.gitignore else None
 
     def __iter__(self) -> Iterator[File | Problem]:
         try:
@@ -55,12 +58,12 @@ class Walk:
 
     def why_left_out(self, path: str) -> str | None:
         """Why the walk from the root never comes to this file or folder; None if it does."""
-        parent = ""
+        parent, patterns = "", "include or exclude" + " or gitignore" * self._options.gitignore
         for name in path.split("/"):
             mode = stat.S_IFLNK if os.path.islink(self._root + parent + name) else 0
             entry = self._judge(self._folder(parent), name, mode)
             if entry is None or isinstance(entry, Problem):
-                return f"{parent}{name}: {entry.reason if entry else 'include or exclude'}"
+                return f"{parent}{name}: {entry.reason if entry else patterns}"
             parent += f"{name}/"
         return None
 
@@ -73,6 +76,8 @@ class Walk:
         files, others = list_folder(self._root, folder.name, self._options.hidden)
         if self._patterns is not None:
             files = [file for file in files if self._patterns.admit(file.name)]
+        if self._ignored is not None:
+            files = [file for file in files if not self._ignored.leaves_out(file.name)]
         entries = [*files, *filter(None, (self._judge(folder, name, mode) for name, mode in others))]
         entries.sort(key=itemgetter(0), reverse=True)
         return entries
@@ -98,6 +103,8 @@ class Walk:
             return None
         forms = [path, f"{path}/"] if may_be_folder else [path + "/" * is_folder]
         if self._patterns is not None and not any(map(self._patterns.admit, forms)):
+            return None
+        if self._ignored is not None and self._ignored.leaves_out(path + "/" * (is_folder and not is_link)):
             return None
         if name[0] == "." and not self._options.hidden:
             return Problem(path, "skipped", "hidden")

@@ -2,16 +2,20 @@
 
 import io
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from operator import attrgetter
+from typing import TypeVar
 
 import pyarrow as pa
 
 from gapindex.corpus import field_values
-from gapindex.corpus.decoding import compression, html_text
+from gapindex.corpus.decoding import compression
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, inflate_at_once
-from gapindex.corpus.decoding.document_text import document_text
+from gapindex.corpus.decoding.document_text import MARKED_SUFFIXES, document_text
+from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import rows_not_utf8
@@ -26,9 +30,12 @@ from gapindex.native.interrupts import check_interrupts
 from gapindex.support.arrays import from_text
 from gapindex.support.names import from_arrow
 
+Read = TypeVar("Read")
+
+FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
 _STEP_BYTES = 1 << 22
 _SMALL_BYTES = 1 << 18
-_NEVER_PLAIN = (*compression.SUFFIXES, *html_text.SUFFIXES)
+_NEVER_PLAIN = (*compression.SUFFIXES, *MARKED_SUFFIXES)
 
 
 @dataclass
@@ -54,7 +61,7 @@ class WholeFiles:
         texts: list[bytes | None] = [data[start:end].to_pybytes() for start, end in pairwise(starts.tolist())]
         for row in sorted(unusual):
             check_interrupts()
-            texts[row] = self._read(self.files[row], problems)
+            texts[row] = or_problem(partial(self._read, self.files[row], problems), self.files[row].name, problems)
         kept = [file for file, text in zip(self.files, texts, strict=True) if text is not None]
         problems.sort(key=attrgetter("name"))
         read = [text for text in texts if text is not None]
@@ -64,17 +71,11 @@ class WholeFiles:
         return self.label + from_arrow(self().documents["name"])[row]
 
     def _read(self, file: File, problems: list[Problem]) -> bytes | None:
+        descriptor = without_waiting(self.folder + file.name, os.O_RDONLY)
         try:
-            descriptor = os.open(self.folder + file.name, os.O_RDONLY | os.O_NONBLOCK)  # it may be a pipe by now
-            try:
-                return self._read_open(descriptor, file, problems)
-            finally:
-                os.close(descriptor)
-        except DamagedError as error:
-            problems.append(Problem(file.name, "skipped", "damaged", str(error)))
-        except OSError as error:
-            problems.append(unreadable(file.name, error))
-        return None
+            return self._read_open(descriptor, file, problems)
+        finally:
+            os.close(descriptor)
 
     def _read_open(self, descriptor: int, file: File, problems: list[Problem]) -> bytes | None:
         if file.size <= _SMALL_BYTES and len(stored := os.pread(descriptor, file.size + 1, 0)) == file.size:
@@ -83,6 +84,21 @@ class WholeFiles:
                 return document_text(data, file.name, self.options, problems)
         with open(descriptor, "rb", closefd=False) as raw:
             return read_document(raw, file.name, file.size, self.options, problems)
+
+
+def without_waiting(path: str, flags: int) -> int:
+    """Open a file whose place a pipe may have taken since the walk."""
+    return os.open(path, flags | os.O_NONBLOCK)
+
+
+def or_problem(read: Callable[[], Read], name: str, problems: list[Problem]) -> Read | None:
+    try:
+        return read()
+    except DamagedError as error:
+        problems.append(Problem(name, "skipped", "damaged", str(error)))
+    except OSError as error:
+        problems.append(unreadable(name, error))
+    return None
 
 
 def file_batch(
@@ -100,7 +116,7 @@ def read_document(
     """Return a file's text as UTF-8, or None with the reason added to `problems`."""
     content = Inflated(raw, name)
     head = content.read(HEAD_BYTES)
-    if TextDecoder(name, head, options.encoding).binary:
+    if TextDecoder(name, head, options.encoding).binary and not can_extract(name, head, options):
         problems.append(Problem(name, "skipped", "binary"))
         return None
     limit = options.max_document_bytes
@@ -114,7 +130,9 @@ def read_document(
 def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
     """For a file that the user named: to skip it would leave nothing."""
     for name, action, reason, detail in batch.problems:
-        if action == "skipped":
+        if action == "skipped" and not len(batch.documents):
+            if reason == "binary" and built_in_extractor(name, b""):
+                detail = "`extract=True` reads its text"
             raise CorpusError(f"cannot index {folder}{name}: {reason}" + (f" ({detail})" if detail else ""))
     return batch
 

@@ -28,6 +28,7 @@ from gapindex.corpus.records.field_choice import (
 )
 from gapindex.corpus.records.origin import NoRecordsError, Origin, Record
 from gapindex.corpus.records.python_cells import is_named
+from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
@@ -127,8 +128,9 @@ def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
     return np.logical_and(np.diff(offsets) > 0, ends > ord(" "))
 
 
-def delimited_chunks(source: RecordFile, text: TextWindow, usual: bytes) -> Iterator[Chunk]:
-    """`usual` is the delimiter that the file's name suggests."""
+def delimited_chunks(content: RecordContent, usual: bytes) -> Iterator[Chunk]:
+    """`usual` is the delimiter that the file's name or `format` suggests."""
+    source, text = content.source, content.text
     _extend(text)
     if text.ended and not text.window.strip():
         return

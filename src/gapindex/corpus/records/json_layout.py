@@ -11,7 +11,6 @@ from typing import NamedTuple
 from gapindex.corpus.records.field_choice import has_text
 from gapindex.corpus.records.json_scanner import objects_end, value_end
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
-from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_file import count_lines
 from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
@@ -38,7 +37,6 @@ class JsonLayout:
         self._options = text.origin.options
         self._at = 0
         self._line = text.line  # of the byte at self._at
-        self._has_begun = False
 
     def runs(self) -> Iterator[JsonRun]:
         is_wrapped = self.is_wrapped()
@@ -127,9 +125,7 @@ class JsonLayout:
     def _run(self, *, with_commas: bool) -> JsonRun:
         line = self._line
         if self._peek() != b"{":
-            complaint = f"{self._text.origin.place(line)}: {not_a_record(self._value())}"
-            raise CorpusError(complaint) if self._has_begun else NoRecordsError(complaint)
-        self._has_begun = True
+            raise self._text.origin.error(line, not_a_record(self._value()))
         self._read_whole_value()
         return JsonRun(line, self._advance(objects_end(self._text.window, self._at, with_commas)))
 

@@ -14,13 +14,15 @@ from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields, wante
 from gapindex.corpus.records.json_layout import JsonLayout, JsonRun
 from gapindex.corpus.records.json_scanner import read_columns
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
-from gapindex.corpus.records.origin import FieldPicker, Origin, Record
+from gapindex.corpus.records.origin import FieldPicker, NoRecordsError, Origin, Record
 from gapindex.corpus.records.packed_columns import record_columns
 from gapindex.corpus.records.python_cells import is_named
+from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.text_window import TextWindow
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")
+_OPENING = re.compile(rb"(?:\s|\xef\xbb\xbf)*+(?:\{|\[\s*+(?:[{\]]|\Z)|\Z)")
 _BETWEEN_OBJECTS = re.compile(r"[\s,]*+")
 
 
@@ -45,8 +47,11 @@ class _Shape:
         return (pick(at, record) for at, record in _objects(run, self.by_line, self.origin))
 
 
-def json_chunks(source: RecordFile, raw: BinaryIO, text: TextWindow) -> Iterator[Chunk]:
+def json_chunks(content: RecordContent) -> Iterator[Chunk]:
+    source, raw, text = content.source, content.raw, content.text
     if not _is_by_line(text):
+        if not _OPENING.match(text.window):
+            raise NoRecordsError(f"{text.origin.place(1)}: not valid JSON records, which are objects or arrays of them")
         runs = JsonLayout(text, source.name, source.problems).runs()
         if first := next(runs, None):
             yield from map(_shape(first, False, text.origin).chunk, chain([first], runs))
@@ -59,8 +64,9 @@ def json_chunks(source: RecordFile, raw: BinaryIO, text: TextWindow) -> Iterator
         yield shape.chunk(JsonRun(line, data))
 
 
-def json_spans(raw: BinaryIO, text: TextWindow, size: int, share_bytes: int) -> tuple[list[Span], bool]:
+def json_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """Cut a plain file of UTF-8 lines at line ends; also say whether its records have ids."""
+    raw, text = content.raw, content.text
     if not _is_by_line(text) or not text.decoder.reads_utf8 or text.carriage_returns:
         return [], False
     named = _line_shape(text).named

@@ -156,18 +156,26 @@ cdef bint skip_number(JsonCursor* cursor) noexcept nogil:
     return True
 
 
+cdef inline bint skip_boolean(JsonCursor* cursor) noexcept nogil:
+    return accept_word(cursor, b"true", 4) or accept_word(cursor, b"false", 5)
+
+
+cdef inline bint skip_key(JsonCursor* cursor) noexcept nogil:
+    return accept(cursor, c'"') and copy_string(cursor, cursor.scratch) != NULL and accept(cursor, c":")
+
+
 cdef bint skip_value(JsonCursor* cursor, unsigned depth) noexcept nogil:
     if accept(cursor, c'"'):
         return copy_string(cursor, cursor.scratch) != NULL
     cdef uint8_t closer = c"]" if accept(cursor, c"[") else c"}" if accept(cursor, c"{") else 0
     if not closer:
-        if accept_word(cursor, b"null", 4) or accept_word(cursor, b"true", 4) or accept_word(cursor, b"false", 5):
+        if accept_word(cursor, b"null", 4) or skip_boolean(cursor):
             return True
         return skip_number(cursor)
     if accept(cursor, closer):
         return True
     while depth < MAX_DEPTH:
-        if closer == c"}" and not (accept(cursor, c'"') and copy_string(cursor, cursor.scratch) and accept(cursor, c":")):
+        if closer == c"}" and not skip_key(cursor):
             return False
         if not skip_value(cursor, depth + 1):
             return False
@@ -186,9 +194,8 @@ cdef int copy_scalar(JsonCursor* cursor, JsonColumn* column) except -1 nogil:
         if column.out == NULL:
             return False
     elif not accept_word(cursor, b"null", 4):
-        if not (column.is_field and (accept_word(cursor, b"true", 4) or accept_word(cursor, b"false", 5))):
-            if not skip_number(cursor):
-                return False
+        if not ((column.is_field and skip_boolean(cursor)) or skip_number(cursor)):
+            return False
         size = cursor.at - start
         if column.is_field and size > 2 and memcmp(cursor.at - 2, b".0", 2) == 0:
             size -= 2

@@ -48,7 +48,9 @@ class Origin:
         notes = Findings(has_ids=self.options.id_field is not False)
         if advice := advice_on(present, self.options):
             notes.advice["fields"] = f"{self.file.name}: {advice}" if self.file else advice
-        return replace(self, options=with_stand_in(present, self.options), notes=notes)
+        options = with_stand_in(present, self.options)
+        notes.found.update(set(self.options.text_field) - set(options.text_field))
+        return replace(self, options=options, notes=notes)
 
     def starting_with(self, records: Iterable[tuple[int, Mapping[Any, object]]]) -> "Origin":
         """The origin of mappings, from the first ones with their places. Some of those must have a text."""

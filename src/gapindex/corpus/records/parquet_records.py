@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
 from gapindex.corpus.records.python_cells import is_named
+from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.table_columns import TableColumns
 from gapindex.corpus.records.table_rows import cell_value
@@ -17,7 +18,12 @@ PARQUET_MAGIC = b"PAR1"
 _MOST_ROWS = 1 << 13
 
 
-def parquet_chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
+def parquet_chunks(content: RecordContent) -> Iterator[Chunk]:
+    with content.seekable() as raw:
+        yield from _chunks(content.source, raw)
+
+
+def _chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
     file, table, named = _open(source, raw)
     start, stop = source.span[:2] if source.span else (0, file.num_row_groups)
     if not start:
@@ -33,9 +39,9 @@ def parquet_chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
             row += len(batch)
 
 
-def parquet_spans(source: RecordFile, raw: BinaryIO, size: int, share_bytes: int) -> tuple[list[Span], bool]:
+def parquet_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """Cut between row groups; also say whether the records have ids."""
-    file, _, named = _open(source, raw)
+    file, _, named = _open(content.source, content.raw)
     weights = [file.metadata.row_group(number).total_byte_size + 1 for number in range(file.num_row_groups)]
     total = sum(weights)
     spans, start, done = [], 0, 0

@@ -1,29 +1,59 @@
-"""Opening a record file in the right format."""
+"""The formats of record files, and opening a file in the right one."""
 
 import io
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import NamedTuple
 
 import pyarrow as pa
 
-from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
-from gapindex.corpus.decoding.sniffing import HEAD_BYTES
-from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
+from gapindex.corpus.decoding.compression import DamagedError, format_suffix
+from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.csv_records import delimited_chunks
+from gapindex.corpus.records.ipc_records import IPC_MAGIC, ipc_chunks
 from gapindex.corpus.records.json_records import json_chunks, json_spans
+from gapindex.corpus.records.line_records import line_chunks
+from gapindex.corpus.records.mbox_records import mbox_chunks
 from gapindex.corpus.records.parquet_records import PARQUET_MAGIC, parquet_chunks, parquet_spans
+from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.records.trec_records import trec_chunks
 from gapindex.errors import CorpusError
 
-_JSON = (".jsonl", ".ndjson", ".json")
-_DELIMITERS = {".csv": b",", ".tsv": b"\t"}
-_PARQUET = ".parquet"
+
+class RecordFormat(NamedTuple):
+    chunks: Callable[[RecordContent], Iterator[Chunk]]
+    suffixes: tuple[str, ...] = ()  # of the files that are in it without `format` saying so
+    # From a file's size and a share's: the spans that can be read apart, and whether the records have ids.
+    spans: Callable[[RecordContent, int, int], tuple[list[Span], bool]] = lambda *_: ([], False)
 
 
-def is_record_file(name: str) -> bool:
-    return format_suffix(name) in (*_JSON, *_DELIMITERS, _PARQUET)
+FORMATS = {
+    "jsonl": RecordFormat(json_chunks, (".jsonl", ".ndjson", ".json"), json_spans),
+    "csv": RecordFormat(partial(delimited_chunks, usual=b","), (".csv",)),
+    "tsv": RecordFormat(partial(delimited_chunks, usual=b"\t"), (".tsv",)),
+    "lines": RecordFormat(line_chunks),
+    "trec": RecordFormat(trec_chunks),
+    "mbox": RecordFormat(mbox_chunks),
+    "parquet": RecordFormat(parquet_chunks, (".parquet",), parquet_spans),
+    "arrow": RecordFormat(ipc_chunks, (".arrow", ".arrows", ".feather")),
+}
+_BY_SUFFIX = {suffix: name for name, known in FORMATS.items() for suffix in known.suffixes}
+
+
+def format_by_name(name: str) -> str | None:
+    return _BY_SUFFIX.get(format_suffix(name))
+
+
+def _format_of(content: RecordContent) -> RecordFormat:
+    source = content.source
+    if name := source.options.format or format_by_name(source.name):
+        return FORMATS[name]
+    if content.head.startswith((PARQUET_MAGIC, *IPC_MAGIC)):
+        return FORMATS["parquet" if content.head.startswith(PARQUET_MAGIC) else "arrow"]
+    content.text.extend()
+    return FORMATS["jsonl" if content.text.window.lstrip().startswith((b"{", b"[")) else "csv"]
 
 
 def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
@@ -31,7 +61,8 @@ def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
     size = source.span.nbytes if source.span else source.file.size if source.file else 0
     counted = 0
     with explained(source):
-        for chunk in _chunks(source, raw):
+        content = RecordContent(source, raw)
+        for chunk in _format_of(content).chunks(content):
             reached = min(max(int(size * source.progress()), counted), size)
             chunk.nbytes, counted = reached - counted, reached
             chunk.problems += source.problems
@@ -44,47 +75,8 @@ def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
 def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """The spans that can be read apart, if any, and whether the records have ids."""
     with explained(source), open(source.path, "rb") as raw:
-        content = Inflated(raw, source.name)
-        if content.compressed:
-            return [], False
-        head = content.read(HEAD_BYTES)
-        if _is_parquet(source, head):
-            return parquet_spans(source, raw, size, share_bytes)
-        text = TextWindow(source, content.read, head, source.lines())
-        return json_spans(raw, text, size, share_bytes) if _is_json(source, text) else ([], False)
-
-
-def _chunks(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
-    content = Inflated(raw, source.name)
-    head = content.read(HEAD_BYTES)
-    if not _is_parquet(source, head):
-        if source.file:
-            start, size = (source.span.start, source.span.nbytes) if source.span else (0, source.file.size)
-            source.progress = lambda: (raw.tell() - start) / max(size, 1)
-        text = TextWindow(source, content.read, head, source.lines())
-        if _is_json(source, text):
-            yield from json_chunks(source, raw, text)
-        else:
-            yield from delimited_chunks(source, text, _DELIMITERS.get(format_suffix(source.name), b","))
-    elif content.compressed or not raw.seekable():
-        with tempfile.TemporaryFile() as copy:  # Parquet is read from its end
-            while head:
-                copy.write(head)
-                head = content.read(BATCH_BYTES)
-            yield from parquet_chunks(source, copy)
-    else:
-        yield from parquet_chunks(source, raw)
-
-
-def _is_parquet(source: RecordFile, head: bytes) -> bool:
-    return format_suffix(source.name) == _PARQUET if is_record_file(source.name) else head.startswith(PARQUET_MAGIC)
-
-
-def _is_json(source: RecordFile, text: TextWindow) -> bool:
-    if is_record_file(source.name):
-        return format_suffix(source.name) in _JSON
-    text.extend()
-    return text.window.lstrip().startswith((b"{", b"["))
+        content = RecordContent(source, raw)
+        return ([], False) if content.inflated.compressed else _format_of(content).spans(content, size, share_bytes)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """A record file's text as UTF-8, a block at a time."""
 
+import codecs
 import re
 from collections.abc import Callable, Iterator
 
@@ -16,18 +17,22 @@ _FIRST_LINE_ENDS_WITH_CR = re.compile(rb"[^\r\n]*+\r++(?!\n)")
 class TextWindow:
     """A window of UTF-8 that moves through a file."""
 
-    def __init__(self, source: RecordFile, read: Callable[[int], bytes], head: bytes, origin: Origin) -> None:
+    def __init__(
+        self, source: RecordFile, read: Callable[[int], bytes], head: bytes, origin: Origin, *, decodes: bool = True
+    ) -> None:
         """`head` has been read already, and `read` gives what follows."""
         self.origin = origin
         self.window = b""
         self.line = 1  # where the window starts
         self.ended = False  # nothing follows the window
         self._read = read
+        self._decodes = decodes
         self._undecoded = head
         self.decoder = TextDecoder(source.name, head, source.options.encoding)
         if self.decoder.binary:
             raise NoRecordsError(f"{source.label}: expected records as text, but the file is binary")
-        source.problems = self.decoder.problems
+        if decodes:
+            source.problems = self.decoder.problems
         self.carriage_returns: bool | None = None  # whether CR alone ends the lines
 
     def extend(self) -> None:
@@ -38,7 +43,8 @@ class TextWindow:
         fresh = self._read(size)
         self.ended = len(fresh) < size
         end = len(fresh) if self.ended else _boundary(fresh)
-        block = self.decoder.decode(b"".join((self._undecoded, memoryview(fresh)[:end])), final=self.ended)
+        block = b"".join((self._undecoded, memoryview(fresh)[:end]))
+        block = self.decoder.decode(block, final=self.ended) if self._decodes else block.removeprefix(codecs.BOM_UTF8)
         self._undecoded = fresh[end:]
         if self.carriage_returns is None:
             self.carriage_returns = _FIRST_LINE_ENDS_WITH_CR.match(block) is not None

@@ -1,0 +1,33 @@
+"""XML and SGML, with their entities decoded."""
+
+import re
+
+SUFFIXES = (".xml", ".svg", ".rss", ".atom", ".rdf", ".xsl", ".xslt", ".nxml", ".tei", ".opml", ".xlf", ".xliff")
+
+_ENTITY = re.compile(
+    rb"&(?:#[0-9]{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL
+)
+_TAG = re.compile(rb"<!--.*?(?:-->|\Z)|<[/!?]?[A-Za-z][^<>]*+>|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
+
+
+def opens_as_xml(text: bytes) -> bool:
+    return text[:256].lstrip().startswith(b"<?xml")
+
+
+def with_entities_decoded(text: bytes) -> bytes:
+    """No definition is read. HTML's names mean what they do there, and any other stays as it is."""
+    return _ENTITY.sub(_decoded, text) if b"&" in text else text
+
+
+def without_tags(text: bytes) -> bytes:
+    """Each tag separates words."""
+    return with_entities_decoded(_TAG.sub(rb" \1 ", text))
+
+
+def _decoded(found: re.Match[bytes]) -> bytes:
+    import html.entities
+
+    if found[0].startswith(b"<"):
+        return found[0]
+    entity = found[0].decode()
+    return (html.unescape(entity) if entity[1] == "#" else html.entities.html5.get(entity[1:], entity)).encode()

@@ -1,0 +1,84 @@
+"""A record file that is one of a folder's, or of an archive's. It may turn out to be a side file: one document."""
+
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Protocol
+
+from gapindex.corpus.decoding.compression import format_suffix
+from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.folders.file_advice import is_about_the_data
+from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.origin import NoRecordsError
+from gapindex.corpus.records.record_file import RecordFile
+from gapindex.corpus.records.record_formats import format_by_name, read_records
+from gapindex.corpus.sources import DocumentBatch
+from gapindex.errors import CorpusError
+from gapindex.support.names import to_arrow
+
+
+class PlacedJob(Protocol):
+    """Reads a batch, and can say where each of its rows stands."""
+
+    def __call__(self) -> DocumentBatch: ...
+
+    def place(self, row: int) -> str: ...
+
+
+@dataclass
+class FinishedJob:
+    """A batch that had to be read on the calling thread."""
+
+    batch: DocumentBatch
+    place: Callable[[int], str]
+
+    def __call__(self) -> DocumentBatch:
+        return self.batch
+
+
+def reads_as_records(name: str, options: ReadOptions, lone_file: bool) -> bool:
+    if lone_file:
+        return options.records or format_by_name(name) is not None
+    if options.format:
+        return not is_about_the_data(name)
+    return options.records and format_by_name(name) is not None
+
+
+def folder_record_jobs(
+    source: RecordFile, raw: io.BufferedReader, as_document: Callable[[], PlacedJob | None]
+) -> Iterator[PlacedJob]:
+    """`as_document` reads the file again, if it can."""
+    chunks = read_records(source, raw)
+    try:
+        first = next(chunks, None)
+    except NoRecordsError as error:
+        yield _side_file(source, str(error), as_document)
+        return
+    row = 0
+    for chunk in chain([first] if first else [], chunks):
+        if chunk.named:
+            yield chunk
+            continue
+        # The next chunk's names depend on this one's length, so it is read now and not by a worker.
+        batch = chunk()
+        names = to_arrow([f"{source.name}:{row + offset}" for offset in range(len(batch.documents))])
+        batch.documents = record_documents(names, source.file)
+        row += len(names)
+        yield FinishedJob(batch, chunk.place)
+
+
+def _side_file(source: RecordFile, complaint: str, as_document: Callable[[], PlacedJob | None]) -> PlacedJob:
+    """Only a file whose name promises records must have some. A .json file may hold anything."""
+    is_json, by_name = format_suffix(source.name) == ".json", format_by_name(source.name)
+    is_promised = not is_json and by_name is not None and source.options.format in (None, by_name)
+    if is_promised or (job := as_document()) is None:
+        raise CorpusError(
+            f"{complaint}. `include` chooses the files to read, and `exclude={source.name!r}` leaves this out"
+        )
+    batch = job()
+    if not is_about_the_data(source.name):  # an error after all, if no other file has records
+        batch.findings.missed[source.options.text_field[0]] = complaint
+    if not is_json and len(batch.documents):
+        batch.findings.advice["side file"] = f"{complaint}; so it is one document, unless `exclude` leaves it out"
+    return FinishedJob(batch, job.place)

@@ -1,0 +1,35 @@
+"""Arrow's own files, in either of its two framings. Feather is one, and Hugging Face's datasets save the other."""
+
+from collections.abc import Iterable, Iterator
+
+import pyarrow as pa
+
+from gapindex.corpus.records.chunks import Chunk
+from gapindex.corpus.records.record_content import RecordContent
+from gapindex.corpus.records.table_columns import TableColumns
+from gapindex.corpus.records.table_source import table_chunks
+
+_FILE_MAGIC = b"ARROW1"
+IPC_MAGIC = (_FILE_MAGIC + b"\0\0", b"\xff\xff\xff\xff")
+
+
+def ipc_chunks(content: RecordContent) -> Iterator[Chunk]:
+    source = content.source
+    with content.seekable() as raw:
+        if content.head.startswith(_FILE_MAGIC):
+            reader = pa.ipc.open_file(raw)
+            batches = map(reader.get_batch, range(reader.num_record_batches))
+            rows = reader.count_rows() if hasattr(reader, "count_rows") else None
+        else:
+            batches = reader = pa.ipc.open_stream(raw)
+            rows = None
+        table = TableColumns(reader.schema, rows, source.rows(), source.label)
+        source.problems += table.problems(source.name)
+        yield from table_chunks(_checked(batches, table.stored), table)
+
+
+def _checked(batches: Iterable[pa.RecordBatch], columns: list[str]) -> Iterator[pa.RecordBatch]:
+    """The offsets in a file are used as they stand, so damage must show before anything follows them."""
+    for batch in batches:
+        batch.select(columns).validate(full=True)
+        yield batch

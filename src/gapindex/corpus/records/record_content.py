@@ -1,0 +1,50 @@
+"""The content of an open record file, in the forms that the readers of its formats ask for."""
+
+import io
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import BinaryIO
+
+from gapindex.corpus.decoding.compression import Inflated
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.records.chunks import BATCH_BYTES
+from gapindex.corpus.records.record_file import RecordFile
+from gapindex.corpus.records.text_window import TextWindow
+
+
+class RecordContent:
+    """A reader takes one of the forms."""
+
+    def __init__(self, source: RecordFile, raw: io.BufferedReader) -> None:
+        self.source = source
+        self.raw = raw
+        self.inflated = Inflated(raw, source.name)
+        self.head = self.inflated.read(HEAD_BYTES)
+        if source.file and raw.seekable():
+            start, size = (source.span.start, source.span.nbytes) if source.span else (0, source.file.size)
+            source.progress = lambda: (raw.tell() - start) / max(size, 1)
+
+    @cached_property
+    def text(self) -> TextWindow:
+        return TextWindow(self.source, self.inflated.read, self.head, self.source.lines())
+
+    def undecoded(self) -> TextWindow:
+        """For records that each say what encoding they are in."""
+        return TextWindow(self.source, self.inflated.read, self.head, self.source.lines(), decodes=False)
+
+    @contextmanager
+    def seekable(self) -> Iterator[BinaryIO]:
+        """For a format that is read from its end."""
+        if not self.inflated.compressed and self.raw.seekable():
+            self.raw.seek(0)
+            yield self.raw
+            return
+        with tempfile.TemporaryFile() as copy:
+            block = self.head
+            while block:
+                copy.write(block)
+                block = self.inflated.read(BATCH_BYTES)
+            copy.seek(0)
+            yield copy

@@ -1,0 +1,92 @@
+"""Folders as they are downloaded, through the command: its messages must name flags."""
+
+import shutil
+
+import pytest
+
+import gapindex
+from gapindex.cli import main
+from gapindex.cli.flag_names import with_flags
+
+LINES = '{"text": "pear"}\n{"text": "sloe"}\n'
+MAILS = "From a Tue Feb  6 10:00:00 2001\nSubject: pear\n\nripe\n\n" * 2
+
+
+@pytest.fixture
+def build(write, tmp_path, path, capfd):
+    def build(files, *flags, source="in"):
+        for name, content in files.items():
+            write(f"in/{name}", content)
+        with pytest.raises(SystemExit) as caught:
+            main(["build", str(tmp_path / source), str(path), "--overwrite", *flags])
+        return None if caught.value.code else gapindex.open(path).documents()[
+            "name"
+        ].to_pylist(), capfd.readouterr().err
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "flags"),
+    [
+        ("train.jsonl", LINES, "--records"),
+        ("train.csv", "text\npear\nsloe", "--records"),
+        ("AB/shard_03", LINES, "--format jsonl"),
+        ("news", "<DOC><DOCNO>a</DOCNO></DOC><DOC><DOCNO>b</DOCNO></DOC>", "--format trec"),
+        ("Inbox", MAILS, "--format mbox"),
+    ],
+    ids=range(5),
+)
+def test_records_that_were_read_as_documents(build, tmp_path, name, content, flags):
+    files = {name: content, "README.md": "[a] card", "dataset_info.json": '{"rows": 2}'}
+    names, said = build(files)
+    assert (names, flags in said, said.count("\n")) == (sorted(files), True, 1)
+    shutil.make_archive(str(tmp_path / "in"), "gztar", tmp_path / "in")
+    assert flags in build({}, source="in.tar.gz")[1]
+    if "format" in flags:
+        assert flags in build({}, source=f"in/{name}")[1]
+        assert flags in build({}, "--records")[1]
+    names, said = build({}, *flags.split())
+    assert (len(names), said) == (4, "")
+
+
+def test_a_table_among_documents_is_no_dataset(build):
+    assert build({"a.csv": "x\n1", "b.txt": "pear", "c.txt": "sloe", "d.json": '{"a": 1}'})[1] == ""
+
+
+def test_side_files(build):
+    names, said = build({"a.jsonl": LINES, "config.json": '{"a": [1]}', "labels.json": '["x"]'}, "--records")
+    assert (names, said) == (["a.jsonl:0", "a.jsonl:1", "config.json", "labels.json"], "")
+    names, said = build({"run.sh": "echo"}, "--format", "jsonl")
+    assert (names[-1], "run.sh" in said, "--exclude" in said) == ("run.sh", True, True)
+    names, said = build({"judged/dev.tsv": "query\tscore\nq\t1"}, "--records")
+    assert (names, "--include" in said, "--exclude judged/dev.tsv" in said) == (None, True, True)
+
+
+def test_side_files_alone_are_an_error(build):
+    names, said = build({"a.json": '{"prose": "pear"}'}, "--records")
+    assert (names, "no field 'text' (--text-field)" in said) == (None, True)
+
+
+def test_splits_that_share_their_ids(build):
+    files = dict.fromkeys(["dev.csv", "train.csv"], "id,text\n0,pear")
+    assert "--no-id" in build(files, "--records")[1]
+    assert build({}, "--records", "--no-id") == (["dev.csv:0", "train.csv:0"], "")
+    assert "disagree" in build({}, "--no-id", "--id-field", "id")[1]
+
+
+def test_no_header(build):
+    assert "--columns id,text" in build({"a.tsv": "7\tripe pears"}, source="in/a.tsv")[1]
+    assert build({}, "--columns", "id,text", source="in/a.tsv") == (["7"], "")
+
+
+def test_no_documents(build, path):
+    assert "no document was indexed; skipped: 1 hidden; --hidden" in build({".a": "pear"})[1]
+    with pytest.warns(gapindex.GapindexWarning, match="no document was indexed"):
+        gapindex.build([], path, overwrite=True)
+
+
+def test_keywords_become_flags():
+    said = "`fields`, `text_field=['a b', 'c']`, `codec=\"adaptive\"`, `follow_links=True`; `add`, `tokenizer=`, `a=b`"
+    flags = "--field, --text-field 'a b' --text-field c, --codec adaptive, --follow-links; `add`, `tokenizer=`, `a=b`"
+    assert with_flags(said) == flags
