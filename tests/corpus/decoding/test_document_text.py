@@ -62,6 +62,11 @@ def test_escaped_text(words, name, content, expected):
     assert words(name, content) == expected.split()
 
 
+def test_endless_parameters_are_not_parsed(write, read):
+    result = read(write("a.eml", "Content-Type: text/plain" + ';"a;' * 300_000 + "\n\npear"))
+    assert (result.texts[0][-4:], result.reasons) == ("pear", [("a.eml", "repaired", "broken mail")])
+
+
 def test_a_notebook(words):
     outputs = [
         {"output_type": "stream", "text": ["é\n", "pear"]},

@@ -87,6 +87,17 @@ def test_records_that_differ(source, path):
         gapindex.build(source(records), path, overwrite=True, text_field=["haed", "text"])
 
 
+def test_a_wrapped_array_is_streamed(write, read, small_blocks, monkeypatch):
+    monkeypatch.setattr("gapindex.corpus.records.json_layout._LOOKAHEAD_BYTES", 100)
+    records = [{"text": f"pear {number}"} for number in range(2000)]
+    result = read(write("a.json", json.dumps({"rows": records, "total": 2000})))
+    assert (result.texts, result.batches > 100) == ([record["text"] for record in records], True)
+
+
+def test_the_first_of_wrapped_records_may_lack_its_text(write, read):
+    assert read(write("a.json", '{"rows": [{"n": 1}, {"text": "pear"}]}')).texts == ["", "pear"]
+
+
 def test_an_object_with_a_text_is_a_record_whatever_it_holds(write, read):
     assert read(write("a.json", '{"replies": [{"text": "sloe"}], "text": "pear"}')).texts == ["pear"]
 

@@ -22,6 +22,8 @@ MBOX_OPENING = re.compile(rb"\s*+" + _SEPARATOR)
 _HEADER_BLOCK = re.compile(rb"(?:From [^\n]*+\n)?(?:[!-9;-~]++:[^\n]*+\n(?:[ \t][^\n]*+\n)*+)++(?=\r?\n|[^\n]*+\Z)")
 _MAIL_HEADER = re.compile(rb"(?im)^(?:from|subject|received|message-id):")
 _MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-type|content-transfer-encoding):|=\?[\w-]++\?[bq]\?")
+_WITH_PARAMETERS = re.compile(rb"(?im)^content-(?:type|disposition):[^\n]*+(?:\n[ \t][^\n]*+)*+")
+_LONGEST_PARAMETERS = 1 << 13  # the email package takes quadratic time over them
 _HEADER_BYTES = 1 << 16
 _ENCODED_WORD = re.compile(r"=\?[\w*:.-]++\?[bBqQ]\?[^?]*+\?=")
 _ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD.pattern}(?:\s*+{_ENCODED_WORD.pattern}){{0,99}}")
@@ -52,6 +54,8 @@ class Mail:
 
         self._name, self._encoding, self._problems = name, encoding, problems
         try:
+            if any(len(header[0]) > _LONGEST_PARAMETERS for header in _WITH_PARAMETERS.finditer(data)):
+                raise ValueError
             message = message_from_bytes(data)
             self.headers, self.body = self._headers(message), "\n".join(self._texts(message))
         except (RecursionError, ValueError, TypeError):  # parts or parameters that the parser gives up on

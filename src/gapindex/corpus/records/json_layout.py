@@ -6,8 +6,10 @@ Records are only measured here, by their quotes and brackets, and handed on in r
 import json
 import re
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import NamedTuple
 
+from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.field_choice import has_text
 from gapindex.corpus.records.json_scanner import objects_end, value_end
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
@@ -19,6 +21,9 @@ from gapindex.errors import CorpusError
 _SPACE = re.compile(rb"(?:\s++|\xef\xbb\xbf)*+")  # joining files leaves their marks in the middle
 _KEY = re.compile(rb'\s*+[{,]\s*+("(?:[^"\\]++|\\.)*+")\s*+:\s*+', re.DOTALL)
 _OBJECTS_BEGIN = re.compile(rb"\[\s*+(?=\{)")
+_NEXT_OBJECT = re.compile(rb"\s*+,\s*+(?=\{)")
+_FIRST_OBJECTS = 1000
+_LOOKAHEAD_BYTES = 1 << 20
 _MOST_WRAPPERS = 3  # as in {"hits": {"hits": [...]}}, and one more
 
 
@@ -29,12 +34,20 @@ class JsonRun(NamedTuple):
     data: bytes
 
 
+def _names_a_text(options: ReadOptions, quoted_key: bytes) -> bool:
+    try:
+        return has_text([DECODER.decode(quoted_key.decode())], options)
+    except FAULTS:
+        return False
+
+
 class JsonLayout:
     def __init__(self, text: TextWindow, name: str, problems: list[Problem]) -> None:
         self._text = text
         self._name = name
         self._problems = problems
         self._options = text.origin.options
+        self._is_text = lru_cache(1 << 12)(partial(_names_a_text, self._options))
         self._at = 0
         self._line = text.line  # of the byte at self._at
 
@@ -60,25 +73,25 @@ class JsonLayout:
             if self._is_text(member[1]):
                 return False
             if not found and (objects := _OBJECTS_BEGIN.match(window, at)):
-                found = self._is_record(objects.end())
+                found = self._are_records(objects.end())
             elif not found and depth > 1 and window.startswith(b"{", at):
                 found = self._wraps(at, depth - 1)
             at = value_end(window, at)
         return found
 
-    def _is_text(self, quoted_key: bytes) -> bool:
-        try:
-            key = DECODER.decode(quoted_key.decode())
-        except FAULTS:
-            return False
-        return has_text([key], self._options)
-
-    def _is_record(self, at: int | None) -> bool:
+    def _are_records(self, at: int) -> bool:
+        """Whether one of the first objects of an array has a text."""
         window = self._text.window
-        while at is not None and (member := _KEY.match(window, at)):
-            if self._is_text(member[1]):
-                return True
-            at = value_end(window, member.end())
+        for _ in range(_FIRST_OBJECTS):
+            member_at: int | None = at
+            while member_at is not None and (member := _KEY.match(window, member_at)):
+                if self._is_text(member[1]):
+                    return True
+                member_at = value_end(window, member.end())
+            end = value_end(window, at)
+            if end is None or not (following := _NEXT_OBJECT.match(window, end)):
+                break
+            at = following.end()
         return False
 
     def _array(self) -> Iterator[JsonRun]:
@@ -101,7 +114,7 @@ class JsonLayout:
             while start in b"[{" and value_end(self._text.window, self._at) is None and self._look_further():
                 pass
             objects = _OBJECTS_BEGIN.match(self._text.window, self._at)
-            if objects and self._is_record(objects.end()):
+            if objects and self._are_records(objects.end()):
                 yield from self._array()
             elif start == b"{" and depth > 1 and self._wraps(self._at, depth - 1):
                 yield from self._wrapper(depth - 1)
@@ -114,7 +127,7 @@ class JsonLayout:
 
     def _look_further(self) -> bool:
         """Enough to judge a value by, without reading all of a long one."""
-        return len(self._text.window) - self._at < 1 << 20 and self._extend()
+        return len(self._text.window) - self._at < _LOOKAHEAD_BYTES and self._extend()
 
     def _pass_comma(self, closer: bytes) -> None:
         if self._peek() == b",":
