@@ -355,7 +355,7 @@ class Index:
 
         snapshot = self._open().snapshot
         if snapshot.settings.detail == "docs":
-            raise QueryError('this index has no frequencies: build it with detail="freqs" or "positions"')
+            raise QueryError('this index has no frequencies: build it with `detail="freqs"`')
         if not isinstance(term, str):
             raise TypeError(f"a term is a str, not {type(term).__name__}")
         prefix = b"" if field is None else snapshot.settings.prefix_of(field)

@@ -4,9 +4,10 @@ import sys
 from pathlib import Path
 
 import atheris
-from targets import TARGETS
+import input_targets
+import targets
 
-target, seeds = TARGETS[sys.argv.pop(1)]
+target, seeds = (targets.TARGETS | input_targets.TARGETS)[sys.argv.pop(1)]
 for number, seed in enumerate(seeds):
     Path(sys.argv[1], f"seed-{number}").write_bytes(seed)
 atheris.Setup(sys.argv, atheris.instrument_func(target))

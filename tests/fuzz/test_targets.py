@@ -1,7 +1,9 @@
 import random
 
 import pytest
-from fuzz.targets import TARGETS
+from fuzz import input_targets, targets
+
+TARGETS = targets.TARGETS | input_targets.TARGETS
 
 
 @pytest.mark.parametrize("name", TARGETS)

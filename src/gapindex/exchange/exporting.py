@@ -77,7 +77,7 @@ def _target(name: str, index: Path, overwrite: bool) -> Path:
     if layout.is_inside(name, index):
         raise ValueError(f"{name} is inside the index {index}, which needs a folder of its own")
     if os.path.exists(name) and not overwrite:
-        raise IndexExistsError(f"there is a file at {name}; overwrite=True (--overwrite) replaces it")
+        raise IndexExistsError(f"there is a file at {name}; `overwrite=True` replaces it")
     return Path(os.path.realpath(name))
 
 

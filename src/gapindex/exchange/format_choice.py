@@ -25,6 +25,6 @@ def resolve(file: StrPath, format: Format | None) -> tuple[Format, str]:
     if format is None and (is_other_file or name.lower().endswith(SUFFIXES)):
         raise ValueError(
             f"{name} is named neither as CIFF (.ciff, .ciff.gz) nor as a PISA collection (uncompressed .docs): "
-            "give its format (--format)"
+            "give its `format`"
         )
     return "pisa", base

@@ -10,7 +10,7 @@ from gapindex.postings.batch import ListBatch
 from gapindex.support import arrays
 from gapindex.support.arrays import Bytes, Offsets
 
-WITHOUT_FREQUENCIES = 'detail="docs" (--detail docs) imports without frequencies'
+WITHOUT_FREQUENCIES = '`detail="docs"` imports without frequencies'
 
 
 class Flaw(Exception):

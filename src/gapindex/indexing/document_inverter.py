@@ -9,7 +9,6 @@ import pyarrow as pa
 from gapindex.corpus import DocumentBatch, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.indexing.inverter import Inverter
-from gapindex.indexing.token_lists import first_token_list
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.native.interrupts import check_interrupts
 from gapindex.postings.batch import ListBatch
@@ -50,9 +49,6 @@ class DocumentInverter:
     def _add(self, inverter: Inverter, batch: DocumentBatch) -> tuple[arrays.Offsets, arrays.Offsets]:
         if self.config.settings.text.kind != "builtin":
             return inverter.add_token_lists(zip(*map(self._token_lists, batch.texts), strict=True))
-        if (row := first_token_list(batch)) is not None:
-            place = batch.documents["file"][row].as_py() or batch.documents["name"][row].as_py() or "the corpus"
-            raise CorpusError(f"{place} has token lists, but the documents before them were texts that we tokenised")
         return inverter.add_texts(batch.texts, len(batch.documents))
 
     def _token_lists(self, texts: TextColumn) -> Iterator[list[str]]:

@@ -94,8 +94,8 @@ def merge_segments(
 
 
 def warn_of_kept_order(config: WriterConfig) -> None:
-    remedy = 'it seldom pays without codec="adaptive"' if config.settings.codec == "golomb" else "leave it out"
-    warn(f"reorder would make the index larger, so the documents keep their order; {remedy}")
+    remedy = 'it seldom pays without `codec="adaptive"`' if config.settings.codec == "golomb" else "leave it out"
+    warn(f"`reorder` would make the index larger, so the documents keep their order; {remedy}")
 
 
 def merge_or_warn(entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool) -> SegmentEntry:

@@ -30,7 +30,7 @@ def _find_missed_field(syntax: str, settings: Settings) -> tuple[str, str] | Non
         if name in fields:
             continue
         if name in settings.reading.get("text_field", ()):
-            return f"{name!r} is no field of its own", f"build with fields=[{name!r}] (--field {name}) to make it one"
+            return f"{name!r} is no field of its own", f"build with `fields=[{name!r}]` to make it one"
         if fields:
             from difflib import get_close_matches
 

@@ -79,7 +79,7 @@ cdef class Planner:
         count_terms(count, len(parts), position)
         if as_phrase and len(parts) > 1 and not self.has_positions:
             raise QueryError(
-                'the index was built without detail="positions", so it can match the words but not the phrase', position
+                'the index was built without `detail="positions"`, so it can match the words but no phrase', position
             )
         for part in parts:
             if len(part.term) > MAX_TOKEN_BYTES and self.analyzer.options.kind != "verbatim":
@@ -137,7 +137,7 @@ cdef class Planner:
 
     cdef Node near(self, list operands, list distances, position):
         if not self.has_positions:
-            raise QueryError('NEAR needs an index built with detail="positions"', position)
+            raise QueryError('NEAR needs an index built with `detail="positions"`', position)
         if self.settings.text.rules < 2 and len(self.settings.reading.get("text_field", ())) > 1:
             raise QueryError("this index does not say where its text fields meet: for NEAR, build it again", position)
         return proximity(operands, [min(distance, tree.MAX_DISTANCE) for distance in distances], position)

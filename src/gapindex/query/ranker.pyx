@@ -59,7 +59,7 @@ cdef class Ranker:
     def __init__(self, Searcher searcher not None):
         snapshot, total = searcher.snapshot, 0
         if snapshot.settings.detail == "docs":
-            raise QueryError('ranking needs frequencies: build the index with detail="freqs" or "positions"')
+            raise QueryError('ranking needs frequencies: build the index with `detail="freqs"`')
         self.lengths, self.documents = [], len(snapshot)
         for segment in snapshot.segments:
             lengths = lengths_by_id(segment)

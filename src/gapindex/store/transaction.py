@@ -103,7 +103,7 @@ def creating(folder: Path, overwrite: bool) -> Iterator[None]:
     _refuse_foreign_folder(folder)
     with _locked(folder):
         if _exists(folder / layout.MANIFEST) and not overwrite:
-            raise IndexExistsError(f"there is an index at {folder}; overwrite=True (--overwrite) replaces it")
+            raise IndexExistsError(f"there is an index at {folder}; `overwrite=True` replaces it")
         try:
             with _swept(folder):
                 (folder / layout.SEGMENTS).mkdir(exist_ok=True)
