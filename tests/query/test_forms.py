@@ -107,6 +107,7 @@ def test_fields_and_pairs_against_fts5(index):
         ("title:-a", "NOT title:a"),
         ("title:(a OR tags:b*)", "title:a OR tags:b*"),
         ("title:OR", "title:or"),
+        ("*图书*", "图书"),
         ("title::a note: std::vector", '"title a" AND note AND "std vector"'),
         ("NOT a NEAR/03 b c", "NOT a NEAR/3 b AND c"),
         ('(a OR b) NEAR/2 (c* OR "d e") NEAR/0 *f', '(a OR b) NEAR/2 (c* OR "d e") NEAR/0 *f'),

@@ -66,3 +66,16 @@ def test_the_tokens_are_the_scanners(index, text):
             start < span.end and span.start < end
             for start, end in index.highlight(Term(span.token.decode(), exact=True), text)
         )
+
+
+@pytest.mark.parametrize(
+    ("tokenizer", "term", "text", "spans"),
+    [
+        (lambda text: [word for word in text.split() if "th" not in word], "he", "the other he", [(10, 12)]),
+        (lambda text: text.replace("ran", "run").split(), "home", "he ran home then we run", [(7, 11)]),
+        (lambda text: [text[at : at + 3] for at in range(len(text) - 2)], "bcd", "abcdef", [(1, 4)]),
+    ],
+    ids=["drops", "rewrites", "overlaps"],
+)
+def test_a_tokeniser_of_the_users(path, tokenizer, term, text, spans):
+    assert gapindex.build(["xyz"], path, tokenizer=tokenizer).highlight(Term(term), text) == spans

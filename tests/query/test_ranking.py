@@ -113,3 +113,10 @@ def test_what_cannot_be_ranked_says_why(path, index):
     for arguments in ({"k": -1}, {"b": 1.5}, {"k1": float("nan")}):
         with pytest.raises(ValueError, match=next(iter(arguments))):
             index.rank("w1", **arguments)
+
+
+def test_the_largest_frequency_ranks_first(path):
+    gapindex.build(["a a b", "a c", "a d e"], path, detail="freqs")
+    gapindex.export_index(path, base := path.parent / "collection", format="pisa")
+    np.memmap(f"{base}.freqs", np.uint32)[1] = 2**32 - 1
+    assert gapindex.import_index(base, path.parent / "imported").rank("a")[0].tolist() == [0, 1, 2]

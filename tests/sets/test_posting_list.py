@@ -171,3 +171,8 @@ def test_other_things_are_no_lists():
     ):
         with pytest.raises(TypeError):
             call(PostingList([1]))
+
+
+def test_it_cannot_be_made_again():
+    with pytest.raises(TypeError, match="cannot be changed"):
+        PostingList([1, 2]).__init__([5])

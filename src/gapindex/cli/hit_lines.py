@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from gapindex.cli.hit_texts import HitText
 from gapindex.cli.output import print_lines, visible, warn, write_lines
+from gapindex.cli.rereading import HitText
 
 Spans = list[tuple[int, int]]
 

@@ -36,7 +36,7 @@ def _show(
 ) -> None:
     """`found` is what --json would print without --show."""
     from gapindex.cli.hit_lines import lines_as_json, print_hits
-    from gapindex.cli.hit_texts import HitReader, find_corpus
+    from gapindex.cli.rereading import HitReader, find_corpus
     from gapindex.query.highlighting import highlight
 
     settings = index._open().snapshot.settings

@@ -2,18 +2,17 @@ from libc.stdint cimport uint64_t
 
 from gapindex.native.vectors cimport vector
 from gapindex.postings.positions cimport TermLists
+from gapindex.query.bm25 cimport Bm25
 from gapindex.sets.filtering cimport Ids
 
 
 cdef struct WeightedTerm:
     TermLists lists  # its positions are not read
-    float weight  # its idf, times how often the text has it. No score of the term's is higher.
+    float weight  # as `score_of` takes it
 
 
-cdef struct Bm25:
-    # A term scores weight * tf / (tf + fixed + per_token * length).
-    float fixed
-    float per_token
+cdef struct Scoring:
+    Bm25 bm25
     const float* lengths  # by local id
     const uint64_t* allowed  # a bitmap of the documents that may be hits; NULL for all
 
@@ -26,5 +25,5 @@ cdef struct Scored:
 # Puts in `out` some documents with their whole scores, among them every one that is of the k best and scores at least
 # `threshold`. That is a score which k documents are known to reach, and it is raised. The heaviest term comes first.
 cdef int find_best(
-    vector[WeightedTerm]& terms, const Bm25* bm25, size_t k, double* threshold, Scored* out
+    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, Scored* out
 ) except -1 nogil

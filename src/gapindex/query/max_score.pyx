@@ -12,6 +12,7 @@ from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport BLOCK, SPILL
 from gapindex.postings.cursor cimport Cursor, decode_block, rank_in_block, rewind, seek
 from gapindex.postings.details cimport sum_frequencies
+from gapindex.query.bm25 cimport score_of
 
 cdef double SLACK_FACTOR = 1 - 1e-6  # scores tie once they are rounded to floats
 
@@ -39,17 +40,13 @@ cdef int offer(Leaders* leaders, double score) except -1 nogil:
     return 0
 
 
-cdef inline float score_of(const Bm25* bm25, float weight, float frequency, float length) noexcept nogil:
-    return weight * (frequency / (frequency + (bm25.fixed + bm25.per_token * length)))
-
-
 cdef inline void shorten(Scored* scored, size_t count) noexcept nogil:
     scored.ids.truncate(count)
     scored.scores.truncate(count)
 
 
 cdef int score_list(
-    const WeightedTerm* term, const Bm25* bm25, Leaders* leaders, double others, Scored* out
+    const WeightedTerm* term, const Scoring* scoring, Leaders* leaders, double others, Scored* out
 ) except -1 nogil:
     """Score the term's documents. One is left out if it could not reach the threshold with `others` more."""
     cdef uint32_t ids[BLOCK + SPILL]
@@ -62,12 +59,12 @@ cdef int score_list(
         count = decode_block(&term.lists.ids, number, ids)
         sum_frequencies(&term.lists.frequencies, number, sums)
         for i in range(count):
-            scores[i] = bm25.lengths[ids[i]]
+            scores[i] = scoring.lengths[ids[i]]
         for i in range(count):
-            scores[i] = score_of(bm25, term.weight, <int>(sums[i + 1] - sums[i]), scores[i])
-        if bm25.allowed != NULL:
+            scores[i] = score_of(scoring.bm25, term.weight, sums[i + 1] - sums[i], scores[i])
+        if scoring.allowed != NULL:
             for i in range(count):
-                scores[i] = scores[i] if bm25.allowed[ids[i] >> 6] >> (ids[i] & 63) & 1 else -1
+                scores[i] = scores[i] if scoring.allowed[ids[i] >> 6] >> (ids[i] & 63) & 1 else -1
         least = max(0.0, SLACK_FACTOR * leaders.threshold - others)
         out.ids.resize_uninitialized(kept + BLOCK)
         out.scores.resize_uninitialized(kept + BLOCK)
@@ -80,11 +77,11 @@ cdef int score_list(
     return 0
 
 
-cdef int look_up(const WeightedTerm* term, const Bm25* bm25, Scored* candidates) except -1 nogil:
+cdef int look_up(const WeightedTerm* term, const Scoring* scoring, Scored* candidates) except -1 nogil:
     """Add the term's scores to those of the candidates that have it."""
     cdef uint32_t sums[1 + BLOCK + SPILL]
     cdef Cursor cursor
-    cdef uint32_t id
+    cdef uint32_t id, frequency
     cdef size_t i, rank, summed = 0
     rewind(&cursor, &term.lists.ids)
     for i in range(candidates.ids.size()):
@@ -96,7 +93,8 @@ cdef int look_up(const WeightedTerm* term, const Bm25* bm25, Scored* candidates)
             if summed != cursor.next_block:
                 summed = cursor.next_block
                 sum_frequencies(&term.lists.frequencies, summed - 1, sums)
-            candidates.scores[i] += score_of(bm25, term.weight, <int>(sums[rank + 1] - sums[rank]), bm25.lengths[id])
+            frequency = sums[rank + 1] - sums[rank]
+            candidates.scores[i] += score_of(scoring.bm25, term.weight, frequency, scoring.lengths[id])
     return count_work(20 * candidates.ids.size())
 
 
@@ -139,7 +137,7 @@ cdef int prune(Scored* candidates, Leaders* leaders, double remaining) except -1
 
 
 cdef int finish_leaders(
-    Scored* candidates, const WeightedTerm* terms, size_t count, const Bm25* bm25, Leaders* leaders
+    Scored* candidates, const WeightedTerm* terms, size_t count, const Scoring* scoring, Leaders* leaders
 ) except -1 nogil:
     """Score the most promising candidates in full, which brings the threshold close to its last value."""
     cdef Leaders partial
@@ -152,12 +150,12 @@ cdef int finish_leaders(
             best.ids.push_back(candidates.ids[i])
             best.scores.push_back(candidates.scores[i])
     for i in range(count):
-        look_up(&terms[i], bm25, &best)
+        look_up(&terms[i], scoring, &best)
     return prune(&best, leaders, 0)
 
 
 cdef int find_best(
-    vector[WeightedTerm]& terms, const Bm25* bm25, size_t k, double* threshold, Scored* out
+    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, Scored* out
 ) except -1 nogil:
     cdef vector[Scored] runs  # each far longer than the next, so that a text of many terms merges in n log n
     cdef vector[double] remaining  # the weight of the terms from each on
@@ -175,7 +173,7 @@ cdef int find_best(
     for i in range(count):
         df = terms[i].lists.ids.count
         if runs.size() == 1 and df > max(4 * finished_at, LOOK_UP_POSTINGS * k * (count - i)) and i:
-            finish_leaders(candidates, &terms[i], count - i, bm25, &leaders)
+            finish_leaders(candidates, &terms[i], count - i, scoring, &leaders)
             finished_at = df
         is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
         while runs.size() > 1 and (not is_essential or 8 * runs.back().ids.size() >= (runs.end() - 2).ids.size()):
@@ -186,10 +184,10 @@ cdef int find_best(
             is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
         is_looked_up = runs.size() == 1 and (not is_essential or LOOK_UP_POSTINGS * candidates.ids.size() < df)
         if is_looked_up:
-            look_up(&terms[i], bm25, candidates)
+            look_up(&terms[i], scoring, candidates)
         if is_essential:
             runs.resize(runs.size() + 1)
-            score_list(&terms[i], bm25, &leaders, remaining[i + 1] if is_looked_up else 1e300, &runs.back())
+            score_list(&terms[i], scoring, &leaders, remaining[i + 1] if is_looked_up else 1e300, &runs.back())
             if is_looked_up or (runs.size() == 2 and 8 * runs.back().ids.size() >= candidates.ids.size()):
                 merge_into(candidates, &runs.back(), not is_looked_up)
                 runs.pop_back()

@@ -128,9 +128,15 @@ cdef class Planner:
         for token, offset in self.tokens(text.translate(str.maketrans(symbols, "".join(stand_ins)))):
             pattern = re.sub(r"\*+", "*", token.decode().translate(str.maketrans("".join(stand_ins), symbols))).encode()
             parts.append(leaf(TERM if pattern == token else WILDCARD, pattern, offset))
+        # Scripts without spaces are indexed by character, so a * at their edge adds nothing.
+        for edge, inwards in ((len(parts) - 1, text[::-1]), (0, text)):
+            if len(parts) > 1 and (<Node>parts[edge]).term == b"*" and inwards.lstrip("*")[:1].isalnum():
+                del parts[edge]
+        first_offset = (<Node>parts[0]).offset if parts else 0
         for part in parts:
+            part.offset -= first_offset
             if part.term == b"*" and (position is not None or len(parts) > 1):
-                raise QueryError("no letter or digit of the same word stands beside a *", position)
+                raise QueryError("a * needs a letter or digit of a word beside it; between words, use NEAR", position)
         if not parts:
             raise QueryError(f"Wildcard({text!r}) has no letter or digit to search for")
         return self.joined(parts, False, False, position, count)

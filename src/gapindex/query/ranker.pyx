@@ -8,14 +8,14 @@ from gapindex.store.deletions import is_live
 from gapindex.store.document_lengths import lengths_by_id
 
 cimport cython
-from libc.math cimport log1p
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.algorithm cimport partial_sort
 
 from gapindex.native.vectors cimport take_ids, vector
 from gapindex.postings.positions cimport Word
-from gapindex.query.max_score cimport Bm25, Scored, WeightedTerm, find_best
+from gapindex.query.bm25 cimport bm25_for, idf
+from gapindex.query.max_score cimport Scored, Scoring, WeightedTerm, find_best
 from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport Node
 from gapindex.query.searcher cimport Searcher
@@ -83,7 +83,7 @@ cdef class Ranker:
         weighted = []
         for term, repeats in weights.items():
             if df := live_df(searcher, term):
-                weighted.append((repeats * log1p((self.documents - df + 0.5) / (df + 0.5)), term))
+                weighted.append((repeats * idf(self.documents, df), term))
         weighted.sort(reverse=True)
         return weighted
 
@@ -92,7 +92,7 @@ cdef class Ranker:
         SegmentSearcher segment,
         list weighted,
         IdSet allowed,
-        Bm25 bm25,
+        Scoring scoring,
         size_t k,
         double* threshold,
         vector[Hit]& hits,
@@ -111,8 +111,8 @@ cdef class Ranker:
             return 0
         with nogil:
             if allowed is not None:
-                bm25.allowed = allowed.bitmap(scratch)
-            find_best(terms, &bm25, k, threshold, &best)
+                scoring.allowed = allowed.bitmap(scratch)
+            find_best(terms, &scoring, k, threshold, &best)
             segment.live.to_ranks(best.ids, segment.first_id)
             for i in range(best.ids.size()):
                 hits.push_back(Hit(best.scores[i], best.ids[i]))
@@ -123,7 +123,7 @@ cdef class Ranker:
         cdef list weighted = self.weigh(searcher, text)
         cdef SegmentSearcher segment
         cdef const float[::1] lengths
-        cdef Bm25 bm25
+        cdef Scoring scoring
         cdef vector[Hit] hits
         cdef Ids ids, scores
         cdef double threshold = 0
@@ -132,8 +132,8 @@ cdef class Ranker:
             segment, lengths = searcher.segments[i], self.lengths[i]
             try:
                 allowed = segment.hits(node, within[i] if within else None)
-                bm25 = Bm25(k1 * (1 - b), k1 * b / self.mean_length, &lengths[0], NULL)
-                self.add_hits(segment, weighted, allowed, bm25, k, &threshold, hits)
+                scoring = Scoring(bm25_for(k1, b, self.mean_length), &lengths[0], NULL)
+                self.add_hits(segment, weighted, allowed, scoring, k, &threshold, hits)
             except MalformedListError as error:
                 raise segment.damaged(error) from None
         k = min(k, hits.size())

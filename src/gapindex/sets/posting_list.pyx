@@ -72,6 +72,8 @@ Examples
         self.members, self.codec_id = NO_IDS, GOLOMB
 
     def __init__(self, ids=(), universe=None, *, codec="golomb"):
+        if self.members is not NO_IDS:
+            raise TypeError("a PostingList cannot be changed")
         if not isinstance(codec, str) or codec not in CODEC_IDS:
             raise ValueError(f"codec must be one of {tuple(CODEC_IDS)}, not {codec!r}")
         cdef Ids copy  # so that no other thread can change the ids once they are checked

@@ -9,6 +9,8 @@ from gapindex.text.analyzer import Analyzer
 from gapindex.text.folding import CharacterRule, Folding, Translation
 from gapindex.text.scanner import mask_terminal_codes, tokenize
 
+_REACH = 4096  # characters from one of the user's tokens to the end of the next
+
 
 class TokenSpan(NamedTuple):
     token: bytes
@@ -77,10 +79,29 @@ def _inside(analyzer: Analyzer, word: str, first_position: int, offset: int) -> 
             at, following, last_position = found, found + len(token), position
 
 
+def _lowered(text: str) -> str:
+    return "".join(char.lower()[0] for char in text)
+
+
+def _find_word(text: str, word: str, start: int) -> int:
+    found = text.find(word, start, start + _REACH)
+    while found >= 0 and (
+        text[found - 1 : found].isalnum() or text[found + len(word) : found + len(word) + 1].isalnum()
+    ):
+        found = text.find(word, found + 1, start + _REACH)
+    return found
+
+
 def _users_tokens(analyzer: Analyzer, text: str) -> Iterator[TokenSpan]:
     """A tokeniser says nothing of places, so each token is sought in turn. One that is not in the text has no span."""
-    lowered, at = "".join(char.lower()[0] for char in text), 0
-    for position, token in enumerate(analyzer.tokenize(text)):
-        found = lowered.find("".join(char.lower()[0] for char in token), at)
-        at = at if found < 0 else found + len(token)
-        yield TokenSpan(token.encode("utf-8", "surrogatepass"), position, at if found < 0 else found, at)
+    tokens, lowered, at = analyzer.tokenize(text), _lowered(text), 0
+    words = [*map(_lowered, tokens), "\0"]
+    for position, token in enumerate(tokens):
+        word = words[position]
+        found = _find_word(lowered, word, at)
+        if found < 0 or 0 <= _find_word(lowered, words[position + 1], at) < found:  # then that word is a later token
+            beyond = at + _REACH if found < 0 else found
+            found = lowered.find(word, at, beyond)
+        start, end = (at, at) if found < 0 else (found, found + len(word))
+        yield TokenSpan(token.encode("utf-8", "surrogatepass"), position, start, end)
+        at = max(at, found + 1)  # tokens may overlap

@@ -17,7 +17,7 @@ import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk, RecordColumns
-from gapindex.corpus.records.csv_dialect import Dialect
+from gapindex.corpus.records.csv_grammar import Dialect
 from gapindex.corpus.records.field_choice import (
     ChosenFields,
     FieldError,
