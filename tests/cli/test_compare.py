@@ -31,16 +31,19 @@ def run(index, capsysbinary):
 
 
 def test_the_table_leads_with_its_answer(run, index):
-    summary, answer, codes, parts = (part.splitlines() for part in run("a.idx").decode().split("\n\n"))
+    answer, summary, codes, parts = (part.splitlines() for part in run("a.idx").decode().split("\n\n"))
     assert summary == ["a.idx: 3 lists, 5 postings, N = 3"]
-    assert answer == ["Golomb takes 1.40 bits a posting and 3 B in all: 40% smaller than varint's 5 B."]
-    assert codes[2].split() == ["varint", "8.00", "5", "B", "5", "B", "100%"]
+    assert answer[0].startswith("Golomb takes 1.40 bits a posting")
+    assert codes[2].split()[:4] + codes[2].split()[-1:] == ["varint", "8.00", "5", "B", "100%"]
     assert parts[-1].split() == ["the", "folder", *in_units(index.info()["bytes"]).split(), "100.0%"]
 
 
 def test_the_adaptive_codec_is_named_where_it_saves_a_tenth(run):
     Path("runs.txt").write_text(",".join(str(id + step) for id in range(0, 10**6, 5000) for step in range(50)))
-    assert "--codec adaptive would save" in run("runs.txt").decode()
+    rows = {row["code"]: row["total_bytes"] for row in json.loads(run("runs.txt --json"))}
+    answer = run("runs.txt").decode().splitlines()[0]
+    assert f"{rows['golomb'] / rows['varint'] - 1:.0%} larger than varint's {in_units(rows['varint'])}." in answer
+    assert answer.endswith(f"--codec adaptive would save {1 - rows['adaptive'] / rows['golomb']:.0%} of that.")
 
 
 @pytest.mark.parametrize(

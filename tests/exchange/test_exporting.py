@@ -63,7 +63,7 @@ def test_files_are_replaced_only_when_asked_and_a_full_disk_leaves_them(tmp_path
     gapindex.build(TEXTS, tmp_path / "idx", detail="freqs")
     gapindex.export_index(tmp_path / "idx", target, unit_frequencies=True)
     before, write_piece = beside_the_index(tmp_path), durable.Output.write
-    with pytest.raises(FileExistsError, match="--overwrite"):
+    with pytest.raises(FileExistsError, match="overwrite=True"):
         gapindex.export_index(tmp_path / "idx", target)
     for room in itertools.count():
         left = iter(range(room))

@@ -80,9 +80,9 @@ def test_lists_that_nothing_can_find_are_noted(tmp_path, format):
 
 
 def test_reordering_keeps_what_each_name_holds(tmp_path, format):
-    generator, documents = random.Random(2), [(f"d{number}", number) for number in range(300)]
+    generator, documents = random.Random(2), [(f"d{number}", number) for number in range(3000)]
     topics = [generator.randrange(4) for _ in documents]
-    lists = {f"t{term}": [(i, i + 1) for i, topic in enumerate(topics) if topic == term % 4] for term in range(12)}
+    lists = {f"t{term}": [(i, i + 1) for i, topic in enumerate(topics) if topic == term % 4] for term in range(60)}
     file = write(tmp_path, format, lists, documents)
     index = gapindex.import_index(file, tmp_path / "idx", codec="adaptive", reorder=True)
     found, moved = content(index)

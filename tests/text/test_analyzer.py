@@ -61,12 +61,13 @@ def test_token_lists_are_indexed_as_they_are(path):
     assert index.search(Prefix("New ")).tolist() == [0, 1]
 
 
-def test_tokens_and_texts_are_not_mixed_in_silence(path):
+def test_an_index_has_the_users_tokens_or_its_own(path):
+    gapindex.build([["a"]], tokens := path.parent / "tokens")
     with pytest.raises(CorpusError, match="token"):
-        gapindex.build([["a"], "b c"], path)
+        gapindex.add(["b c"], tokens)
     gapindex.build(["b c"], path)
-    with pytest.raises(CorpusError, match="token"):
-        gapindex.add([["a"]], path)
+    gapindex.add([["New York"]], path)  # among texts, a list is several texts
+    assert gapindex.open(path).search("york").tolist() == [1]
     with pytest.raises(ValueError, match="built-in"):
         gapindex.open(path, tokenizer=str.split)
 
