@@ -78,24 +78,29 @@ cdef int score_list(
 
 
 cdef int look_up(const WeightedTerm* term, const Scoring* scoring, Scored* candidates) except -1 nogil:
-    """Add the term's scores to those of the candidates that have it."""
+    """Add the term's scores to those of the candidates that have it, a block at a time."""
     cdef uint32_t sums[1 + BLOCK + SPILL]
+    cdef uint32_t places[BLOCK + 1]  # of the candidates that the block has
+    cdef uint32_t ranks[BLOCK + 1]  # of the same, in the block
     cdef Cursor cursor
-    cdef uint32_t id, frequency
-    cdef size_t i, rank, summed = 0
+    cdef const uint32_t* ids = candidates.ids.data()
+    cdef double* scores = candidates.scores.data()
+    cdef uint32_t frequency
+    cdef size_t i, rank, found, done = 0, count = candidates.ids.size()
     rewind(&cursor, &term.lists.ids)
-    for i in range(candidates.ids.size()):
-        id = candidates.ids[i]
-        if (not cursor.count or cursor.ids[BLOCK - 1] < id) and not seek(&cursor, id):
-            break
-        rank = rank_in_block(cursor.ids, id)
-        if cursor.ids[rank] == id:
-            if summed != cursor.next_block:
-                summed = cursor.next_block
-                sum_frequencies(&term.lists.frequencies, summed - 1, sums)
-            frequency = sums[rank + 1] - sums[rank]
-            candidates.scores[i] += score_of(scoring.bm25, term.weight, frequency, scoring.lengths[id])
-    return count_work(20 * candidates.ids.size())
+    while done < count and seek(&cursor, ids[done]):
+        found = 0
+        while done < count and ids[done] <= cursor.ids[BLOCK - 1]:
+            rank = rank_in_block(cursor.ids, ids[done])
+            places[found], ranks[found] = done, rank
+            found += (cursor.ids[rank] == ids[done]) & (found < BLOCK)
+            done += 1
+        if found:
+            sum_frequencies(&term.lists.frequencies, cursor.next_block - 1, sums)
+        for i in range(found):
+            frequency = sums[ranks[i] + 1] - sums[ranks[i]]
+            scores[places[i]] += score_of(scoring.bm25, term.weight, frequency, scoring.lengths[ids[places[i]]])
+    return count_work(20 * count)
 
 
 cdef int merge_into(Scored* left, Scored* right, bint adds) except -1 nogil:
@@ -103,12 +108,21 @@ cdef int merge_into(Scored* left, Scored* right, bint adds) except -1 nogil:
     cdef Scored merged
     cdef size_t i = 0, j = 0, count = 0, left_count = left.ids.size(), right_count = right.ids.size()
     cdef uint32_t a, b
+    cdef double[3] of_left = [1, 1, 0]  # by whether its id is below, at or above the other's
+    cdef double[3] of_right = [0, adds, 1]
     merged.ids.resize_uninitialized(left_count + right_count)
     merged.scores.resize_uninitialized(left_count + right_count)
+    cdef const uint32_t* left_ids = left.ids.data()
+    cdef const uint32_t* right_ids = right.ids.data()
+    cdef const double* left_scores = left.scores.data()
+    cdef const double* right_scores = right.scores.data()
+    cdef uint32_t* ids = merged.ids.data()
+    cdef double* scores = merged.scores.data()
+    cdef size_t order
     while i < left_count and j < right_count:
-        a, b = left.ids[i], right.ids[j]
-        merged.ids[count] = min(a, b)
-        merged.scores[count] = left.scores[i] * (a <= b) + right.scores[j] * ((b < a) | (adds & (a == b)))
+        a, b = left_ids[i], right_ids[j]
+        order = (a >= b) + (a > b)
+        ids[count], scores[count] = min(a, b), left_scores[i] * of_left[order] + right_scores[j] * of_right[order]
         i, j, count = i + (a <= b), j + (b <= a), count + 1
     shorten(&merged, count)
     merged.ids.append(left.ids.begin() + i, left.ids.end())
@@ -120,20 +134,32 @@ cdef int merge_into(Scored* left, Scored* right, bint adds) except -1 nogil:
     return count_work(4 * count)
 
 
-cdef int prune(Scored* candidates, Leaders* leaders, double remaining) except -1 nogil:
-    """Raise the threshold by the candidates' scores so far, and drop those that cannot reach it."""
-    cdef size_t i, kept = 0
+cdef int raise_threshold(Scored* candidates, Leaders* leaders) except -1 nogil:
+    """By the candidates' scores so far."""
+    cdef const double* scores = candidates.scores.data()
+    cdef double threshold = leaders.threshold
+    cdef size_t i
     leaders.heap.clear()
-    for i in range(candidates.ids.size()):
-        if candidates.scores[i] > leaders.threshold:
-            offer(leaders, candidates.scores[i])
-    cdef double least = SLACK_FACTOR * leaders.threshold - remaining
-    for i in range(candidates.ids.size() if least > 0 else 0):
-        candidates.ids[kept], candidates.scores[kept] = candidates.ids[i], candidates.scores[i]
-        kept += candidates.scores[i] >= least
-    if least > 0:
-        shorten(candidates, kept)
+    for i in range(candidates.scores.size()):
+        if scores[i] > threshold:
+            offer(leaders, scores[i])
+            threshold = leaders.threshold
     return 0
+
+
+cdef void prune(Scored* candidates, double least) noexcept nogil:
+    """Drop those that have scored less so far."""
+    cdef uint32_t* ids = candidates.ids.data()
+    cdef double* scores = candidates.scores.data()
+    cdef double score
+    cdef size_t i, kept = 0
+    if least <= 0:
+        return
+    for i in range(candidates.ids.size()):
+        score = scores[i]
+        ids[kept], scores[kept] = ids[i], score
+        kept += score >= least
+    shorten(candidates, kept)
 
 
 cdef int finish_leaders(
@@ -144,14 +170,14 @@ cdef int finish_leaders(
     cdef Scored best
     cdef size_t i
     partial.k, partial.threshold = leaders.k, 0
-    prune(candidates, &partial, 1e300)
+    raise_threshold(candidates, &partial)
     for i in range(candidates.ids.size()):
         if candidates.scores[i] >= partial.threshold and best.ids.size() < 2 * leaders.k:
             best.ids.push_back(candidates.ids[i])
             best.scores.push_back(candidates.scores[i])
     for i in range(count):
         look_up(&terms[i], scoring, &best)
-    return prune(&best, leaders, 0)
+    return raise_threshold(&best, leaders)
 
 
 cdef int find_best(
@@ -172,7 +198,7 @@ cdef int find_best(
     candidates = &runs[0]
     for i in range(count):
         df = terms[i].lists.ids.count
-        if runs.size() == 1 and df > max(4 * finished_at, LOOK_UP_POSTINGS * k * (count - i)) and i:
+        if runs.size() == 1 and df > max(2 * finished_at, LOOK_UP_POSTINGS * k * (count - i)) and i:
             finish_leaders(candidates, &terms[i], count - i, scoring, &leaders)
             finished_at = df
         is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
@@ -180,7 +206,9 @@ cdef int find_best(
             merge_into(runs.end() - 2, runs.end() - 1, True)
             runs.pop_back()
         if runs.size() == 1:
-            prune(candidates, &leaders, remaining[i])
+            if not finished_at:
+                raise_threshold(candidates, &leaders)
+            prune(candidates, SLACK_FACTOR * leaders.threshold - remaining[i])
             is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
         is_looked_up = runs.size() == 1 and (not is_essential or LOOK_UP_POSTINGS * candidates.ids.size() < df)
         if is_looked_up:
@@ -194,7 +222,8 @@ cdef int find_best(
     while runs.size() > 1:
         merge_into(runs.end() - 2, runs.end() - 1, True)
         runs.pop_back()
-    prune(candidates, &leaders, 0)
+    raise_threshold(candidates, &leaders)
+    prune(candidates, SLACK_FACTOR * leaders.threshold)
     out.ids.swap(candidates.ids)
     out.scores.swap(candidates.scores)
     threshold[0] = leaders.threshold
