@@ -6,6 +6,7 @@ FUZZ_SECONDS ?= 60
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint bench bench-quick install-check sanitize fuzz clean
+.PHONY: docs
 .SECONDARY:
 
 demo: .venv/built
@@ -25,6 +26,9 @@ bench: .venv/with-bench
 
 bench-quick: .venv/with-bench
 	$(BIN)/python -m bench --quick
+
+docs: .venv/with-docs
+	$(BIN)/mkdocs build --strict
 
 install-check: .venv/built
 	bash tests/install.sh

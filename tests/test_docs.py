@@ -14,7 +14,7 @@ import gapindex
 from gapindex.cli import commands
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.fixture
@@ -99,10 +99,13 @@ def test_a_docstrings_example(name):
     assert not doctest.DocTestRunner().run(example).failed
 
 
-def test_the_manual_names_everything_public_as_code():
-    code = re.findall(r"(?<!`)`([^`\n]+)`", "".join(page.read_text() for page in PAGES))
-    named = {name for span in code for name in re.findall(r"(?:^|\.)(\w+)(?=$|\(|\.)", span)}
-    assert not {name.rpartition(".")[2] for name in PUBLIC} - named
+def test_the_reference_is_made_from_every_public_module():
+    assert re.findall(r"(?m)^::: (.*)", (ROOT / "docs/reference.md").read_text()) == ["gapindex", "gapindex.codes"]
+
+
+def test_the_manual_has_every_command():
+    page = (ROOT / "docs/commands.md").read_text()
+    assert set(re.findall(r"`([a-z]+)[ A-Z]*`", page)) >= set(commands.list_commands(None))
 
 
 def test_every_flag_has_help():
