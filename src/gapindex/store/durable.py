@@ -1,12 +1,20 @@
 """Every change that the store makes to the disk goes through here, so that tests can fail each in turn."""
 
+import errno
+import fcntl
 import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from zlib_ng import zlib_ng
 
 from gapindex.store.mapped_file import PIECE_BYTES
+
+# How file systems say that they have no such operation.
+_REFUSALS = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY}
 
 
 class Seal(NamedTuple):
@@ -69,11 +77,25 @@ def write_file(path: Path, data: Any) -> Seal:
     return output.seal
 
 
+@contextmanager
+def _unless_refused() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _REFUSALS:
+            raise
+
+
 def sync(path: Path) -> None:
     """Make a file's bytes, or a folder's entries, survive a power cut."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        # Some network and shared file systems sync files only, and offer nothing else for a folder.
+        with _unless_refused() if stat.S_ISDIR(os.fstat(descriptor).st_mode) else nullcontext():
+            os.fsync(descriptor)
+        if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
+            with _unless_refused():
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     except OSError as error:
         error.filename = str(path)
         raise
