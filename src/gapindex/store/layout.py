@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from gapindex.support.true_paths import true_path
+
 MANIFEST = "manifest.json"
 NEXT_MANIFEST = "manifest.json.next"
 LOCK = "write.lock"
@@ -64,7 +66,7 @@ def way_to(corpus: object, index: Path) -> str | None:
 
 def is_inside(path: str, index: Path) -> bool:
     """Whether the path, once its links are followed, is the index's folder or anything in it."""
-    return Path(os.path.realpath(path)).is_relative_to(index.resolve())
+    return true_path(path).is_relative_to(true_path(index))
 
 
 def survey(index: Path, inside: str = "") -> Iterator[tuple[str, bool]]:

@@ -15,13 +15,14 @@ from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.walking import Walk, real_folder
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import File, FileSource
+from gapindex.support.true_paths import as_listed, true_path
 
 
 def path_digest(corpus: object) -> str | None:
     """Tells one path from another without putting the user's folder names into an index that they may publish."""
     if not isinstance(corpus, str | os.PathLike):
         return None
-    return hashlib.sha256(os.fsencode(os.path.realpath(corpus))).hexdigest()[:16]
+    return hashlib.sha256(os.fsencode(true_path(corpus))).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def find_part(source: object, digest: str | None, options: ReadOptions, index: P
     if not (is_file or stat.S_ISDIR(status.st_mode)) or path_digest(source) == digest:
         return None
     parts = []
-    for root, name in _ways_in(Path(source).absolute(), digest):
+    for root, name in _ways_in(as_listed(Path(source).absolute()), digest):
         file = file_entry(name, status.st_size, status.st_mtime_ns) if is_file else None
         parts.append(CorpusPart(root, name, file, options, real_folder(index)))
     return next((part for part in parts if part.why_left_out() is None), parts[0] if parts else None)
@@ -83,7 +84,7 @@ def _ways_in(path: Path, digest: str) -> list[tuple[str, str]]:
         tail = path.relative_to(head)
         if ".." in tail.parts:  # where that leads depends on the links before it
             continue
-        real = Path(os.path.realpath(head))
+        real = true_path(head)
         for root in (real, *real.parents):
             if path_digest(root) == digest:
                 ways.append((real_folder(root), (real / tail).relative_to(root).as_posix()))

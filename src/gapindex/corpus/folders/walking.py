@@ -15,6 +15,7 @@ from gapindex.corpus.folders.patterns import Patterns
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import File, Problem
 from gapindex.errors import CorpusError
+from gapindex.support.true_paths import true_path
 
 
 class _Folder(NamedTuple):
@@ -126,4 +127,4 @@ def _unreachable(path: str, is_link: bool, error: OSError) -> Problem:
 
 
 def real_folder(path: str | os.PathLike[str]) -> str:
-    return os.path.join(os.path.realpath(path), "")
+    return os.path.join(true_path(path), "")
