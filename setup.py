@@ -1,4 +1,4 @@
-"""Compile every .pyx under src. GAPINDEX_CHECKED=1 restores Cython's bounds checks."""
+"""Compile every .pyx under src. GAPINDEX_CHECKED=1 restores Cython's bounds checks; GAPINDEX_JOBS limits the cores."""
 
 import os
 from pathlib import Path
@@ -8,9 +8,12 @@ from setuptools import Extension, setup
 
 SOURCE = Path("src")
 CHECKED = os.environ.get("GAPINDEX_CHECKED") == "1"
+JOBS = int(os.environ.get("GAPINDEX_JOBS") or os.cpu_count() or 1)
 RUNTIME = "gapindex.native.cython_runtime"  # memory views and the like, compiled once for all modules
 # Generated code is full of false alarms; the checked build shows them.
 OPTIMISATION = ["-O1", "-g1"] if CHECKED else ["-O3", "-g0", "-w"]
+# An index has the same bytes on every processor: no fused multiply-add, and a char that is signed on ARM too.
+SAME_RESULTS = ["-ffp-contract=off", "-fsigned-char"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
@@ -30,8 +33,7 @@ def extension(name: str, sources: list[str], language: str | None = None) -> Ext
         language=language,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in sorted(SOURCE.rglob("*.h"))],
-        # No fused multiply-add: an index has the same bytes on every processor.
-        extra_compile_args=[*OPTIMISATION, "-ffp-contract=off"] + (["-std=c++17"] if language else []),
+        extra_compile_args=[*OPTIMISATION, *SAME_RESULTS] + (["-std=c++17"] if language else []),
     )
 
 
@@ -39,16 +41,18 @@ def module_name(path: Path) -> str:
     return ".".join(path.relative_to(SOURCE).with_suffix("").parts)
 
 
-if __name__ == "__main__":  # Cython's worker processes import this file
+def generate() -> list[Extension]:
+    """Every module, with the C or C++ that Cython makes of it as its source."""
     modules = [extension(module_name(path), [str(path)], "c++") for path in sorted(SOURCE.rglob("*.pyx"))]
-    setup(
-        ext_modules=cythonize(
-            [*modules, extension(RUNTIME, [])],
-            compiler_directives=DIRECTIVES,
-            include_path=[str(SOURCE)],
-            build_dir="build/checked" if CHECKED else "build/generated",
-            shared_utility_qualified_name=RUNTIME,
-            nthreads=os.cpu_count(),
-        ),
-        options={"build_ext": {"parallel": os.cpu_count()}},
+    return cythonize(
+        [*modules, extension(RUNTIME, [])],
+        compiler_directives=DIRECTIVES,
+        include_path=[str(SOURCE)],
+        build_dir="build/checked" if CHECKED else "build/generated",
+        shared_utility_qualified_name=RUNTIME,
+        nthreads=JOBS if JOBS > 1 else 0,
     )
+
+
+if __name__ == "__main__":  # Cython's worker processes import this file
+    setup(ext_modules=generate(), options={"build_ext": {"parallel": JOBS}})
