@@ -19,15 +19,15 @@ def shared():
     return SHARED
 
 
-@pytest.fixture(params=["avx2", "portable"])
+@pytest.fixture(params=["vector", "portable"])
 def kernels(request):
     """Run the test with the vector kernels and again with their twins."""
     before = cpu.kernels()
-    cpu.allow_simd(request.param == "avx2")
-    if cpu.kernels() != request.param:
-        pytest.skip("this processor has no AVX2")
+    cpu.allow_simd(request.param == "vector")
+    if request.param == "vector" and cpu.kernels() == "portable":
+        pytest.skip("this processor has neither AVX2 nor NEON")
     yield
-    cpu.allow_simd(before == "avx2")
+    cpu.allow_simd(before != "portable")
 
 
 @pytest.fixture

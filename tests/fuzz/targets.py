@@ -45,7 +45,7 @@ def on_both_kernels(work):
             results.append(work())
         except CorruptIndexError:
             results.append(None)
-    cpu.allow_simd(before == "avx2")
+    cpu.allow_simd(before != "portable")
     assert results[0] == results[1]
     return results[0]
 

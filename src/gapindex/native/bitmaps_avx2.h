@@ -3,14 +3,22 @@
 #include <cstddef>
 
 #include "gapindex/native/byte_tables.h"
-#include "gapindex/native/cpu.h"
+#include "gapindex/native/lanes_avx2.h"
 
 #if GAPINDEX_AVX2
 
 AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
     uint64_t total = 0;
+    size_t i = 0;
+#if GAPINDEX_NEON  // it counts by bytes, and adding those up is the slow part
+    for (; i + 16 <= count; i += 16) {
+        uint8x16_t ones = {};
+        for (unsigned at = 0; at < 16; at += 2) ones += vcntq_u8(uint8x16_t(load_half(words + i + at)));
+        total += vaddlvq_u8(ones);
+    }
+#endif
 #pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) total += _mm_popcnt_u64(words[i]);
+    for (; i < count; i++) total += _mm_popcnt_u64(words[i]);
     return total;
 }
 
@@ -21,7 +29,7 @@ AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
     for (size_t i = 0; i < 8 * count; i++) {
         const size_t byte = ((const uint8_t*)words)[i];
         _mm256_storeu_si256((__m256i*)out, _mm256_add_epi32(base, lanes_32(BYTE_TABLES.places[byte])));
-        out += _mm_popcnt_u64(byte);
+        out += ones_in_byte(byte);
         base = _mm256_add_epi32(base, _mm256_set1_epi32(8));
     }
 }

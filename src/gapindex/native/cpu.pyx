@@ -6,6 +6,7 @@ from gapindex.native.vectors cimport vector
 
 
 cdef extern from "gapindex/native/cpu.h":
+    const char* VECTOR_UNIT
     unsigned detect_capabilities()
 
 cdef unsigned capabilities
@@ -20,7 +21,7 @@ cdef int register_kernels(KernelChooser choose) except -1:
 
 
 def kernels():
-    return "avx2" if capabilities & HAS_AVX2 else "portable"
+    return VECTOR_UNIT.decode() if capabilities & HAS_AVX2 else "portable"
 
 
 def allow_simd(bint allowed):

@@ -48,7 +48,7 @@ AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const ui
         nodes = _mm256_sub_epi32(_mm256_add_epi32(nodes, nodes), _mm256_cmpgt_epi32(lanes, pivot));
     }
     alignas(32) volatile uint32_t groups[8];  // loading each is cheaper than extracting it
-    *(volatile __m256i*)groups = _mm256_slli_epi32(nodes & _mm256_set1_epi32(15), 3);
+    store_volatile(groups, _mm256_slli_epi32(nodes & _mm256_set1_epi32(15), 3));
     __m256i found[8];
     for (unsigned i = 0; i < 8; i++) found[i] = matches(block + groups[i], candidates[i]);
     // Narrowed to bytes, a candidate's comparisons fill one lane in each half of a vector.
@@ -70,7 +70,7 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
         const __m256i places = lanes_32(BYTE_TABLES.places[keep]);
         const __m256i lanes = _mm256_loadu_si256((const __m256i*)(candidates + i));
         _mm256_storeu_si256((__m256i*)out, _mm256_permutevar8x32_epi32(lanes, places));
-        out += _mm_popcnt_u64(keep);
+        out += ones_in_byte(keep);
     }
     for (; i < count && candidates[i] <= last; i++) {
         *out = candidates[i];

@@ -70,7 +70,7 @@ AVX2 bool find_ones(const uint8_t* data, size_t nbytes, unsigned start, unsigned
         for (unsigned i = 0; i < 8; i++) {
             const size_t byte = *at++;
             _mm_storeu_si128((__m128i*)places, _mm_add_epi16(base, lanes_16(BYTE_TABLES.places[byte])));
-            places += _mm_popcnt_u64(byte);
+            places += ones_in_byte(byte);
             base = _mm_add_epi16(base, _mm_set1_epi16(8));
         }
     } while (at < data + nbytes && places < enough);

@@ -90,7 +90,7 @@ AVX2 unsigned read_unary_lengths(const uint8_t* data, size_t nbytes, unsigned st
         for (unsigned i = 0; i < 8; i++) {
             const size_t byte = *at++;
             _mm_storel_epi64((__m128i*)next, _mm_add_epi8(base, _mm_loadl_epi64((__m128i*)BYTE_TABLES.places[byte])));
-            next += _mm_popcnt_u64(byte);
+            next += ones_in_byte(byte);
             base = _mm_add_epi8(base, _mm_set1_epi8(8));
         }
     } while (next < places + count && at < limit);
