@@ -25,7 +25,11 @@ INTRINSIC __m256i& operator|=(__m256i& a, __m256i b) { return a = a | b; }
 
 INTRINSIC int _mm_popcnt_u32(uint32_t word) { return __builtin_popcount(word); }
 INTRINSIC long long _mm_popcnt_u64(uint64_t word) { return __builtin_popcountll(word); }
-INTRINSIC uint64_t _tzcnt_u64(uint64_t word) { return word ? __builtin_ctzll(word) : 64; }
+INTRINSIC uint64_t _tzcnt_u64(uint64_t word) {
+    uint64_t zeros;  // the builtin is undefined for 0, and a test for that becomes a branch
+    asm("rbit %0, %1\n\tclz %0, %0" : "=r"(zeros) : "r"(word));
+    return zeros;
+}
 INTRINSIC uint64_t _blsr_u64(uint64_t word) { return word & (word - 1); }
 INTRINSIC uint32_t _bzhi_u32(uint32_t word, uint8_t count) { return count < 32 ? word & ~(~0u << count) : word; }
 INTRINSIC uint64_t _bzhi_u64(uint64_t word, uint8_t count) { return count < 64 ? word & ~(~0ull << count) : word; }
@@ -94,13 +98,13 @@ INTRINSIC int _mm256_movemask_ps(__m256i a) {
 
 // What treats each half on its own. `result` is an expression in `a` and `b`, which are of type `Lanes`.
 
-#define BY_HALVES(name, Lanes, result)                        \
-    INTRINSIC __m128i _mm_##name(__m128i left, __m128i right) { \
-        const Lanes a = Lanes(left), b = Lanes(right);        \
-        return __m128i(result);                               \
-    }                                                         \
-    INTRINSIC __m256i _mm256_##name(__m256i a, __m256i b) {   \
-        return {_mm_##name(a.low, b.low), _mm_##name(a.high, b.high)}; \
+#define BY_HALVES(name, Lanes, result)                                  \
+    INTRINSIC __m128i _mm_##name(__m128i left, __m128i right) {         \
+        const Lanes a = Lanes(left), b = Lanes(right);                  \
+        return __m128i(result);                                         \
+    }                                                                   \
+    INTRINSIC __m256i _mm256_##name(__m256i a, __m256i b) {             \
+        return {_mm_##name(a.low, b.low), _mm_##name(a.high, b.high)};  \
     }
 BY_HALVES(add_epi8, uint8x16_t, a + b)
 BY_HALVES(add_epi16, uint16x8_t, a + b)
@@ -143,11 +147,11 @@ BY_HALVES(packus_epi16, int16x8_t, vqmovun_high_s16(vqmovun_s16(a), b))
 
 static constexpr uint8x16_t BYTE_PLACES = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
-#define BY_HALVES_WITH_NUMBER(name, Lanes, result)          \
-    INTRINSIC __m128i _mm_##name(__m128i lanes, uint8_t n) { \
-        const Lanes a = Lanes(lanes);                       \
-        return __m128i(result);                             \
-    }                                                       \
+#define BY_HALVES_WITH_NUMBER(name, Lanes, result)                      \
+    INTRINSIC __m128i _mm_##name(__m128i lanes, uint8_t n) {            \
+        const Lanes a = Lanes(lanes);                                   \
+        return __m128i(result);                                         \
+    }                                                                   \
     INTRINSIC __m256i _mm256_##name(__m256i a, uint8_t n) { return {_mm_##name(a.low, n), _mm_##name(a.high, n)}; }
 BY_HALVES_WITH_NUMBER(slli_epi16, uint16x8_t, a << n)
 BY_HALVES_WITH_NUMBER(slli_epi32, uint32x4_t, a << n)

@@ -47,7 +47,8 @@ AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t* out) {
 }
 
 AVX2 void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t* out) {
-    (ones > 3 * count ? list_many_bits : list_few_bits)(words, count, out);
+    const size_t many = GAPINDEX_NEON ? 12 : 3;  // in a word; NEON takes two stores for a byte's places
+    (ones > many * count ? list_many_bits : list_few_bits)(words, count, out);
 }
 
 #else
