@@ -27,17 +27,6 @@ AVX2 void store_unpacked(uint16_t* at, __m256i low, __m256i high) {
     store_halves(at + 8, at + 24, high);
 }
 
-// A store that the compiler may not turn into extracting the lanes. `at` is aligned.
-AVX2 void store_volatile(volatile uint32_t* at, __m256i lanes) {
-#if GAPINDEX_NEON
-    typedef __m128i __attribute__((may_alias)) Half;
-    *(volatile Half*)at = lanes.low;
-    *(volatile Half*)(at + 4) = lanes.high;
-#else
-    *(volatile __m256i*)at = lanes;
-#endif
-}
-
 // aarch64 counts bits only in its vector registers, and the way there and back is slower than a table.
 AVX2 long long ones_in_byte(size_t byte) { return GAPINDEX_NEON ? BYTE_TABLES.ones[byte] : _mm_popcnt_u64(byte); }
 

@@ -4,6 +4,9 @@
 #include "gapindex/native/lanes_avx2.h"
 
 #if GAPINDEX_AVX2
+#if GAPINDEX_NEON
+#include "gapindex/sets/filtering_neon.h"
+#else
 
 // The comparisons are signed, and ids are not.
 AVX2 __m256i as_signed(__m256i ids) { return ids ^ _mm256_set1_epi32(INT32_MIN); }
@@ -48,7 +51,7 @@ AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const ui
         nodes = _mm256_sub_epi32(_mm256_add_epi32(nodes, nodes), _mm256_cmpgt_epi32(lanes, pivot));
     }
     alignas(32) volatile uint32_t groups[8];  // loading each is cheaper than extracting it
-    store_volatile(groups, _mm256_slli_epi32(nodes & _mm256_set1_epi32(15), 3));
+    *(volatile __m256i*)groups = _mm256_slli_epi32(nodes & _mm256_set1_epi32(15), 3);
     __m256i found[8];
     for (unsigned i = 0; i < 8; i++) found[i] = matches(block + groups[i], candidates[i]);
     // Narrowed to bytes, a candidate's comparisons fill one lane in each half of a vector.
@@ -70,7 +73,7 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
         const __m256i places = lanes_32(BYTE_TABLES.places[keep]);
         const __m256i lanes = _mm256_loadu_si256((const __m256i*)(candidates + i));
         _mm256_storeu_si256((__m256i*)out, _mm256_permutevar8x32_epi32(lanes, places));
-        out += ones_in_byte(keep);
+        out += _mm_popcnt_u64(keep);
     }
     for (; i < count && candidates[i] <= last; i++) {
         *out = candidates[i];
@@ -79,6 +82,8 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
     *kept = out;
     return i;
 }
+
+#endif
 
 // The same for a few candidates and a block's gaps. Their 16-bit sums fill eight vectors, and each meets them all.
 AVX2 size_t filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, uint64_t high, const uint32_t* candidates,
