@@ -55,6 +55,44 @@ build/sanitized/built: .venv/with-test .venv/with-fuzz $(NATIVE) $(shell find sr
 		CFLAGS="$(FLAGS)" CXXFLAGS="$(FLAGS)" $(BIN)/python setup.py -q build -b build/sanitized --build-lib build/sanitized/lib
 	touch $@
 
+# Other machines, compilers and versions: docs/platforms.md says what each of these needs.
+.PHONY: test-aarch64 count-aarch64 build-aarch64 compile-check wheel test-newest test-oldest
+PLATFORMS := tests/platforms
+EMULATED := build/aarch64/python
+# Left out is what needs the data frame libraries, or limits on time and memory that an emulator breaks.
+EMULATED_TESTS ?= tests/postings tests/sets tests/query tests/text tests/compatibility tests/fuzz \
+	tests/indexing/test_repeats.py
+
+test-aarch64: build-aarch64
+	$(CXX) -std=c++17 -O1 -Isrc $(PLATFORMS)/intrinsics.cpp -o build/aarch64/real-intrinsics
+	aarch64-linux-gnu-g++ -std=c++17 -O2 -Isrc -static $(PLATFORMS)/intrinsics.cpp -o build/aarch64/neon-intrinsics
+	build/aarch64/real-intrinsics > build/aarch64/intrinsics.txt
+	qemu-aarch64 build/aarch64/neon-intrinsics | diff build/aarch64/intrinsics.txt -
+	$(BIN)/python $(PLATFORMS)/index_digests.py > build/aarch64/digests.txt
+	$(EMULATED) $(PLATFORMS)/index_digests.py | diff build/aarch64/digests.txt -
+	GAPINDEX_SIMD=off $(EMULATED) $(PLATFORMS)/index_digests.py | diff build/aarch64/digests.txt -
+	$(EMULATED) -m pytest -q $(EMULATED_TESTS)
+
+count-aarch64: build-aarch64
+	$(BIN)/python $(PLATFORMS)/count_instructions.py $(EMULATED)
+
+build-aarch64: .venv/built $(EMULATED)
+	$(BIN)/python $(PLATFORMS)/cross_compile.py aarch64
+	$(EMULATED) -c 'from gapindex.native import cpu; assert cpu.kernels() == "neon"'
+
+$(EMULATED): pyproject.toml $(PLATFORMS)/emulated_python.sh | .venv/pyvenv.cfg
+	bash $(PLATFORMS)/emulated_python.sh $(@D)
+
+compile-check: .venv/with-cross
+	$(BIN)/python $(PLATFORMS)/cross_compile.py clang macos-arm64 macos-x86_64
+
+wheel: .venv/pyvenv.cfg
+	$(BIN)/pip install -q --group wheel
+	bash $(PLATFORMS)/wheel.sh
+
+test-newest test-oldest: test-%: .venv/pyvenv.cfg
+	bash $(PLATFORMS)/versions.sh $*
+
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --upgrade "pip>=25.1"
