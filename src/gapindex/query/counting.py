@@ -11,7 +11,7 @@ from gapindex.support.arguments import as_bounded
 from gapindex.support.arrays import Offsets
 from gapindex.support.workers import Workers
 
-_LARGEST_SHARE = 512  # queries: enough to hide a change of threads, and few enough for their sets to stay in cache
+_LARGEST_SHARE = 128  # queries: enough to hide a change of threads, and too few for their sets to wake the collector
 _SHARES_A_THREAD = 8  # so that none is left with all the slow ones
 
 
