@@ -21,6 +21,7 @@ from gapindex.report.index_sizes import compare_index, split_bytes
 from gapindex.report.measuring import CODES
 from gapindex.store import layout
 from gapindex.store.snapshot import Snapshot
+from gapindex.support.true_paths import true_path
 
 _FORMATS = ("table", "json", "csv", "parquet")
 _PARTS = pa.schema([("part", pa.string()), ("bytes", pa.int64()), ("percent", pa.float64())])
@@ -119,13 +120,13 @@ def _index_among(sources: tuple[Path, ...]) -> Snapshot | None:
 
 def _check_targets(sources: tuple[Path, ...], output: Path | None, picture: Path | None) -> None:
     """Before the work, and before anything is overwritten."""
-    taken = [source.resolve() for source in sources]
+    taken = list(map(true_path, sources))
     for target in filter(None, (output, picture)):
-        if any(map(target.resolve().is_relative_to, taken)):
+        if any(map(true_path(target).is_relative_to, taken)):
             raise click.UsageError(f"{target} would be written over, or among, the command's other files")
         if not target.parent.is_dir():
             raise click.UsageError(f"there is no folder {target.parent} to write {target.name} in")
-        taken.append(target.resolve())
+        taken.append(true_path(target))
     if picture:
         if find_spec("matplotlib") is None:
             raise GapindexError("--plot needs matplotlib: pip install 'gapindex[plot]'")

@@ -34,7 +34,7 @@ cdef inline bint is_near(
 ) noexcept nogil:
     """Only the nearest on either side matter."""
     cdef int64_t* before = upper_bound(others.ends.begin(), others.ends.end(), start)
-    if before != others.ends.begin() and is_bridged(before[-1], start, distance, boundaries):
+    if before != others.ends.begin() and is_bridged((before - 1)[0], start, distance, boundaries):
         return True
     cdef int64_t* after = lower_bound(others.starts.begin(), others.starts.end(), end)
     return after != others.starts.end() and is_bridged(end, after[0], distance, boundaries)
