@@ -1,6 +1,7 @@
 import json
 import os
 import pickle
+import resource
 import signal
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from functools import partial
@@ -135,3 +136,14 @@ def test_a_dask_worker_is_killed_halfway_through_a_task(tmp_path, records, dask)
     assert_same(built, local)
     for query in ("fatal", "w1 w2", "w3 OR NOT w1", "w10*"):
         assert built.names(built.search(query)) == local.names(local.search(query))
+
+
+def test_a_hundred_shares_reorder_with_few_descriptors(records, path, monkeypatch):
+    monkeypatch.setattr(cluster, "_SMALLEST_SHARE", records.stat().st_size // 100**2)
+    before, executor = resource.getrlimit(resource.RLIMIT_NOFILE), Twice()
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, before[1]))
+    try:
+        assert len(gapindex.build(records, path, executor=executor, reorder=True)) == len(TEXTS)
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, before)
+    assert len(executor.calls) > 90

@@ -29,6 +29,11 @@ def test_ascii_is_cut_as_a_regular_expression_cuts_it(text, repeats):
     assert [position for _, position in tokenize(PLAIN, text, False)] == list(range(len(words(text))))
 
 
+@given(st.text("абвЖЯЁёαΩéÉaZ9 ,—", max_size=200), st.sampled_from([1, 1, 60]))
+def test_alphabets_are_cut_as_a_regular_expression_cuts_them(text, repeats):
+    assert words(text * repeats) == re.findall(r"\w+", (text * repeats).lower())
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
