@@ -79,3 +79,9 @@ def test_rank(run):
     ]
     assert json.loads(run("rank", "c.idx", "rice", "--json")[0][0])["ids"] == ids.tolist()
     assert run("rank", "c.idx", "absent", status=1)[0] == []
+
+
+def test_rank_shows_a_hits_five_best_lines(run):
+    Path("c/a.txt").write_text("the\n" * 30 + "the gap\nthe\n")
+    gapindex.update("c", "c.idx")
+    assert run("rank", "c.idx", "the gap", "--show")[0][4:] == ["a.txt:4:the", "a.txt:31:the gap", "a.txt:(27 more)"]

@@ -3,8 +3,11 @@
 import os
 import sys
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate
+from heapq import nlargest
+from itertools import accumulate, chain
+from math import log1p
 from typing import Any, NamedTuple
 
 from gapindex.cli.output import print_lines, visible, warn, write_lines
@@ -13,6 +16,7 @@ from gapindex.cli.rereading import HitText
 Spans = list[tuple[int, int]]
 
 _LINE_CHARACTERS, _LEAD_CHARACTERS = 200, 40  # of a long line, and of those before its first match
+_RANKED_LINES = 5  # of each hit
 _NAME, _NUMBER, _MATCH, _PLAIN = "\x1b[35m", "\x1b[32m", "\x1b[1;31m", "\x1b[0m"
 
 
@@ -36,6 +40,14 @@ def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Itera
             line = lines[place].removesuffix("\r")
             yield Line(before + place + 1, line, [(start, min(end, len(line))) for start, end in spans])
         before += len(lines) if text else 0
+
+
+def _best_lines(lines: list[Line]) -> list[Line]:
+    """Those with the most words that few of the lines have, in their own order. A plain text has many common words."""
+    words = [{line.text[start:end].lower() for start, end in line.spans} for line in lines]
+    lines_with = Counter(chain.from_iterable(words))
+    worth = [sum(log1p(len(lines) / lines_with[word]) for word in own) for own in words]
+    return [lines[place] for place in sorted(nlargest(_RANKED_LINES, range(len(lines)), worth.__getitem__))]
 
 
 def _shown(line: Line, coloured: Callable[[str, str], str]) -> str:
@@ -65,10 +77,10 @@ def print_hits(hits: Iterable[HitText], highlight: Callable[[str], Spans], score
             sys.stdout.flush()
             warn(f"{hit.name}: {hit.remark}")
         name, score = coloured(_NAME, visible(hit.name)), "" if scores is None else f"\t{scores[place]:.4f}"
-        lines = [
-            f"{coloured(_NUMBER, str(line.number))}:{_shown(line, coloured)}"
-            for line in matching_lines(hit.texts, highlight)
-        ]
+        found = list(matching_lines(hit.texts, highlight))
+        chosen = found if scores is None else _best_lines(found)
+        lines = [f"{coloured(_NUMBER, str(line.number))}:{_shown(line, coloured)}" for line in chosen]
+        lines += [f"({len(found) - len(chosen):,} more)"] * (len(found) > len(chosen))
         if on_terminal:
             write_lines([*[""] * (place > 0), name + score, *lines])
         else:

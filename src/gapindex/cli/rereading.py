@@ -25,7 +25,10 @@ class HitText(NamedTuple):
 def find_corpus(index: gapindex.Index, given: str | None) -> str:
     way = index._open().snapshot.manifest.corpus
     if given is None and way is None:
-        raise GapindexError("this index does not say where its corpus is: give --corpus")
+        raise GapindexError(
+            "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
+            "use Index.highlight"
+        )
     corpus = os.path.expanduser(given) if given else os.path.normpath(os.path.join(index.path.resolve(), way or ""))
     if not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")

@@ -79,7 +79,7 @@ cdef class Planner:
         count_terms(count, len(parts), position)
         if as_phrase and len(parts) > 1 and not self.has_positions:
             raise QueryError(
-                'the index was built without `detail="positions"`, so it can match the words but no phrase', position
+                'an index built without `detail="positions"` can match the words, but not the phrase', position
             )
         for part in parts:
             if len(part.term) > MAX_TOKEN_BYTES and self.analyzer.options.kind != "verbatim":

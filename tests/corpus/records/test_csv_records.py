@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import gapindex
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.errors import CorpusError
 
@@ -96,3 +97,9 @@ def test_errors_name_the_line(write, read, small_blocks, content, message):
 def test_places_count_lines_not_rows(write):
     path = write("a.csv", 'Title\nid,text\n1,"a\nb"\n\n2,c\n')
     assert [open_source(path, ReadOptions()).place(row) for row in (0, 1)] == [f"{path}, line 3", f"{path}, line 6"]
+
+
+def test_a_mailbox_is_not_taken_for_a_table(tmp_path, path):
+    (file := tmp_path / "inbox").write_text("From a@example.org Mon Jan  1 00:00:00 2024\nSubject: hi\n\nfine\n")
+    with pytest.raises(CorpusError, match="format='mbox'"):
+        gapindex.build(file, path, records=True)
