@@ -57,10 +57,14 @@ class Lab:
         return self.once(lambda: read_texts(self.source(name)), "texts", name)
 
     def comparable(self, name: str, ids: np.ndarray) -> np.ndarray:
-        """The ids of the documents that all engines cut into the same words: on linux, the ASCII ones."""
-        if name != "linux":
+        """The ids of the documents that all engines cut into the same words: ASCII, with no terminal codes."""
+        if name not in ("linux", "paragraphs"):
             return ids
-        return ids[self.once(lambda: np.array([text.isascii() for text in self.texts(name)]), "ascii", name)[ids]]
+
+        def find() -> np.ndarray:
+            return np.array([text.isascii() and "\x1b" not in text for text in self.texts(name)])
+
+        return ids[self.once(find, "comparable", name)[ids]]
 
     def _path(self, name: str, options: dict[str, Any]) -> Path:
         return self.work / "-".join([name, *(f"{option}={value}" for option, value in options.items())])
