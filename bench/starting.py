@@ -1,5 +1,6 @@
 """The time to a first answer: of an index just opened, and of the command."""
 
+import compileall
 import random
 import shutil
 import statistics
@@ -82,6 +83,7 @@ def first_names(lab: Lab) -> Iterator[Table]:
 def command(lab: Lab) -> Iterator[Table]:
     table = Table("command", ["corpus", "process", "lines printed", "ms", "gapindex ÷ this"])
     for name in lab.among("linux"):
+        compileall.compile_dir(Path(gapindex.__file__).parent, quiet=1)  # as pip does, and has done for pyarrow
         source, search = lab.source(name), f"gapindex search INDEX {_WORD}"
         scan = ["rg", "-liF", "--hidden", "--no-ignore", _WORD]
         commands = {
