@@ -44,13 +44,12 @@ cdef inline void mark_block(Marks* marks, const uint16_t* gaps, size_t span) noe
     if span > marks.cleared:
         memset(marks.by_offset + marks.cleared, 0, span - marks.cleared)
         marks.cleared = span
-    cdef uint8_t* mark = marks.by_offset - 1
     cdef uint8_t stamp = marks.stamp
-    cdef size_t i, j
+    cdef size_t i, j, offset = <size_t>-1  # a gap is one at least
     for i in range(BLOCK // 16):
         for j in range(16):
-            mark += gaps[16 * i + j]
-            mark[0] = stamp
+            offset += gaps[16 * i + j]
+            marks.by_offset[offset] = stamp
 
 
 cdef size_t filter_by_gaps(
