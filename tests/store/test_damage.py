@@ -9,6 +9,7 @@ from models import zipf_texts
 import gapindex
 from gapindex import CorruptIndexError
 from gapindex.store import durable, list_writer, manifest
+from gapindex.store.dictionary import terms_file
 
 READS = [
     lambda index: index.search('fig OR "plum kiwi" OR li*').tolist(),
@@ -139,6 +140,20 @@ def test_a_list_with_another_m_is_sound(path, monkeypatch):
         index = gapindex.build(zipf_texts(400), path)
     assert set(index.terms()["m"].to_pylist()) == {3}
     index.check()
+
+
+def test_short_lists_of_one_df_must_have_one_m(path, monkeypatch):
+    """A look-up takes a rare word's m from any such list."""
+    rows = terms_file.rows
+
+    def with_last_m_raised(terms, df, encoded):
+        encoded[0].m[-1] += 1
+        return rows(terms, df, encoded)
+
+    monkeypatch.setattr(terms_file, "rows", with_last_m_raised)
+    index = gapindex.build(["fig", "plum"], path)
+    with pytest.raises(CorruptIndexError, match=r"terms\.parquet is damaged: two lists of 1 ids differ in m"):
+        index.check()
 
 
 def test_check_takes_more_names_than_one_arrow_array_holds(path):

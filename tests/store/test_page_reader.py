@@ -54,6 +54,11 @@ def test_any_rows_are_as_arrow_wrote_them(tmp_path_factory, runs, options, data)
     assert reader.integers("number", first, end).tolist() == numbers[first:end]
 
 
+def test_a_page_larger_than_the_first_buffer(tmp_path):
+    texts = [f"{row * 7919:x}" * 40 for row in range(3000)]
+    assert reader_of(tmp_path, texts, range(3000)).strings("text", 0, 3000) == list(map(str.encode, texts))
+
+
 @pytest.mark.parametrize(
     ("texts", "options"),
     [

@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from gapindex.native.clock_cache cimport Cached
 from gapindex.native.terms cimport Text, Texts
 from gapindex.native.vectors cimport vector
+from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.codecs.block_codec cimport BlockCodec
 from gapindex.postings.cursor cimport EncodedList, ListEntry
 from gapindex.postings.details cimport DetailList
@@ -16,30 +17,47 @@ cdef class Extents:
     cdef vector[int64_t] starts
     cdef vector[uint32_t] m
 
-    cdef int entry_at(self, size_t row, uint64_t df, ListEntry* entry) except -1
+    cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1
 
 
+cdef class ListCoding:
+    cdef uint64_t universe
+    cdef const BlockCodec* codec
+    cdef uint32_t m_by_df[BLOCK + 1]  # m + 1 for each short list's df that has been seen with its m, and else 0
+
+
 cdef class TermBlock(Cached):
+    cdef PageReader table
+    cdef uint64_t first_row
     cdef OwnedTexts strings
     cdef Texts terms
     cdef vector[uint64_t] keys
     cdef vector[uint32_t] df
-    cdef uint64_t universe
-    cdef const BlockCodec* codec
-    cdef Extents ids
+    cdef ListCoding coding
+    cdef Extents ids  # its m is empty until a row needs it, and then never changed
     cdef Extents frequencies, positions  # None until something needs them, and then never changed
     cdef vector[uint32_t] anchors  # by row, where the codec has them
     cdef vector[uint8_t] anchors_known  # by chain: how many follow from the lists read so far
 
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept
+    cdef int read_m(self) except -1
+    cdef inline int64_t m_at(self, size_t row) except -1
     cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1
     cdef int64_t anchor_at(self, size_t row) except -1
     cdef int list_at(self, size_t row, EncodedList* ids) except -1
 
 
+cdef inline size_t count_keys_below(vector[uint64_t]& keys, uint64_t key) noexcept nogil:
+    """A binary search with no branch to foresee."""
+    cdef size_t half, below = 0, count = keys.size()
+    while count > 1:
+        half = count // 2
+        below += half * (keys[below + half - 1] < key)
+        count -= half
+    return below + (count > 0 and keys[below] < key)
+
+
 cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset)
-cdef TermBlock read_block(
-    PageReader table, uint64_t first, uint64_t end, Extents ids, const BlockCodec* codec, uint64_t universe
-)
+cdef TermBlock read_block(PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding)

@@ -1,7 +1,9 @@
 """Consecutive rows of the dictionary in memory: from a term to its list's checked bytes."""
 
+from gapindex.store.dictionary.list_columns import IDS
+
 cimport cython
-from libcpp.algorithm cimport lower_bound, upper_bound
+from libcpp.algorithm cimport upper_bound
 
 from gapindex.native.terms cimport compare, count_below, sort_key, text_at
 from gapindex.native.vectors cimport take_bytes, take_ids, take_offsets
@@ -35,45 +37,55 @@ cdef int read_counts(PageReader table, str name, uint64_t first, uint64_t end, v
 cdef class Extents:
     """Where the rows' lists lie in one file."""
 
-    cdef int entry_at(self, size_t row, uint64_t df, ListEntry* entry) except -1:
+    cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1:
         cdef int64_t start = self.starts[row], end = self.starts[row + 1]
-        entry[0] = ListEntry(self.file.checked_list(start, end), end - start, df, self.m[row], 0)
+        entry[0] = ListEntry(self.file.checked_list(start, end), end - start, df, m, 0)
         return 0
 
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1:
         cdef ListEntry entry
-        self.entry_at(row, df, &entry)
+        self.entry_at(row, df, self.m[row], &entry)
         return open_values(details, entry.data, entry.nbytes, df, entry.m)
 
 
 cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset):
-    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used."""
+    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used.
+
+    The ids' m is left to their block.
+    """
     cdef Extents extents = Extents.__new__(Extents)
     cdef size_t row
     extents.file = file
-    read_counts(table, columns.m, first, end, extents.m)
+    if columns is not IDS:
+        read_counts(table, columns.m, first, end, extents.m)
     extents.starts.reserve(end - first + 1)
     extents.starts.push_back(offset)
     table.read_integers(table.column(columns.nbytes), first, end, extents.starts)
-    for row in range(end - first):
-        extents.starts[row + 1] += <uint64_t>extents.starts[row]
+    cdef uint64_t* starts = <uint64_t*>extents.starts.data()
+    cdef uint64_t total = offset
+    for row in range(1, extents.starts.size()):
+        total += starts[row]
+        starts[row] = total
     return extents
 
 
-cdef TermBlock read_block(
-    PageReader table, uint64_t first, uint64_t end, Extents ids, const BlockCodec* codec, uint64_t universe
-):
+@cython.final
+cdef class ListCoding:
+    """What all the lists of a segment's ids share."""
+
+
+cdef TermBlock read_block(PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding):
     """One row at least, from the start of a chain."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
     cdef size_t row, count = end - first
-    block.ids, block.codec, block.universe = ids, codec, universe
+    block.table, block.first_row, block.ids, block.coding = table, first, ids, coding
     table.read_strings(table.column("term"), first, end, &block.strings)
     read_counts(table, "df", first, end, block.df)
     block.terms = texts_in(&block.strings)
     block.keys.resize_uninitialized((count + KEY_STRIDE - 1) // KEY_STRIDE)
     for row in range(block.keys.size()):
         block.keys[row] = sort_key(text_at(&block.terms, row * KEY_STRIDE))
-    if codec.next_anchor != NULL:
+    if coding.codec.next_anchor != NULL:
         block.anchors.resize_uninitialized(count)
         block.anchors_known.resize(count // CHAIN_ROWS + 1)
     block.nbytes = 500 + block.strings.text.capacity() + 25 * count + 4 * block.anchors.size()
@@ -84,13 +96,13 @@ cdef TermBlock read_block(
 cdef class TermBlock(Cached):
     cdef size_t rows_below(self, Text term) noexcept:
         cdef uint64_t key = sort_key(term)
-        cdef size_t low = lower_bound(self.keys.begin(), self.keys.end(), key) - self.keys.begin(), high = low
+        cdef size_t low = count_keys_below(self.keys, key), high = low
         if high < self.keys.size() and self.keys[high] == key:
             high = upper_bound(self.keys.begin() + low, self.keys.end(), key) - self.keys.begin()
         low = (low - 1) * KEY_STRIDE + 1 if low else 0
         # What list_at will need arrives while the terms are compared.
         prefetch(self.ids.starts.data() + low)
-        prefetch(self.ids.m.data() + low)
+        prefetch(self.ids.m.data() + min(low, self.ids.m.size()))
         prefetch(self.df.data() + low)
         return count_below(&self.terms, term, low, min(high * KEY_STRIDE, self.terms.count))
 
@@ -99,11 +111,34 @@ cdef class TermBlock(Cached):
         cdef size_t row = self.rows_below(term)
         return <Py_ssize_t>row if row < self.terms.count and compare(text_at(&self.terms, row), term) == 0 else -1
 
+    cdef int read_m(self) except -1:
+        cdef vector[uint32_t] m
+        cdef uint32_t* m_by_df = self.coding.m_by_df
+        cdef size_t row, df
+        read_counts(self.table, IDS.m, self.first_row, self.first_row + self.df.size(), m)
+        for row in range(m.size()):
+            df = self.df[row]
+            if df <= BLOCK:
+                if m_by_df[df] and m_by_df[df] != m[row] + 1:
+                    raise self.table.file.damaged(f"two lists of {df} ids differ in m")
+                m_by_df[df] = m[row] + 1
+        if self.ids.m.empty():  # another thread may have come first
+            self.ids.m.swap(m)
+        return 0
+
+    cdef inline int64_t m_at(self, size_t row) except -1:
+        """A rare word's m is that of any other list of its df, which spares two pages of the seven."""
+        if self.ids.m.empty():
+            if self.df[row] <= BLOCK and self.coding.m_by_df[self.df[row]]:
+                return self.coding.m_by_df[self.df[row]] - 1
+            self.read_m()
+        return self.ids.m[row]
+
     cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1:
         cdef ListEntry entry
-        self.ids.entry_at(row, self.df[row], &entry)
+        self.ids.entry_at(row, self.df[row], self.m_at(row), &entry)
         entry.anchor = anchor
-        return open_list(ids, entry, self.codec, self.universe)
+        return open_list(ids, entry, self.coding.codec, self.coding.universe)
 
     cdef int64_t anchor_at(self, size_t row) except -1:
         """Follow the chain from where it is known. Threads that do so at once write the same values."""
@@ -114,8 +149,8 @@ cdef class TermBlock(Cached):
         while at < row:
             if 0 < self.df[at] <= BLOCK:
                 self.open_row(at, anchor, &ids)
-                block = Block(ids.skips.blocks, ids.skips.nbytes, ids.count, False, 0, self.universe)
-                anchor = self.codec.next_anchor(&block, &ids.parameters)
+                block = Block(ids.skips.blocks, ids.skips.nbytes, ids.count, False, 0, ids.universe)
+                anchor = ids.codec.next_anchor(&block, &ids.parameters)
                 if anchor == MALFORMED:
                     malformed()
             at += 1
@@ -155,6 +190,8 @@ cdef class TermBlock(Cached):
         cdef vector[EncodedList] lists = vector[EncodedList](end - first)
         cdef vector[uint32_t] ids
         cdef size_t row, total = 0, bits = 0, skip_bytes = self.ids.starts[end] - self.ids.starts[first]
+        if self.ids.m.empty():
+            self.read_m()  # so that `check` sees every row's own
         for row in range(first, end):
             self.list_at(row, &lists[row - first])
             total += self.df[row]

@@ -1,21 +1,22 @@
 from libc.stdint cimport uint64_t
 
 from gapindex.native.clock_cache cimport ClockCache
-from gapindex.postings.codecs.block_codec cimport BlockCodec
-from gapindex.store.dictionary.term_block cimport Extents, TermBlock
+from gapindex.native.vectors cimport vector
+from gapindex.store.dictionary.term_block cimport Extents, ListCoding, TermBlock
 from gapindex.store.parquet_pages.page_reader cimport PageReader
 
 
 cdef class BlockIndex:
     cdef readonly PageReader table
     cdef readonly list first_terms, offsets  # by block; an offset for each file of lists
+    cdef vector[uint64_t] keys  # of the first terms
     cdef readonly uint64_t block_rows
 
 
 cdef class TermDictionary:
     cdef readonly dict files
     cdef readonly uint64_t universe
-    cdef const BlockCodec* codec
+    cdef ListCoding coding
     cdef ClockCache cache
     cdef dict shelf
     cdef BlockIndex loaded_index

@@ -8,10 +8,10 @@ from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, L
 cimport cython
 
 from gapindex.native.clock_cache cimport look_up
-from gapindex.native.terms cimport compare, text_of
+from gapindex.native.terms cimport compare, sort_key, text_of
 from gapindex.postings.codecs.block_codec cimport CHAIN_ROWS
 from gapindex.postings.codecs.registry cimport codec_of
-from gapindex.store.dictionary.term_block cimport read_block, read_extents
+from gapindex.store.dictionary.term_block cimport count_keys_below, read_block, read_extents
 
 cdef tuple ALL_FILES = LIST_FILES["positions"]
 FORMAT_1_BLOCK_ROWS = 8192
@@ -23,8 +23,8 @@ cdef inline bint is_offset(value) except -1:
 
 @cython.final
 cdef class BlockIndex:
-    def __init__(self, file):
-        self.table = PageReader(file)
+    def __init__(self, file, ClockCache cache):
+        self.table = PageReader(file, cache)
         try:
             blocks = json.loads(self.table.metadata[BLOCKS_KEY.encode()])
             self.block_rows = int(self.table.metadata.get(BLOCK_ROWS_KEY.encode(), FORMAT_1_BLOCK_ROWS))
@@ -35,17 +35,21 @@ cdef class BlockIndex:
             is_sound = False
         if not is_sound or len(blocks) != (self.table.rows + self.block_rows - 1) // self.block_rows:
             raise file.damaged("its footer does not list its blocks")
+        for term in self.first_terms:
+            self.keys.push_back(sort_key(text_of(term)))
 
 
 @cython.final
 cdef class TermDictionary:
     def __init__(self, dict files not None, uint64_t universe, int codec_id, ClockCache cache not None):
-        self.files, self.universe, self.codec, self.cache, self.shelf = files, universe, codec_of(codec_id), cache, {}
+        self.files, self.universe, self.cache, self.shelf = files, universe, cache, {}
+        self.coding = ListCoding()
+        self.coding.universe, self.coding.codec = universe, codec_of(codec_id)
 
     cpdef BlockIndex index(self):
         """Read on first use, and never replaced."""
         if self.loaded_index is None:
-            index = BlockIndex(self.files[layout.TERMS])
+            index = BlockIndex(self.files[layout.TERMS], self.cache)
             if self.loaded_index is None:
                 self.loaded_index = index
         return self.loaded_index
@@ -76,22 +80,25 @@ cdef class TermDictionary:
         cdef BlockIndex index = self.index()
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
         cdef Extents ids = <Extents?>self.extents(first, end, 0)
-        block = read_block(index.table, first * index.block_rows, end_row, ids, self.codec, self.universe)
+        block = read_block(index.table, first * index.block_rows, end_row, ids, self.coding)
         if with_details:
             self.add_details(block, first, end)
         return block
 
     cdef Py_ssize_t block_of(self, bytes term) except -2:
         """The last block that starts at or before the term, or -1."""
-        cdef list first_terms = self.index().first_terms
-        cdef Py_ssize_t middle, low = 0, high = len(first_terms)
-        while low < high:
-            middle = (low + high) // 2
-            if compare(text_of(first_terms[middle]), text_of(term)) <= 0:
-                low = middle + 1
-            else:
-                high = middle
-        return low - 1
+        cdef BlockIndex index = self.index()
+        cdef uint64_t key = sort_key(text_of(term))
+        cdef size_t middle, high, low = count_keys_below(index.keys, key)
+        if low < index.keys.size() and index.keys[low] == key:
+            high = index.keys.size()
+            while low < high:
+                middle = (low + high) // 2
+                if compare(text_of(index.first_terms[middle]), text_of(term)) <= 0:
+                    low = middle + 1
+                else:
+                    high = middle
+        return <Py_ssize_t>low - 1
 
     cdef TermBlock block(self, size_t number, bint with_details):
         cdef TermBlock block = <TermBlock>look_up(self.shelf, number)

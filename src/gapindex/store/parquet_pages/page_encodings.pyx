@@ -2,42 +2,70 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memmove
+from libcpp.algorithm cimport fill_n
 
 from gapindex.native.terms cimport Text
-from gapindex.native.words cimport load_word, low_bits
+from gapindex.native.words cimport load_word, low_bits, store_word
 from gapindex.postings.bits cimport bits_at
 from gapindex.store.parquet_pages.thrift cimport fail, take_byte, take_text, take_varint, take_zigzag
+
+cdef const uint8_t* ONES_THEN_ZEROS = b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff" \
+    b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0"
 
 
 cdef int read_plain(ByteReader* page, size_t count, size_t first, size_t end, vector[int64_t]& out) except -1 nogil:
     cdef Text values = take_text(page, 8 * count)
-    cdef size_t i
-    for i in range(first, 0 if page.failed else end):
-        out.push_back(load_word(values.data + 8 * i))
+    if not page.failed and first < end:
+        out.resize_uninitialized(out.size() + end - first)
+        memcpy(out.end() - (end - first), values.data + 8 * first, 8 * (end - first))
     return 0
+
+
+cdef inline void unpack(const uint8_t* data, size_t width, size_t count, uint32_t* out) noexcept nogil:
+    """Fields of up to 32 bits. It may write three more."""
+    cdef uint64_t word, mask = low_bits(width)
+    cdef size_t i, k
+    if width > 14:
+        for i in range(count):
+            out[i] = bits_at(data, i * width) & mask
+        return
+    for i in range((count + 3) // 4):
+        word = bits_at(data, 4 * i * width)
+        for k in range(4):
+            out[4 * i + k] = word & mask
+            word >>= width
 
 
 cdef int read_indices(
     ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
 ) except -1 nogil:
     """Runs of one repeated index, and runs of bit-packed ones."""
-    cdef uint64_t header, count, index, i, stride, done = 0, width = take_byte(page), known = dictionary.size()
+    cdef vector[uint32_t] indices
+    cdef uint64_t header, count, i, done = 0, width = take_byte(page)
+    cdef uint32_t repeated, highest = 0
     cdef Text run
-    if width > 32:
+    indices.resize_uninitialized(end + 3)
+    while done < end and width <= 32 and not page.failed:
+        header = take_varint(page) & 0xFFFFFFFFU
+        count = (header >> 1) * (8 if header & 1 else 1)
+        run = take_text(page, count * width // 8 if header & 1 else (width + 7) // 8)
+        count = 0 if page.failed else min(count, end - done)
+        if header & 1:
+            unpack(run.data, width, count, &indices[done])
+        else:
+            repeated = load_word(run.data) & low_bits(width)
+            fill_n(&indices[done], count, repeated)
+        done += count
+    for i in range(first, done):
+        highest = max(highest, indices[i])
+    if done < end or highest >= dictionary.size():
         fail(page)
+        return 0
     out.resize_uninitialized(out.size() + end - first)
     cdef int64_t* values = out.end() - (end - first)
-    while done < end and not page.failed:
-        header = take_varint(page) & 0xFFFFFFFFU
-        count, stride = (header >> 1) * (8 if header & 1 else 1), width if header & 1 else 0
-        run = take_text(page, count * width // 8 if header & 1 else (width + 7) // 8)
-        for i in range(max(done, first), 0 if page.failed else min(done + count, end)):
-            index = bits_at(run.data, (i - done) * stride) & low_bits(width)
-            if index >= known:
-                fail(page)
-                break
-            values[i - first] = dictionary[index]
-        done += count
+    cdef const int64_t* known = dictionary.data()
+    for i in range(end - first):
+        values[i] = known[indices[first + i]]
     return 0
 
 
@@ -51,7 +79,7 @@ cdef int read_deltas(ByteReader* page, size_t count, vector[uint32_t]& out) exce
         fail(page)
         return 0
     cdef size_t size = block_size // miniblocks
-    out.resize_uninitialized(count + 1)
+    out.resize_uninitialized(count + 3)
     cdef uint32_t* values = out.data()
     values[0] = value
     while done < count and not page.failed:
@@ -62,19 +90,33 @@ cdef int read_deltas(ByteReader* page, size_t count, vector[uint32_t]& out) exce
             if page.failed or width > 32:
                 fail(page)
                 break
-            for i in range(min(size, count - done)):
-                value += least + <uint32_t>(bits_at(packed.data, i * width) & low_bits(width))
-                values[done + i] = value
+            unpack(packed.data, width, min(size, count - done), values + done)
+            for i in range(done, min(done + size, count)):
+                value += least + values[i]
+                values[i] = value
             done += size
     return 0
 
 
-cdef inline void copy_forwards(uint8_t* to, const uint8_t* source, size_t size) noexcept nogil:
-    """Most are short, and a copy of a fixed size is no call. It may read and write PADDING bytes in any case."""
-    if size <= PADDING:
-        memmove(to, source, PADDING)
-    else:
-        memcpy(to, source, size)
+cdef inline void join(
+    uint8_t* to, const uint8_t* previous, size_t prefix, const uint8_t* source, size_t suffix
+) noexcept nogil:
+    """Most strings fit in two words, which are stored just as the next string will load them, so that it need not wait.
+
+    It may read and write PADDING bytes in any case. Earlier suffixes lie before `source`, `prefix` bytes at least.
+    """
+    if prefix + suffix > 16:
+        memcpy(to, previous, prefix)
+        memcpy(to + prefix, source, suffix)
+        return
+    cdef uint64_t[2] words
+    cdef uint64_t shared
+    cdef size_t i
+    for i in range(2):
+        shared = load_word(ONES_THEN_ZEROS + 16 - prefix + 8 * i)
+        words[i] = load_word(previous + 8 * i) & shared | load_word(source - prefix + 8 * i) & ~shared
+    for i in range(2):
+        store_word(to + 8 * i, words[i])
 
 
 cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, OwnedTexts* out) except -1 nogil:
@@ -99,8 +141,7 @@ cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t e
     cdef uint8_t* text = out.text.data()
     cdef int64_t* ends = out.starts.end() - (end - first)
     for i in range(end):
-        copy_forwards(text + at, text + previous, prefixes[i])
-        copy_forwards(text + at + prefixes[i], source, suffixes[i])
+        join(text + at, text + previous, prefixes[i], source, suffixes[i])
         previous, at, source = at, at + prefixes[i] + suffixes[i], source + suffixes[i]
         if i >= first:
             ends[i - first] = at - unwanted

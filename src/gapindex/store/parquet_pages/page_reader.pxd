@@ -1,5 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
+from gapindex.native.clock_cache cimport Cached, ClockCache
 from gapindex.native.vectors cimport vector
 from gapindex.store.mapped_file cimport MappedFile
 from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts
@@ -25,6 +26,10 @@ cdef struct ColumnChunk:
     Page dictionary
 
 
+cdef class DictionaryPage(Cached):
+    cdef vector[int64_t] values
+
+
 cdef class PageReader:
     cdef readonly MappedFile file
     cdef readonly dict metadata
@@ -32,6 +37,8 @@ cdef class PageReader:
     cdef list names, nullable  # by column
     cdef vector[uint64_t] first_rows  # by row group, and then the total
     cdef vector[ColumnChunk] chunks  # by row group, then column
+    cdef ClockCache cache
+    cdef dict shelf
 
     cdef int read_schema(self, ByteReader* footer) except -1
     cdef int read_row_group(self, ByteReader* footer) except -1
@@ -43,6 +50,7 @@ cdef class PageReader:
     cdef size_t group_of(self, uint64_t row) except? 0
     cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL
     cdef Page page_at(self, size_t column, uint64_t row) except *
+    cdef DictionaryPage dictionary_at(self, size_t column, uint64_t row)
     # Each appends the rows [first, end). None of them may be null.
     cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1
     cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1

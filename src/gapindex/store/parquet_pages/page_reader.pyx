@@ -3,21 +3,17 @@
 Checking and decompressing let other threads run. So a chunk's pages are listed aside, and stored once.
 """
 
-import sys
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+import zstandard
 
 cimport cython
-from cpython.buffer cimport PyBUF_READ
+from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memset
 from libcpp.algorithm cimport upper_bound
 
-from gapindex.native.terms cimport Text, Texts, text_at, text_of
+from gapindex.native.clock_cache cimport look_up
+from gapindex.native.terms cimport Text, Texts, text_at
 from gapindex.native.vectors cimport take_offsets
 from gapindex.native.words cimport load_word
 from gapindex.store.parquet_pages.page_encodings cimport PADDING, read_front_coded, read_indices, read_plain, texts_in
@@ -51,6 +47,8 @@ cdef enum:  # as parquet.thrift numbers them: fields of structs, then values of 
 cdef enum:
     MOST_ROWS = 1 << 16  # in a row group of ours. Runs make rows free, so nothing else bounds them.
 
+cdef list idle_decompressors = []  # making one takes as long as a small page does, and threads cannot share one
+
 
 cdef inline bytes as_bytes(Text text):
     return text.data[:text.size]
@@ -60,10 +58,32 @@ cdef inline bint starts_after(const uint64_t& row, const Page& page) noexcept:
     return row < page.first_row
 
 
+cdef int decompress(Text stored, size_t plain_bytes, vector[uint8_t]& out) except -1:
+    """Fill the empty `out` with up to `plain_bytes`. Room is made only as the frame fills it."""
+    cdef size_t room = 0, size = 0
+    decompressor = idle_decompressors.pop() if idle_decompressors else zstandard.ZstdDecompressor()
+    frame = decompressor.stream_reader(PyMemoryView_FromMemory(<char*>stored.data, stored.size, PyBUF_READ))
+    while size == room and room < plain_bytes:
+        room = min(plain_bytes, 2 * room + (1 << 17))
+        out.resize_uninitialized(room + PADDING)
+        size += <size_t>frame.readinto(PyMemoryView_FromMemory(<char*>out.data() + size, room - size, PyBUF_WRITE))
+    out.truncate(size)
+    if plain_bytes <= 1 << 17:  # a larger frame may have left it a large window
+        idle_decompressors.append(decompressor)
+    return 0
+
+
+@cython.final
+cdef class DictionaryPage(Cached):
+    pass
+
+
 @cython.final
 cdef class PageReader:
-    def __init__(self, MappedFile file not None):
+    def __init__(self, MappedFile file not None, ClockCache cache=None):
+        """`cache` keeps the dictionary pages, each of which serves several pages of data."""
         self.file, self.metadata, self.names, self.nullable = file, {}, [], []
+        self.cache, self.shelf = cache or ClockCache(0), {}
         cdef const uint8_t* tail = file.checked(file.size - 8, file.size)
         cdef int64_t size = <uint32_t>load_word(tail)
         cdef ByteReader footer = ByteReader(file.checked(file.size - 8 - size, file.size), tail, False)
@@ -97,7 +117,7 @@ cdef class PageReader:
                 name = as_bytes(take_binary(footer))
             else:
                 skip_value(footer, field.type, 0)
-        self.names.append(name)
+        self.names.append(name.decode("utf-8", "replace"))
         self.nullable.append(integers[<int>SCHEMA_REPETITION] == OPTIONAL)
         return 0
 
@@ -130,7 +150,7 @@ cdef class PageReader:
 
     cpdef Py_ssize_t column(self, str name) except -1:
         try:
-            return self.names.index(name.encode())
+            return self.names.index(name)
         except ValueError:
             raise self.file.damaged(f"it has no column {name!r}") from None
 
@@ -177,39 +197,46 @@ cdef class PageReader:
 
     cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *:
         """The page's values, in `buffer`."""
-        cdef Text plain = Text(self.file.checked(page.start, page.start + page.stored_bytes), page.stored_bytes)
-        if page.is_compressed:
-            view = PyMemoryView_FromMemory(<char*>plain.data, plain.size, PyBUF_READ)
-            try:
-                decompressed = zstd.ZstdDecompressor().decompress(view, page.plain_bytes)
-            except zstd.ZstdError as error:
-                raise self.file.damaged(f"the page at byte {page.start}: {error}") from None
-            plain = text_of(decompressed)
+        cdef Text stored = Text(self.file.checked(page.start, page.start + page.stored_bytes), page.stored_bytes)
         buffer.clear()
-        buffer.reserve(plain.size + PADDING)
-        buffer.append(plain.data, plain.data + plain.size)
-        buffer.resize(plain.size + PADDING)
-        cdef ByteReader reader = ByteReader(buffer.data(), buffer.data() + plain.size, False)
+        if not page.is_compressed:
+            buffer.append(stored.data, stored.data + stored.size)
+        else:
+            try:
+                decompress(stored, page.plain_bytes, buffer)
+            except zstandard.ZstdError as error:
+                raise self.file.damaged(f"the page at byte {page.start}: {error}") from None
+        buffer.resize(buffer.size() + PADDING)
+        cdef ByteReader reader = ByteReader(buffer.data(), buffer.end() - PADDING, False)
         if has_levels:  # they say which rows are null; then the values are too few, which their reader notices
             take_text(&reader, <uint32_t>load_word(take_text(&reader, 4).data))
         return reader
 
+    cdef DictionaryPage dictionary_at(self, size_t column, uint64_t row):
+        """One that is damaged is empty, so that no index fits it."""
+        cdef Page page = self.chunk_at(column, row).dictionary
+        cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.shelf, page.start)
+        if dictionary is not None:
+            return dictionary
+        cdef vector[uint8_t] buffer
+        cdef ByteReader reader = self.open_page(page, False, buffer)
+        dictionary = DictionaryPage.__new__(DictionaryPage)
+        read_plain(&reader, page.count, 0, page.count, dictionary.values)
+        dictionary.nbytes = 300 + 8 * dictionary.values.capacity()
+        return <DictionaryPage>self.cache.put(self.shelf, page.start, dictionary)
+
     cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1:
         cdef vector[uint8_t] buffer
-        cdef vector[int64_t] dictionary
+        cdef DictionaryPage dictionary
         cdef ByteReader reader
-        cdef Page page, known = Page(-1, 0, 0, PLAIN, False, 0, 0)
+        cdef Page page
         cdef uint64_t last
         while first < end:
             page = self.page_at(column, first)
-            if page.encoding == RLE_DICTIONARY and known.start != self.chunk_at(column, first).dictionary.start:
-                known = self.chunk_at(column, first).dictionary
-                reader = self.open_page(known, False, buffer)
-                dictionary.clear()
-                read_plain(&reader, known.count, 0, known.count, dictionary)
             reader, last = self.open_page(page, False, buffer), min(end - page.first_row, page.count)
             if page.encoding == RLE_DICTIONARY:
-                read_indices(&reader, dictionary, first - page.first_row, last, out)
+                dictionary = self.dictionary_at(column, first)
+                read_indices(&reader, dictionary.values, first - page.first_row, last, out)
             else:
                 read_plain(&reader, page.count, first - page.first_row, last, out)
             if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY) or self.nullable[column]:
