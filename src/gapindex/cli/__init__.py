@@ -1,5 +1,7 @@
 """The `gapindex` command: arguments in, tables out."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -56,6 +58,8 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours, and its last collections would take a tenth of a search's time
+        atexit.register(gc.freeze)
     try:
         sys.exit(commands.main(arguments, "gapindex", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:

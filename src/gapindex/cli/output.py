@@ -8,8 +8,6 @@ from typing import Any
 
 import click
 
-from gapindex.cli.flag_names import with_flags
-
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 index_argument = click.argument("index", type=click.Path())
 
@@ -35,6 +33,8 @@ def print_lines(lines: Iterable[str], end: str = "\n") -> None:
 
 
 def warn(message: str) -> None:
+    from gapindex.cli.flag_names import with_flags  # its patterns take long to compile
+
     print(f"gapindex: {visible(with_flags(message))}", file=sys.stderr)
 
 
