@@ -39,7 +39,7 @@ def test_names_both_ways_from_few_row_groups(path, monkeypatch, kind):
     monkeypatch.setattr(name_search, "stored_groups", lambda *given: read.extend(given[2]) or stored_groups(*given))
     for row in (0, 99, 100, 1234, COUNT - 1):
         assert gapindex.delete([names[row], "absent"], path).not_found == ("absent",)
-    assert 5 <= len(read) <= 5 * 6
+    assert 5 <= len(read) <= 5 * (2 if kind in ("in no order", "one long start") else 6)
     assert gapindex.delete(names[:1500], path).deleted == 1500 - 4
     gapindex.compact(path)
     assert gapindex.open(path).names(range(1499)) == names[1500:-1]

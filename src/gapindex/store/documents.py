@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -43,24 +44,28 @@ def _first_number(names: pa.ChunkedArray) -> int | None:
     return int(first) if names.chunk(0).equals(number_names(int(first), len(names))) else None
 
 
+def _looks_shuffled(names: pa.ChunkedArray) -> bool:
+    return sum(one > other for one, other in pairwise(names[:65].to_pylist())) > 16
+
+
 class DocumentWriter(TableWriter):
     """With a `permutation`, the document with id i is in row permutation[i]. Otherwise it is in row i."""
 
     def __init__(self, folder: Path, permutation: arrays.Ids | None = None) -> None:
         super().__init__(folder / layout.DOCUMENTS, INDEXED_DOCUMENTS, GROUP_ROWS)
         self.count, self._folder, self._permutation = 0, folder, permutation
-        self._groups: list[tuple[int | None, str | None, str | None, bool]] = []
+        self._groups: list[tuple[int | None, str | None, str | None, int]] = []
         self._bounds: list[tuple[str, str]] = []
         self._filters: list[bytes] = []
 
-    def encoding(self, is_small: bool) -> dict[str, Any]:
+    def encoding(self) -> dict[str, Any]:
         """Scattered hits each cost a page of names, so a large table has small pages. Columns that repeat make few."""
         return {
-            "compression_level": 5 if is_small else 1,
+            "compression_level": 5 if self.is_small else 1,
             "use_dictionary": ["file", "length"],
             "column_encoding": {"name": "DELTA_BYTE_ARRAY"}
             | dict.fromkeys(("id", "size", "mtime_ns"), "DELTA_BINARY_PACKED"),
-            "data_page_size": 1 << 16 if is_small else 1 << 12,
+            "data_page_size": 1 << 16 if self.is_small else 1 << 12,
             "write_batch_size": 256,
             "max_rows_per_page": GROUP_ROWS,
         }
@@ -70,7 +75,7 @@ class DocumentWriter(TableWriter):
         self.count += len(rows)
 
     def as_stored(self, group: pa.Table) -> pa.Table:
-        names, least, greatest, has_filter = group["name"], None, None, False
+        names, least, greatest, name_filter = group["name"], None, None, b""
         if (first_number := _first_number(names)) is not None:
             group = group.set_column(1, "name", pa.nulls(len(group), pa.string()))
         elif not names.null_count:  # a draft's documents may have no names yet
@@ -78,10 +83,11 @@ class DocumentWriter(TableWriter):
             least = min(low for low, _ in bounds)[:BOUND_CHARACTERS]
             greatest = max(high for _, high in bounds)[:BOUND_CHARACTERS]
             overlaps = sum(low <= greatest and least <= high for low, high in self._bounds)
+            overlaps_all = overlaps == len(self._bounds) and not self.is_small
+            if overlaps > _UNFILTERED_OVERLAPS or (overlaps_all and _looks_shuffled(names)):
+                self._filters.append(name_filter := make_filter(names))
             self._bounds.append((least, greatest))
-            if has_filter := overlaps > _UNFILTERED_OVERLAPS:
-                self._filters.append(make_filter(names))
-        self._groups.append((first_number, least, greatest, has_filter))
+        self._groups.append((first_number, least, greatest, len(name_filter)))
         return group if self._permutation is None else group.set_column(0, "id", pa.nulls(len(group), pa.uint32()))
 
     def finish_documents(self) -> dict[str, Seal]:

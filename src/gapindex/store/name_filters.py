@@ -1,16 +1,22 @@
-"""Bloom filters over the names of a row group, for corpora whose names come in no order: a byte a name.
+"""Which names a row group may hold, for corpora whose names come in no order: a Golomb-coded set of their hashes.
 
-A name sets four bits of one 64-bit word (docs/format.md). About 3% of other names find theirs set too.
+It takes a byte a name, and one in 64 of the names that the group lacks finds its hash there too.
 """
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
+from gapindex.errors import MalformedListError
+from gapindex.sets import compressed
+from gapindex.sets.algebra import all_of
+from gapindex.sets.id_set import IdSet, from_ids
+from gapindex.sets.list_bytes import unframe
+from gapindex.sets.posting_list import PostingList
+from gapindex.store.mapped_file import MappedFile
 from gapindex.store.name_scans import hash_names
 from gapindex.support import arrays
 
-FILTER_BYTES = 1 << 16
+_KEY_BITS = 22
 
 
 def hashes_of(names: pa.Array | pa.ChunkedArray) -> arrays.Offsets:
@@ -18,20 +24,26 @@ def hashes_of(names: pa.Array | pa.ChunkedArray) -> arrays.Offsets:
     return np.concatenate([np.zeros(0, np.int64), *(hash_names(*arrays.to_text(chunk)) for chunk in chunks)])
 
 
-def _probes(names: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    hashes = hashes_of(names).view(np.uint64)
-    masks = np.zeros(len(hashes), np.uint64)
-    for shift in (0, 6, 12, 18):
-        masks |= np.uint64(1) << (hashes >> np.uint64(shift) & np.uint64(63))
-    return hashes >> np.uint64(51), masks
+def _keys(names: pa.Array | pa.ChunkedArray) -> arrays.Ids:
+    keys = np.sort((hashes_of(names).view(np.uint64) >> np.uint64(64 - _KEY_BITS)).astype(np.uint32))
+    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])  # np.unique hashes, which is far slower
 
 
 def make_filter(names: pa.ChunkedArray) -> bytes:
-    words = np.zeros(FILTER_BYTES // 8, np.uint64)
-    np.bitwise_or.at(words, *_probes(names))
-    return words.tobytes()
+    return PostingList(_keys(names), 1 << _KEY_BITS).to_bytes()
 
 
-def may_hold_any(stored: bytes, names: pa.Array) -> bool:
-    places, masks = _probes(names)
-    return bool((np.frombuffer(stored, np.uint64)[places] & masks == masks).any())
+def as_probes(names: pa.Array) -> IdSet:
+    return from_ids(_keys(names), 1 << _KEY_BITS)
+
+
+def may_hold_any(file: MappedFile, start: int, end: int, probes: IdSet) -> bool:
+    """Of the filter in these bytes."""
+    try:
+        data, count, codec_id, m, universe = unframe(file.read(start, end))
+        if universe != probes.universe:
+            raise file.damaged(f"the bytes from {start} are no filter")
+        stored = compressed.from_bytes(data + compressed.SLACK_BYTES, count, codec_id, m, universe)
+        return len(all_of([probes, stored])) > 0
+    except MalformedListError as error:
+        raise file.damaged(error) from None

@@ -23,7 +23,7 @@ from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts, texts_in
 from gapindex.store.parquet_pages.page_reader cimport Page, PageReader
 
 # The footer's key for what is known of each row group: the first of its names if they are consecutive numbers, which
-# are then not stored; or else how its least and its greatest name start, and whether it has a filter.
+# are then not stored; or else how its least and its greatest name start, and the bytes of its filter.
 GROUPS_KEY = "gapindex"
 
 
@@ -57,8 +57,8 @@ cdef class NameReader:
         self.first_rows = [self.table.first_rows[group] for group in range(self.table.first_rows.size())]
         try:
             stored = self.table.metadata.get(GROUPS_KEY.encode())  # format 1 has none
-            found = json.loads(stored) if stored else [(None, None, None, False)] * (len(self.first_rows) - 1)
-            self.groups = [(None if n is None else int(n), least, most, bool(f)) for n, least, most, f in found]
+            found = json.loads(stored) if stored else [(None, None, None, 0)] * (len(self.first_rows) - 1)
+            self.groups = [(None if n is None else int(n), least, most, int(f)) for n, least, most, f in found]
         except (OverflowError, RecursionError, TypeError, ValueError):
             pass
         if self.groups is None or len(self.groups) != len(self.first_rows) - 1:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from gapindex.store import layout
 from gapindex.store.document_tables import stored_groups
 from gapindex.store.documents import BOUND_CHARACTERS
-from gapindex.store.name_filters import FILTER_BYTES, may_hold_any
+from gapindex.store.name_filters import as_probes, may_hold_any
 from gapindex.store.segment import Segment
 from gapindex.support import arrays
 
@@ -21,9 +21,9 @@ def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
     names, spelt = segment.names, wanted.to_pylist()
     starts = sorted(name[:BOUND_CHARACTERS] for name in spelt)
     numbers = sorted(int(name) for name in spelt if name.isascii() and name.isdigit() and len(name) < 20)
-    filters = 0
-    for group, (first, least, greatest, has_filter) in enumerate(names.groups):
-        filters += has_filter
+    probes, end = as_probes(wanted), 0
+    for group, (first, least, greatest, filter_bytes) in enumerate(names.groups):
+        end += filter_bytes
         if first is not None:
             count = names.first_rows[group + 1] - names.first_rows[group]
             is_in_range = bisect_left(numbers, first) < bisect_left(numbers, first + count)
@@ -31,9 +31,8 @@ def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
             is_in_range = (
                 least is None or greatest is None or bisect_left(starts, least) < bisect_right(starts, greatest)
             )
-        if is_in_range and has_filter:
-            stored = segment.files[layout.NAME_FILTERS].read((filters - 1) * FILTER_BYTES, filters * FILTER_BYTES)
-            is_in_range = may_hold_any(stored, wanted)
+        if is_in_range and filter_bytes:
+            is_in_range = may_hold_any(segment.files[layout.NAME_FILTERS], end - filter_bytes, end, probes)
         if is_in_range:
             yield group
 

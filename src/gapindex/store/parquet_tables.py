@@ -23,12 +23,13 @@ class TableWriter:
         self.schema, self._group_rows = schema, group_rows
         self._pending = [pa.Table.from_batches([], schema)]
         self._pending_rows = 0
+        self.is_small = True  # it has no more than two row groups; settled before the first is written
         self._output = Output(path)
         self._sink = io.BytesIO()  # Arrow never meets the disk, so a failure leaves it nothing to flush later
         self._writer: pq.ParquetWriter | None = None
 
-    def encoding(self, is_small: bool) -> dict[str, Any]:
-        """Options for Arrow's writer. A small table has no more than two row groups."""
+    def encoding(self) -> dict[str, Any]:
+        """Options for Arrow's writer."""
         return {}
 
     def as_stored(self, group: pa.Table) -> pa.Table:
@@ -47,12 +48,13 @@ class TableWriter:
         self._pending.append(rows)
         self._pending_rows += len(rows)
         if self._pending_rows > self._group_rows * (1 if self._writer else _SMALL_GROUPS):
-            self._write_groups(self._pending_rows // self._group_rows * self._group_rows, is_small=False)
+            self.is_small = False
+            self._write_groups(self._pending_rows // self._group_rows * self._group_rows)
 
-    def _write_groups(self, count: int, is_small: bool) -> pq.ParquetWriter:
+    def _write_groups(self, count: int) -> pq.ParquetWriter:
         if self._writer is None:
             common = {"compression": "zstd", "store_schema": False, "write_statistics": False}
-            self._writer = pq.ParquetWriter(self._sink, self.schema, **common, **self.encoding(is_small))
+            self._writer = pq.ParquetWriter(self._sink, self.schema, **common, **self.encoding())
         rows = pa.concat_tables(self._pending)
         for first in range(0, count, self._group_rows):
             self._writer.write_table(self.as_stored(rows.slice(first, self._group_rows).combine_chunks()))
@@ -67,7 +69,7 @@ class TableWriter:
 
     def flush(self) -> pq.ParquetWriter:
         """Write the last rows. No more may follow."""
-        return self._write_groups(self._pending_rows, is_small=True)
+        return self._write_groups(self._pending_rows)
 
     def finish(self, metadata: Mapping[str, str] | None = None) -> Seal:
         writer = self.flush()

@@ -41,7 +41,7 @@ class DictionaryWriter(TableWriter):
         self._offsets = [0] * len(self._files)
         self._blocks: list[tuple[str, list[int]]] = []
 
-    def encoding(self, is_small: bool) -> dict[str, Any]:
+    def encoding(self) -> dict[str, Any]:
         return {
             "compression_level": self._level,
             "use_dictionary": self.schema.names[1:],
