@@ -1,7 +1,7 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.codecs.block_codec cimport Block, BlockCodec, Parameters
+from gapindex.postings.codecs.block_codec cimport Block, BlockCodec, Parameters, is_narrow
 from gapindex.postings.skips cimport Skips
 
 
@@ -39,6 +39,8 @@ cdef int open_list(EncodedList* ids, ListEntry entry, const BlockCodec* codec, u
 
 # Finds a block's bytes and range. `number` is below skips.block_count.
 cdef int open_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil
+# The same for a walk through them all: `block` holds the one before, if there is one.
+cdef int open_next_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil
 
 # Both need room for SPILL more ids than they give. The first returns its count, the second the bits less padding.
 cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) except -1 nogil
@@ -57,6 +59,11 @@ cdef unsigned rank_in_block(const uint32_t* ids, uint32_t target) noexcept nogil
 cdef inline int64_t decode_opened(const EncodedList* ids, const Block* block, uint32_t* out) except -1 nogil:
     cdef int64_t bits = ids.codec.decode(block, &ids.parameters, out)
     return bits if bits >= 0 else malformed()
+
+
+cdef inline bint read_gaps(const EncodedList* ids, const Block* block, uint16_t* gaps) noexcept nogil:
+    """Say whether the codec gave the block's BLOCK gaps."""
+    return is_narrow(block) and ids.codec.gaps(block, &ids.parameters, gaps)
 
 
 cdef inline void fill_up(uint32_t* ids, unsigned count) noexcept nogil:

@@ -64,15 +64,21 @@ cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) exce
     return block.count
 
 
+cdef int open_next_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil:
+    if number % 64 == 0:
+        count_blocks(min(<size_t>64, ids.skips.block_count - number))
+    if not number:
+        return locate(ids, 0, 0, 0, block)
+    prefetch(block.data + 512)
+    return locate(ids, number, block.data + block.nbytes - ids.skips.blocks, block.high, block)
+
+
 cdef int64_t decode_list(const EncodedList* ids, uint32_t* out) except -1 nogil:
-    cdef Block block = Block(ids.skips.blocks, 0, 0, False, 0, 0)
+    cdef Block block
     cdef int64_t bits = 0
     cdef size_t number
     for number in range(ids.skips.block_count):
-        if number % 64 == 0:
-            count_blocks(min(<size_t>64, ids.skips.block_count - number))
-        locate(ids, number, block.data + block.nbytes - ids.skips.blocks, block.high, &block)
-        prefetch(block.data + 512)
+        open_next_block(ids, number, &block)
         bits += decode_opened(ids, &block, out + number * BLOCK)
     return bits
 

@@ -1,6 +1,7 @@
 """NOT, OR and AND of sets over one universe."""
 
 from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 
 from gapindex.native.interrupts cimport count_work
@@ -36,7 +37,7 @@ cdef class Complement(IdSet):
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         return self.inner.filter(candidates, not wanted)
 
-    cdef uint64_t size(self) except? 0 nogil:
+    cdef int64_t size(self) except -1 nogil:
         return self.universe - self.inner.size()
 
 
@@ -186,7 +187,8 @@ cpdef IdSet all_of(list parts):
         both.parts.push_back(<PyObject*>part)
     sort(both.parts.begin(), both.parts.end(), is_rarer)
     part = <IdSet>both.parts[0]
-    both.universe, both.bound, both.dense = part.universe, part.bound, part.dense
+    both.universe, both.bound, both.dense = part.universe, part.bound, True
     for part in parts:  # an exact part is a list, of which each candidate opens one block at most
         both.cost += min(part.cost, BLOCK * both.bound) if part.exact else part.cost
+        both.dense &= part.dense
     return both

@@ -1,18 +1,11 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.native.vectors cimport vector
-from gapindex.postings.codecs.block_codec cimport NARROW_SPAN, Block
+from gapindex.postings.codecs.block_codec cimport Block
 
 
 ctypedef vector[uint32_t] Ids  # ascending
 ctypedef vector[uint64_t] Words  # a bitmap, and one spare word that stays 0
-
-
-cdef struct Marks:
-    # A byte for each id of a block's span, which has the stamp if the block has the id. Start with `cleared` at 0.
-    uint8_t stamp
-    size_t cleared  # the bytes that hold no stamp still to come
-    uint8_t by_offset[NARROW_SPAN]
 
 
 # Judges the candidates up to the last of BLOCK ids, and returns how many those were. One is appended at `kept` if its
@@ -20,18 +13,17 @@ cdef struct Marks:
 cdef size_t (*filter_by_block)(
     const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
-# The same for a block as its gaps, and as its bitmap. No candidate is below the block.
-cdef size_t filter_by_gaps(
-    const Block* block,
-    const uint16_t* gaps,
-    Marks* marks,
-    const uint32_t* candidates,
-    size_t count,
-    bint wanted,
-    uint32_t** kept,
+# The same for candidates that all lie in a block's span. The first takes its gaps, and is NULL without vectors.
+cdef void (*filter_by_gaps)(
+    const uint16_t* gaps, uint32_t low, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
-cdef size_t filter_by_block_bitmap(
+cdef void filter_by_block_bitmap(
     const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
+) noexcept nogil
+
+# Of up to 64 candidates up to the last of BLOCK ids: a bit for each that is among them, and for those their places.
+cdef uint64_t (*find_ranks)(
+    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks
 ) noexcept nogil
 
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil

@@ -1,6 +1,6 @@
 """The inner loops that keep those of an array of candidates that are in a set, or those that are not."""
 
-from libc.string cimport memmove, memset
+from libc.string cimport memmove
 from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
@@ -10,16 +10,8 @@ from gapindex.postings.cursor cimport rank_in_block
 
 cdef extern from "gapindex/sets/filtering_avx2.h" nogil:
     size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept)
-    size_t filter_by_gaps_avx2(const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**)
-
-
-cdef enum:
-    FEW_CANDIDATES = 10  # in a block; for more, marking all its ids pays
-
-
-cdef size_t (*search_gaps)(
-    const uint16_t*, uint32_t, uint64_t, const uint32_t*, size_t, bint, uint32_t**
-) noexcept nogil
+    uint64_t find_ranks_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks)
+    void filter_by_gaps_avx2(const uint16_t*, uint32_t, const uint32_t*, size_t, bint, uint32_t**)
 
 
 cdef size_t filter_portable(
@@ -37,63 +29,27 @@ cdef size_t filter_portable(
     return i
 
 
-cdef inline void mark_block(Marks* marks, const uint16_t* gaps, size_t span) noexcept nogil:
-    marks.stamp += 1
-    if not marks.stamp or not marks.cleared:
-        marks.stamp, marks.cleared = 1, 0
-    if span > marks.cleared:
-        memset(marks.by_offset + marks.cleared, 0, span - marks.cleared)
-        marks.cleared = span
-    cdef uint8_t stamp = marks.stamp
-    cdef size_t i, j, offset = <size_t>-1  # a gap is one at least
-    for i in range(BLOCK // 16):
-        for j in range(16):
-            offset += gaps[16 * i + j]
-            marks.by_offset[offset] = stamp
-
-
-cdef size_t filter_by_gaps(
-    const Block* block,
-    const uint16_t* gaps,
-    Marks* marks,
-    const uint32_t* candidates,
-    size_t count,
-    bint wanted,
-    uint32_t** kept,
+cdef uint64_t find_ranks_portable(
+    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks
 ) noexcept nogil:
-    cdef uint64_t high = block.high
-    if search_gaps != NULL and (count <= FEW_CANDIDATES or candidates[FEW_CANDIDATES] >= high):
-        return search_gaps(gaps, block.low, high, candidates, count, wanted, kept)
-    mark_block(marks, gaps, high - block.low)
-    cdef uint32_t* out = kept[0]
-    cdef uint32_t candidate, low = block.low
-    cdef uint8_t stamp = marks.stamp
-    cdef size_t _, done = 0
-    while done + 8 <= count and candidates[done + 7] < high:
-        for _ in range(8):
-            candidate = out[0] = candidates[done]
-            out += (marks.by_offset[candidate - low] == stamp) == wanted
-            done += 1
-    while done < count and candidates[done] < high:
-        candidate = out[0] = candidates[done]
-        out += (marks.by_offset[candidate - low] == stamp) == wanted
-        done += 1
-    kept[0] = out
-    return done
+    cdef uint64_t found = 0
+    cdef size_t i
+    for i in range(count):
+        ranks[i] = rank_in_block(block, candidates[i])
+        found |= <uint64_t>(block[ranks[i]] == candidates[i]) << i
+    return found
 
 
-cdef size_t filter_by_block_bitmap(
+cdef void filter_by_block_bitmap(
     const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil:
     cdef uint32_t* out = kept[0]
-    cdef size_t bit, done = 0
-    while done < count and candidates[done] < block.high:
-        bit = candidates[done] - block.low
-        out[0] = candidates[done]
+    cdef size_t i, bit
+    for i in range(count):
+        bit = candidates[i] - block.low
+        out[0] = candidates[i]
         out += (bits[bit >> 3] >> (bit & 7) & 1) == <int>wanted
-        done += 1
     kept[0] = out
-    return done
 
 
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil:
@@ -135,11 +91,11 @@ cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) no
 
 
 cdef void choose_kernels(unsigned capabilities) noexcept:
-    global filter_by_block, search_gaps
-    filter_by_block = filter_portable
-    search_gaps = NULL
+    global filter_by_block, filter_by_gaps, find_ranks
+    filter_by_block, find_ranks = filter_portable, find_ranks_portable
+    filter_by_gaps = NULL
     if capabilities & HAS_AVX2:
-        filter_by_block, search_gaps = filter_avx2, filter_by_gaps_avx2
+        filter_by_block, filter_by_gaps, find_ranks = filter_avx2, filter_by_gaps_avx2, find_ranks_avx2
 
 
 register_kernels(choose_kernels)

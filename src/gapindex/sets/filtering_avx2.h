@@ -1,9 +1,14 @@
-// The vector twin of filter_portable in filtering.pyx.
+// The vector twins of the loops in filtering.pyx.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"
 
 #if GAPINDEX_AVX2
+
+AVX2 __m256i matches(const uint32_t* group, uint32_t candidate) {
+    return _mm256_cmpeq_epi32(_mm256_set1_epi32(candidate), _mm256_loadu_si256((const __m256i*)group));
+}
+
 #if GAPINDEX_NEON
 #include "gapindex/sets/filtering_neon.h"
 #else
@@ -31,15 +36,12 @@ AVX2 Pivots pivots_of(const uint32_t* block) {
             as_signed(last_ids<0, 2, 4, 6, 8, 10, 12, 14>(block))};
 }
 
-AVX2 __m256i matches(const uint32_t* group, uint32_t candidate) {
-    return _mm256_cmpeq_epi32(_mm256_set1_epi32(candidate), _mm256_loadu_si256((const __m256i*)group));
-}
-
-AVX2 bool holds(const uint32_t* block, const Pivots& pivots, uint32_t candidate) {
+// The place of the only group of eight that can hold a candidate.
+AVX2 size_t group_of(const Pivots& pivots, uint32_t candidate) {
     const __m256i lanes = as_signed(_mm256_set1_epi32(candidate));
     const __m256i passed =
         _mm256_packs_epi32(_mm256_cmpgt_epi32(lanes, pivots.inner), _mm256_cmpgt_epi32(lanes, pivots.leaves));
-    return _mm256_movemask_epi8(matches(block + 4 * size_t(_mm_popcnt_u32(_mm256_movemask_epi8(passed))), candidate));
+    return 4 * size_t(_mm_popcnt_u32(_mm256_movemask_epi8(passed)));
 }
 
 // A bit for each of eight candidates that the block lacks. They go down the tree side by side.
@@ -77,7 +79,7 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
     }
     for (; i < count && candidates[i] <= last; i++) {
         *out = candidates[i];
-        out += holds(block, pivots, *out) == bool(wanted);
+        out += bool(_mm256_movemask_epi8(matches(block + group_of(pivots, *out), *out))) == bool(wanted);
     }
     *kept = out;
     return i;
@@ -85,15 +87,26 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
 
 #endif
 
-// The same for a few candidates and a block's gaps. Their 16-bit sums fill eight vectors, and each meets them all.
-AVX2 size_t filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, uint64_t high, const uint32_t* candidates,
-                                size_t count, int wanted, uint32_t** kept) {
+AVX2 uint64_t find_ranks_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks) {
+    const Pivots pivots = pivots_of(block);
+    uint64_t found = 0;
+    while (count--) {
+        const size_t group = group_of(pivots, candidates[count]);
+        const unsigned equal = _mm256_movemask_ps(_mm256_castsi256_ps(matches(block + group, candidates[count])));
+        ranks[count] = group + _tzcnt_u64(equal);
+        found = 2 * found + (equal != 0);
+    }
+    return found;
+}
+
+// As filter_avx2, for a few candidates and a block's gaps. Their 16-bit sums fill eight vectors, and each meets them all.
+AVX2 void filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, const uint32_t* candidates, size_t count, int wanted,
+                              uint32_t** kept) {
     __m256i sums[8];
     __m128i carry = _mm_setzero_si128();
     for (unsigned i = 0; i < 8; i++) sums[i] = running_sums_16(load_halves(gaps + 16 * i, gaps + 16 * i + 8), carry);
     uint32_t* out = *kept;
-    size_t done = 0;
-    for (; done < count && candidates[done] < high; done++) {
+    for (size_t done = 0; done < count; done++) {
         const __m256i lanes = _mm256_set1_epi16(candidates[done] - low + 1);
         __m256i found = _mm256_cmpeq_epi16(lanes, sums[0]);
         for (unsigned i = 1; i < 8; i++) found |= _mm256_cmpeq_epi16(lanes, sums[i]);
@@ -101,10 +114,10 @@ AVX2 size_t filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, uint64_t hig
         out += bool(_mm256_movemask_epi8(found)) == bool(wanted);
     }
     *kept = out;
-    return done;
 }
 
 #else
 #define filter_by_gaps_avx2 nullptr
 #define filter_avx2 nullptr
+#define find_ranks_avx2 nullptr
 #endif

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from gapindex.sets.filtering cimport Ids, Words
 
@@ -30,8 +30,8 @@ cdef class IdSet:
     # universe, and may be none.
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil
 
-    # How many ids there are.
-    cdef uint64_t size(self) except? 0 nogil
+    # How many ids there are. Signed, since Cython would take the GIL to tell a count from an error of the same value.
+    cdef int64_t size(self) except -1 nogil
 
 
 cdef class MaterializedSet(IdSet):

@@ -48,7 +48,7 @@ cdef class IdSet:
             filter_by_array(candidates, ids.data(), ids.size(), wanted)
         return 0
 
-    cdef uint64_t size(self) except? 0 nogil:
+    cdef int64_t size(self) except -1 nogil:
         cdef Ids ids
         cdef Words scratch
         if self.exact:

@@ -152,10 +152,13 @@ cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) 
 cdef int64_t bitmap_without_holes(const Block* block, uint64_t* words) noexcept nogil:
     cdef uint32_t holes[BLOCK + SPILL]
     cdef int64_t bits = read_coded(block, 0, holes)
-    cdef unsigned i
+    cdef uint64_t lacking = 0  # of the word in hand, which is stored again after each hole and never loaded
+    cdef uint32_t i, before = 0
     memset(words, 0xFF, 8 * SCRATCH_WORDS)
     for i in range(0 if bits == MALFORMED else coded_count(block)):
-        words[holes[i] >> 6] ^= <uint64_t>1 << (holes[i] & 63)
+        lacking = (lacking & -<uint64_t>(holes[i] >> 6 == before)) | <uint64_t>1 << (holes[i] & 63)
+        before = holes[i] >> 6
+        words[before] = ~lacking
     return bits
 
 
