@@ -19,6 +19,7 @@ from gapindex.corpus.records.json_scanner import read_columns
 from gapindex.errors import MalformedListError
 from gapindex.native import cpu
 from gapindex.postings.permutation import encode_permutation
+from gapindex.query.ranker import Ranker
 from gapindex.query.searcher import Searcher
 from gapindex.sets import compressed
 from gapindex.sets.algebra import all_of, any_of, complement
@@ -121,7 +122,9 @@ def lists(data):
         found = [searcher.search(query, None, 999).tolist() for query in ("b*", "c3 a", '"a a a"', '"a b"*')]
         for ids in found:
             assert_ascends(ids, 130)
-        return found, live_frequencies(searcher.snapshot, b"a").tolist()
+        best, _ = Ranker(searcher).rank(searcher, "a c3 b5", 2, None, None, 1.2, 0.75)
+        assert_ascends(sorted(best.tolist()), 130)
+        return found, best.tolist(), live_frequencies(searcher.snapshot, b"a").tolist()
 
     on_both_kernels(read)
 

@@ -72,6 +72,30 @@ def test_scores_are_bm25s_and_pruning_changes_nothing(index, text, k, where, wit
     ]
 
 
+@pytest.mark.usefixtures("kernels")
+def test_pruning_over_many_windows_of_clustered_terms(path):
+    rng, count = np.random.default_rng(1), 70_000
+    stretches = rng.choice([0, 0.1, 1, 1, 8], (12, count // 1000)).repeat(1000, axis=1)
+    is_held = rng.random((12, count)) < stretches * 0.5 ** np.arange(1, 13)[:, None]
+    tf = is_held * rng.geometric(0.6, (12, count))
+    padding = rng.geometric(0.1, count)
+    texts = [
+        "".join(f"t{term} " * n for term, n in enumerate(row)) + "x " * more
+        for row, more in zip(tf.T, padding, strict=True)
+    ]
+    index = gapindex.build(texts, path, detail="freqs")
+    lengths, df = tf.sum(axis=0) + padding, is_held.sum(axis=1, keepdims=True)
+    shares = np.log1p((count - df + 0.5) / (df + 0.5)) * tf / (tf + 0.3 + 0.9 * lengths / lengths.mean())
+    for size in [1, 2, 2, 3, 5, 10] * 8:
+        terms, where = rng.integers(12, size=size), rng.choice([None, "t1"])
+        text, expected = " ".join(f"t{term}" for term in terms), shares[terms].sum(axis=0)
+        ids, scores = index.rank(text, count, where)
+        assert sorted(ids.tolist()) == np.flatnonzero(expected * (is_held[1] if where else 1)).tolist()
+        np.testing.assert_allclose(scores, expected[ids], rtol=1e-5)
+        for k in (1, 10, 300):
+            assert np.array_equal(index.rank(text, k, where), (ids[:k], scores[:k]))
+
+
 def test_the_top_ten_are_those_of_bm25s(index):
     bm25s = pytest.importorskip("bm25s")
     peer = bm25s.BM25(k1=1.2, b=0.75, method="lucene")

@@ -1,230 +1,297 @@
-"""The best documents under BM25, by MaxScore (Turtle and Flood, 1995), a term at a time.
+"""The best documents under BM25, by MaxScore (Turtle and Flood, 1995), a window of ids at a time.
 
-The rarest terms are scored in full, and their documents become candidates. Once the weights of the remaining terms add
-up to less than the threshold, no new document can reach it: those terms are only looked up for the candidates, which
-fall away as the weight that is left shrinks. Nothing is dropped that could still tie, so pruning changes no result.
+The lightest terms, as long as their weights add up to less than the threshold, cannot make a hit by themselves. The
+others are essential: their postings in the window are scored, and give the candidates. The light terms are looked up
+for those alone, which fall away as the weight that is left shrinks. Nothing is dropped that could still tie, so pruning
+changes no result. A score is a sum of floats, which a double holds whatever their order.
 """
 
-from libc.stdint cimport uint32_t
-from libcpp.algorithm cimport pop_heap, push_heap
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+from libcpp.algorithm cimport pop_heap, push_heap, sort
 
 from gapindex.native.interrupts cimport count_work
-from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.cursor cimport Cursor, decode_block, rank_in_block, rewind, seek
-from gapindex.postings.details cimport sum_frequencies
-from gapindex.query.bm25 cimport score_of
+from gapindex.native.words cimport trailing_zeros
+from gapindex.postings.bits cimport BLOCK
+from gapindex.query.term_scorer cimport (
+    PAST_THE_END,
+    Postings,
+    TermScorer,
+    add_scores,
+    advance,
+    last_in_block,
+    postings_below,
+    start_scorer,
+)
 
 cdef double SLACK_FACTOR = 1 - 1e-6  # scores tie once they are rounded to floats
+cdef double LEAST_SCORE = 1e-300  # any that is not 0
 
 
 cdef enum:
-    LOOK_UP_POSTINGS = 40  # finding one document in a list takes as long as scoring so many in a row
+    WINDOW = 64 * 64
+    PRIMING_SHARE = 32  # one in so many postings may be read twice, to find a threshold to start from
 
 
 cdef struct Leaders:
-    # The k highest of some documents' scores so far, as a heap of their negatives.
-    vector[double] heap
+    vector[Hit] heap  # the k best so far, with the worst on top
     size_t k
     double threshold
 
 
-cdef int offer(Leaders* leaders, double score) except -1 nogil:
-    """Of a score above the threshold, and a document that has not been offered since `heap` was cleared."""
+cdef struct ScoreWindow:
+    uint64_t low, high  # further apart than WINDOW only where one term is essential, and so within one of its blocks
+    double sums[WINDOW]  # by id modulo WINDOW; all 0 between windows
+    vector[uint32_t] summed  # the ids that have a sum, some of them several times
+    size_t count  # of the candidates
+    uint32_t ids[WINDOW]
+    double scores[WINDOW]
+
+
+cdef inline bint has_lower_id(const Hit& one, const Hit& other) noexcept nogil:
+    return one.id < other.id
+
+
+cdef int offer(Leaders* leaders, Hit hit) except -1 nogil:
     if leaders.heap.size() == leaders.k:
-        pop_heap(leaders.heap.begin(), leaders.heap.end())
+        if not is_better(hit, leaders.heap[0]):
+            return 0
+        pop_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
         leaders.heap.pop_back()
-    leaders.heap.push_back(-score)
-    push_heap(leaders.heap.begin(), leaders.heap.end())
+    leaders.heap.push_back(hit)
+    push_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
     if leaders.heap.size() == leaders.k:
-        leaders.threshold = -leaders.heap[0]
+        leaders.threshold = max(leaders.threshold, <double>leaders.heap[0].score)
     return 0
 
 
-cdef inline void shorten(Scored* scored, size_t count) noexcept nogil:
-    scored.ids.truncate(count)
-    scored.scores.truncate(count)
-
-
-cdef int score_list(
-    const WeightedTerm* term, const Scoring* scoring, Leaders* leaders, double others, Scored* out
-) except -1 nogil:
-    """Score the term's documents. One is left out if it could not reach the threshold with `others` more."""
-    cdef uint32_t ids[BLOCK + SPILL]
-    cdef uint32_t sums[1 + BLOCK + SPILL]
-    cdef float scores[BLOCK]
-    cdef float least
-    cdef size_t number, i, count, kept = 0
-    leaders.heap.clear()
-    for number in range(term.lists.ids.skips.block_count):
-        count = decode_block(&term.lists.ids, number, ids)
-        sum_frequencies(&term.lists.frequencies, number, sums)
-        for i in range(count):
-            scores[i] = scoring.lengths[ids[i]]
-        for i in range(count):
-            scores[i] = score_of(scoring.bm25, term.weight, sums[i + 1] - sums[i], scores[i])
-        if scoring.allowed != NULL:
-            for i in range(count):
-                scores[i] = scores[i] if scoring.allowed[ids[i] >> 6] >> (ids[i] & 63) & 1 else -1
-        least = max(0.0, SLACK_FACTOR * leaders.threshold - others)
-        out.ids.resize_uninitialized(kept + BLOCK)
-        out.scores.resize_uninitialized(kept + BLOCK)
-        for i in range(count):
-            out.ids[kept], out.scores[kept] = ids[i], scores[i]
-            kept += scores[i] >= least
-            if scores[i] > leaders.threshold:
-                offer(leaders, scores[i])
-    shorten(out, kept)
-    return 0
-
-
-cdef int look_up(const WeightedTerm* term, const Scoring* scoring, Scored* candidates) except -1 nogil:
-    """Add the term's scores to those of the candidates that have it, a block at a time."""
-    cdef uint32_t sums[1 + BLOCK + SPILL]
-    cdef uint32_t places[BLOCK + 1]  # of the candidates that the block has
-    cdef uint32_t ranks[BLOCK + 1]  # of the same, in the block
-    cdef Cursor cursor
-    cdef const uint32_t* ids = candidates.ids.data()
-    cdef double* scores = candidates.scores.data()
-    cdef uint32_t frequency
-    cdef size_t i, rank, found, done = 0, count = candidates.ids.size()
-    rewind(&cursor, &term.lists.ids)
-    while done < count and seek(&cursor, ids[done]):
-        found = 0
-        while done < count and ids[done] <= cursor.ids[BLOCK - 1]:
-            rank = rank_in_block(cursor.ids, ids[done])
-            places[found], ranks[found] = done, rank
-            found += (cursor.ids[rank] == ids[done]) & (found < BLOCK)
-            done += 1
-        if found:
-            sum_frequencies(&term.lists.frequencies, cursor.next_block - 1, sums)
-        for i in range(found):
-            frequency = sums[ranks[i] + 1] - sums[ranks[i]]
-            scores[places[i]] += score_of(scoring.bm25, term.weight, frequency, scoring.lengths[ids[places[i]]])
-    return count_work(20 * count)
-
-
-cdef int merge_into(Scored* left, Scored* right, bint adds) except -1 nogil:
-    """Where both have a document, it gets the sum of their scores, or without `adds` the left one's."""
-    cdef Scored merged
-    cdef size_t i = 0, j = 0, count = 0, left_count = left.ids.size(), right_count = right.ids.size()
-    cdef uint32_t a, b
-    cdef double[3] of_left = [1, 1, 0]  # by whether its id is below, at or above the other's
-    cdef double[3] of_right = [0, adds, 1]
-    merged.ids.resize_uninitialized(left_count + right_count)
-    merged.scores.resize_uninitialized(left_count + right_count)
-    cdef const uint32_t* left_ids = left.ids.data()
-    cdef const uint32_t* right_ids = right.ids.data()
-    cdef const double* left_scores = left.scores.data()
-    cdef const double* right_scores = right.scores.data()
-    cdef uint32_t* ids = merged.ids.data()
-    cdef double* scores = merged.scores.data()
-    cdef size_t order
-    while i < left_count and j < right_count:
-        a, b = left_ids[i], right_ids[j]
-        order = (a >= b) + (a > b)
-        ids[count], scores[count] = min(a, b), left_scores[i] * of_left[order] + right_scores[j] * of_right[order]
-        i, j, count = i + (a <= b), j + (b <= a), count + 1
-    shorten(&merged, count)
-    merged.ids.append(left.ids.begin() + i, left.ids.end())
-    merged.ids.append(right.ids.begin() + j, right.ids.end())
-    merged.scores.append(left.scores.begin() + i, left.scores.end())
-    merged.scores.append(right.scores.begin() + j, right.scores.end())
-    left.ids.swap(merged.ids)
-    left.scores.swap(merged.scores)
-    return count_work(4 * count)
-
-
-cdef int raise_threshold(Scored* candidates, Leaders* leaders) except -1 nogil:
-    """By the candidates' scores so far."""
-    cdef const double* scores = candidates.scores.data()
-    cdef double threshold = leaders.threshold
+cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
+    cdef Postings postings
     cdef size_t i
-    leaders.heap.clear()
-    for i in range(candidates.scores.size()):
-        if scores[i] > threshold:
-            offer(leaders, scores[i])
-            threshold = leaders.threshold
+    while scorer.next < window.high:
+        postings_below(scorer, window.high, 0, &postings)
+        for i in range(postings.count):
+            window.sums[postings.ids[i] % WINDOW] += postings.scores[i]
+        window.summed.append(postings.ids, postings.ids + postings.count)
+        advance(scorer, postings.beyond)
     return 0
 
 
-cdef void prune(Scored* candidates, double least) noexcept nogil:
-    """Drop those that have scored less so far."""
-    cdef uint32_t* ids = candidates.ids.data()
-    cdef double* scores = candidates.scores.data()
-    cdef double score
-    cdef size_t i, kept = 0
-    if least <= 0:
-        return
-    for i in range(candidates.ids.size()):
-        score = scores[i]
-        ids[kept], scores[kept] = ids[i], score
-        kept += score >= least
-    shorten(candidates, kept)
+cdef void add_candidates(
+    ScoreWindow* window, const uint32_t* ids, const double* scores, size_t count, double least
+) noexcept nogil:
+    """Those that have scored enough. All are picked before any is stored, so that no load waits to learn where."""
+    cdef uint64_t picked
+    cdef size_t first, i, kept = window.count
+    for first in range((count + 63) // 64):
+        picked = 0
+        for i in reversed(range(64 * first, min(64 * first + 64, count))):
+            picked = 2 * picked + (scores[i] >= least)
+        while picked:
+            i = 64 * first + trailing_zeros(picked)
+            window.ids[kept], window.scores[kept] = ids[i], scores[i]
+            kept, picked = kept + 1, picked & picked - 1
+    window.count = kept
 
 
-cdef int finish_leaders(
-    Scored* candidates, const WeightedTerm* terms, size_t count, const Scoring* scoring, Leaders* leaders
-) except -1 nogil:
-    """Score the most promising candidates in full, which brings the threshold close to its last value."""
-    cdef Leaders partial
-    cdef Scored best
-    cdef size_t i
-    partial.k, partial.threshold = leaders.k, 0
-    raise_threshold(candidates, &partial)
-    for i in range(candidates.ids.size()):
-        if candidates.scores[i] >= partial.threshold and best.ids.size() < 2 * leaders.k:
-            best.ids.push_back(candidates.ids[i])
-            best.scores.push_back(candidates.scores[i])
+cdef inline void prune(ScoreWindow* window, double least) noexcept nogil:
+    cdef size_t count = window.count
+    window.count = 0
+    add_candidates(window, window.ids, window.scores, count, least)
+
+
+cdef inline double take_sum(ScoreWindow* window, uint32_t id) noexcept nogil:
+    cdef double score = window.sums[id % WINDOW]
+    window.sums[id % WINDOW] = 0
+    return score
+
+
+cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) except -1 nogil:
+    """With the last essential term. It has the most postings, and so they are spared a second pass."""
+    cdef Postings postings
+    cdef double scores[BLOCK]
+    cdef size_t i, count, done = 0
+    window.count = 0
+    while scorer.next < window.high:
+        postings_below(scorer, window.high, least if window.summed.empty() else 0, &postings)
+        for i in range(postings.count):
+            scores[i] = take_sum(window, postings.ids[i]) + postings.scores[i]
+        add_candidates(window, postings.ids, scores, postings.count, least)
+        advance(scorer, postings.beyond)
+    cdef size_t ascending = window.count
+    while done < window.summed.size():
+        count = min(<size_t>BLOCK, window.summed.size() - done)
+        for i in range(count):
+            scores[i] = take_sum(window, window.summed[done + i])
+        add_candidates(window, &window.summed[done], scores, count, least)
+        done += count
+    window.summed.clear()
+    if window.count > max(ascending, <size_t>1):
+        sort_candidates(window)
+    return 0
+
+
+cdef void sort_candidates(ScoreWindow* window) noexcept nogil:
+    """By way of a bitmap, and a word that says which of its words are in use."""
+    cdef uint64_t words[64]
+    cdef uint64_t word, in_use = 0
+    cdef size_t i, offset, count = 0
+    memset(words, 0, sizeof(words))
+    for i in range(window.count):
+        offset = window.ids[i] - window.low
+        words[offset // 64] |= 1ULL << offset % 64
+        in_use |= 1ULL << offset // 64
+        window.sums[window.ids[i] % WINDOW] = window.scores[i]
+    while in_use:
+        i = trailing_zeros(in_use)
+        word, in_use = words[i], in_use & in_use - 1
+        while word:
+            window.ids[count] = window.low + 64 * i + trailing_zeros(word)
+            count, word = count + 1, word & word - 1
     for i in range(count):
-        look_up(&terms[i], scoring, &best)
-    return raise_threshold(&best, leaders)
+        window.scores[i] = take_sum(window, window.ids[i])
+
+
+cdef void keep_allowed(ScoreWindow* window, const uint64_t* allowed) noexcept nogil:
+    cdef size_t i
+    for i in range(window.count):
+        window.scores[i] *= allowed[window.ids[i] >> 6] >> (window.ids[i] & 63) & 1
+    prune(window, LEAST_SCORE)
+
+
+cdef struct Present:
+    # A term that may have postings in the window.
+    TermScorer* scorer
+    double lighter  # the weight of those after it
+
+
+cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
+    cdef double goal = SLACK_FACTOR * leaders.threshold
+    cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
+    cdef size_t i, last_essential = 0
+    if terms[0].scorer.term.weight + terms[0].lighter < goal:
+        return 0
+    while last_essential + 1 < count and terms[last_essential].lighter >= goal:
+        last_essential += 1
+    for i in range(last_essential + 1):
+        advance(terms[i].scorer, window.low)
+        if i < last_essential:
+            sum_term(terms[i].scorer, window)
+    find_candidates(terms[last_essential].scorer, window, max(LEAST_SCORE, goal - terms[last_essential].lighter))
+    if allowed != NULL:
+        keep_allowed(window, allowed)
+    for i in range(last_essential + 1, count):
+        if not window.count:
+            break
+        add_scores(terms[i].scorer, window.ids, window.scores, window.count)
+        prune(window, goal - terms[i].lighter)
+    for i in range(window.count):
+        if window.scores[i] >= SLACK_FACTOR * leaders.threshold:
+            offer(leaders, Hit(window.scores[i], window.ids[i]))
+    return 0
+
+
+cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) except -1 nogil:
+    """Move it on to the next posting of an essential term. Say whether there is one."""
+    cdef uint64_t second = PAST_THE_END
+    cdef size_t i, first = 0
+    for i in range(count):
+        advance(&essential[i], window.high)
+        if i:
+            second = min(second, max(essential[i].next, essential[first].next))
+            first = i if essential[i].next < essential[first].next else first
+    if not count or essential[first].next == PAST_THE_END:
+        return False
+    window.low = essential[first].next
+    second = min(second, <uint64_t>last_in_block(&essential[first]) + 1)
+    window.high = min(PAST_THE_END, max(window.low + WINDOW, second))
+    return True
+
+
+cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
+    """The scorers are at their lists' starts."""
+    cdef vector[Present] present
+    cdef TermScorer* scorer
+    cdef double weight, light_weight = 0
+    cdef size_t i, first, essential = count  # anywhere: in one window, fewer may be
+    present.resize_uninitialized(count)
+    window.high = 0
+    while True:
+        while essential and light_weight + scorers[essential - 1].term.weight < SLACK_FACTOR * leaders.threshold:
+            essential -= 1
+            light_weight += scorers[essential].term.weight
+        if not place_window(scorers, essential, window):
+            return 0
+        first, weight = count, 0
+        for i in reversed(range(count)):
+            scorer = &scorers[i]
+            if scorer.next < window.low <= last_in_block(scorer):  # which costs no decoding
+                advance(scorer, window.low)
+            if scorer.next < window.high:
+                first -= 1
+                present[first] = Present(scorer, weight)
+                weight += scorer.term.weight
+        search_window(&present[first], count - first, window, leaders)
+        count_work(100 * count)
+
+
+cdef int prime_threshold(
+    TermScorer* scorers, size_t rare, size_t count, ScoreWindow* window, Leaders* leaders
+) except -1 nogil:
+    """The best documents by the rare terms alone, scored in full, bring the threshold close to its last value."""
+    cdef Leaders by_rare
+    cdef vector[uint32_t] ids
+    cdef vector[double] scores
+    cdef size_t i
+    by_rare.k, by_rare.threshold = leaders.k, 0
+    search(scorers, rare, window, &by_rare)
+    sort(by_rare.heap.begin(), by_rare.heap.end(), has_lower_id)
+    for i in range(by_rare.heap.size()):
+        ids.push_back(by_rare.heap[i].id)
+        scores.push_back(by_rare.heap[i].score)
+    for i in range(rare, count):
+        add_scores(&scorers[i], ids.data(), scores.data(), ids.size())
+    for i in range(ids.size()):
+        offer(leaders, Hit(scores[i], ids[i]))
+    leaders.heap.clear()
+    return 0
+
+
+cdef size_t count_rare(vector[WeightedTerm]& terms, size_t k) noexcept nogil:
+    """How many of the first terms have few of the postings, yet enough for k documents; or else 0."""
+    cdef uint64_t total = 0, postings = 0
+    cdef size_t i, rare = 0
+    for i in range(terms.size()):
+        total += terms[i].lists.ids.count
+    while postings + terms[rare].lists.ids.count <= total // PRIMING_SHARE:
+        postings += terms[rare].lists.ids.count
+        rare += 1
+    return rare if postings >= k else 0
+
+
+cdef int start_all(vector[TermScorer]& scorers, vector[WeightedTerm]& terms, const Scoring* scoring) except -1 nogil:
+    cdef size_t i
+    scorers.resize_uninitialized(terms.size())
+    for i in range(terms.size()):
+        start_scorer(&scorers[i], terms[i], scoring)
+    return 0
 
 
 cdef int find_best(
-    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, Scored* out
+    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, vector[Hit]& out
 ) except -1 nogil:
-    cdef vector[Scored] runs  # each far longer than the next, so that a text of many terms merges in n log n
-    cdef vector[double] remaining  # the weight of the terms from each on
+    cdef vector[TermScorer] scorers
+    cdef ScoreWindow window
     cdef Leaders leaders
-    cdef Scored* candidates
-    cdef size_t i, df, count = terms.size(), finished_at = 0
-    cdef bint is_essential, is_looked_up
+    cdef size_t rare = count_rare(terms, k)
     leaders.k, leaders.threshold = k, threshold[0]
-    remaining.resize(count + 1)
-    for i in reversed(range(count)):
-        remaining[i] = remaining[i + 1] + terms[i].weight
-    runs.reserve(66)
-    runs.resize(1)
-    candidates = &runs[0]
-    for i in range(count):
-        df = terms[i].lists.ids.count
-        if runs.size() == 1 and df > max(2 * finished_at, LOOK_UP_POSTINGS * k * (count - i)) and i:
-            finish_leaders(candidates, &terms[i], count - i, scoring, &leaders)
-            finished_at = df
-        is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
-        while runs.size() > 1 and (not is_essential or 8 * runs.back().ids.size() >= (runs.end() - 2).ids.size()):
-            merge_into(runs.end() - 2, runs.end() - 1, True)
-            runs.pop_back()
-        if runs.size() == 1:
-            if not finished_at:
-                raise_threshold(candidates, &leaders)
-            prune(candidates, SLACK_FACTOR * leaders.threshold - remaining[i])
-            is_essential = remaining[i] >= SLACK_FACTOR * leaders.threshold
-        is_looked_up = runs.size() == 1 and (not is_essential or LOOK_UP_POSTINGS * candidates.ids.size() < df)
-        if is_looked_up:
-            look_up(&terms[i], scoring, candidates)
-        if is_essential:
-            runs.resize(runs.size() + 1)
-            score_list(&terms[i], scoring, &leaders, remaining[i + 1] if is_looked_up else 1e300, &runs.back())
-            if is_looked_up or (runs.size() == 2 and 8 * runs.back().ids.size() >= candidates.ids.size()):
-                merge_into(candidates, &runs.back(), not is_looked_up)
-                runs.pop_back()
-    while runs.size() > 1:
-        merge_into(runs.end() - 2, runs.end() - 1, True)
-        runs.pop_back()
-    raise_threshold(candidates, &leaders)
-    prune(candidates, SLACK_FACTOR * leaders.threshold)
-    out.ids.swap(candidates.ids)
-    out.scores.swap(candidates.scores)
+    memset(window.sums, 0, sizeof(window.sums))
+    if rare:
+        start_all(scorers, terms, scoring)
+        prime_threshold(scorers.data(), rare, terms.size(), &window, &leaders)
+    start_all(scorers, terms, scoring)
+    search(scorers.data(), terms.size(), &window, &leaders)
+    sort(leaders.heap.begin(), leaders.heap.end(), has_lower_id)
+    out.swap(leaders.heap)
     threshold[0] = leaders.threshold
     return 0

@@ -231,7 +231,7 @@ cdef class Parser:
 
 
 cpdef Node parse(Planner planner, query):
-    """WriterConfig a text or a query object."""
+    """Plan a text or a query object."""
     cdef size_t terms = 0
     if not isinstance(query, str):
         if not isinstance(query, tree.Query):
