@@ -1,14 +1,17 @@
 """Query times beside the peers."""
 
+import multiprocessing
 import random
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import cache, partial
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from pyroaring import BitMap
 
+import gapindex
 from bench.checks import check_answers, require_same
 from bench.engines import Ask, megabytes
 from bench.lab import Lab, portable_kernels
@@ -99,16 +102,38 @@ def threads(lab: Lab) -> Iterator[Table]:
     yield table
 
 
+@cache
+def _opened(path: Path) -> gapindex.Index:
+    return gapindex.open(path, cache_mb=0)
+
+
+def _count_apart(path: Path, queries: tuple[str, ...], repeats: int) -> None:
+    _opened(path).count_many(queries * repeats, threads=1)
+
+
 def many_counts(lab: Lab) -> Iterator[Table]:
-    table = Table("count-many", ["corpus", "queries", "a loop of `count`, µs", "1 thread", "2 threads", "gain"])
-    for name in lab.among("gcide", "paragraphs"):
-        ours, work = lab.gapindex(name), seeded(lab, name)
-        for label in ("rare AND common", "mid AND mid", "common AND common"):
-            queries = list(map(ours.spell, work[label])) * (100 if name == "gcide" or "rare" in label else 2)
-            runners = {threads: partial(ours.index.count_many, queries, threads=threads) for threads in (1, 2)}
-            require_same(label, runners[2]()[:100], list(map(ours.count, queries[:100])))
-            loop, one, two = microseconds({0: partial(run_all, ours.count, queries)} | runners, len(queries)).values()
-            table.rows.append([name, label, loop, one, two, lead(one / two)])
+    header = ["corpus", "queries", "a loop of `count`, µs", "1 thread", "2 threads", "gain", "gain of 2 processes"]
+    table = Table("count-many", header)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+
+        def in_halves(*half: Any) -> None:
+            for future in [pool.submit(_count_apart, *half) for _ in range(2)]:
+                future.result()
+
+        for name in lab.among("gcide", "paragraphs"):
+            ours, work = lab.gapindex(name), seeded(lab, name)
+            for label in ("rare AND common", "mid AND mid", "common AND common"):
+                distinct = tuple(map(ours.spell, work[label]))
+                repeats = 100 if name == "gcide" or "rare" in label else 2
+                queries = list(distinct) * repeats
+                runners = {threads: partial(ours.index.count_many, queries, threads=threads) for threads in (1, 2)}
+                require_same(label, runners[2]()[:100], list(map(ours.count, distinct)))
+                runners |= {
+                    "loop": partial(run_all, ours.count, queries),
+                    "apart": partial(in_halves, ours.path, distinct, repeats // 2),
+                }
+                one, two, loop, apart = microseconds(runners, len(queries)).values()
+                table.rows.append([name, label, loop, one, two, lead(one / two), times(one / apart)])
     yield table
 
 

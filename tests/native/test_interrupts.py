@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -60,7 +61,8 @@ def test_documents_that_python_decodes_notice_a_stop(stop, tmp_path, kind):
         job()
 
 
-def test_a_signal_handler_runs_inside_a_query(path):
+@pytest.mark.parametrize("count", [gapindex.Index.count, lambda index, query: index.count_many([query] * 4, threads=2)])
+def test_a_signal_handler_runs_inside_a_query(path, count):
     gapindex.build(["a"] * 100_000, path, detail="positions")
     index, query = gapindex.open(path, cache_mb=0), " OR ".join(['"a a"'] * 2000)
     start = gapindex.postings.cursor.blocks_decoded()
@@ -70,12 +72,14 @@ def test_a_signal_handler_runs_inside_a_query(path):
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise KeyboardInterrupt
 
+    gc.disable()  # hypothesis leaves a callback there, which would swallow the interrupt
     previous = signal.signal(signal.SIGALRM, interrupt_once_decoding)
     signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
     try:
         with pytest.raises(KeyboardInterrupt):
-            index.count(query)
+            count(index, query)
     finally:
+        gc.enable()
         signal.signal(signal.SIGALRM, previous)
     assert gapindex.postings.cursor.blocks_decoded() - start < 2000 * 782  # one pass over the list for each phrase
 

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 from models import zipf_texts
@@ -24,5 +26,21 @@ def test_the_counts_come_in_order(index, threads):
 def test_an_error_gives_the_querys_number(index):
     with pytest.raises(QueryError, match=r"^query 700: .* never closed at position 3$"):
         index.count_many(["w1"] * 700 + ["w1 (w2"] * 900)
+    with pytest.raises(TypeError, match="this is a int"):
+        index.count_many(["w1 w2"] * 700 + [7], threads=3)
     with pytest.raises(TypeError, match="use count"):
         index.count_many("w1")
+
+
+def test_slow_binding_keeps_the_order(path):
+    """While the leader's tokeniser sleeps, the others bind too, and may meet a later error first."""
+
+    def tokenizer(text):
+        time.sleep(0.002)
+        return text.split()
+
+    gapindex.build([[f"w{n}" for n in range(row)] for row in range(60)], path)
+    index, queries = gapindex.open(path, tokenizer=tokenizer), [f"w{n}" for n in range(60)]
+    assert index.count_many(queries, threads=3).tolist() == list(range(59, -1, -1))
+    with pytest.raises(QueryError, match=r"^query 60: "):
+        index.count_many([*queries, "w1 w2 w3 w4 w5 (", *["("] * 9], threads=3)

@@ -6,7 +6,7 @@ from gapindex.query.ranker import Ranker
 from gapindex.query.tree import Query
 from gapindex.sets.id_set import IdSet
 from gapindex.store.snapshot import Snapshot
-from gapindex.support.arrays import Ids, Offsets
+from gapindex.support.arrays import Ids
 from gapindex.text.analyzer import Analyzer
 
 class Searcher:
@@ -22,7 +22,6 @@ class Searcher:
     def search(
         self, query: str | Query, within: list[IdSet] | None, limit: int, as_view: Literal[True]
     ) -> memoryview: ...
-    def count_each(self, queries: list[str | Query], first_number: int) -> Offsets: ...
     def plan(self, query: str | Query) -> Node: ...
     def plan_words(self, text: str) -> list[Node]: ...
     def explain(self, query: str | Query) -> str: ...

@@ -1,17 +1,13 @@
 """Answers queries over a snapshot: the plan is worked out in each segment, and their ids are laid end to end."""
 
-from gapindex.errors import MalformedListError, QueryError
-
 cimport cython
-from cpython.ref cimport PyObject
-from libc.stdint cimport int64_t
 
-from gapindex.native.vectors cimport take_id_view, take_offsets, vector
+from gapindex.native.vectors cimport take_id_view
 from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport AND, NEAR, NOT, OR, TERM, leaf, spell
 from gapindex.query.segment_searcher cimport SegmentSearcher
 from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet, to_array
+from gapindex.sets.id_set cimport to_array
 
 cdef dict OPERATORS = {<int>AND: "AND", <int>OR: "OR", <int>NOT: "NOT", <int>NEAR: "NEAR"}
 
@@ -36,30 +32,6 @@ cdef class Searcher:
     def count(self, query, list within):
         """`within` is None, or has a set of local ids for each segment."""
         return self.count_node(parse(self.planner, query), within)
-
-    def count_each(self, list queries, size_t first_number):
-        """All are bound first, and then counted in one spell without the GIL, while another thread binds its own."""
-        cdef vector[int64_t] counts = vector[int64_t](len(queries))
-        cdef vector[PyObject*] sets
-        cdef SegmentSearcher segment
-        cdef size_t i = 0, segments = len(self.segments)
-        owned = []
-        try:
-            for query in queries:
-                node = parse(self.planner, query)
-                for segment in self.segments:
-                    i = sets.size()
-                    owned.append(hits := segment.hits(node, None))
-                    sets.push_back(<PyObject*>hits)
-                first_number += 1
-            with nogil:
-                for i in range(sets.size()):
-                    counts[i // segments] += (<IdSet>sets[i]).size() if (<IdSet>sets[i]).bound else 0
-        except QueryError as error:
-            raise QueryError(f"query {first_number}: {error.args[0]}", error.position) from None
-        except MalformedListError as error:
-            raise (<SegmentSearcher>self.segments[i % segments]).damaged(error) from None
-        return take_offsets(counts)
 
     def plan(self, query):
         return parse(self.planner, query)
