@@ -15,9 +15,10 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.vectors cimport take_ids
 from gapindex.postings.bits cimport BLOCK, SLACK, SPILL, put
-from gapindex.postings.codecs.block_codec cimport ADAPTIVE, GOLOMB, BlockCodec, Parameters
+from gapindex.postings.codecs.block_codec cimport ADAPTIVE, GOLOMB, Block, BlockCodec, Parameters
 from gapindex.postings.codecs.golomb cimport golomb_code
 from gapindex.postings.codecs.registry cimport codec_of
+from gapindex.postings.cursor cimport decode_opened, open_block
 from gapindex.postings.encoder cimport ListWriter, m_for_density
 from gapindex.postings.skips cimport blocks_for
 from gapindex.sets.algebra cimport any_of
@@ -115,17 +116,16 @@ Examples
             self.view.compressed, self.members = &compressed.ids, compressed
         return compressed
 
-    cdef const uint32_t* open_block(self, size_t number) except NULL:
+    cdef const uint32_t* look_into(self, size_t number) except NULL:
         """Its ids last until the next call, or until other threads run."""
-        cdef uint32_t buffer[BLOCK + SPILL]
-        cdef const uint32_t* ids
-        cdef IdSet owner = self.members
+        cdef Block block
         if self.view.compressed == NULL:
             return self.view.array + number * BLOCK
         if self.block.empty() or self.block_number != number:
-            ids = ids_of_block(self.view, number, buffer)
-            self.block.clear()
-            self.block.append(ids, ids + min(<uint64_t>BLOCK, owner.bound - number * BLOCK))
+            open_block(self.view.compressed, number, &block)  # the last point at which other threads may run
+            self.block.resize_uninitialized(block.count + SPILL)
+            decode_opened(self.view.compressed, &block, self.block.data())
+            self.block.truncate(block.count)
             self.block_number = number
         return self.block.data()
 
@@ -136,12 +136,11 @@ Examples
             return 0 if target <= self.view.first else self.view.count
         cdef bint is_open = not self.block.empty() and self.block[0] <= target <= self.block.back()
         cdef size_t number = self.block_number if is_open else block_with(self.view, target)
-        cdef const uint32_t* ids = self.open_block(number)
-        cdef size_t half, rank = 0, count = min(<uint64_t>BLOCK, self.view.count - number * BLOCK)
-        while count > 1:
-            half = count // 2
-            rank += half * (ids[rank + half - 1] < target)
-            count -= half
+        cdef const uint32_t* ids = self.look_into(number)
+        cdef size_t i, last = min(<uint64_t>BLOCK, self.view.count - number * BLOCK) - 1
+        cdef uint32_t rank = 0, id = target
+        for i in range(last):  # in vectors, this beats a search whose every step waits for the last
+            rank += ids[i] < id
         following[0] = ids[rank]
         return number * BLOCK + rank
 
@@ -235,7 +234,7 @@ Examples
         place += self.view.count if place < 0 else 0
         if not 0 <= place < <int64_t>self.view.count:
             raise IndexError(f"index {key} is out of range for a PostingList of {self.view.count} ids")
-        return self.open_block(place // BLOCK)[place % BLOCK]
+        return self.look_into(place // BLOCK)[place % BLOCK]
 
     cdef PostingList sliced(self, places):
         """A set has no other order, so a negative step only picks the ids."""

@@ -5,12 +5,12 @@ of real lists, whose spike at 1 and heavy tail no one Golomb code does. The numb
 offset's place, so no value waits for the length of the one before.
 """
 
-from libc.stdint cimport int16_t
-from libc.string cimport memset
+from libc.stdint cimport int16_t, int32_t
+from libc.string cimport memcpy, memset
 
 from gapindex.native.cpu cimport HAS_AVX2, register_kernels
 from gapindex.native.words cimport is_published, low_bits, publish
-from gapindex.postings.bits cimport BLOCK, SPILL, BitAppender, begin, bits_at, finish, put, write
+from gapindex.postings.bits cimport BLOCK, SPILL, BitAppender, begin, bits_at, finish, flush, put, write
 from gapindex.postings.codecs.block_codec cimport GolombCode
 from gapindex.postings.codecs.golomb cimport decode_golomb, golomb_code, put_golomb
 
@@ -76,10 +76,16 @@ cdef inline unsigned shape_bits(unsigned count) noexcept nogil:
     return min(<unsigned>SHAPE_BITS, bit_length(count))
 
 
-cdef inline unsigned bin_of(uint32_t value) noexcept nogil:
-    """Exact below 16, and then eight bins to a doubling."""
-    cdef unsigned shift = bit_length(value | 8) - 4
-    return 8 * shift + (value >> shift)
+cdef inline uint8_t bin_of(uint32_t value) noexcept nogil:
+    """Exact below 16, and then eight bins to a doubling: a float's exponent and its next three bits.
+
+    Unlike counting zeros, that runs in any processor's vectors. A low bit is cleared, so that no rounding reaches them.
+    """
+    cdef float half = <int32_t>((value & ~(value >> 12)) >> 1)
+    cdef uint32_t bits
+    memcpy(&bits, &half, 4)
+    cdef uint32_t is_small = -<uint32_t>(value < 16)
+    return value & is_small | (bits >> 20) - 8 * (127 + 1) & ~is_small
 
 
 cdef inline unsigned bucket_of(const Buckets* buckets, uint64_t value, unsigned number) noexcept nogil:
@@ -112,20 +118,25 @@ cdef void tabulate_bins(unsigned scale) noexcept with gil:
 cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binned) noexcept nogil:
     """By a histogram of the values, which is close enough, and costs all the shapes at once."""
     cdef uint8_t histogram[BINS]
+    cdef uint8_t is_new[BLOCK]
     cdef uint8_t occupied[BLOCK + 1]
     cdef uint16_t bits[64]
     cdef uint16_t weight
     cdef unsigned i, shape, distinct = 0, best = <unsigned>-1
     memset(histogram, 0, BINS)
     memset(bits, 0, sizeof(bits))
+    for i in range(count):  # apart from the next loop, whose stores' places would hold these loads up
+        histogram[bins[i]] += 1
+        is_new[i] = histogram[bins[i]] == 1
     for i in range(count):
         occupied[distinct] = bins[i]
-        distinct += not histogram[bins[i]]
-        histogram[bins[i]] += 1
-    for i in range(distinct):
+        distinct += is_new[i]
+    occupied[distinct], i = BINS, 0
+    while occupied[i] != BINS:  # given a count, gcc would fuse two rounds, and then use no vectors
         weight = histogram[occupied[i]]
         for shape in range(SHAPES):
             bits[shape] += weight * binned[occupied[i]].lengths[shape]
+        i += 1
     for shape in range(1 << shape_bits(count)):
         best = min(best, <unsigned>bits[shape] << SHAPE_BITS | shape)
     return best & (SHAPES - 1)
@@ -136,7 +147,8 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
     cdef uint32_t numbers[BLOCK]
     cdef uint8_t bins[BLOCK]
     cdef BitAppender appender
-    cdef unsigned i, number
+    cdef uint64_t pair
+    cdef unsigned i, number, width
     if not is_published(&HAS_BINNED[scale]):
         tabulate_bins(scale)
     for i in range(count):
@@ -150,8 +162,13 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
     put(out, shape, shape_bits(count))
     put_golomb(out, numbers, count, golomb_code(SHAPE_TABLE[shape].m))
     begin(out, 32 * count, &appender)
-    for i in range(count):
-        write(&appender, values[i] - buckets.firsts[numbers[i]], buckets.widths[numbers[i]])
+    for i in range(0, count - 1, 2):  # two always fit, so a flush after each pair spares a branch that none can foresee
+        width = buckets.widths[numbers[i]]
+        pair = values[i] - buckets.firsts[numbers[i]] | (values[i + 1] - buckets.firsts[numbers[i + 1]]) << width
+        write(&appender, pair, width + buckets.widths[numbers[i + 1]])
+        flush(&appender)
+    if count & 1:
+        write(&appender, values[count - 1] - buckets.firsts[numbers[count - 1]], buckets.widths[numbers[count - 1]])
     finish(out, &appender)
     return 0
 
