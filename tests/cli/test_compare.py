@@ -94,6 +94,7 @@ def test_files_of_ids(run, monkeypatch):
     assert [row["term"] for row in json.loads(run("ids.txt - --by term --json"))] == ["ids.txt:1", "ids.txt:2", "-"]
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # as outside pytest; an old matplotlib has many
 def test_plot(run):
     pytest.importorskip("matplotlib")
     assert run("a.idx --plot a.png") == run("a.idx")

@@ -77,7 +77,7 @@ def _pdf_text(data: bytes, limit: int) -> str:
             for number in range(len(document)):
                 check_interrupts()
                 with closing(document[number]) as page, closing(page.get_textpage()) as text:
-                    pages.append(text.get_text_range())
+                    pages.append(text.get_text_range(count=text.count_chars()))  # with no count, version 4 warns
                 if (size := size + len(pages[-1])) > limit:
                     raise _TooLargeError
     return "\n".join(pages).replace("\ufffe", "").replace("\x02", "")  # its marks for a hyphen at a line's end

@@ -137,4 +137,9 @@ def _text_bytes(column: pa.Array) -> int:
     if pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
         first, last = column.offsets[0].as_py(), column.offsets[-1].as_py()
         return max(16 * int(last - first), _text_bytes(column.values[first:last]))
-    return int(column.nbytes)
+    if pa.types.is_struct(column.type):
+        return sum(_text_bytes(column.field(number)) for number in range(column.type.num_fields))
+    try:
+        return int(column.nbytes)
+    except pa.ArrowTypeError:  # an older Arrow cannot measure views inside other types; the bound on records remains
+        return 0
