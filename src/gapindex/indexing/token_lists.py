@@ -19,22 +19,18 @@ def is_tokenised(batches: Iterable[DocumentBatch]) -> bool | None:
     for batch in batches:
         if any(map(_has_text, batch.texts)):
             return False
-        if first_token_list(batch) is not None:
+        if _has_lists(batch):
             return True
     return None
 
 
-def first_token_list(batch: DocumentBatch) -> int | None:
-    """The row of a document that is a token list, if there is one."""
-    for texts in batch.texts:
-        if not isinstance(texts, pa.Array) and list in map(type, texts):
-            return list(map(type, texts)).index(list)
-    return None
+def _has_lists(batch: DocumentBatch) -> bool:
+    return any(not isinstance(texts, pa.Array) and list in map(type, texts) for texts in batch.texts)
 
 
 def fit_lists(batch: DocumentBatch, config: WriterConfig) -> None:
     """Among texts, a list is several texts. Advise where the lists look like what they are not taken for."""
-    if first_token_list(batch) is None:
+    if not _has_lists(batch):
         return
     sample = list(islice(chain.from_iterable(_lists(batch)), _SAMPLE_TOKENS))
     like_text = sum(map(_looks_like_text, sample))

@@ -61,7 +61,7 @@ def way_to(corpus: object, index: Path) -> str | None:
     """A relative path: it survives a move of both, and tells whoever gets the index the least about the user's disk."""
     if not isinstance(corpus, str | os.PathLike) or not (os.path.isdir(corpus) or os.path.isfile(corpus)):
         return None
-    return os.path.relpath(os.path.realpath(corpus), os.path.realpath(index))
+    return os.path.relpath(true_path(corpus), true_path(index))
 
 
 def is_inside(path: str, index: Path) -> bool:
