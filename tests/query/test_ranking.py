@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import zipf_texts
+from models import topical_texts, zipf_texts
 
 import gapindex
 from gapindex import QueryError
@@ -73,7 +73,8 @@ def test_scores_are_bm25s_and_pruning_changes_nothing(index, text, k, where, wit
 
 
 @pytest.mark.usefixtures("kernels")
-def test_pruning_over_many_windows_of_clustered_terms(path):
+@pytest.mark.parametrize(("k1", "b"), [(1.2, 0.75), (0.4, 0.3), (3, 1)])
+def test_pruning_over_many_windows_of_clustered_terms(path, k1, b):
     rng, count = np.random.default_rng(1), 70_000
     stretches = rng.choice([0, 0.1, 1, 1, 8], (12, count // 1000)).repeat(1000, axis=1)
     is_held = rng.random((12, count)) < stretches * 0.5 ** np.arange(1, 13)[:, None]
@@ -85,15 +86,15 @@ def test_pruning_over_many_windows_of_clustered_terms(path):
     ]
     index = gapindex.build(texts, path, detail="freqs")
     lengths, df = tf.sum(axis=0) + padding, is_held.sum(axis=1, keepdims=True)
-    shares = np.log1p((count - df + 0.5) / (df + 0.5)) * tf / (tf + 0.3 + 0.9 * lengths / lengths.mean())
+    shares = np.log1p((count - df + 0.5) / (df + 0.5)) * tf / (tf + k1 * (1 - b + b * lengths / lengths.mean()))
     for size in [1, 2, 2, 3, 5, 10] * 8:
         terms, where = rng.integers(12, size=size), rng.choice([None, "t1"])
         text, expected = " ".join(f"t{term}" for term in terms), shares[terms].sum(axis=0)
-        ids, scores = index.rank(text, count, where)
+        ids, scores = index.rank(text, count, where, k1=k1, b=b)
         assert sorted(ids.tolist()) == np.flatnonzero(expected * (is_held[1] if where else 1)).tolist()
         np.testing.assert_allclose(scores, expected[ids], rtol=1e-5)
         for k in (1, 10, 300):
-            assert np.array_equal(index.rank(text, k, where), (ids[:k], scores[:k]))
+            assert np.array_equal(index.rank(text, k, where, k1=k1, b=b), (ids[:k], scores[:k]))
 
 
 def test_the_top_ten_are_those_of_bm25s(index):
@@ -113,6 +114,36 @@ def test_a_common_word_is_only_looked_up(path):
     start = blocks_decoded()
     assert len(index.rank("common rare", 3)[0]) == 3
     assert blocks_decoded() - start < 40
+
+
+@pytest.mark.filterwarnings("ignore:`reorder`")
+@pytest.mark.parametrize("route", ["build", "reorder", "compact"])
+def test_block_maxima_are_as_documented(path, route):
+    texts = [f"{text} {'pad ' * (row % 50)}" for row, text in enumerate(topical_texts(4000))]
+    gapindex.build(texts, path, detail="freqs", codec="adaptive", reorder=route == "reorder")
+    if route == "compact":
+        gapindex.delete(list(map(str, range(0, 4000, 3))), path)
+        gapindex.compact(path, reorder=True)
+    index, data = gapindex.open(path), next(path.glob("segments/*/frequencies.bin")).read_bytes()
+    assert any(path.glob("segments/*/permutation.bin")) == (route != "build")
+    lengths, start, checked = index.documents()["length"].to_numpy(), 0, 0
+    for row in index.terms().to_pylist():
+        if row["df"] > 128 and row["frequency_m"]:
+            tf, ids = index.frequencies(row["term"]), index.postings(row["term"])
+            shares = 255 * tf / (tf + 0.3 + 0.9 * lengths[ids] / lengths.mean())
+            table = int.from_bytes(data[start + 1 : start + row["frequency_nbytes"]], "little")
+            for block, highest in enumerate(np.maximum.reduceat(shares, range(0, len(ids), 128))):
+                assert highest - 1e-3 < table >> block * (8 + data[start]) & 255 < highest + 1.001
+                checked += 1
+        start += row["frequency_nbytes"]
+    assert checked > 20
+
+
+def test_the_maxima_bound_scores_when_deletions_have_moved_the_mean(path):
+    short = [f"{'w ' * (1 + row % 3 + (row == 9002))}{'x ' * (20 + row % 7)}" for row in range(10_000)]
+    gapindex.build([*short, *[""] * 90_000], path, detail="freqs")
+    gapindex.delete(list(map(str, range(10_000, 100_000))), path)
+    assert gapindex.open(path).rank("w", 1)[0].tolist() == [9002]
 
 
 def test_the_text_is_never_syntax(path):

@@ -17,6 +17,7 @@ from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.spilling import spill, write_merged
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.batch_streams import ListStream
+from gapindex.postings.lengths import Lengths
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
 from gapindex.store.manifest import SegmentEntry
@@ -104,6 +105,7 @@ def read_segment(
     config.analyzer.stemmer()  # one that cannot serve is better known before the reading
     folder = layout.new_segment_folder(config.index)
     problems: list[Problem] = []
+    length_columns: list[pa.ChunkedArray] = []
     done, total = 0, source.total_bytes() if progress else None
     threads = config.threads or min(core_count(), 1 + config.memory_bytes // _THREAD_BYTES)
     inversion = _Inversion(config, threads, first_row)
@@ -113,11 +115,14 @@ def read_segment(
                 refuse_problems(batch.problems)
             problems += batch.problems
             documents.write(batch.documents)
+            if config.settings.detail != "docs":
+                length_columns.append(batch.documents["length"])
             done += batch.nbytes
             if progress:
                 progress(done, total)
         finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
         streams = [*inversion.runs, *finishing]
-        entry = write_merged(folder, streams, documents.count, config.settings, workers)
+        lengths = Lengths.of(np.concatenate(list(map(arrays.to_numpy, length_columns)))) if length_columns else None
+        entry = write_merged(folder, streams, documents.count, config.settings, workers, lengths=lengths)
         entry = replace(entry, files=entry.files | documents.finish_documents())
     return Outcome([entry], problems, inversion.has_row_numbers)

@@ -14,6 +14,7 @@ from gapindex.indexing.spilling import write_merged
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.postings.batch import ListBatch
 from gapindex.postings.batch_streams import aligned
+from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.document_tables import live_permutation, live_rows
@@ -21,7 +22,7 @@ from gapindex.store.documents import write_documents
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.segment import Segment
 from gapindex.store.stored_lists import live_lists
-from gapindex.support.arrays import Ids
+from gapindex.support.arrays import Ids, to_numpy
 from gapindex.support.workers import Workers
 
 _SMALL_SEGMENT = 100_000  # postings that take no longer to merge than a commit takes to sync
@@ -62,12 +63,24 @@ class _Merge:
             part[:] = part[live_permutation(self._segment(number))]
         return rows if order is None else rows[order]
 
+    def _lengths(self, permutation: Ids | None) -> Lengths | None:
+        """None without frequencies, or where an imported file gave no lengths."""
+        if self._config.settings.detail == "docs":
+            return None
+        segments = map(self._segment, range(len(self._entries)))
+        columns = [rows["length"] for segment in segments for rows in live_rows(segment, ["length"])]
+        if not columns or any(column.null_count for column in columns):
+            return None
+        by_row = np.concatenate(list(map(to_numpy, columns)))
+        return Lengths.of(by_row if permutation is None else by_row[permutation])
+
     def write(self, order: Ids | None, workers: Workers) -> SegmentEntry:
         """`order` has the old ids in their new order."""
         folder, settings = layout.new_segment_folder(self._config.index), self._config.settings
         streams = self.streams(settings.detail, None if order is None else np.argsort(order).astype(np.uint32))
-        entry = write_merged(folder, streams, self.count, settings, workers)
-        return write_documents(folder, entry, self._rows(), self._permutation(order))
+        permutation = self._permutation(order)
+        entry = write_merged(folder, streams, self.count, settings, workers, lengths=self._lengths(permutation))
+        return write_documents(folder, entry, self._rows(), permutation)
 
 
 def _bytes_on_disk(entry: SegmentEntry) -> int:

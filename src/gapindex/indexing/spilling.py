@@ -8,6 +8,7 @@ from gapindex.native.clock_cache import ClockCache
 from gapindex.postings import combine
 from gapindex.postings.batch import ListBatch
 from gapindex.postings.batch_streams import ListStream, aligned
+from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.dictionary.term_dictionary import TermDictionary
@@ -37,7 +38,7 @@ def spill(
 
 def read_run(folder: Path, entry: SegmentEntry, detail: Detail) -> Iterator[ListBatch]:
     files = map_files(folder, entry.files)
-    yield from stored_lists(TermDictionary(files, entry.documents, entry.codec_id, ClockCache(0)), detail)
+    yield from stored_lists(TermDictionary(files, entry, ClockCache(0)), detail)
 
 
 def write_merged(
@@ -47,6 +48,7 @@ def write_merged(
     settings: Settings,
     workers: Workers,
     merge: Merge = combine.merge,
+    lengths: Lengths | None = None,
 ) -> SegmentEntry:
     """Write the lists of streams that cover different documents into a segment's folder."""
     index = folder.parent.parent
@@ -55,5 +57,7 @@ def write_merged(
         streams = [*streams[count:], spill(index, streams[:count], universe, settings.detail, workers, merge)]
 
     merged = workers.run((partial(merge, parts) for parts in aligned(streams)), ahead=1)
-    encodings = (partial(encode, lists, chain, universe, settings.codec) for lists, chain in chained(merged, universe))
+    encodings = (
+        partial(encode, lists, chain, universe, settings.codec, lengths) for lists, chain in chained(merged, universe)
+    )
     return write_lists(folder, workers.run(encodings), universe, settings)

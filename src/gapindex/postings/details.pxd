@@ -21,7 +21,7 @@ cdef struct PositionReader:
 
 
 cdef int open_values(
-    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m
+    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m, unsigned maximum_bits
 ) except -1 nogil
 cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil
 cdef int open_positions(

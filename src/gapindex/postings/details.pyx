@@ -9,11 +9,11 @@ from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
 
 cdef int open_values(
-    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m
+    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m, unsigned maximum_bits
 ) except -1 nogil:
     values.postings = postings
     values.code = golomb_code(m)
-    return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, 0) else malformed()
+    return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, maximum_bits) else malformed()
 
 
 cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil:

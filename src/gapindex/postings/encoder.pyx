@@ -6,6 +6,7 @@ from gapindex.native.interrupts cimport count_work
 from gapindex.native.vectors cimport take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
+from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
 from gapindex.postings.codecs.adaptive cimport choose_pivot
 from gapindex.postings.codecs.block_codec cimport ADAPTIVE, CHAIN_ROWS, GOLOMB, Block, to_gaps
 from gapindex.postings.codecs.golomb cimport golomb_code, put_golomb
@@ -64,13 +65,13 @@ cdef class ListWriter:
         return self.end_list(parameters.golomb.m, bit_length(universe - 1))
 
     cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil:
-        """One block of frequencies or positions: as many Golomb blocks as it takes."""
+        """The values of one block of frequencies or positions: as many Golomb blocks as it takes."""
         cdef size_t done = 0
         while done < count:
             put_golomb(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
             self.pad()
             done += BLOCK
-        return self.end_block(0)
+        return 0
 
     cdef Encoded finish(self):
         cdef Encoded encoded = Encoded.__new__(Encoded)
@@ -150,13 +151,19 @@ cdef uint32_t coarse_m(const vector[uint32_t]& values) noexcept nogil:
     return <uint32_t>1 << min(<unsigned>31, bit_length(total // (2 * values.size())))
 
 
-def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] frequencies):
-    """A list whose frequencies are all 1 takes no bytes, and has m = 0."""
+def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] ids, const uint32_t[::1] frequencies, lengths):
+    """A list whose frequencies are all 1 takes no bytes, and has m = 0.
+
+    `lengths` is a Lengths that has all the ids. Without one, the block maxima are looser.
+    """
     cdef ListWriter writer = ListWriter()
+    cdef const float[::1] by_id = None if lengths is None else lengths.by_id
+    cdef const float* known = &by_id[0] if lengths is not None and by_id.shape[0] else NULL
+    cdef Norms norms = stored_norms(0 if lengths is None else lengths.mean)
     cdef vector[uint32_t] values
-    cdef uint32_t m, any_repeat
+    cdef uint32_t m, any_repeat, maximum = 0
     cdef Py_ssize_t i
-    cdef size_t done
+    cdef size_t done, count, first
     with nogil:
         for i in range(starts.shape[0] - 1):
             values.resize(starts[i + 1] - starts[i])
@@ -167,9 +174,13 @@ def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] frequencie
             m = coarse_m(values) if any_repeat else 0
             done = 0
             while m and done < values.size():
-                writer.put_values(values.data() + done, min(<size_t>BLOCK, values.size() - done), golomb_code(m))
+                first, count = starts[i] + done, min(<size_t>BLOCK, values.size() - done)
+                if values.size() > BLOCK:
+                    maximum = block_maximum(&ids[first], &frequencies[first], count, known, norms)
+                writer.put_values(values.data() + done, count, golomb_code(m))
+                writer.end_block(maximum)
                 done += BLOCK
-            writer.end_list(m, 0)
+            writer.end_list(m, MAXIMUM_BITS)
     return writer.finish()
 
 
@@ -195,6 +206,7 @@ def encode_positions(const int64_t[::1] starts, const uint32_t[::1] frequencies,
             start = 0
             for block in range(block_ends.size()):
                 writer.put_values(gaps.data() + start, block_ends[block] - start, golomb_code(m))
+                writer.end_block(0)
                 start = block_ends[block]
             writer.end_list(m, 0)
     return writer.finish()

@@ -9,7 +9,7 @@ from gapindex.postings.bits cimport BLOCK, bits_at
 cdef struct Skips:
     size_t block_count
     const uint8_t* entries
-    unsigned id_bits  # 0 for frequencies and positions, whose blocks go by number
+    unsigned id_bits  # details go by their blocks' numbers: positions have 0, and frequencies their maxima here
     unsigned end_bits
     const uint8_t* blocks
     size_t nbytes  # of the blocks

@@ -1,9 +1,10 @@
 """The best documents under BM25, by MaxScore (Turtle and Flood, 1995), a window of ids at a time.
 
-The lightest terms, as long as their weights add up to less than the threshold, cannot make a hit by themselves. The
-others are essential: their postings in the window are scored, and give the candidates. The light terms are looked up
-for those alone, which fall away as the weight that is left shrinks. Nothing is dropped that could still tie, so pruning
-changes no result. A score is a sum of floats, which a double holds whatever their order.
+The block maxima say the most that each term can score in the window. The lightest terms, as long as that adds up to
+less than the threshold, cannot make a hit by themselves. The others are essential: their postings in the window are
+scored, and give the candidates. The light terms are looked up for those alone, which fall away as there is less left to
+gain. Nothing is dropped that could still tie, so pruning changes no result. A score is a sum of floats, which a double
+holds whatever their order.
 """
 
 from libc.stdint cimport uint64_t
@@ -19,6 +20,7 @@ from gapindex.query.term_scorer cimport (
     TermScorer,
     add_scores,
     advance,
+    highest_score,
     last_in_block,
     postings_below,
     start_scorer,
@@ -69,11 +71,11 @@ cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
     cdef Postings postings
     cdef size_t i
     while scorer.next < window.high:
-        postings_below(scorer, window.high, 0, &postings)
+        postings_below(scorer, window.high, &postings)
         for i in range(postings.count):
             window.sums[postings.ids[i] % WINDOW] += postings.scores[i]
         window.summed.append(postings.ids, postings.ids + postings.count)
-        advance(scorer, postings.beyond)
+        advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
     return 0
 
 
@@ -113,11 +115,11 @@ cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) 
     cdef size_t i, count, done = 0
     window.count = 0
     while scorer.next < window.high:
-        postings_below(scorer, window.high, least if window.summed.empty() else 0, &postings)
+        postings_below(scorer, window.high, &postings)
         for i in range(postings.count):
             scores[i] = take_sum(window, postings.ids[i]) + postings.scores[i]
         add_candidates(window, postings.ids, scores, postings.count, least)
-        advance(scorer, postings.beyond)
+        advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
     cdef size_t ascending = window.count
     while done < window.summed.size():
         count = min(<size_t>BLOCK, window.summed.size() - done)
@@ -162,15 +164,13 @@ cdef void keep_allowed(ScoreWindow* window, const uint64_t* allowed) noexcept no
 cdef struct Present:
     # A term that may have postings in the window.
     TermScorer* scorer
-    double lighter  # the weight of those after it
+    double lighter  # the most that those after it can add
 
 
 cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
     cdef double goal = SLACK_FACTOR * leaders.threshold
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
-    if terms[0].scorer.term.weight + terms[0].lighter < goal:
-        return 0
     while last_essential + 1 < count and terms[last_essential].lighter >= goal:
         last_essential += 1
     for i in range(last_essential + 1):
@@ -212,7 +212,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
     """The scorers are at their lists' starts."""
     cdef vector[Present] present
     cdef TermScorer* scorer
-    cdef double weight, light_weight = 0
+    cdef double most, light_weight = 0
     cdef size_t i, first, essential = count  # anywhere: in one window, fewer may be
     present.resize_uninitialized(count)
     window.high = 0
@@ -222,16 +222,17 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
             light_weight += scorers[essential].term.weight
         if not place_window(scorers, essential, window):
             return 0
-        first, weight = count, 0
+        first, most = count, 0
         for i in reversed(range(count)):
             scorer = &scorers[i]
             if scorer.next < window.low <= last_in_block(scorer):  # which costs no decoding
                 advance(scorer, window.low)
             if scorer.next < window.high:
                 first -= 1
-                present[first] = Present(scorer, weight)
-                weight += scorer.term.weight
-        search_window(&present[first], count - first, window, leaders)
+                present[first] = Present(scorer, most)
+                most += highest_score(scorer, window.low, window.high)
+        if most >= SLACK_FACTOR * leaders.threshold:
+            search_window(&present[first], count - first, window, leaders)
         count_work(100 * count)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gapindex.errors import MalformedListError, QueryError
+from gapindex.postings.lengths import Lengths
 from gapindex.query import tree
 from gapindex.store.deletions import is_live
 from gapindex.store.document_lengths import lengths_by_id
@@ -13,8 +14,9 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport partial_sort
 
 from gapindex.native.vectors cimport take_ids, vector
+from gapindex.postings.block_maxima cimport Norms, least_ratio, norms_for, stored_norms
 from gapindex.postings.positions cimport Word
-from gapindex.query.bm25 cimport bm25_for, idf
+from gapindex.query.bm25 cimport idf
 from gapindex.query.max_score cimport Hit, find_best, is_better
 from gapindex.query.parser cimport parse
 from gapindex.query.plan cimport Node
@@ -26,9 +28,12 @@ from gapindex.sets.compressed cimport compressed_set
 from gapindex.sets.filtering cimport Ids, Words
 from gapindex.sets.id_set cimport IdSet
 
-ctypedef const float* Lengths
-
 cdef object FLOAT32 = np.dtype(np.float32)
+
+
+cdef struct SegmentLengths:
+    const float* by_id
+    Norms of_maxima
 
 
 @cython.final
@@ -63,7 +68,7 @@ cdef FoundTerm find_term(Searcher searcher, bytes term, dict found):
 @cython.final
 cdef class Ranker:
     cdef list owned
-    cdef vector[Lengths] lengths  # for each segment, by local id
+    cdef vector[SegmentLengths] lengths
     cdef double documents, mean_length
 
     def __init__(self, Searcher searcher not None):
@@ -75,10 +80,10 @@ cdef class Ranker:
         for segment in snapshot.segments:
             lengths = lengths_by_id(segment)
             total += int(lengths[is_live(segment)].sum())
-            floats = lengths.astype(np.float32)
+            floats, mean = Lengths.of(lengths)
             self.owned.append(floats)
-            self.lengths.push_back(&floats[0])
-        self.mean_length = total / self.documents if total > 0 else 1
+            self.lengths.push_back(SegmentLengths(&floats[0], stored_norms(mean)))
+        self.mean_length = total / max(self.documents, 1)
 
     cdef list weigh(self, Searcher searcher, str text):
         """(weight, term, FoundTerm) for each of the text's terms that some live document has, the heaviest first."""
@@ -109,13 +114,15 @@ cdef class Ranker:
         cdef SegmentSearcher segment
         cdef FoundTerm each
         cdef vector[WeightedTerm] terms
+        cdef Norms norms = norms_for(k1, b, self.mean_length)
         cdef Scoring scoring
         cdef vector[Hit] hits
         cdef Ids ids, scores
         cdef double threshold = 0
         cdef size_t i
         for i in range(len(searcher.segments) if k else 0):
-            segment, scoring = searcher.segments[i], Scoring(bm25_for(k1, b, self.mean_length), self.lengths[i], NULL)
+            segment = searcher.segments[i]
+            scoring = Scoring(norms, least_ratio(norms, self.lengths[i].of_maxima), self.lengths[i].by_id, NULL)
             terms.clear()
             for weight, _, each in weighted:
                 if each.by_segment[i].postings:

@@ -1,9 +1,9 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.block_maxima cimport Norms
 from gapindex.postings.cursor cimport Cursor
 from gapindex.postings.positions cimport TermLists
-from gapindex.query.bm25 cimport Bm25
 
 
 cdef extern from *:
@@ -16,7 +16,8 @@ cdef struct WeightedTerm:
 
 
 cdef struct Scoring:
-    Bm25 bm25
+    Norms norms
+    float least_ratio  # of those to the norms of the block maxima
     const float* lengths  # by local id
     const uint64_t* allowed  # a bitmap of the documents that may be hits; NULL for all
 
@@ -27,6 +28,7 @@ cdef struct TermScorer:
     WeightedTerm term
     const Scoring* scoring
     size_t place  # in the cursor's block
+    size_t bounded_block  # the first that `highest_score` may have to look at
     bint has_sums, has_scores
     Cursor cursor
     uint32_t sums[1 + BLOCK + SPILL]  # of the frequencies, running
@@ -38,8 +40,6 @@ cdef struct Postings:
     const uint32_t* ids
     const float* scores
     size_t count
-    uint64_t beyond  # where to advance to for the next ones
-    uint32_t chosen[BLOCK]  # room for the ids, where some were left out
 
 
 cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring) except -1 nogil
@@ -47,9 +47,11 @@ cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scor
 # Moves to the first posting of `target` or more, unless it is there or beyond.
 cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil
 
-# The postings from `next`, which must be below `high`, up to `high` or the block's end. It does not move. Any that
-# score less than `least` may be left out.
-cdef int postings_below(TermScorer* scorer, uint64_t high, double least, Postings* postings) except -1 nogil
+# No document in [low, high) scores more, and it is no more than the weight. `low` never falls. Nothing is decoded.
+cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexcept nogil
+
+# The postings from `next`, which must be below `high`, up to `high` or the block's end. It does not move.
+cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) except -1 nogil
 
 # Adds the term's score to that of each of some ascending documents that has it, and moves no further than the last.
 cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, size_t count) except -1 nogil

@@ -2,11 +2,17 @@
 
 from libc.stdint cimport uint8_t
 
-from gapindex.native.words cimport prefetch, trailing_zeros
+from gapindex.native.words cimport trailing_zeros
+from gapindex.postings.block_maxima cimport highest_share
 from gapindex.postings.cursor cimport rank_in_block, rewind, seek
 from gapindex.postings.details cimport sum_frequencies
+from gapindex.postings.skips cimport Skips, gallop, last_id
 from gapindex.query.bm25 cimport score_of
 from gapindex.sets.filtering cimport find_ranks, gallop_ids
+
+
+cdef enum:
+    MOST_MAXIMA = 64  # the highest of more is as good as the weight
 
 
 cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
@@ -20,7 +26,7 @@ cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
 
 
 cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring) except -1 nogil:
-    scorer.term, scorer.scoring = term, scoring
+    scorer.term, scorer.scoring, scorer.bounded_block = term, scoring, 0
     rewind(&scorer.cursor, &term.lists.ids)
     return enter_block(scorer, 0)
 
@@ -34,6 +40,28 @@ cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
     return 0
 
 
+cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexcept nogil:
+    cdef const Skips* ids = &scorer.term.lists.ids.skips
+    cdef const Skips* maxima = &scorer.term.lists.frequencies.skips
+    cdef uint32_t maximum = 0
+    if not scorer.term.lists.frequencies.code.m:
+        return score_of(scorer.scoring.norms, scorer.term.weight, 1, 0)
+    if ids.block_count == 1 or not maxima.id_bits:
+        return scorer.term.weight
+    cdef size_t block = gallop(ids, scorer.bounded_block, low)
+    scorer.bounded_block = block
+    if block + MOST_MAXIMA < ids.block_count and last_id(ids, block + MOST_MAXIMA) < high:
+        return scorer.term.weight
+    if block == ids.block_count:
+        return 0
+    while block < ids.block_count:
+        maximum = max(maximum, last_id(maxima, block))
+        if last_id(ids, block) >= high - 1:
+            break
+        block += 1
+    return scorer.term.weight * highest_share(maximum, scorer.scoring.least_ratio)
+
+
 cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
     if not scorer.has_sums:
         sum_frequencies(&scorer.term.lists.frequencies, scorer.cursor.next_block - 1, scorer.sums)
@@ -43,7 +71,7 @@ cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
 
 cdef int score_block(TermScorer* scorer) except -1 nogil:
     """The lengths have a loop of their own, so that their cache misses overlap and the other runs in vectors."""
-    cdef Bm25 bm25 = scorer.scoring.bm25
+    cdef Norms norms = scorer.scoring.norms
     cdef const float* lengths = scorer.scoring.lengths
     cdef float weight = scorer.term.weight
     cdef size_t i, count = scorer.cursor.count
@@ -51,42 +79,16 @@ cdef int score_block(TermScorer* scorer) except -1 nogil:
         scorer.scores[i] = lengths[scorer.cursor.ids[i]]
     read_frequencies(scorer)
     for i in range(scorer.place, count):
-        scorer.scores[i] = score_of(bm25, weight, scorer.sums[i + 1] - scorer.sums[i], scorer.scores[i])
+        scorer.scores[i] = score_of(norms, weight, scorer.sums[i + 1] - scorer.sums[i], scorer.scores[i])
     scorer.has_scores = True
     return 0
 
 
-cdef int score_repeats(TermScorer* scorer, double least, Postings* postings) except -1 nogil:
-    """Only those of the block's postings whose frequency would score `least` in the shortest of documents."""
-    cdef uint32_t frequencies[BLOCK]
-    cdef const Scoring* scoring = scorer.scoring
-    cdef double spare = max(scorer.term.weight - least, 1e-9 * least)
-    cdef uint32_t frequency, too_few = <uint32_t>min(0.999 * least * scoring.bm25.fixed / spare, 1e9)
-    cdef float length
-    cdef size_t i, count = 0
-    read_frequencies(scorer)
-    for i in range(scorer.place, scorer.cursor.count):
-        frequency = scorer.sums[i + 1] - scorer.sums[i]
-        if frequency > too_few:
-            postings.chosen[count], frequencies[count] = scorer.cursor.ids[i], frequency
-            prefetch(&scoring.lengths[scorer.cursor.ids[i]])
-            count += 1
-    for i in range(count):
-        length = scoring.lengths[postings.chosen[i]]
-        scorer.scores[i] = score_of(scoring.bm25, scorer.term.weight, frequencies[i], length)
-    postings.ids, postings.scores, postings.count = &postings.chosen[0], &scorer.scores[0], count
-    return 0
-
-
-cdef int postings_below(TermScorer* scorer, uint64_t high, double least, Postings* postings) except -1 nogil:
-    cdef bint takes_the_rest = last_in_block(scorer) < high
-    postings.beyond = min(high, <uint64_t>last_in_block(scorer) + 1)
+cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) except -1 nogil:
     if not scorer.has_scores:
-        if takes_the_rest and score_of(scorer.scoring.bm25, scorer.term.weight, 1, 0) < least:
-            return score_repeats(scorer, least, postings)
         score_block(scorer)
-    postings.ids, postings.scores = &scorer.cursor.ids[scorer.place], &scorer.scores[scorer.place]
-    postings.count = (scorer.cursor.count if takes_the_rest else rank_in_block(scorer.cursor.ids, high)) - scorer.place
+    cdef size_t end = scorer.cursor.count if last_in_block(scorer) < high else rank_in_block(scorer.cursor.ids, high)
+    postings[0] = Postings(&scorer.cursor.ids[scorer.place], &scorer.scores[scorer.place], end - scorer.place)
     return 0
 
 
@@ -106,6 +108,6 @@ cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, siz
         while found:
             i, found = trailing_zeros(found), found & found - 1
             frequency = scorer.sums[ranks[i] + 1] - scorer.sums[ranks[i]]
-            scores[i] += score_of(scoring.bm25, scorer.term.weight, frequency, scoring.lengths[ids[i]])
+            scores[i] += score_of(scoring.norms, scorer.term.weight, frequency, scoring.lengths[ids[i]])
         ids, scores, count = ids + inside, scores + inside, count - inside
     return 0

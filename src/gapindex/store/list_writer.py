@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from gapindex.postings.batch import ListBatch
 from gapindex.postings.encoder import chain_after, encode_frequencies, encode_ids, encode_positions
+from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import CODEC_IDS, Codec
 from gapindex.sets.compressed import SLACK_BYTES
 from gapindex.store import layout
@@ -34,10 +35,10 @@ def chained(batches: Iterable[ListBatch], universe: int) -> Iterator[tuple[ListB
         chain = chain_after(lists.starts, lists.ids, universe, chain)
 
 
-def encode(lists: ListBatch, chain: Chain, universe: int, codec: Codec) -> EncodedBatch:
+def encode(lists: ListBatch, chain: Chain, universe: int, codec: Codec, lengths: Lengths | None = None) -> EncodedBatch:
     encoded = [encode_ids(lists.starts, lists.ids, universe, CODEC_IDS[codec], chain)]
     if lists.frequencies is not None:
-        encoded.append(encode_frequencies(lists.starts, lists.frequencies))
+        encoded.append(encode_frequencies(lists.starts, lists.ids, lists.frequencies, lengths))
         if lists.positions is not None:
             encoded.append(encode_positions(lists.starts, lists.frequencies, lists.positions))
     return EncodedBatch(terms_file.rows(lists.terms, lists.df, encoded), [each.data for each in encoded])

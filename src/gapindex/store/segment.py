@@ -24,7 +24,7 @@ class Segment:
         if missing := {layout.POSTINGS, layout.TERMS, layout.DOCUMENTS} - self.files.keys():
             raise CorruptIndexError(f"{index / layout.MANIFEST} is damaged: a segment lacks {min(missing)}")
         self._cache = cache or ClockCache(0)
-        self.dictionary = TermDictionary(self.files, entry.documents, entry.codec_id, self._cache)
+        self.dictionary = TermDictionary(self.files, entry, self._cache)
         self.finder = Finder(self.dictionary)
         self._names: NameReader | None = None
         deletions = [file for name, file in self.files.items() if layout.is_deletions(name)]

@@ -16,6 +16,7 @@ cdef class Extents:
     cdef MappedFile file
     cdef vector[int64_t] starts
     cdef vector[uint32_t] m
+    cdef unsigned maximum_bits  # in the skip tables of details
 
     cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1

@@ -45,7 +45,7 @@ cdef class Extents:
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1:
         cdef ListEntry entry
         self.entry_at(row, df, self.m[row], &entry)
-        return open_values(details, entry.data, entry.nbytes, df, entry.m)
+        return open_values(details, entry.data, entry.nbytes, df, entry.m, self.maximum_bits)
 
 
 cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset):

@@ -17,6 +17,7 @@ cdef class TermDictionary:
     cdef readonly dict files
     cdef readonly uint64_t universe
     cdef ListCoding coding
+    cdef bint has_block_maxima
     cdef ClockCache cache
     cdef dict shelf
     cdef BlockIndex loaded_index

@@ -3,12 +3,13 @@
 import json
 
 from gapindex.store import layout
-from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES
+from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, FREQUENCIES, LIST_FILES
 
 cimport cython
 
 from gapindex.native.clock_cache cimport look_up
 from gapindex.native.terms cimport compare, sort_key, text_of
+from gapindex.postings.block_maxima cimport MAXIMUM_BITS
 from gapindex.postings.codecs.block_codec cimport CHAIN_ROWS
 from gapindex.postings.codecs.registry cimport codec_of
 from gapindex.store.dictionary.term_block cimport count_keys_below, read_block, read_extents
@@ -41,10 +42,12 @@ cdef class BlockIndex:
 
 @cython.final
 cdef class TermDictionary:
-    def __init__(self, dict files not None, uint64_t universe, int codec_id, ClockCache cache not None):
-        self.files, self.universe, self.cache, self.shelf = files, universe, cache, {}
+    def __init__(self, dict files not None, entry, ClockCache cache not None):
+        """`entry` is the segment's SegmentEntry."""
+        self.files, self.universe, self.cache, self.shelf = files, entry.documents, cache, {}
         self.coding = ListCoding()
-        self.coding.universe, self.coding.codec = universe, codec_of(codec_id)
+        self.coding.universe, self.coding.codec = entry.documents, codec_of(entry.codec_id)
+        self.has_block_maxima = entry.version > 1
 
     cpdef BlockIndex index(self):
         """Read on first use, and never replaced."""
@@ -64,9 +67,11 @@ cdef class TermDictionary:
         if type(offsets) is not list or len(offsets) <= place or not is_offset(offsets[place]):
             raise index.table.file.damaged(f"its footer does not say where block {first} starts")
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
-        return read_extents(
+        cdef Extents extents = read_extents(
             index.table, first * index.block_rows, end_row, columns, self.files[columns.name], offsets[place]
         )
+        extents.maximum_bits = MAXIMUM_BITS if self.has_block_maxima and columns is FREQUENCIES else 0
+        return extents
 
     cdef int add_details(self, TermBlock block, size_t first, size_t end) except -1:
         cdef Extents frequencies = self.extents(first, end, 1), positions = self.extents(first, end, 2)

@@ -1,0 +1,46 @@
+# A byte for each block of frequencies: the most that tf / (tf + norm) comes to in it, in 255ths, rounded up.
+#
+# The norms are BM25's for its usual k1 and b, and the segment's own mean length. Other norms are at least some multiple
+# of those, so the byte bounds their scores too.
+
+from libc.stdint cimport uint8_t, uint32_t
+
+
+cdef enum:
+    MAXIMUM_BITS = 8
+
+
+cdef struct Norms:
+    # A document's norm is fixed + per_token * length.
+    float fixed
+    float per_token
+
+
+cdef inline Norms norms_for(double k1, double b, double mean_length) noexcept nogil:
+    return Norms(k1 * (1 - b), k1 * b / (mean_length if mean_length > 0 else 1))
+
+
+cdef inline Norms stored_norms(double mean_length) noexcept nogil:
+    return norms_for(1.2, 0.75, mean_length)
+
+
+cdef inline uint8_t block_maximum(
+    const uint32_t* ids, const uint32_t* frequencies, size_t count, const float* lengths, Norms norms
+) noexcept nogil:
+    """With NULL for `lengths`, each is taken for 0."""
+    cdef float norm, least = 1e9  # of norm / tf
+    cdef size_t i
+    for i in range(count):
+        norm = norms.fixed + (norms.per_token * lengths[ids[i]] if lengths != NULL else <float>0)
+        least = min(least, norm / frequencies[i])
+    return <uint8_t>min(255 / (1.0 + least) + 1, 255.0)
+
+
+cdef inline float least_ratio(Norms norms, Norms stored) noexcept nogil:
+    """No document's norm is less than this times its stored one."""
+    return min(norms.fixed / stored.fixed, norms.per_token / stored.per_token)
+
+
+cdef inline double highest_share(uint8_t maximum, float ratio) noexcept nogil:
+    """Of a term's weight, that any of the block's documents scores. The margin is for rounding."""
+    return min(1.0, 1.0001 * maximum / (maximum + ratio * (255.0 - maximum))) if maximum else 1.0
