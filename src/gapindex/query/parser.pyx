@@ -8,8 +8,7 @@
 """
 
 from gapindex.errors import QueryError, warn
-from gapindex.query import tree
-from gapindex.query.pitfalls import find_pitfall
+from gapindex.query import pitfalls, tree
 
 cimport cython
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
@@ -18,6 +17,7 @@ from libc.string cimport memcmp
 from gapindex.query.plan cimport AND, OR, in_field, junction, negation, spell
 
 cdef size_t MAX_LEVELS = tree.MAX_LEVELS
+cdef Py_UCS4 FIRST_PICTURE = pitfalls.FIRST_PICTURE
 
 
 cdef enum:
@@ -40,6 +40,15 @@ cdef inline bint ends_word(Py_UCS4 character) noexcept:
     return character in "()" or is_quote(character) or Py_UNICODE_ISSPACE(character)
 
 
+cdef bint may_be_foreign(str word) except -1:
+    """Whether it has anything that `find_pitfall` looks for, which takes many times as long as a short query."""
+    cdef Py_UCS4 character
+    for character in word:
+        if character in "|!~^?[{/:" or character >= FIRST_PICTURE:
+            return True
+    return "ADJ" in word
+
+
 @cython.final
 @cython.no_gc
 cdef class Parser:
@@ -49,7 +58,7 @@ cdef class Parser:
     cdef int width
     cdef Py_ssize_t length
     cdef size_t terms, levels
-    cdef bint has_symbols  # without any, the text needs no look for pitfalls
+    cdef bint has_symbols  # without any that may be another engine's, the text needs no look for pitfalls
     # The symbol in hand:
     cdef Symbol symbol
     cdef Py_ssize_t start, end
@@ -114,9 +123,9 @@ cdef class Parser:
         while not ends_word(self.char_at(self.end)):
             self.end += 1
         cdef str word = self.text[self.start : self.end]
-        self.has_symbols |= not word.isalnum()
         if may_be_syntax and self.read_field_or_near(word):
             return 0
+        self.has_symbols |= not word.isalnum() and (may_be_foreign(word) or self.char_at(self.end) == "(")
         cdef bint starred = self.text[self.end - 1] == "*"
         if "*" not in word[: len(word) - starred]:
             return self.take_words(word[: len(word) - starred], starred, False)
@@ -245,6 +254,6 @@ cpdef Node parse(Planner planner, query):
     cdef Node node = parser.group()
     if parser.symbol != END:
         raise QueryError("a bracket closes that was never opened", parser.start)
-    if parser.has_symbols and (pitfall := find_pitfall(parser.text, planner.settings)):
+    if parser.has_symbols and (pitfall := pitfalls.find_pitfall(parser.text, planner.settings)):
         warn(f"{pitfall[0]}, so the query was read as `{spell(node):.200}`; {pitfall[1]}")
     return node

@@ -6,7 +6,8 @@ import unicodedata
 from gapindex.store.manifest import Settings
 
 _QUOTED = '["“”„‟][^"“”„‟]*["“”„‟]'
-# Each pattern with what to write instead. They see a quoted phrase as two bare quotes.
+# Each pattern with what to write instead. They see a quoted phrase as two bare quotes. The parser asks only about a
+# query that has one of their symbols: see its `may_be_foreign`.
 _FOREIGN = (
     (r"\|+", "write OR"),
     (r"""(?<![^\s(])!(?=[\w("]| +[\w("])|(?<![^\s(])~(?=[^\W\d]|[("])""", "write NOT or -"),
@@ -16,7 +17,7 @@ _FOREIGN = (
     (r"(?<=[^\W\d])\?(?=[^\W\d]+(?![^\s)]))", "write * for any characters"),
     (r"[\[{][^\s\[{]+ TO [^\s\[{]+[\]}]", "there are no ranges, so use a prefix* or OR"),
 )
-_FIRST_PICTURE = "\u2300"  # the symbols below it, such as ©, ° and ™, are as ordinary as punctuation
+FIRST_PICTURE = "\u2300"  # the symbols below it, such as ©, ° and ™, are as ordinary as punctuation
 
 
 def _is_picture(char: str) -> bool:
@@ -49,8 +50,8 @@ def find_pitfall(query: str, settings: Settings) -> tuple[str, str] | None:
     for pattern, remedy in _FOREIGN:
         if found := re.search(pattern, syntax):
             return f"{found[0][:40]!r} is not syntax", remedy
-    if max(query) >= _FIRST_PICTURE:
+    if max(query) >= FIRST_PICTURE:
         for char in query:
-            if char >= _FIRST_PICTURE and _is_picture(char):
+            if char >= FIRST_PICTURE and _is_picture(char):
                 return f"{char!r} is not indexed", "leave it out, or build with a tokenizer that keeps such symbols"
     return None
