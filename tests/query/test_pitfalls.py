@@ -58,3 +58,12 @@ def test_ordinary_punctuation_is_quiet(index, query):
 def test_a_tokeniser_of_the_users_decides_for_itself(path):
     with warnings.catch_warnings(action="error"):
         assert gapindex.build(["a|b 🚀"], path, tokenizer=str.split).count("a|b 🚀") == 1
+
+
+@pytest.mark.parametrize(
+    "query", ["title:NEAR(fig kiwi, 3)", "fig title:ADJ3 kiwi", "title:fig~", "title:(fig | kiwi)"]
+)
+def test_foreign_syntax_after_a_field_warns(path, query):
+    index = gapindex.build([{"title": "fig", "text": "kiwi"}], path, text_field="text", fields="title")
+    with pytest.warns(GapindexWarning, match="is not syntax"):
+        index.count(query)

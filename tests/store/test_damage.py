@@ -156,6 +156,14 @@ def test_short_lists_of_one_df_must_have_one_m(path, monkeypatch):
         index.check()
 
 
+def test_deletions_that_the_manifest_only_claims(path):
+    gapindex.build(["fig", "fig"], path, detail="freqs")
+    stored = manifest.read(path)
+    (path / "manifest.json").write_bytes(replace(stored, segments=(replace(stored.segments[0], deleted=1),)).to_bytes())
+    with pytest.raises(CorruptIndexError, match="lacks its deletions"):
+        gapindex.open(path)
+
+
 def test_check_takes_more_names_than_one_arrow_array_holds(path):
     padding = "n" * 110_000
     gapindex.build(((f"{padding}{row}", "") for row in range(20_000)), path).check()

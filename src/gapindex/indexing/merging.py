@@ -69,7 +69,7 @@ class _Merge:
             return None
         segments = map(self._segment, range(len(self._entries)))
         columns = [rows["length"] for segment in segments for rows in live_rows(segment, ["length"])]
-        if not columns or any(column.null_count for column in columns):
+        if not columns or sum(len(column) - column.null_count for column in columns) != self.count:
             return None
         by_row = np.concatenate(list(map(to_numpy, columns)))
         return Lengths.of(by_row if permutation is None else by_row[permutation])

@@ -42,5 +42,5 @@ cdef inline float least_ratio(Norms norms, Norms stored) noexcept nogil:
 
 
 cdef inline double highest_share(uint8_t maximum, float ratio) noexcept nogil:
-    """Of a term's weight, that any of the block's documents scores. The margin is for rounding."""
+    """Of a term's weight, that any of the block's documents scores. The margin is for rounding; 0 is no bound."""
     return min(1.0, 1.0001 * maximum / (maximum + ratio * (255.0 - maximum))) if maximum else 1.0

@@ -9,7 +9,7 @@ from gapindex.postings.bits cimport BLOCK, bits_at
 cdef struct Skips:
     size_t block_count
     const uint8_t* entries
-    unsigned id_bits  # details go by their blocks' numbers: positions have 0, and frequencies their maxima here
+    unsigned id_bits  # of `last`: 0 for positions, and for frequencies that field holds the block's maximum
     unsigned end_bits
     const uint8_t* blocks
     size_t nbytes  # of the blocks

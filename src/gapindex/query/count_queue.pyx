@@ -13,6 +13,7 @@ cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t, uint8_t
 from libcpp.atomic cimport atomic, memory_order_acquire, memory_order_release
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport is_published, publish
@@ -34,7 +35,7 @@ cdef extern from "<sched.h>" nogil:
 cdef enum:
     AT_A_TIME = 16  # queries that the leader binds before it looks at the backlog
     BACKLOG = 32  # for each other thread
-    PATIENCE = 1000  # looks at an empty queue: some hundreds of microseconds
+    PATIENCE_NS = 200_000  # with an empty queue
 
 
 cdef struct BoundQuery:
@@ -42,6 +43,12 @@ cdef struct BoundQuery:
     size_t number  # among the queries
     int64_t count
     uint8_t is_counted
+
+
+cdef inline int64_t nanoseconds() noexcept nogil:
+    cdef timespec now
+    clock_gettime(CLOCK_MONOTONIC, &now)
+    return now.tv_sec * 1_000_000_000 + now.tv_nsec
 
 
 @cython.final
@@ -60,6 +67,7 @@ cdef class CountQueue:
     cdef atomic[size_t] bound
     cdef char[64] between
     cdef atomic[size_t] claimed
+    cdef char[64] after
 
     def __init__(self, Searcher searcher not None, list queries not None, size_t threads):
         self.searcher, self.queries, self.owned, self.refusals = searcher, queries, [], {}
@@ -107,16 +115,17 @@ cdef class CountQueue:
         return True
 
     cdef int count_waiting(self, bint leads) except -1:
-        cdef size_t segment = 0, looks = 0
+        cdef size_t segment = 0
+        cdef int64_t idle_since = 0
         try:
             with nogil:
-                while looks < PATIENCE:
+                while not idle_since or nanoseconds() - idle_since < PATIENCE_NS:
                     if self.count_next(self.backlog if leads and not is_published(&self.has_no_more) else 0, &segment):
-                        looks = 0
+                        idle_since = 0
                     elif leads or is_published(&self.has_no_more):
                         break
                     else:
-                        looks += 1
+                        idle_since = idle_since or nanoseconds()
                         sched_yield()
         except MalformedListError as error:
             raise (<SegmentSearcher>self.searcher.segments[segment]).damaged(error) from None

@@ -3,8 +3,8 @@
 The block maxima say the most that each term can score in the window. The lightest terms, as long as that adds up to
 less than the threshold, cannot make a hit by themselves. The others are essential: their postings in the window are
 scored, and give the candidates. The light terms are looked up for those alone, which fall away as there is less left to
-gain. Nothing is dropped that could still tie, so pruning changes no result. A score is a sum of floats, which a double
-holds whatever their order.
+gain. Nothing is dropped that could still tie, so pruning changes no result. A score is a sum of floats, in a double, so
+that their order does not show.
 """
 
 from libc.stdint cimport uint64_t
@@ -26,7 +26,7 @@ from gapindex.query.term_scorer cimport (
     start_scorer,
 )
 
-cdef double SLACK_FACTOR = 1 - 1e-6  # scores tie once they are rounded to floats
+cdef double SLACK_FACTOR = 1 - 1e-6  # for rounding to floats, which makes scores tie and may put a threshold too high
 cdef double LEAST_SCORE = 1e-300  # any that is not 0
 
 
@@ -109,7 +109,7 @@ cdef inline double take_sum(ScoreWindow* window, uint32_t id) noexcept nogil:
 
 
 cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) except -1 nogil:
-    """With the last essential term. It has the most postings, and so they are spared a second pass."""
+    """With the last essential term. It tends to have the most postings, and so they are spared a second pass."""
     cdef Postings postings
     cdef double scores[BLOCK]
     cdef size_t i, count, done = 0
@@ -171,7 +171,8 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
     cdef double goal = SLACK_FACTOR * leaders.threshold
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
-    while last_essential + 1 < count and terms[last_essential].lighter >= goal:
+    cdef size_t room = count if window.high - window.low <= WINDOW else 1  # a wider one has no more, and holds no more
+    while last_essential + 1 < room and terms[last_essential].lighter >= goal:
         last_essential += 1
     for i in range(last_essential + 1):
         advance(terms[i].scorer, window.low)
@@ -213,7 +214,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
     cdef vector[Present] present
     cdef TermScorer* scorer
     cdef double most, light_weight = 0
-    cdef size_t i, first, essential = count  # anywhere: in one window, fewer may be
+    cdef size_t i, first, essential = count  # by their weights; a window's block maxima may leave fewer
     present.resize_uninitialized(count)
     window.high = 0
     while True:

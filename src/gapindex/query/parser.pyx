@@ -44,7 +44,7 @@ cdef bint may_be_foreign(str word) except -1:
     """Whether it has anything that `find_pitfall` looks for, which takes many times as long as a short query."""
     cdef Py_UCS4 character
     for character in word:
-        if character in "|!~^?[{/:" or character >= FIRST_PICTURE:
+        if character in "|!~^?[{/:" or (character >= FIRST_PICTURE and not character.isalnum()):
             return True
     return "ADJ" in word
 
@@ -125,7 +125,7 @@ cdef class Parser:
         cdef str word = self.text[self.start : self.end]
         if may_be_syntax and self.read_field_or_near(word):
             return 0
-        self.has_symbols |= not word.isalnum() and (may_be_foreign(word) or self.char_at(self.end) == "(")
+        self.has_symbols |= may_be_foreign(word) or self.char_at(self.end) == "("
         cdef bint starred = self.text[self.end - 1] == "*"
         if "*" not in word[: len(word) - starred]:
             return self.take_words(word[: len(word) - starred], starred, False)

@@ -62,6 +62,8 @@ cdef FoundTerm find_term(Searcher searcher, bytes term, dict found):
         except MalformedListError as error:
             raise segment.damaged(error) from None
         word += 1
+    if each.df > <uint64_t>len(searcher.snapshot):  # its weight would be negative, which no bound allows for
+        raise MalformedListError(f"{searcher.snapshot.folder} is damaged: a term is in more documents than it has")
     return each
 
 

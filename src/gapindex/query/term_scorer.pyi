@@ -1,1 +1,1 @@
-# Native callers only: see max_score.pxd.
+# Native callers only: see term_scorer.pxd.

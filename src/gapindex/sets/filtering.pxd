@@ -13,7 +13,7 @@ ctypedef vector[uint64_t] Words  # a bitmap, and one spare word that stays 0
 cdef size_t (*filter_by_block)(
     const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
-# The same for candidates that all lie in a block's span. The first takes its gaps, and is NULL without vectors.
+# These judge candidates that all lie in a block's span. The first takes its gaps, and is NULL without vectors.
 cdef void (*filter_by_gaps)(
     const uint16_t* gaps, uint32_t low, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil

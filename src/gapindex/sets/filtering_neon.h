@@ -1,4 +1,4 @@
-// Finding a candidate's group for NEON, which has no cheap mask of signs to walk a tree by, but can add up a vector.
+// group_of and filter_avx2 for NEON, which has no cheap mask of signs to walk a tree by, but can add up a vector.
 #pragma once
 #include <arm_neon.h>
 

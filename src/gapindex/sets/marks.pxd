@@ -17,7 +17,7 @@ cdef struct Marks:
     uint8_t by_offset[MARK_BYTES]
 
 
-# Blocks are narrow, and come in order. Where one does not fit, use the window up by one of the last two first.
+# Blocks are narrow, and come in order. Where `fits_window` is false, first empty the window: both of the next do.
 cdef void mark_block(Marks* marks, const Block* block, const uint16_t* gaps) noexcept nogil
 
 # As `filter_by_block`, for candidates that all lie in marked blocks.

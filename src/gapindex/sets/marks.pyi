@@ -1,1 +1,1 @@
-# Native callers only: see filtering.pxd.
+# Native callers only: see marks.pxd.

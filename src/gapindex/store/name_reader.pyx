@@ -23,7 +23,7 @@ from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts, texts_in
 from gapindex.store.parquet_pages.page_reader cimport Page, PageReader
 
 # The footer's key for what is known of each row group: the first of its names if they are consecutive numbers, which
-# are then not stored; or else how its least and its greatest name start, and the bytes of its filter.
+# are then not stored; or else how its least and its greatest name start, and its filter's length.
 GROUPS_KEY = "gapindex"
 
 
@@ -63,6 +63,9 @@ cdef class NameReader:
             pass
         if self.groups is None or len(self.groups) != len(self.first_rows) - 1:
             raise self.table.file.damaged("its footer does not list its row groups")
+        lengths = [group[3] for group in self.groups]
+        if min(lengths, default=0) < 0 or sum(lengths) != getattr(files.get(layout.NAME_FILTERS), "size", 0):
+            raise self.table.file.damaged(f"its footer does not agree with {layout.NAME_FILTERS}")
         if self.table.rows != count:
             raise self.table.file.damaged("it does not have a row for each document")
 

@@ -28,6 +28,8 @@ class Segment:
         self.finder = Finder(self.dictionary)
         self._names: NameReader | None = None
         deletions = [file for name, file in self.files.items() if layout.is_deletions(name)]
+        if entry.deleted and not deletions:
+            raise CorruptIndexError(f"{index / layout.MANIFEST} is damaged: a segment lacks its deletions")
         self.live = self._read_deletions(deletions[0]) if deletions else LiveDocuments(None)
 
     def _read_deletions(self, file: MappedFile) -> LiveDocuments:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from gapindex.native.clock_cache cimport Cached
+from gapindex.native.clock_cache cimport Cached, ClockCache
 from gapindex.native.terms cimport Text, Texts
 from gapindex.native.vectors cimport vector
 from gapindex.postings.bits cimport BLOCK
@@ -60,5 +60,9 @@ cdef inline size_t count_keys_below(vector[uint64_t]& keys, uint64_t key) noexce
     return below + (count > 0 and keys[below] < key)
 
 
-cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset)
-cdef TermBlock read_block(PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding)
+cdef Extents read_extents(
+    PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset, ClockCache cache
+)
+cdef TermBlock read_block(
+    PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
+)

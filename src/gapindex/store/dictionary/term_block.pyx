@@ -19,11 +19,13 @@ cdef enum:
     KEY_STRIDE = 8  # one term in so many has a key: they stay in the processor's cache where the terms would not
 
 
-cdef int read_counts(PageReader table, str name, uint64_t first, uint64_t end, vector[uint32_t]& out) except -1:
+cdef int read_counts(
+    PageReader table, str name, uint64_t first, uint64_t end, vector[uint32_t]& out, ClockCache cache
+) except -1:
     cdef vector[int64_t] values
     cdef size_t row
     cdef int64_t any_bit = 0
-    table.read_integers(table.column(name), first, end, values)
+    table.read_integers(table.column(name), first, end, values, cache)
     out.resize_uninitialized(values.size())
     for row in range(values.size()):
         out[row] = values[row]
@@ -48,7 +50,9 @@ cdef class Extents:
         return open_values(details, entry.data, entry.nbytes, df, entry.m, self.maximum_bits)
 
 
-cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset):
+cdef Extents read_extents(
+    PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset, ClockCache cache
+):
     """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used.
 
     The ids' m is left to their block.
@@ -57,10 +61,10 @@ cdef Extents read_extents(PageReader table, uint64_t first, uint64_t end, column
     cdef size_t row
     extents.file = file
     if columns is not IDS:
-        read_counts(table, columns.m, first, end, extents.m)
+        read_counts(table, columns.m, first, end, extents.m, cache)
     extents.starts.reserve(end - first + 1)
     extents.starts.push_back(offset)
-    table.read_integers(table.column(columns.nbytes), first, end, extents.starts)
+    table.read_integers(table.column(columns.nbytes), first, end, extents.starts, cache)
     cdef uint64_t* starts = <uint64_t*>extents.starts.data()
     cdef uint64_t total = offset
     for row in range(1, extents.starts.size()):
@@ -74,13 +78,15 @@ cdef class ListCoding:
     """What all the lists of a segment's ids share."""
 
 
-cdef TermBlock read_block(PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding):
+cdef TermBlock read_block(
+    PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
+):
     """One row at least, from the start of a chain."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
     cdef size_t row, count = end - first
     block.table, block.first_row, block.ids, block.coding = table, first, ids, coding
     table.read_strings(table.column("term"), first, end, &block.strings)
-    read_counts(table, "df", first, end, block.df)
+    read_counts(table, "df", first, end, block.df, cache)
     block.terms = texts_in(&block.strings)
     block.keys.resize_uninitialized((count + KEY_STRIDE - 1) // KEY_STRIDE)
     for row in range(block.keys.size()):
@@ -115,7 +121,7 @@ cdef class TermBlock(Cached):
         cdef vector[uint32_t] m
         cdef uint32_t* m_by_df = self.coding.m_by_df
         cdef size_t row, df
-        read_counts(self.table, IDS.m, self.first_row, self.first_row + self.df.size(), m)
+        read_counts(self.table, IDS.m, self.first_row, self.first_row + self.df.size(), m, None)
         for row in range(m.size()):
             df = self.df[row]
             if df <= BLOCK:
@@ -127,7 +133,7 @@ cdef class TermBlock(Cached):
         return 0
 
     cdef inline int64_t m_at(self, size_t row) except -1:
-        """A rare word's m is that of any other list of its df, which spares two pages of the seven."""
+        """A rare word's m is that of any other list of its df, which spares reading the column."""
         if self.ids.m.empty():
             if self.df[row] <= BLOCK and self.coding.m_by_df[self.df[row]]:
                 return self.coding.m_by_df[self.df[row]] - 1

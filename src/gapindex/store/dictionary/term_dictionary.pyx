@@ -24,8 +24,8 @@ cdef inline bint is_offset(value) except -1:
 
 @cython.final
 cdef class BlockIndex:
-    def __init__(self, file, ClockCache cache):
-        self.table = PageReader(file, cache)
+    def __init__(self, file):
+        self.table = PageReader(file)
         try:
             blocks = json.loads(self.table.metadata[BLOCKS_KEY.encode()])
             self.block_rows = int(self.table.metadata.get(BLOCK_ROWS_KEY.encode(), FORMAT_1_BLOCK_ROWS))
@@ -52,7 +52,7 @@ cdef class TermDictionary:
     cpdef BlockIndex index(self):
         """Read on first use, and never replaced."""
         if self.loaded_index is None:
-            index = BlockIndex(self.files[layout.TERMS], self.cache)
+            index = BlockIndex(self.files[layout.TERMS])
             if self.loaded_index is None:
                 self.loaded_index = index
         return self.loaded_index
@@ -61,14 +61,14 @@ cdef class TermDictionary:
         """Of the blocks [first, end) in the place-th file of lists; None if there is no such file."""
         cdef BlockIndex index = self.index()
         columns = ALL_FILES[place]
-        if columns.name not in self.files:
+        if (file := self.files.get(columns.name)) is None:
             return None
         offsets = index.offsets[first]
         if type(offsets) is not list or len(offsets) <= place or not is_offset(offsets[place]):
             raise index.table.file.damaged(f"its footer does not say where block {first} starts")
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
         cdef Extents extents = read_extents(
-            index.table, first * index.block_rows, end_row, columns, self.files[columns.name], offsets[place]
+            index.table, first * index.block_rows, end_row, columns, file, offsets[place], self.cache
         )
         extents.maximum_bits = MAXIMUM_BITS if self.has_block_maxima and columns is FREQUENCIES else 0
         return extents
@@ -85,7 +85,7 @@ cdef class TermDictionary:
         cdef BlockIndex index = self.index()
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
         cdef Extents ids = <Extents?>self.extents(first, end, 0)
-        block = read_block(index.table, first * index.block_rows, end_row, ids, self.coding)
+        block = read_block(index.table, first * index.block_rows, end_row, ids, self.coding, self.cache)
         if with_details:
             self.add_details(block, first, end)
         return block

@@ -37,8 +37,7 @@ cdef class PageReader:
     cdef list names, nullable  # by column
     cdef vector[uint64_t] first_rows  # by row group, and then the total
     cdef vector[ColumnChunk] chunks  # by row group, then column
-    cdef ClockCache cache
-    cdef dict shelf
+    cdef dict shelf  # of dictionary pages
 
     cdef int read_schema(self, ByteReader* footer) except -1
     cdef int read_row_group(self, ByteReader* footer) except -1
@@ -50,7 +49,10 @@ cdef class PageReader:
     cdef size_t group_of(self, uint64_t row) except? 0
     cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL
     cdef Page page_at(self, size_t column, uint64_t row) except *
-    cdef DictionaryPage dictionary_at(self, size_t column, uint64_t row)
-    # Each appends the rows [first, end). None of them may be null.
-    cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1
+    cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache)
+    # Each appends the rows [first, end). None of them may be null. A `cache` keeps the dictionary pages. The reader
+    # must not own one, since what that keeps may own the reader, and the file would then outlive its closed index.
+    cdef int read_integers(
+        self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
+    ) except -1
     cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1

@@ -80,10 +80,8 @@ cdef class DictionaryPage(Cached):
 
 @cython.final
 cdef class PageReader:
-    def __init__(self, MappedFile file not None, ClockCache cache=None):
-        """`cache` keeps the dictionary pages, each of which serves several pages of data."""
-        self.file, self.metadata, self.names, self.nullable = file, {}, [], []
-        self.cache, self.shelf = cache or ClockCache(0), {}
+    def __init__(self, MappedFile file not None):
+        self.file, self.metadata, self.names, self.nullable, self.shelf = file, {}, [], [], {}
         cdef const uint8_t* tail = file.checked(file.size - 8, file.size)
         cdef int64_t size = <uint32_t>load_word(tail)
         cdef ByteReader footer = ByteReader(file.checked(file.size - 8 - size, file.size), tail, False)
@@ -212,9 +210,8 @@ cdef class PageReader:
             take_text(&reader, <uint32_t>load_word(take_text(&reader, 4).data))
         return reader
 
-    cdef DictionaryPage dictionary_at(self, size_t column, uint64_t row):
+    cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache):
         """One that is damaged is empty, so that no index fits it."""
-        cdef Page page = self.chunk_at(column, row).dictionary
         cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.shelf, page.start)
         if dictionary is not None:
             return dictionary
@@ -223,19 +220,23 @@ cdef class PageReader:
         dictionary = DictionaryPage.__new__(DictionaryPage)
         read_plain(&reader, page.count, 0, page.count, dictionary.values)
         dictionary.nbytes = 300 + 8 * dictionary.values.capacity()
-        return <DictionaryPage>self.cache.put(self.shelf, page.start, dictionary)
+        return dictionary if cache is None else <DictionaryPage>cache.put(self.shelf, page.start, dictionary)
 
-    cdef int read_integers(self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out) except -1:
+    cdef int read_integers(
+        self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
+    ) except -1:
         cdef vector[uint8_t] buffer
-        cdef DictionaryPage dictionary
+        cdef DictionaryPage dictionary = None
         cdef ByteReader reader
-        cdef Page page
+        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0)
         cdef uint64_t last
         while first < end:
             page = self.page_at(column, first)
             reader, last = self.open_page(page, False, buffer), min(end - page.first_row, page.count)
             if page.encoding == RLE_DICTIONARY:
-                dictionary = self.dictionary_at(column, first)
+                if in_hand.start != self.chunk_at(column, first).dictionary.start:
+                    in_hand = self.chunk_at(column, first).dictionary
+                    dictionary = self.read_dictionary(in_hand, cache)
                 read_indices(&reader, dictionary.values, first - page.first_row, last, out)
             else:
                 read_plain(&reader, page.count, first - page.first_row, last, out)
@@ -262,7 +263,7 @@ cdef class PageReader:
 
     def integers(self, str name not None, uint64_t first, uint64_t end):
         cdef vector[int64_t] values
-        self.read_integers(self.column(name), first, end, values)
+        self.read_integers(self.column(name), first, end, values, None)
         return take_offsets(values)
 
     def strings(self, str name not None, uint64_t first, uint64_t end):
