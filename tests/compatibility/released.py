@@ -1,7 +1,7 @@
-"""What the fixtures of release 0.1.0 hold, made anew by the gapindex that is imported."""
+"""What the releases' fixtures of bytes hold, made anew by the gapindex that is imported."""
 
 import gapindex
-from gapindex import Phrase, PostingList, Prefix, Term, codes
+from gapindex import Field, Near, Phrase, PostingList, Prefix, Regex, Term, Wildcard, codes
 
 # The adaptive lists use each of format 1's three block codes.
 IDS = {
@@ -38,3 +38,10 @@ OBJECTS = {
     ],
     "changes": gapindex.Changes(1, 2, 3, 4, ("gone",)),
 }
+NEW_IN_0_2 = {
+    "near": Near(Term("a") | Phrase("b c"), Wildcard("w?m*n"), Prefix("d"), distance=3),
+    "field": Field("title", Regex("colou?r") & ~Field("tags", Wildcard("X*", exact=True))),
+    "functions": [gapindex.open, gapindex.build, gapindex.compare, gapindex.import_index, gapindex.Index.search],
+    "warning": gapindex.GapindexWarning,
+}
+PICKLED = {"0.1.0": OBJECTS, "0.2.0": OBJECTS | NEW_IN_0_2}

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from compatibility.released import IDS, LISTS, OBJECTS
+from compatibility.released import IDS, LISTS, PICKLED
 from models import inverted, lists_of
 
 import gapindex
@@ -14,7 +14,7 @@ from gapindex import PostingList
 from gapindex.store import manifest
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-RELEASE = json.loads((FIXTURES / "bytes-0.1.0.json").read_text())
+STORED = {release: json.loads((FIXTURES / f"bytes-{release}.json").read_text()) for release in PICKLED}
 ODD_NAME = "caf\udce9"
 
 
@@ -79,31 +79,38 @@ def test_format_1_takes_an_update(tmp_path, path):
 
 
 @pytest.mark.usefixtures("kernels")
+@pytest.mark.parametrize("release", STORED)
 @pytest.mark.parametrize("name", LISTS)
-def test_a_posting_lists_bytes(name):
+def test_a_posting_lists_bytes(release, name):
     (ids, universe), codec = IDS[name.split(", ")[0]], name.split(", ")[1]
-    stored = PostingList.from_bytes(bytes.fromhex(RELEASE["to_bytes"][name]))
+    stored = PostingList.from_bytes(bytes.fromhex(STORED[release]["to_bytes"][name]))
     assert (list(stored), stored.universe, stored.codec) == (list(ids), universe, codec)
     assert list(PostingList.from_bytes(stored.to_bytes()) & stored) == list(ids)
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_a_pickle(name):
-    assert pickle.loads(bytes.fromhex(RELEASE["pickles"][name])) == OBJECTS[name]
+def unpickled(release, name):
+    return pickle.loads(bytes.fromhex(STORED[release]["pickles"][name]))
 
 
-def test_pickled_errors():
-    query, closed = pickle.loads(bytes.fromhex(RELEASE["pickles"]["errors"]))
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in PICKLED for name in PICKLED[release]])
+def test_a_pickle(release, name):
+    assert unpickled(release, name) == PICKLED[release][name]
+
+
+@pytest.mark.parametrize("release", STORED)
+def test_pickled_errors(release):
+    query, closed = unpickled(release, "errors")
     assert (type(query), query.position, str(query)) == (gapindex.QueryError, 3, "bad at position 3")
     assert isinstance(closed, gapindex.GapindexError)
 
 
+@pytest.mark.parametrize(("release", "version", "word"), [("0.1.0", 1, "new"), ("0.2.0", 2, "r5")])
 @pytest.mark.parametrize("codec", ["golomb", "adaptive"])
-def test_a_pickled_index(monkeypatch, codec):
+def test_a_pickled_index(monkeypatch, release, version, word, codec):
     monkeypatch.chdir(FIXTURES)
-    index = pickle.loads(bytes.fromhex(RELEASE["pickles"][f"index, {codec}"]))
-    assert index.names(index.search("new")) == ["7"]
-    assert index.info() == gapindex.open(f"format-1-{codec}.idx").info()
+    index = unpickled(release, f"index, {codec}")
+    assert sorted(index.names(index.search(word))) == {"new": ["7"], "r5": ["d15", "d16", "d17"]}[word]
+    assert index.info() == gapindex.open(f"format-{version}-{codec}.idx").info()
 
 
 def test_an_index_keeps_the_text_rules_that_built_it(path):

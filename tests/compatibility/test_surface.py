@@ -8,8 +8,13 @@ from compatibility.surface import surface
 
 from gapindex import codes
 
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures/surface-0.1.0.json").read_text())
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+RELEASED = {release: json.loads((FIXTURES / f"surface-{release}.json").read_text()) for release in ("0.1.0", "0.2.0")}
 TODAY = surface()
+
+
+def in_each_release(part):
+    return [(release, name) for release in RELEASED for name in RELEASED[release][part]]
 
 
 def assert_takes_the_same_calls(released, today):
@@ -21,9 +26,9 @@ def assert_takes_the_same_calls(released, today):
     assert not [each for each in today if each not in released and each[2] is None], "a new parameter needs a default"
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_released_name(name):
-    released, today = RELEASED["names"][name], TODAY["names"][name]
+@pytest.mark.parametrize(("release", "name"), in_each_release("names"))
+def test_a_released_name(release, name):
+    released, today = RELEASED[release]["names"][name], TODAY["names"][name]
     assert_takes_the_same_calls(released["parameters"], today["parameters"])
     assert set(released.get("bases", ())) <= set(today.get("bases", ()))
     for member, parameters in released.get("members", {}).items():
@@ -32,9 +37,9 @@ def test_a_released_name(name):
             assert_takes_the_same_calls(parameters, today["members"][member])
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_a_released_command(name):
-    released, today = RELEASED["commands"][name], TODAY["commands"][name]
+@pytest.mark.parametrize(("release", "name"), in_each_release("commands"))
+def test_a_released_command(release, name):
+    released, today = RELEASED[release]["commands"][name], TODAY["commands"][name]
     assert today["arguments"] == released["arguments"]
     for spelling, flag in released["flags"].items():
         now = today["flags"][spelling]
