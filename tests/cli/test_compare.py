@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import sys
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -130,3 +131,12 @@ def test_a_mistake_gets_one_line_and_costs_no_file(run, arguments, message):
     before = {file: file.read_bytes() for file in Path().rglob("*.*") if file.is_file()}
     assert message in run(arguments, 2)
     assert {file: file.read_bytes() for file in before} == before
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_a_terms_escape_codes_never_reach_a_terminal(run, monkeypatch, form):
+    gapindex.build([["a\x1b]0;title\x07", "b\x9b2J"]], "codes.idx")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    printed = run(f"codes.idx --by term --format {form}").decode()
+    assert "]0;title" in printed
+    assert printed.replace("\n", "").isprintable()

@@ -85,3 +85,18 @@ def test_rank_shows_a_hits_five_best_lines(run):
     Path("c/a.txt").write_text("the\n" * 30 + "the gap\nthe\n")
     gapindex.update("c", "c.idx")
     assert run("rank", "c.idx", "the gap", "--show")[0][4:] == ["a.txt:4:the", "a.txt:31:the gap", "a.txt:(27 more)"]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("one\rtwo quince\rthree\r", "a:2:two quince"),
+        ("1\r2\r3\rquince\n", "a:4:quince"),
+        ("1\r2\nquince\n", "a:2:quince"),
+    ],
+)
+def test_lines_may_end_in_carriage_returns(run, text, line):
+    Path("old").mkdir()
+    Path("old/a").write_bytes(text.encode())
+    gapindex.build("old", "old.idx")
+    assert run("search", "old.idx", "quince", "--show")[0] == [line]

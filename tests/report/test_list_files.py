@@ -1,4 +1,5 @@
 import gzip
+import re
 import zipfile
 from pathlib import Path
 
@@ -122,3 +123,20 @@ def test_a_published_archive(shared):
     with zipfile.ZipFile(shared / "data" / "wikileaks-noquotes.zip") as archive:
         expected = [list(map(int, archive.read(name).split(b","))) for name in archive.namelist()]
     assert [ids.tolist() for _, ids in lists] == expected
+
+
+@pytest.mark.parametrize("title", ["Orchard report,,", ",Orchard report,", "Orchard report,,,,"])
+def test_a_padded_title_is_no_header(title):
+    with pytest.warns(GapindexWarning, match="title"):
+        assert read("a", f"{title}\n3,17,250\n5,6,7\n".encode()) == [("a:2", [3, 17, 250]), ("a:3", [5, 6, 7])]
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#REF!", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "#Н/Д", "NaN"])
+@pytest.mark.parametrize("layout", ["{},17,250\n5,6,7\n", "{}\n5\n6\n", "4\n{}\n6\n"])
+def test_an_error_cell_is_neither_a_comment_nor_a_header(cell, layout):
+    with pytest.raises(CorpusError, match=f"'{re.escape(cell)}' is not an id"):
+        read("a", layout.format(cell).encode())
+
+
+def test_comments_are_passed_over():
+    assert read("a", b"#TODO\n# N/A, 3\n####\n#ids!\n1 2\n") == [("a", [1, 2])]

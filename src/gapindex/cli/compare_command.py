@@ -21,6 +21,7 @@ from gapindex.report.index_sizes import compare_index, split_bytes
 from gapindex.report.measuring import CODES
 from gapindex.store import layout
 from gapindex.store.snapshot import Snapshot
+from gapindex.support import arrays
 from gapindex.support.true_paths import true_path
 
 _FORMATS = ("table", "json", "csv", "parquet")
@@ -180,7 +181,10 @@ def _print_csv(table: pa.Table) -> None:
     from pyarrow import csv
 
     if "term" in table.column_names:
-        table = table.set_column(0, "term", pc.replace_substring_regex(table["term"], f"(?s){_NOT_TEXT}.*", r"'\0"))
+        terms = pc.replace_substring_regex(table["term"], f"(?s){_NOT_TEXT}.*", r"'\0")
+        if sys.stdout.isatty():
+            terms = arrays.from_strings(map(visible, terms.to_pylist()))
+        table = table.set_column(0, "term", terms)
     csv.write_csv(table, sys.stdout.buffer)
 
 

@@ -1,6 +1,7 @@
 """Prints hits with the lines that matched, as ripgrep does. A document's text can never act on the terminal."""
 
 import os
+import re
 import sys
 from bisect import bisect_right
 from collections import Counter
@@ -26,11 +27,18 @@ class Line(NamedTuple):
     spans: Spans
 
 
+def _lines_of(text: str) -> list[str]:
+    """A carriage return on its own ends a line only in a text that has more of those than newlines."""
+    if text.count("\r") - text.count("\r\n") > text.count("\n"):
+        text = re.sub("\r(?!\n)", "\n", text)
+    return text.split("\n")
+
+
 def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Iterator[Line]:
     """A record's text fields are numbered on from each other."""
     before = 0
     for text in texts:
-        lines = text.split("\n")
+        lines = _lines_of(text)
         starts = [0, *accumulate(len(line) + 1 for line in lines)]
         by_line: dict[int, Spans] = {}
         for start, end in highlight(text):

@@ -18,6 +18,9 @@ _NUMBER = re.compile(r"\+?[0-9]{1,40}(?:\.[0-9]{0,40})?(?:[eE][+-]?[0-9]{1,3})?"
 _HAS_NUMBER = re.compile(r"""(?:^|[,;|\t])[ "']*+[-+.]?[0-9]""")  # at the start of a cell
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+")
 _DECIMAL_COMMAS = re.compile(r"(?<=[0-9]),(?=0{1,2}(?![0-9]))")
+# A spreadsheet's error, in any language, or a missing value. As a line's first cell it is neither comment nor header.
+_SHEET_ERROR = r"#[¡¿]?[^\Wa-z][^\sa-z,;|!?]*+[!?]|#\w/\w|#N[VBD]|#YOK|#+(?=[,;\t]\d)"
+_NO_VALUE = re.compile(rf"(?:{_SHEET_ERROR}|NaN|nan|NA|N/A|NULL)(?=[,;|\t]|\s*+$|\s++\d)")
 _ID_HEADER = re.compile(r"(?i)(?:.*[ _-])?(?:doc|p)?(?:ids?|no)")
 
 Lines = list[tuple[int, str]]
@@ -28,7 +31,7 @@ def lists_in_text(name: str, text: str) -> Iterator[tuple[str, NDArray[np.int64]
     lines = [
         (number, line)
         for number, line in enumerate(text.splitlines(), 1)
-        if line.translate(_SEPARATORS).strip() and not line.startswith(("#", "sep="))
+        if line.translate(_SEPARATORS).strip() and (not line.startswith(("#", "sep=")) or _NO_VALUE.match(line))
     ]
     lines = _below_header(name, lines)
     _warn_of_thousands(name, lines)
@@ -46,16 +49,17 @@ def _cells(line: str) -> Iterator[str]:
 def _below_header(name: str, lines: Lines) -> Lines:
     """The lines above the first that has a number are a title and a header. Of a table, one column is kept."""
     top = enumerate(lines[: _TITLE_ROWS + 1])
-    first = next((at for at, (_, line) in top if _HAS_NUMBER.search(line)), None)
+    first = next((at for at, (_, line) in top if _HAS_NUMBER.search(line) or _NO_VALUE.match(line)), None)
     if not first:
         return lines
     (number, header), rows = lines[first - 1], lines[first:]
-    if first > 1 or re.search("[0-9]", header):
-        warn(f"{name}: the ids are read from line {rows[0][0]}, and what is above it is taken for a title or a header")
     delimiter = max(",;\t|", key=header.count)
     names = [cell.strip().strip("\"'") for cell in header.split(delimiter)]
     named = [at for at, cell in enumerate(names) if cell]
-    if len(names) == 1 or len(rows[0][1].split(delimiter)) < max(named, default=0) + 1:
+    is_title = _is_title(names, [line for _, line in rows], delimiter)
+    if first > 1 or is_title or re.search("[0-9]", header):
+        warn(f"{name}: the ids are read from line {rows[0][0]}, and what is above it is taken for a title or a header")
+    if is_title or len(names) == 1 or len(rows[0][1].split(delimiter)) < max(named, default=0) + 1:
         return rows
     columns = [at for at in named if _ID_HEADER.fullmatch(names[at])] if len(named) > 1 else named
     if len(columns) != 1:
@@ -66,6 +70,16 @@ def _below_header(name: str, lines: Lines) -> Lines:
             raise CorpusError(f"{name}, line {number}: there is no cell for {names[columns[0]]!r}")
         kept.append((number, cells[columns[0]]))
     return kept
+
+
+def _is_title(names: list[str], rows: list[str], delimiter: str) -> bool:
+    """A spreadsheet pads a title with empty cells, so it looks like a header that names one of the filled columns."""
+    named = [at for at, cell in enumerate(names) if cell]
+    if len(names) == 1 or len(named) != 1 or _ID_HEADER.fullmatch(names[named[0]]):
+        return False
+    others = [[cell.strip() for at, cell in enumerate(_split(row, delimiter)) if at != named[0]] for row in rows]
+    is_frame = named == [1] and others == [[str(row)] for row in range(len(rows))]  # pandas numbers its rows so.
+    return not is_frame and any(map(any, others))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
