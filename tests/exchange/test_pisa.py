@@ -13,7 +13,8 @@ def test_the_docs_file_stands_for_the_collection(tmp_path):
 
 def test_docs_alone_will_do(tmp_path):
     base = write_pisa(tmp_path / "in", {".docs": sequences([12], *([number] for number in range(12)))})
-    index = gapindex.import_index(base, tmp_path / "idx")
+    with pytest.warns(gapindex.GapindexWarning, match="the terms are named by their numbers"):
+        index = gapindex.import_index(base, tmp_path / "idx")
     index.check()
     assert (index.info()["detail"], index.names(index.search("2 OR 11"))) == ("docs", ["2", "11"])
     with pytest.raises(FileNotFoundError, match=r"in\.freqs"):
@@ -62,3 +63,11 @@ def test_a_line_break_cannot_be_exported(tmp_path, document, what):
     with pytest.raises(gapindex.GapindexError, match=rf"the {what} 'x\\ny' has a line break"):
         gapindex.export_index(tmp_path / "idx", tmp_path / "out")
     assert [path.name for path in tmp_path.iterdir()] == ["idx"]
+
+
+@pytest.mark.parametrize("suffix", [".terms", ".documents"])
+def test_a_file_under_the_forward_indexs_name_is_pointed_out(tmp_path, suffix):
+    write(tmp_path, "pisa")
+    (tmp_path / f"in{suffix}").rename(tmp_path / f"fwd{suffix}")
+    with pytest.warns(gapindex.GapindexWarning, match=f"no .*in{suffix}.*fwd{suffix} has them, link it"):
+        gapindex.import_index(tmp_path / "in.docs", tmp_path / "idx")

@@ -109,6 +109,9 @@ def _open(
     }
     if format == "ciff":
         return ciff.CiffReader(Input(files[""], may_be_compressed=True), detail), [*files.values()]
+    for missing in (pisa.TERMS, pisa.NAMES):
+        if missing not in files:
+            pisa.warn_of_missing(name, missing)
     # Never decompressed: a sequence of 35,615 numbers starts as gzip does.
     return pisa.PisaReader({suffix: Input(file) for suffix, file in files.items()}), [*files.values()]
 

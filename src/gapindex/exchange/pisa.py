@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
-from gapindex.errors import GapindexError
+from gapindex.errors import GapindexError, warn
 from gapindex.exchange import list_checks
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
@@ -112,6 +113,15 @@ def needed_files(detail: Detail | None) -> dict[str, bool]:
     """The suffixes to read, and whether each file must be there."""
     wanted = {suffix: suffix == DOCS for suffix in SUFFIXES if detail != "docs" or suffix not in (FREQS, SIZES)}
     return wanted | {FREQS: True} if detail == "freqs" else wanted
+
+
+def warn_of_missing(basename: str, suffix: str) -> None:
+    """PISA writes the terms and the names beside its forward index, which usually has another basename."""
+    wanted = Path(basename + suffix)
+    strays = [file for file in sorted(wanted.parent.glob(f"*{suffix}")) if not file.with_suffix(DOCS).exists()]
+    if strays or suffix == TERMS:
+        remedy = f"if {strays[0].name} has them, link it" if strays else "put PISA's list of them there"
+        warn(f"there is no {wanted}, so the {suffix[1:]} are named by their numbers; {remedy} under that name")
 
 
 def _lines(strings: pa.Array, what: str) -> Bytes:
