@@ -18,3 +18,7 @@ for source in dist/*.whl dist/*.tar.gz "git+file://$checkout"; do
     user/bin/gapindex compare notes.idx | grep golomb
     echo "works: $source"
 done
+
+# A packager runs the tests from the sdist, so it must have every file that they read.
+tar xf dist/*.tar.gz
+(cd gapindex-* && "$checkout/.venv/bin/pytest" -q tests/test_docs.py && "$checkout/.venv/bin/pytest" -q --collect-only | tail -1)

@@ -113,3 +113,15 @@ def test_every_flag_has_help():
         command = commands.get_command(None, name)
         assert command.help
         assert not [each.name for each in command.params if isinstance(each, click.Option) and not each.help]
+
+
+def test_the_sdist_has_what_the_tests_and_the_makefile_read(monkeypatch):
+    from setuptools.command.egg_info import FileList
+
+    monkeypatch.chdir(ROOT)
+    shipped = FileList()
+    for line in Path("MANIFEST.in").read_text().splitlines():
+        shipped.process_template_line(line)
+    folders = [file for folder in ("bench", "data", "examples", "tests") for file in Path(folder).rglob("*.*")]
+    needed = [*(page.relative_to(ROOT) for page in PAGES[1:]), Path("Makefile"), Path("mkdocs.yml"), *folders]
+    assert not {str(file) for file in needed if file.is_file() and file.suffix != ".pyc"} - set(shipped.files)

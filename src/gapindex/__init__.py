@@ -4,10 +4,9 @@
 own, and `gapindex.codes` has the textbook integer codes. The names in `__all__`, here and there, are the public ones.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gapindex import moved_modules
+from gapindex import late_imports, moved_modules
 from gapindex.errors import (
     ClosedIndexError,
     CorpusError,
@@ -66,7 +65,7 @@ __all__ = [
     "update",
 ]
 
-# Each is imported when it is first used: numpy and pyarrow take longer to load than a search takes.
+# Each of these modules is imported when one of its names is first used.
 _HOMES = {
     "exchange.exporting": ("export_index",),
     "exchange.importing": ("import_index",),
@@ -87,10 +86,10 @@ if not TYPE_CHECKING:  # which would otherwise take any name for one of ours
 
     def __getattr__(name: str) -> object:
         if name == "codes":
-            return import_module("gapindex.codes")
+            return late_imports.import_whole("gapindex.codes")
         for module, names in _HOMES.items():
             if name in names:
-                return globals().setdefault(name, getattr(import_module(f"gapindex.{module}"), name))
+                return globals().setdefault(name, getattr(late_imports.import_whole(f"gapindex.{module}"), name))
         raise AttributeError(f"module 'gapindex' has no attribute {name!r}")
 
 

@@ -1,28 +1,43 @@
-"""Reading an index. A search needs neither numpy nor pyarrow, so what needs them is imported where it is used."""
+"""Reading an index.
 
-from __future__ import annotations
+All that a search needs is imported here, before any index is open. An import in the middle of a search could be cut
+short by Ctrl-C, or leave its lock held in a forked child.
+"""
 
+import difflib  # noqa: F401 (The warning about a misspelt field would import it.)
 import json
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from gapindex.errors import ClosedIndexError, CorruptIndexError, QueryError
+import numpy as np
+import numpy.ma  # np.unique would import it on its first call.
+import pyarrow as pa
+from numpy.typing import NDArray
+
+import gapindex.query.term_regex  # noqa: F401 (The planner would import it for the first Regex.)
+from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError
+from gapindex.late_imports import import_whole
+from gapindex.query.counting import count_many
+from gapindex.query.highlighting import highlight, positive_parts
+from gapindex.query.ranker import rank
 from gapindex.query.searcher import Searcher
 from gapindex.query.tree import Field, Query, Term
+from gapindex.sets.id_set import IdSet, from_ids
 from gapindex.store import manifest as manifests
+from gapindex.store.deletions import local_ids
+from gapindex.store.document_tables import all_documents
+from gapindex.store.layout import index_folder
+from gapindex.store.problems import read_problems
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.stored_lists import live_frequencies, term_table
+from gapindex.store.verify import verify
+from gapindex.support.arguments import as_bounded, as_unsigned
+from gapindex.support.arrays import Ids, Offsets
 from gapindex.text.analyzer import Analyzer, Tokenizer
-
-if TYPE_CHECKING:
-    import numpy as np
-    import pyarrow as pa
-    from numpy.typing import NDArray
-
-    from gapindex.sets.id_set import IdSet
-    from gapindex.support.arrays import Ids, Offsets
 
 StrPath = str | os.PathLike[str]
 DEFAULT_CACHE_MB = 64
@@ -44,16 +59,25 @@ class Index:
 
     def __init__(self, snapshot: Snapshot, tokenizer: Tokenizer | None, cache_mb: float) -> None:
         self._path, self._cache_mb = snapshot.folder, cache_mb
-        # A call takes its own reference, so the files stay mapped until the last one has returned.
-        self._searcher: Searcher | None = Searcher(
-            snapshot, Analyzer(snapshot.settings.text, tokenizer), _in_bytes(cache_mb)
-        )
+        analyzer = Analyzer(snapshot.settings.text, tokenizer)
+        with suppress(GapindexError, ValueError):  # A query that needs the stemmer will say what is wrong with it.
+            analyzer.stemmer()
+        # A call takes its own reference, so the files stay mapped until the last one has returned. A query keeps that
+        # reference in no variable, since the traceback of a QueryError would then keep them mapped after `close`.
+        self._searcher: Searcher | None = Searcher(snapshot, analyzer, _in_bytes(cache_mb))
         self._why_closed = "is closed"
 
     def _open(self) -> Searcher:
         if (searcher := self._searcher) is None:
             raise ClosedIndexError(f"the index at {self._path} {self._why_closed}")
         return searcher
+
+    def _as_sets(self, ids: Iterable[int]) -> list[IdSet]:
+        """Check the ids of `within`, and give each segment's share of them."""
+        within = _checked_ids(ids, len(self))
+        snapshot = self._open().snapshot
+        parts = local_ids(snapshot, within if (within[1:] > within[:-1]).all() else np.unique(within))
+        return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
 
     def close(self) -> None:
         """Let go of the files and the caches. A query that another thread has begun still finishes."""
@@ -110,9 +134,8 @@ class Index:
         >>> index.search("spin* AND NOT top")
         array([0], dtype=uint32)
         """
-        searcher = self._searcher or self._open()  # spares an open index the call, which short queries would feel
-        sets = None if within is None else _as_sets(within, searcher.snapshot)
-        return searcher.search(query, sets, sys.maxsize if limit is None else _checked_count(limit, "limit"))
+        most = sys.maxsize if limit is None else _checked_count(limit, "limit")
+        return (self._searcher or self._open()).search(query, None if within is None else self._as_sets(within), most)
 
     def count(self, query: str | Query, *, within: Iterable[int] | None = None) -> int:
         """Count the documents that match a query, without listing them.
@@ -134,8 +157,7 @@ class Index:
         QueryError
             If the query is malformed, too large, or needs positions that the index lacks.
         """
-        searcher = self._searcher or self._open()
-        return searcher.count(query, None if within is None else _as_sets(within, searcher.snapshot))
+        return (self._searcher or self._open()).count(query, None if within is None else self._as_sets(within))
 
     def count_many(self, queries: Iterable[str | Query], *, threads: int | None = None) -> Offsets:
         """Count the documents that match each of many queries, on all cores.
@@ -162,9 +184,7 @@ class Index:
         >>> gapindex.build(["fig plum", "fig kiwi"], "fruit.idx").count_many(["fig", "fig plum", "plum kiwi"])
         array([2, 1, 0])
         """
-        from gapindex.query.counting import count_many
-
-        return count_many(self._open(), queries, threads)
+        return count_many(self._open, queries, threads)
 
     def rank(
         self,
@@ -214,17 +234,12 @@ class Index:
         >>> ids.tolist(), scores.round(2)
         ([0, 2], array([1.11, 0.21], dtype=float32))
         """
-        searcher = self._open()
         if not isinstance(text, str):
             raise TypeError(f"rank takes plain text as a str, not {type(text).__name__}; a query goes in `where`")
         if not (0 <= k1 <= 1e9 and 0 <= b <= 1):
             raise ValueError(f"k1 must be from 0 to 1e9 and b from 0 to 1, not {k1} and {b}")
-        if (ranker := searcher.ranker) is None:
-            from gapindex.query.ranker import Ranker
-
-            ranker = searcher.ranker = Ranker(searcher)
-        sets = None if within is None else _as_sets(within, searcher.snapshot)
-        return ranker.rank(searcher, str.__str__(text), _checked_count(k, "k"), where, sets, k1, b)
+        allowed = None if within is None else self._as_sets(within)
+        return rank(self._open(), str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
 
     def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
         """Find what a query's positive parts match in a text, which need not be one of the index's.
@@ -251,12 +266,9 @@ class Index:
         >>> gapindex.build(["x"], "any.idx").highlight("golomb OR ric*", "Rice after GOLOMB")
         [(0, 4), (11, 17)]
         """
-        from gapindex.query.highlighting import highlight, positive_parts
-
-        searcher = self._open()
         if not isinstance(text, str):
             raise TypeError(f"a text is a str, not {type(text).__name__}")
-        return highlight(searcher.analyzer, positive_parts(searcher.plan(query)), text)
+        return highlight(self._open().analyzer, positive_parts(self._open().plan(query)), text)
 
     def explain(self, query: str | Query) -> str:
         """Show how a query is understood.
@@ -296,10 +308,8 @@ class Index:
         ValueError
             If an id is not one of the index's.
         """
-        import numpy as np
-
+        wanted = _checked_ids(ids, len(self))
         snapshot = self._open().snapshot
-        wanted = _checked_ids(ids, snapshot)
         if (wanted[1:] >= wanted[:-1]).all():
             return snapshot.names(wanted.data)
         ascending, places = np.unique(wanted, return_inverse=True)
@@ -327,8 +337,6 @@ class Index:
         try:
             return self.search(query)
         except QueryError:  # it is empty, or too long to be a term
-            import numpy as np
-
             return np.zeros(0, np.uint32)
 
     def frequencies(self, term: str, *, field: str | None = None) -> Ids:
@@ -351,8 +359,6 @@ class Index:
         QueryError
             If the index was built with ``detail="docs"``.
         """
-        from gapindex.store.stored_lists import live_frequencies
-
         snapshot = self._open().snapshot
         if snapshot.settings.detail == "docs":
             raise QueryError('this index has no frequencies: build it with `detail="freqs"`')
@@ -375,8 +381,6 @@ class Index:
             A row a term, in the order of their UTF-8 bytes: `term`, `df` (its documents), `m` (its Golomb parameter, or
             0 with the adaptive codec) and `nbytes`. After changes, the last two are what `compact` would store.
         """
-        from gapindex.store.stored_lists import term_table
-
         return term_table(self._open().snapshot, field)
 
     def documents(self) -> pa.Table:
@@ -388,8 +392,6 @@ class Index:
             Row i for id i: `id`, `name`, `file` (that a record came from), `size` and `mtime_ns` (of the file), and
             `length` (in tokens; null with ``detail="docs"``).
         """
-        from gapindex.store.document_tables import all_documents
-
         return all_documents(self._open().snapshot)
 
     def problems(self) -> pa.Table:
@@ -400,8 +402,6 @@ class Index:
         pyarrow.Table
             A row for each: `name`, `reason`, `action` ("skipped", "guessed" or "repaired") and `detail`.
         """
-        from gapindex.store.problems import read_problems
-
         return read_problems(self._open().snapshot)
 
     def info(self) -> dict[str, Any]:
@@ -434,9 +434,7 @@ class Index:
         >>> table.select(["term", "varint", "golomb"]).to_pylist()
         [{'term': 'fig', 'varint': 800, 'golomb': 100}]
         """
-        from gapindex.report.index_sizes import compare_index
-
-        return compare_index(self._open().snapshot, by).table()
+        return import_whole("gapindex.report.index_sizes").compare_index(self._open().snapshot, by).table()
 
     def sizes(self) -> dict[str, int]:
         """Say where the index's bytes go.
@@ -446,9 +444,7 @@ class Index:
         dict
             The bytes of payload, padding, skips, dictionary, documents and so on. They add up to the size on disk.
         """
-        from gapindex.report.index_sizes import split_bytes
-
-        return split_bytes(self._open().snapshot)
+        return dict(import_whole("gapindex.report.index_sizes").split_bytes(self._open().snapshot))
 
     def check(self) -> None:
         """Verify every checksum, decode every list, and see that no name occurs twice.
@@ -458,8 +454,6 @@ class Index:
         CorruptIndexError
             Naming the first file that is damaged.
         """
-        from gapindex.store.verify import verify
-
         verify(self._open().snapshot)
 
 
@@ -470,36 +464,15 @@ def _in_bytes(megabytes: float) -> int:
 def _checked_count(count: int, name: str) -> int:
     if type(count) is int and 0 <= count <= sys.maxsize:
         return count
-    from gapindex.support.arguments import as_bounded
-
     return as_bounded(count, name, 0, sys.maxsize)
 
 
-def _checked_ids(ids: Iterable[int], snapshot: Snapshot) -> Ids:
-    import numpy as np
-
-    from gapindex.support.arguments import as_unsigned
-
+def _checked_ids(ids: Iterable[int], documents: int) -> Ids:
     checked = as_unsigned(ids, np.uint32, "id")
-    if len(checked) and checked.max() >= len(snapshot):
-        at = int((checked >= len(snapshot)).argmax())
-        raise ValueError(f"id {checked[at]} at position {at} is beyond the index's {len(snapshot):,} documents")
+    if len(checked) and checked.max() >= documents:
+        at = int((checked >= documents).argmax())
+        raise ValueError(f"id {checked[at]} at position {at} is beyond the index's {documents:,} documents")
     return checked
-
-
-def _as_sets(ids: Iterable[int], snapshot: Snapshot) -> list[IdSet]:
-    import numpy as np
-
-    from gapindex.sets.id_set import from_ids
-    from gapindex.store.deletions import local_ids
-
-    within = _checked_ids(ids, snapshot)
-    parts = local_ids(snapshot, within if (within[1:] > within[:-1]).all() else np.unique(within))
-    return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
-
-
-def index_folder(path: StrPath) -> Path:
-    return Path(os.path.expanduser(path)).absolute()  # Path.expanduser would raise for a name such as "~notes"
 
 
 def open_manifest(folder: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:

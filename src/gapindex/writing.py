@@ -13,7 +13,8 @@ from gapindex.corpus.decoding.extraction import require_extractors
 from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
 from gapindex.corpus.read_options import Extractor, Format, Lists
 from gapindex.errors import CorpusError
-from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, index_folder, open_manifest
+from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, open_manifest
+from gapindex.indexing import changing, updating
 from gapindex.indexing.building import build_index
 from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.progress import reporting
@@ -48,7 +49,7 @@ def writer_config(
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return WriterConfig(index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return WriterConfig(layout.index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
@@ -244,7 +245,7 @@ def _part_of_corpus(
 
 @contextmanager
 def _locked_snapshot(path: StrPath) -> Iterator[Snapshot]:
-    folder = index_folder(path)
+    folder = layout.index_folder(path)
     with transaction.changing(folder) as manifest:
         yield Snapshot(folder, manifest)
 
@@ -305,8 +306,6 @@ def add(
     >>> gapindex.add({"a": "kiwi", "b": "plum"}, "fruit.idx")
     Changes(added=1, replaced=1, deleted=0, problems=0, not_found=())
     """
-    from gapindex.indexing import changing
-
     source = _expanded(source)
     with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
@@ -375,8 +374,6 @@ def update(
     IndexLockedError
         If another writer holds the index.
     """
-    from gapindex.indexing import updating
-
     source = _expanded(source)
     with _locked_snapshot(path) as snapshot, reporting(progress) as report:
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
@@ -418,8 +415,6 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
     >>> gapindex.delete(["a", "z"], "fruit.idx")
     Changes(added=0, replaced=0, deleted=1, problems=0, not_found=('z',))
     """
-    from gapindex.indexing import changing
-
     unwanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     if strangers := [name for name in unwanted if not isinstance(name, str)]:
         raise TypeError(f"delete takes names, which are str, not {strangers[0]!r}; Index.names gives those of ids")
@@ -448,8 +443,6 @@ def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None,
     IndexLockedError
         If another writer holds the index.
     """
-    from gapindex.indexing import changing
-
     with _locked_snapshot(path) as snapshot:
         settings = snapshot.settings if codec is None else replace(snapshot.settings, codec=codec)
         changing.compact(snapshot, writer_config(path, settings, threads), reorder)

@@ -1,3 +1,4 @@
+import pyarrow.compute as pc
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -6,7 +7,7 @@ from query.brute_force import as_object, occurrences, queries, random_records
 import gapindex
 from gapindex import Regex, Term
 from gapindex.text.scanner import tokenize
-from gapindex.text.token_spans import token_spans
+from gapindex.text.token_spans import TokenSpan, token_spans
 
 TEXTS = [record["body"] for record in random_records(40)]
 
@@ -59,7 +60,7 @@ def test_spans_cover_what_brute_force_finds(index, tree, text):
 @given(st.text("aB1 _-'éß\u0301\u200d\xadﬁ½İΣς图书한ｶﾞก่ж😀\x1b[m") | st.text())
 def test_the_tokens_are_the_scanners(index, text):
     analyzer = index._open().analyzer
-    spans = list(token_spans(analyzer, text))
+    spans = list(token_spans(analyzer, text, set))
     assert [(span.token, span.position) for span in spans] == tokenize(analyzer.table, text, False)
     for span in spans:
         assert any(
@@ -79,3 +80,30 @@ def test_the_tokens_are_the_scanners(index, text):
 )
 def test_a_tokeniser_of_the_users(path, tokenizer, term, text, spans):
     assert gapindex.build(["xyz"], path, tokenizer=tokenizer).highlight(Term(term), text) == spans
+
+
+@given(st.text("ab é\u0301图,_\x1b[m", max_size=60), st.sampled_from(['"a b"', "a* NEAR/1 *b", "图 OR é"]))
+def test_where_the_text_is_cut_changes_nothing(index, text, query):
+    whole = index.highlight(query, text)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gapindex.text.token_spans._PIECE_CHARACTERS", 2)
+        patch.setattr("gapindex.text.token_spans._STRETCH_PIECES", 2)
+        assert index.highlight(query, text) == whole
+
+
+def test_only_the_tokens_near_a_match_get_a_span(index, monkeypatch):
+    made = []
+    monkeypatch.setattr("gapindex.text.token_spans.TokenSpan", lambda *span: made.append(span) or TokenSpan(*span))
+    text = "hay and more hay " * 20_000 + "needle " + "hay " * 20_000
+    assert marked(index, " OR ".join(f"need{tail}*" for tail in ["l", *range(400)]), text) == ["needle"]
+    assert len(made) < 400
+
+
+def test_a_regex_is_compiled_once_for_all_the_blocks(path, monkeypatch):
+    index, columns = gapindex.build([" ".join(f"w{number}" for number in range(5000)), "abc"], path), []
+    match = pc.match_substring_regex
+    monkeypatch.setattr(
+        pc, "match_substring_regex", lambda *given, **options: columns.append(given[0]) or match(*given, **options)
+    )
+    assert index.search(Regex(r"\pL{3}")).tolist() == [1]
+    assert (len(columns[-1]), getattr(columns[-1], "num_chunks", 1)) == (5001, 1)

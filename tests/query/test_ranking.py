@@ -1,3 +1,4 @@
+import re
 import shutil
 from collections import Counter
 from pathlib import Path
@@ -175,3 +176,19 @@ def test_the_largest_frequency_ranks_first(path):
     gapindex.export_index(path, base := path.parent / "collection", format="pisa")
     np.memmap(f"{base}.freqs", np.uint32)[1] = 2**32 - 1
     assert gapindex.import_index(base, path.parent / "imported").rank("a")[0].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize("commoner", ["informações", "informacao"])
+def test_a_word_with_two_terms_ranks_all_that_search_finds(path, commoner):
+    forms = ["informações", "informacao", "informação"]
+    texts = [f"{form} " * (1 + row % 3) + "x " * (row % 7) for row, form in enumerate(forms * 60 + [commoner] * 99)]
+    texts += ["x"] * 50
+    gapindex.build([*texts[:200], "informação"], path, detail="freqs", stemmer="portuguese", fold_accents=True)
+    gapindex.add(texts[200:], path)
+    gapindex.delete("200", path)
+    index = gapindex.open(path)
+    ids, scores = index.rank("informação", k=len(texts))
+    assert sorted(ids) == index.search("informação").tolist() == list(range(279))
+    as_one_term = PlainBm25([re.sub(r"inf\w+", "word", text) for text in texts]).scores("word")
+    assert scores == pytest.approx(as_one_term[ids], rel=1e-5)
+    assert index.rank("informação", k=5)[0].tolist() == ids[:5].tolist()

@@ -1,6 +1,7 @@
 """Our reader of Parquet pages against Arrow, and Arrow's files against other readers."""
 
 import io
+from functools import partial
 
 import duckdb
 import pandas as pd
@@ -81,3 +82,9 @@ def test_other_programs_read_the_dictionary(path, codec):
     assert pl.read_parquet(file).to_dict(as_series=False) == pd.read_parquet(file).to_dict("list") == expected
     rows = duckdb.execute("SELECT term, df, m, nbytes FROM read_parquet(?)", [str(file)]).fetchall()
     assert rows == list(zip(*expected.values(), strict=True))
+
+
+def test_the_pages_do_not_depend_on_arrows_default(path, monkeypatch):
+    monkeypatch.setattr(pq, "ParquetWriter", partial(pq.ParquetWriter, data_page_version="2.0"))
+    index = gapindex.build({"a": "fig"}, path)
+    assert index.names(index.search("fig")) == ["a"]

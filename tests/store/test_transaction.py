@@ -240,3 +240,14 @@ def test_what_systems_leave_in_any_folder_does_not_block_a_rebuild(path, litter)
     for _ in range(2):
         assert lists_of(gapindex.build(["new"], path, overwrite=True)) == {"new": [0]}
     assert len(list(path.rglob(litter))) == 3
+
+
+def test_a_file_system_without_locks_is_named_as_the_cause(path, monkeypatch):
+    gapindex.build(["fig"], path)
+
+    def no_locks(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", no_locks)
+    with pytest.raises(OSError, match="cannot lock files"):
+        gapindex.add(["plum"], path)

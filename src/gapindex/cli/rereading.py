@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-import gapindex
 from gapindex.corpus import File, FileSource, ReadOptions, open_source
 from gapindex.errors import CorpusError, GapindexError
+from gapindex.store.document_tables import all_documents
+from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.escaping import escape, unescape
 
@@ -22,23 +23,25 @@ class HitText(NamedTuple):
     remark: str | None
 
 
-def find_corpus(index: gapindex.Index, given: str | None) -> str:
-    way = index._open().snapshot.manifest.corpus
+def find_corpus(snapshot: Snapshot, given: str | None) -> str:
+    way = snapshot.manifest.corpus
     if given is None and way is None:
         raise GapindexError(
             "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
             "use Index.highlight"
         )
-    corpus = os.path.expanduser(given) if given else os.path.normpath(os.path.join(index.path.resolve(), way or ""))
+    corpus = (
+        os.path.expanduser(given) if given else os.path.normpath(os.path.join(snapshot.folder.resolve(), way or ""))
+    )
     if not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
     return corpus
 
 
 class HitReader:
-    def __init__(self, index: gapindex.Index, corpus: str) -> None:
-        self._documents, self._corpus = index.documents(), corpus
-        source = open_source(corpus, ReadOptions(**index.info()["reading"]), skip=index.path)
+    def __init__(self, snapshot: Snapshot, corpus: str) -> None:
+        self._documents, self._corpus = all_documents(snapshot), corpus
+        source = open_source(corpus, ReadOptions(**snapshot.settings.reading), skip=snapshot.folder)
         if not isinstance(source, FileSource):
             raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
         self._source = source

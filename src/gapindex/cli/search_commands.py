@@ -1,6 +1,5 @@
 """The commands that search. A plain search loads neither numpy nor pyarrow, which take longer than all the rest."""
 
-import re
 import sys
 from collections.abc import Iterable
 from functools import partial
@@ -9,8 +8,12 @@ from typing import Any
 import click
 
 import gapindex
-from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, warn, write_lines
+from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, write_lines
 from gapindex.query.plan import Node
+from gapindex.query.searcher import Searcher
+from gapindex.store.layout import index_folder
+from gapindex.store.snapshot import Snapshot
+from gapindex.text.analyzer import Analyzer
 
 _NAMES_AT_A_TIME = 1 << 16
 _SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
@@ -32,17 +35,17 @@ _corpus_option = click.option("--corpus", type=click.Path(), help="For --show, i
 
 
 def _show(
-    index: gapindex.Index, corpus: str | None, ids: Any, parts: Iterable[Node], found: dict[str, Any], as_json: bool
+    searcher: Searcher, corpus: str | None, ids: Any, parts: Iterable[Node], found: dict[str, Any], as_json: bool
 ) -> None:
     """`found` is what --json would print without --show."""
     from gapindex.cli.hit_lines import lines_as_json, print_hits
     from gapindex.cli.rereading import HitReader, find_corpus
     from gapindex.query.highlighting import highlight
 
-    settings = index._open().snapshot.settings
+    settings = searcher.snapshot.settings
     in_text = {None, *map(settings.prefix_of, {*settings.fields} & {*settings.reading.get("text_field", ())})}
-    spans_in = partial(highlight, index._open().analyzer, [part for part in parts if part.field in in_text])
-    hits = HitReader(index, find_corpus(index, corpus)).read(ids) if len(ids) else iter(())
+    spans_in = partial(highlight, searcher.analyzer, [part for part in parts if part.field in in_text])
+    hits = HitReader(searcher.snapshot, find_corpus(searcher.snapshot, corpus)).read(ids) if len(ids) else iter(())
     if as_json:
         print_json(found | lines_as_json(hits, spans_in))
     else:
@@ -77,31 +80,29 @@ def search(
     """
     if (show and (count or explain or null)) or (corpus and not show):
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
-    for word, operator in {"or": "OR", "not": "NOT"}.items():
-        if word in " ".join(re.split('["“”]', query)[::2]).split() and len(query.split()) > 1:
-            warn(f"hint: '{word}' is not syntax; the operator is {operator}")
-    with gapindex.open(index, cache_mb=0) as opened:
-        if count or explain:
-            hits, parts = opened.count(query), {"explanation": opened.explain(query)} if explain else {}
-            hits = min(hits, limit or hits)
-            if as_json:
-                print_json({"count": hits, **parts})
-            else:
-                print_lines(parts["explanation"].split("\n") if explain else [str(hits)])
-            return 0 if hits else 1
-        searcher = opened._open()
-        ids, names = searcher.search(query, None, min(limit or sys.maxsize, sys.maxsize), True), searcher.snapshot.names
-        found = {"count": len(ids), "ids": ids.tolist(), "names": names(ids)} if as_json else {}
-        if show:
-            from gapindex.query.highlighting import positive_parts
-
-            _show(opened, corpus, ids, positive_parts(searcher.plan(query)), found, as_json)
-        elif as_json:
-            print_json(found)
+    # An Index would import numpy and pyarrow, so the command uses the searcher that is inside one.
+    snapshot = Snapshot.latest(index_folder(index))
+    searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), 0)
+    if count or explain:
+        hits, parts = searcher.count(query, None), {"explanation": searcher.explain(query)} if explain else {}
+        hits = min(hits, limit or hits)
+        if as_json:
+            print_json({"count": hits, **parts})
         else:
-            for first in range(0, len(ids), _NAMES_AT_A_TIME):
-                print_lines(names(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
-        return 0 if len(ids) else 1
+            print_lines(parts["explanation"].split("\n") if explain else [str(hits)])
+        return 0 if hits else 1
+    ids = searcher.search(query, None, min(limit or sys.maxsize, sys.maxsize), True)
+    found = {"count": len(ids), "ids": ids.tolist(), "names": snapshot.names(ids)} if as_json else {}
+    if show:
+        from gapindex.query.highlighting import positive_parts
+
+        _show(searcher, corpus, ids, positive_parts(searcher.plan(query)), found, as_json)
+    elif as_json:
+        print_json(found)
+    else:
+        for first in range(0, len(ids), _NAMES_AT_A_TIME):
+            print_lines(snapshot.names(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
+    return 0 if len(ids) else 1
 
 
 @_command()
@@ -124,7 +125,7 @@ def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus:
         names = opened.names(ids)
         found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
         if show:
-            _show(opened, corpus, ids, opened._open().plan_words(text), found, as_json)
+            _show(opened._open(), corpus, ids, opened._open().plan_words(text), found, as_json)
         elif as_json:
             print_json(found)
         else:

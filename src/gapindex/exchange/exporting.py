@@ -12,8 +12,9 @@ from gapindex.errors import IndexExistsError
 from gapindex.exchange import ciff, format_choice, pisa
 from gapindex.exchange.format_choice import Format
 from gapindex.exchange.outgoing import Outgoing
-from gapindex.index import StrPath, index_folder
+from gapindex.index import StrPath
 from gapindex.store import durable, layout
+from gapindex.store.layout import index_folder
 from gapindex.store.snapshot import Snapshot
 
 _GZIP_LEVEL = 4  # higher levels take several times as long on postings, and save little

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import chain
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gapindex.errors import CorpusError
 from gapindex.exchange.list_scans import count_ascending
@@ -73,8 +74,6 @@ def pick(rows: pa.RecordBatch, places: arrays.Offsets) -> ListBatch:
 
 def _order(terms: pa.Array, file: str) -> arrays.Offsets:
     """The places of the terms in ascending order. A repeated term is an error."""
-    import pyarrow.compute as pc
-
     order = pc.sort_indices(terms)
     ordered = terms.take(order)
     if (distinct := count_ascending(ordered, b"")) < len(terms):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gapindex.corpus import DocumentBatch, TextColumn
 from gapindex.errors import CorpusError
@@ -74,7 +75,5 @@ class DocumentInverter:
 
 
 def _prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
-    import pyarrow.compute as pc
-
     head, nothing = arrays.from_bytes([prefix, b""])
     return replace(lists, terms=pc.binary_join_element_wise(head, lists.terms, nothing))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gapindex.corpus import Source
 from gapindex.errors import CorpusError
@@ -21,8 +22,6 @@ def with_row_numbers(rows: pa.Table, first_row: int) -> pa.Table:
         return rows
     names = number_names(first_row, len(rows))
     if given.null_count < len(rows):
-        import pyarrow.compute as pc
-
         names = pc.coalesce(given, names)
     return rows.set_column(rows.schema.get_field_index("name"), "name", names)
 

@@ -1,7 +1,7 @@
 """The `progress` argument: nothing, a function of the user's, or a bar on standard error."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from gapindex.indexing.writer_config import Progress
 
@@ -21,7 +21,10 @@ def reporting(progress: bool | Progress) -> Iterator[Progress | None]:
         bars.DownloadColumn(),
         bars.TimeElapsedColumn(),
     )
-    with bars.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    bar = bars.Progress(*columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+    with suppress(RuntimeError):  # Where its thread cannot start, the bar stands still and the work goes on.
+        bar.start()
+    try:
         task = bar.add_task("Listing", total=None)
 
         def report(done: int, total: int | None) -> None:
@@ -30,3 +33,5 @@ def reporting(progress: bool | Progress) -> Iterator[Progress | None]:
             bar.update(task, description="Writing" if finished else "Reading", completed=done - finished, total=total)
 
         yield report
+    finally:
+        bar.stop()

@@ -58,7 +58,7 @@ cdef class CountQueue:
     cdef list queries, owned
     cdef dict refusals  # by the query's number
     cdef object leader
-    cdef size_t begun, released
+    cdef size_t begun, released, working
     # Shared. The two counters have cache lines of their own.
     cdef vector[BoundQuery] queue  # never moves
     cdef size_t segments, backlog
@@ -139,6 +139,9 @@ cdef class CountQueue:
     def work(self):
         """Each thread calls this once. It returns when nothing is left that the others have not begun."""
         cdef bint leads = get_ident() == self.leader, is_last_round = False
+        if self.searcher is None:
+            return
+        self.working += 1
         try:
             while not is_last_round:
                 is_last_round = self.has_no_more
@@ -151,6 +154,8 @@ cdef class CountQueue:
             publish(&self.has_failed)
             publish(&self.has_no_more)
             raise
+        finally:
+            self.working -= 1
 
     def results(self):
         """Once every thread has returned."""
@@ -161,3 +166,10 @@ cdef class CountQueue:
         for place in range(counts.size()):
             counts[self.queue[place].number] = self.queue[place].count
         return take_offsets(counts)
+
+    def close(self):
+        """Let go of the index, unless a second Ctrl-C has cut short the wait for a thread that still reads it."""
+        publish(&self.has_failed)
+        publish(&self.has_no_more)
+        if not self.working:
+            self.searcher = self.owned = None

@@ -44,7 +44,7 @@ cdef struct Leaders:
 cdef struct ScoreWindow:
     uint64_t low, high  # further apart than WINDOW only where one term is essential, and so within one of its blocks
     double sums[WINDOW]  # by id modulo WINDOW; all 0 between windows
-    vector[uint32_t] summed  # the ids that have a sum, some of them several times
+    vector[uint32_t]* summed  # the ids that have a sum, some of them several times
     size_t count  # of the candidates
     uint32_t ids[WINDOW]
     double scores[WINDOW]
@@ -124,8 +124,8 @@ cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) 
     while done < window.summed.size():
         count = min(<size_t>BLOCK, window.summed.size() - done)
         for i in range(count):
-            scores[i] = take_sum(window, window.summed[done + i])
-        add_candidates(window, &window.summed[done], scores, count, least)
+            scores[i] = take_sum(window, window.summed.data()[done + i])
+        add_candidates(window, window.summed.data() + done, scores, count, least)
         done += count
     window.summed.clear()
     if window.count > max(ascending, <size_t>1):
@@ -283,16 +283,20 @@ cdef int find_best(
     vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, vector[Hit]& out
 ) except -1 nogil:
     cdef vector[TermScorer] scorers
-    cdef ScoreWindow window
+    cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
+    cdef vector[uint32_t] summed
     cdef Leaders leaders
     cdef size_t rare = count_rare(terms, k)
     leaders.k, leaders.threshold = k, threshold[0]
+    room.resize_uninitialized(1)
+    cdef ScoreWindow* window = room.data()
+    window.summed = &summed
     memset(window.sums, 0, sizeof(window.sums))
     if rare:
         start_all(scorers, terms, scoring)
-        prime_threshold(scorers.data(), rare, terms.size(), &window, &leaders)
+        prime_threshold(scorers.data(), rare, terms.size(), window, &leaders)
     start_all(scorers, terms, scoring)
-    search(scorers.data(), terms.size(), &window, &leaders)
+    search(scorers.data(), terms.size(), window, &leaders)
     sort(leaders.heap.begin(), leaders.heap.end(), has_lower_id)
     out.swap(leaders.heap)
     threshold[0] = leaders.threshold

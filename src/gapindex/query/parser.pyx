@@ -13,15 +13,20 @@ from gapindex.query import pitfalls, tree
 cimport cython
 from cpython.unicode cimport Py_UNICODE_ISSPACE, PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.string cimport memcmp
+from posix.strings cimport strncasecmp
 
+from gapindex.native.stack cimport stack_below
 from gapindex.query.plan cimport AND, OR, in_field, junction, negation, spell
 
 cdef size_t MAX_LEVELS = tree.MAX_LEVELS
-cdef Py_UCS4 FIRST_PICTURE = pitfalls.FIRST_PICTURE
 
 
 cdef enum:
     PLAIN_BYTES = 64
+    # Planning and evaluating a query recurse once for each level. These are the bytes of stack that they may use.
+    STACK_BYTES = 16 * 1024
+    LEVEL_STACK_BYTES = 1152
+    SHALLOW = 8  # So few levels fit in any thread's stack.
 
 
 cdef enum Symbol:
@@ -40,13 +45,22 @@ cdef inline bint ends_word(Py_UCS4 character) noexcept:
     return character in "()" or is_quote(character) or Py_UNICODE_ISSPACE(character)
 
 
-cdef bint may_be_foreign(str word) except -1:
-    """Whether it has anything that `find_pitfall` looks for, which takes many times as long as a short query."""
-    cdef Py_UCS4 character
-    for character in word:
-        if character in "|!~^?[{/:" or (character >= FIRST_PICTURE and not character.isalnum()):
-            return True
-    return "ADJ" in word
+cdef inline bint may_be_operator(const char* word, size_t size) noexcept:
+    """Say whether a plain word may be meant as an operator, as `or` and `adj3` are."""
+    if size == 2:
+        return not strncasecmp(word, b"or", 2)
+    if size == 3 and not (strncasecmp(word, b"and", 3) and strncasecmp(word, b"not", 3)):
+        return True
+    return (size >= 3 and word[1] | 0x20 == c"d" and not strncasecmp(word, b"adj", 3)) or (
+        size >= 4 and not memcmp(word, b"NEAR", 4)
+    )
+
+
+cdef int check_stack(size_t levels, const void* outermost, position) except -1:
+    """`outermost` is the address of a variable in the call that began the query."""
+    if levels > SHALLOW and stack_below(outermost) < STACK_BYTES + levels * LEVEL_STACK_BYTES:
+        raise QueryError("the query nests too deeply for this thread's stack: raise threading.stack_size", position)
+    return 0
 
 
 @cython.final
@@ -55,10 +69,11 @@ cdef class Parser:
     cdef Planner planner
     cdef str text
     cdef void* characters
+    cdef void* outermost
     cdef int width
     cdef Py_ssize_t length
     cdef size_t terms, levels
-    cdef bint has_symbols  # without any that may be another engine's, the text needs no look for pitfalls
+    cdef bint may_have_pitfall  # Looking takes longer than a short query, so plain words and operators are spared it.
     # The symbol in hand:
     cdef Symbol symbol
     cdef Py_ssize_t start, end
@@ -81,6 +96,7 @@ cdef class Parser:
             self.symbol = OPEN if character == "(" else CLOSE
         elif character in "+-" and not (following in "+-)" or Py_UNICODE_ISSPACE(following)):
             self.symbol = PLUS if character == "+" else MINUS
+            self.may_have_pitfall |= following in "0123456789."
         elif is_quote(character):
             self.read_quoted()
         elif self.start == colon_end or not self.read_plain_word():  # in state:OR, that is a word
@@ -95,7 +111,7 @@ cdef class Parser:
         cdef str inside = self.text[self.start + 1 : self.end]
         cdef bint starred = self.char_at(self.end + 1) == "*"
         self.end += 1 + starred
-        self.has_symbols |= not inside.isascii()
+        self.may_have_pitfall |= not inside.replace(" ", "").isalnum()
         return self.take_words(inside, starred, True)
 
     cdef int read_plain_word(self) except -1:
@@ -108,12 +124,12 @@ cdef class Parser:
         if not ends_word(self.char_at(self.start + size)):
             return False
         self.end = self.start + size
-        self.has_symbols |= self.char_at(self.end) == "(" or (size > 3 and not memcmp(word, b"ADJ", 3))
         if size == 2 and not memcmp(word, b"OR", 2):
             self.symbol = OR_WORD
         elif size == 3 and not (memcmp(word, b"AND", 3) and memcmp(word, b"NOT", 3)):
             self.symbol = AND_WORD if word[0] == c"A" else MINUS
         else:
+            self.may_have_pitfall |= self.char_at(self.end) == "(" or may_be_operator(word, size)
             self.symbol, self.words = WORDS, self.planner.plain_word(word, size, self.start, &self.terms)
             return self.words is not None
         return True
@@ -125,7 +141,8 @@ cdef class Parser:
         cdef str word = self.text[self.start : self.end]
         if may_be_syntax and self.read_field_or_near(word):
             return 0
-        self.has_symbols |= may_be_foreign(word) or self.char_at(self.end) == "("
+        self.may_have_pitfall |= not word.replace("*", "").isalnum() or self.char_at(self.end) == "("
+        self.may_have_pitfall |= not may_be_syntax and word.startswith("ADJ")
         cdef bint starred = self.text[self.end - 1] == "*"
         if "*" not in word[: len(word) - starred]:
             return self.take_words(word[: len(word) - starred], starred, False)
@@ -146,6 +163,8 @@ cdef class Parser:
         cdef list tokens = self.planner.tokens(text)
         self.symbol = WORDS if tokens else PUNCTUATION
         if tokens:
+            if self.planner.table is None and not starred:
+                self.planner.warn_of_spelling(tokens, False)
             self.words = self.planner.words(tokens, starred, quoted, False, self.start, &self.terms)
         elif starred:
             raise QueryError("no letter or digit comes before the *", self.end - 1)
@@ -216,6 +235,7 @@ cdef class Parser:
         self.levels += 1
         if self.levels > MAX_LEVELS:
             raise QueryError(f"{tree.TOO_MANY_LEVELS}, and another opens", start)
+        check_stack(self.levels, self.outermost, start)
         cdef Node node = self.group()
         if self.symbol != CLOSE:
             raise QueryError("a bracket is never closed", start)
@@ -246,14 +266,15 @@ cpdef Node parse(Planner planner, query):
         if not isinstance(query, tree.Query):
             raise TypeError(f"a query is a str or is made of Term objects; this is a {type(query).__name__}")
         tree.check_limits(query)
+        check_stack(query._levels, &terms, None)
         return planner.from_object(query, &terms)
     cdef Parser parser = Parser.__new__(Parser)
     parser.planner, parser.text = planner, query if type(query) is str else str.__str__(query)
     parser.characters, parser.width = PyUnicode_DATA(parser.text), PyUnicode_KIND(parser.text)
-    parser.length = len(parser.text)
+    parser.length, parser.outermost = len(parser.text), &terms
     cdef Node node = parser.group()
     if parser.symbol != END:
         raise QueryError("a bracket closes that was never opened", parser.start)
-    if parser.has_symbols and (pitfall := pitfalls.find_pitfall(parser.text, planner.settings)):
-        warn(f"{pitfall[0]}, so the query was read as `{spell(node):.200}`; {pitfall[1]}")
+    if parser.may_have_pitfall and (pitfall := next(pitfalls.find_pitfalls(parser.text, planner.settings), None)):
+        warn(f"{pitfall.cause}, so the query was read as `{spell(node):.200}`; {pitfall.remedy}")
     return node

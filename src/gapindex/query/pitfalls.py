@@ -1,57 +1,158 @@
-"""Query text that is valid here but was probably written for another engine, where it means something else."""
+"""Finds query text that is valid here but was probably meant otherwise, and says what to write instead."""
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from gapindex.store.manifest import Settings
 
-_QUOTED = '["“”„‟][^"“”„‟]*["“”„‟]'
-# Each pattern with what to write instead. They see a quoted phrase as two bare quotes. The parser asks only about a
-# query that has one of their symbols: see its `may_be_foreign`.
-_FOREIGN = (
-    (r"\|+", "write OR"),
-    (r"""(?<![^\s(])!(?=[\w("]| +[\w("])|(?<![^\s(])~(?=[^\W\d]|[("])""", "write NOT or -"),
-    (r"""(?<=")~\d*|\b(?:NEAR|AROUND)\(|\b(?:AROUND|[Nn]ear)/\d+\b|\b(?:[WN]/|ADJ)\d+\b""", "write a NEAR/3 b"),
-    (r"(?<=\w)~[\d.]*(?![^\s)])", "there is no fuzzy search, so join the spellings with OR"),
-    (r"""(?<=[^\W\d]|[")])\^[\d.]+(?![^\s)])""", "there are no boosts, so leave it out"),
-    (r"(?<=[^\W\d])\?(?=[^\W\d]+(?![^\s)]))", "write * for any characters"),
-    (r"[\[{][^\s\[{]+ TO [^\s\[{]+[\]}]", "there are no ranges, so use a prefix* or OR"),
+_QUOTES = '"“”„‟'
+_QUOTED = f"[{_QUOTES}][^{_QUOTES}]*[{_QUOTES}]"
+_START, _END = r'(?<![^\s(:"+-])', r'(?![^\s)"])'  # These match at the two edges of a word.
+_AFTER_OPERAND = r'(?<=[\s)"])(?<!\bOR\s)(?<!\bAND\s)(?<!\bNOT\s)'
+_BEFORE_OPERAND = r'(?=[("]|\s++(?!OR\b|AND\b)[^)])'
+_LETTER = r"[^\W\d_]"
+_FIRST_PICTURE = "\u2300"  # The symbols below it, such as ©, ° and ™, are as ordinary as punctuation.
+
+
+class Pitfall(NamedTuple):
+    cause: str
+    remedy: str
+
+
+class _Foreign(NamedTuple):
+    """A piece of another engine's syntax."""
+
+    sign: str  # Every match contains this, in one case or the other, so most patterns need not be tried.
+    pattern: str
+    remedy: str | Callable[[re.Match[str]], str]
+    in_quotes: bool = False  # Other patterns see a quoted phrase as two bare quotes.
+
+
+def _near(found: re.Match[str]) -> str:
+    return f"write a NEAR/{found['distance'] or 10} b"
+
+
+def _adjacent(found: re.Match[str]) -> str:
+    """ADJ3 means within three words, which leaves room for two between them."""
+    return f"write a NEAR/{max(int(found[1]) - 1, 0)} b" if found[1] else 'write the phrase "a b", or a NEAR/0 b'
+
+
+def _operator(found: re.Match[str]) -> str:
+    return f'the operator is {found[0].upper()}, and "{found[0]}" in quotes is the word'
+
+
+_FIELDS = "write field:word, for one of the index's fields"
+_RANGES = "there are no ranges, so use a prefix* or OR"
+_ANY_CHARACTERS = "write * for any characters"
+_PUBMED_TAGS = (
+    "tiab|ti|ab|tw|mh|mesh|majr|sh|pt|au|ad|ta|dp|la|nm|ot|sb|title|abstract|text word|all fields|author|journal|"
+    "publication type|subheading|supplementary concept"
 )
-FIRST_PICTURE = "\u2300"  # the symbols below it, such as ©, ° and ™, are as ordinary as punctuation
+
+# A word in the place of an operator is a pitfall under any tokeniser.
+_OPERATOR_WORDS = (
+    _Foreign("or", rf"{_AFTER_OPERAND}(?i:or)(?<!OR){_BEFORE_OPERAND}", _operator),
+    _Foreign("and", rf"{_AFTER_OPERAND}(?i:and)(?<!AND){_BEFORE_OPERAND}", _operator),
+    _Foreign("not", rf'(?<![^\s()"])(?i:not)(?<!NOT){_BEFORE_OPERAND}', _operator),
+    _Foreign("near", rf"{_AFTER_OPERAND}NEAR(?P<distance>\d{{0,9}}){_BEFORE_OPERAND}", _near),
+    _Foreign("adj", rf"\b(?i:adj)(\d{{1,9}})\b|{_AFTER_OPERAND}(?i:adj){_BEFORE_OPERAND}", _adjacent),
+)
+_SYMBOLS = (
+    _Foreign("/", rf"{_START}/[^\s/][^/]{{0,200}}(?<!\s)/{_END}", "use a wildcard, or a Regex object in Python"),
+    _Foreign("|", r"\|+", "write OR"),
+    _Foreign("!", r"""(?<![^\s(])!(?= *+[\w("])""", "write NOT or -"),
+    _Foreign("~", rf"""(?<![^\s(])~(?={_LETTER}|[("])""", "write NOT or -"),
+    _Foreign("~", r'(?<=")~(?P<distance>\d{0,9})', _near),
+    _Foreign("~", rf"(?<=[\w*])~[\d.]*+{_END}", "there is no fuzzy search, so join the spellings with OR"),
+    _Foreign("(", r"\b(?:NEAR|AROUND)\((?=(?:[^()]{0,200}?(?P<distance>\d{1,9})\s*+\))?)", _near),
+    _Foreign("/", r"(?<![^\s:)])(?!NEAR/)(?i:around|near|next|pre|[wn])/(?P<distance>\d{1,9})\b", _near),
+    _Foreign("^", rf'(?<={_LETTER}|[")*])\^[\d.]++{_END}', "there are no boosts, so leave it out"),
+    _Foreign("?", rf"(?<={_LETTER})\?++(?={_LETTER}++[*$?]?{_END}|\*)|(?<=\*)\?", _ANY_CHARACTERS, in_quotes=True),
+    _Foreign("#", rf"{_START}{_LETTER}++#{_LETTER}++\*?{_END}", _ANY_CHARACTERS, in_quotes=True),
+    _Foreign("$", rf"(?<={_LETTER}{{3}})\$\d?(?={_END}|[.\[])", _ANY_CHARACTERS, in_quotes=True),
+    _Foreign("%", rf"(?<={_LETTER}{{3}})%{_END}", _ANY_CHARACTERS),
+    _Foreign("[", rf"\[(?i:{_PUBMED_TAGS})(?:[/: ][^\[\]]{{0,30}})?\]", _FIELDS),
+    _Foreign(".", rf"\.[a-z]{{2}}(?:(?:,[a-z]{{2}}){{1,20}}\.?|(?<=ti|ab|tw|mp|kw|kf|pt|hw|af|fs)\.){_END}", _FIELDS),
+    _Foreign(":", rf":[a-z]{{2}}(?:,[a-z]{{2}}){{1,20}}{_END}", _FIELDS),
+    _Foreign("to", r"[\[{]\s*+[^\s\[{]++\s++(?i:to)\s++[^\s\[\]{}]++\s*+[\]}]", _RANGES),
+    _Foreign(":", r"(?<=\w:)\(?\s*+[<>]=?\s*+-?\w[\w.-]*+|(?<=\w:)\d[\d-]*+\.\.[\d*][\d-]*+", _RANGES),
+)
 
 
-def _is_picture(char: str) -> bool:
-    """An emoji or the like, rather than a symbol that stands for letters."""
-    return unicodedata.category(char) == "So" and unicodedata.normalize("NFKC", char) == char
+def _foreign_syntax(kinds: tuple[_Foreign, ...], query: str, syntax: str) -> Iterator[Pitfall]:
+    lowered = query.lower()
+    for sign, pattern, remedy, in_quotes in kinds:
+        if sign in lowered and (found := re.search(pattern, query if in_quotes else syntax)):
+            yield Pitfall(f"{found[0][:40]!r} is not syntax", remedy if isinstance(remedy, str) else remedy(found))
 
 
-def _find_missed_field(syntax: str, settings: Settings) -> tuple[str, str] | None:
-    fields, spellings = settings.fields, {name.lower(): name for name in settings.fields}
-    for name in dict.fromkeys(re.findall(r"(?<![^\s(])[+-]?([^\s():]{1,100}):(?![:/])", syntax)):
+def _stars_in_quotes(query: str) -> Iterator[Pitfall]:
+    for phrase in re.findall(_QUOTED, query) if "*" in query else ():
+        if re.search(rf"{_LETTER}\*|\*{_LETTER}|\d\*{_END}", words := phrase[1:-1].strip()):
+            if words.count("*") == 1 and words.endswith("*"):
+                remedy = f'write "{words[:-1]:.80}"*'
+            else:
+                remedy = f"write {' NEAR/0 '.join(words.split()):.120}, which takes the words in either order"
+            yield Pitfall("a * inside quotes is only punctuation", remedy)
+
+
+def _pictures(query: str) -> Iterator[Pitfall]:
+    """Find emoji and the like, but not the symbols that stand for letters."""
+    for char in () if query.isascii() else query:
+        if (
+            char >= _FIRST_PICTURE
+            and unicodedata.category(char) == "So"
+            and unicodedata.normalize("NFKC", char) == char
+        ):
+            yield Pitfall(f"{char!r} is not indexed", "leave it out, or build with a tokenizer that keeps such symbols")
+
+
+# These words are followed by a colon in ordinary addresses and references.
+_SCHEMES = {"arxiv", "data", "doi", "isbn", "issn", "mailto", "pmid", "tel", "urn"}
+
+
+def _misread_fields(syntax: str, settings: Settings) -> Iterator[Pitfall]:
+    fields = settings.fields
+    for name, sign, value in dict.fromkeys(
+        re.findall(r"(?<![^\s(])[+-]?([^\s():<>]{1,100}+)([:<>])(?![:/\\])(?=(\S{0,20}))", syntax)
+    ):
         if name in fields:
-            continue
-        if name in settings.reading.get("text_field", ()):
-            return f"{name!r} is no field of its own", f"build with `fields=[{name!r}]` to make it one"
-        if fields:
-            from difflib import get_close_matches
+            if sign != ":":
+                yield Pitfall(f"{sign!r} is not syntax", _RANGES)
+            elif number := re.match(r"\(?-(\.?\d[\d.]*)", value):
+                remedy = (
+                    f"a field's text has no signs, so write {name}:{number[1]}, or to exclude it -{name}:{number[1]}"
+                )
+                yield Pitfall(f"the minus in {name}:-{number[1]} means NOT", remedy)
+        elif sign == ":":
+            yield from _missing_field(name, value, settings)
 
-            for close in get_close_matches(name.lower(), spellings, 1, 0.75):
-                return f"there is no field {name!r}", f"did you mean {spellings[close]}:?"
-    return None
+
+def _missing_field(name: str, value: str, settings: Settings) -> Iterator[Pitfall]:
+    if name in settings.reading.get("text_field", ()):
+        yield Pitfall(f"{name!r} is no field of its own", f"build with `fields=[{name!r}]` to make it one")
+    if spellings := {field.lower(): field for field in settings.fields}:
+        from difflib import get_close_matches
+
+        for close in get_close_matches(name.lower(), spellings, 1, 0.75):
+            yield Pitfall(f"there is no field {name!r}", f"did you mean {spellings[close]}:?")
+    looks_like_field = name.isidentifier() and len(name) > 1 and name.lower() not in _SCHEMES
+    if looks_like_field and re.match(r'[\w"(\[{<>*-]', value) and settings.text.kind == "builtin":
+        remedy = (
+            f"build with `fields=[{name!r}]` to make it one, or write a hyphen for the colon to search for the words"
+        )
+        yield Pitfall(f"there is no field {name!r}", remedy)
 
 
-def find_pitfall(query: str, settings: Settings) -> tuple[str, str] | None:
-    """The first such thing in the query: what is wrong with it, and the remedy."""
+def find_pitfalls(query: str, settings: Settings) -> Iterator[Pitfall]:
+    """The first is the one to report."""
     syntax = re.sub(_QUOTED, '""', query)
-    if ":" in syntax and (missed := _find_missed_field(syntax, settings)):
-        return missed
-    if settings.text.kind != "builtin":  # the user's tokens may have any symbols
-        return None
-    for pattern, remedy in _FOREIGN:
-        if found := re.search(pattern, syntax):
-            return f"{found[0][:40]!r} is not syntax", remedy
-    if max(query) >= FIRST_PICTURE:
-        for char in query:
-            if char >= FIRST_PICTURE and _is_picture(char):
-                return f"{char!r} is not indexed", "leave it out, or build with a tokenizer that keeps such symbols"
-    return None
+    if ":" in syntax or "<" in syntax or ">" in syntax:
+        yield from _misread_fields(syntax, settings)
+    if settings.text.kind == "builtin":  # The user's own tokens may have any symbols.
+        yield from _stars_in_quotes(query)
+        yield from _foreign_syntax(_SYMBOLS, query, syntax)
+        yield from _pictures(query)
+    yield from _foreign_syntax(_OPERATOR_WORDS, query, syntax)

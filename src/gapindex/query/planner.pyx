@@ -2,7 +2,7 @@
 
 import re
 
-from gapindex.errors import QueryError
+from gapindex.errors import QueryError, warn
 from gapindex.query import tree
 
 cimport cython
@@ -39,7 +39,8 @@ cdef inline int count_terms(size_t* count, size_t more, position) except -1:
 
 @cython.final
 cdef class Planner:
-    def __init__(self, analyzer, settings):
+    def __init__(self, analyzer, settings, list finders):
+        self.finders = finders
         self.analyzer, self.settings, self.has_positions = analyzer, settings, settings.detail == "positions"
         self.fields = {name: settings.prefix_of(name) for name in settings.fields}
         self.table = analyzer.table if analyzer.options.kind == "builtin" else None
@@ -55,6 +56,27 @@ cdef class Planner:
                 "open it with `tokenizer=`, or query with Term objects"
             )
         return as_tokens(self.analyzer.tokenize(text))
+
+    cdef bint has_term(self, bytes term) except -1:
+        return any([finder.rows_of(term) for finder in self.finders])
+
+    cdef int warn_of_spelling(self, list tokens, bint always) except -1:
+        """Imported terms are matched exactly, so warn of a word that misses for its capitals or its punctuation.
+
+        Unless `always` is set, it warns only if the index has the word without them.
+        """
+        if self.analyzer.options.kind != "verbatim" or self.analyzer.tokenizer is not None:
+            return 0
+        for token, _ in tokens:
+            word = token.decode("utf-8", "replace")
+            plain = [term for term, _ in tokenize(self.analyzer.table, word, True)]
+            if plain and plain != [token] and not self.has_term(token) and (always or self.has_term(plain[0])):
+                warn(
+                    f"{word[:40]!r} finds nothing, because imported terms are matched exactly; write "
+                    f"{b' '.join(plain).decode()[:40]!r} as the other engine would, or open it with that tokenizer"
+                )
+                break
+        return 0
 
     cdef Node plain_word(self, char* word, size_t size, position, size_t* count):
         """The term for ASCII letters and digits, folded in place; None where that takes `tokens` and `words`."""

@@ -6,15 +6,6 @@ from gapindex.query.tree import Query
 from gapindex.sets.id_set import IdSet
 from gapindex.support.arrays import Ids
 
-class Ranker:
-    def __init__(self, searcher: Searcher) -> None: ...
-    def rank(
-        self,
-        searcher: Searcher,
-        text: str,
-        k: int,
-        where: str | Query | None,
-        within: list[IdSet] | None,
-        k1: float,
-        b: float,
-    ) -> tuple[Ids, NDArray[np.float32]]: ...
+def rank(
+    searcher: Searcher, text: str, k: int, where: str | Query | None, within: list[IdSet] | None, k1: float, b: float
+) -> tuple[Ids, NDArray[np.float32]]: ...

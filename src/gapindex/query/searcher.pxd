@@ -8,7 +8,7 @@ from gapindex.query.planner cimport Planner
 cdef class Searcher:
     cdef readonly object snapshot, analyzer
     cdef readonly ClockCache cache
-    cdef public object ranker  # None until the first ranking
+    cdef object ranker  # None until the first ranking
     cdef Planner planner
     cdef list segments
 

@@ -2,7 +2,6 @@ from typing import Literal, overload
 
 from gapindex.native.clock_cache import ClockCache
 from gapindex.query.plan import Node
-from gapindex.query.ranker import Ranker
 from gapindex.query.tree import Query
 from gapindex.sets.id_set import IdSet
 from gapindex.store.snapshot import Snapshot
@@ -13,7 +12,6 @@ class Searcher:
     snapshot: Snapshot
     analyzer: Analyzer
     cache: ClockCache
-    ranker: Ranker | None
     def __init__(self, snapshot: Snapshot, analyzer: Analyzer, cache_bytes: int) -> None: ...
     def count(self, query: str | Query, within: list[IdSet] | None) -> int: ...
     @overload

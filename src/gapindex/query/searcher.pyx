@@ -16,7 +16,7 @@ cdef dict OPERATORS = {<int>AND: "AND", <int>OR: "OR", <int>NOT: "NOT", <int>NEA
 cdef class Searcher:
     def __init__(self, snapshot, analyzer, size_t cache_bytes):
         self.snapshot, self.analyzer, self.cache = snapshot, analyzer, ClockCache(cache_bytes)
-        self.planner = Planner(analyzer, snapshot.settings)
+        self.planner = Planner(analyzer, snapshot.settings, [segment.finder for segment in snapshot.segments])
         self.segments = [
             SegmentSearcher(segment, first_id, self.cache, snapshot.settings.has_reserved_terms)
             for segment, first_id in zip(snapshot.segments, snapshot.first_ids)

@@ -44,7 +44,8 @@ class TermRegex:
 
     def matches(self, terms: list[pa.Array], field: bytes = b"") -> arrays.Offsets:
         """The places of those that match once the field's prefix is taken off, counted through all the arrays."""
-        column = pa.chunked_array(terms, pa.large_string())
+        # Arrow compiles the pattern anew for each chunk, which can take far longer than matching.
+        column = pa.concat_arrays([arrays.from_bytes([]), *terms])
         if field:
             column = pc.utf8_replace_slice(column, 0, len(field.decode()), "")
         found = pc.match_substring_regex(column, **self._options).cast(pa.uint8())

@@ -1,5 +1,6 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
+from gapindex.native.vectors cimport vector
 from gapindex.postings.codecs.block_codec cimport NARROW_SPAN, Block
 
 
@@ -14,11 +15,11 @@ cdef struct Marks:
     uint64_t high  # of the last block that was marked; `low` if none was
     uint8_t stamp
     size_t cleared  # the bytes that hold no stamp still to come
-    uint8_t by_offset[MARK_BYTES]
+    vector[uint8_t] by_offset  # It has MARK_BYTES once a block is marked, which is too much for a small stack.
 
 
 # Blocks are narrow, and come in order. Where `fits_window` is false, first empty the window: both of the next do.
-cdef void mark_block(Marks* marks, const Block* block, const uint16_t* gaps) noexcept nogil
+cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) except -1 nogil
 
 # As `filter_by_block`, for candidates that all lie in marked blocks.
 cdef void filter_by_marks(

@@ -20,28 +20,32 @@ cdef inline size_t words_in_use(const Marks* marks) noexcept nogil:
     return (marks.high - marks.low + 63) // 64
 
 
-cdef void mark_block(Marks* marks, const Block* block, const uint16_t* gaps) noexcept nogil:
+cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) except -1 nogil:
     if marks.high == marks.low:
+        marks.by_offset.resize_uninitialized(MARK_BYTES)
         marks.low = block.low // 64 * 64
         marks.stamp += 1
         if not marks.stamp:
             marks.stamp, marks.cleared = 1, 0
     marks.high = block.high
+    cdef uint8_t* by_offset = marks.by_offset.data()
     if 64 * words_in_use(marks) > marks.cleared:
-        memset(marks.by_offset + marks.cleared, 0, 64 * words_in_use(marks) - marks.cleared)
+        memset(by_offset + marks.cleared, 0, 64 * words_in_use(marks) - marks.cleared)
         marks.cleared = 64 * words_in_use(marks)
     cdef uint8_t stamp = marks.stamp
     cdef size_t i, j, offset = block.low - marks.low - 1  # a gap is one at least
     for i in range(BLOCK // 16):
         for j in range(16):
             offset += gaps[16 * i + j]
-            marks.by_offset[offset] = stamp
+            by_offset[offset] = stamp
+    return 0
 
 
 cdef void filter_by_marks(
     Marks* marks, const uint32_t* candidates, const uint32_t* end, bint wanted, uint32_t** kept
 ) noexcept nogil:
     cdef uint32_t* out = kept[0]
+    cdef const uint8_t* by_offset = marks.by_offset.data()
     cdef uint32_t[4] ids
     cdef bint[4] is_kept
     cdef size_t i, low = marks.low
@@ -49,14 +53,14 @@ cdef void filter_by_marks(
     while end - candidates >= 4:  # all four are loaded before any is stored, so that no load waits to learn where
         for i in range(4):
             ids[i] = candidates[i]
-            is_kept[i] = (marks.by_offset[ids[i] - low] == stamp) == wanted
+            is_kept[i] = (by_offset[ids[i] - low] == stamp) == wanted
         for i in range(4):
             out[0] = ids[i]
             out += is_kept[i]
         candidates += 4
     for i in range(<size_t>(end - candidates)):
         out[0] = candidates[i]
-        out += (marks.by_offset[candidates[i] - low] == stamp) == wanted
+        out += (by_offset[candidates[i] - low] == stamp) == wanted
     kept[0], marks.high = out, marks.low
 
 
@@ -67,7 +71,7 @@ cdef void gather_marks_portable(const uint8_t* marks, uint8_t stamp, size_t coun
 
 
 cdef void marks_into_bitmap(Marks* marks, uint64_t* words) noexcept nogil:
-    gather_marks(marks.by_offset, marks.stamp, words_in_use(marks), words + marks.low // 64)
+    gather_marks(marks.by_offset.data(), marks.stamp, words_in_use(marks), words + marks.low // 64)
     marks.high = marks.low
 
 

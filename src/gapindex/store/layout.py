@@ -34,6 +34,10 @@ _LITTER = re.compile(
 _SEGMENT_FILE = re.compile(r"(?!problems-).*\.(bin|parquet)")
 
 
+def index_folder(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(path)).absolute()  # Path.expanduser would raise for a name such as "~notes".
+
+
 def new_id() -> str:
     """Random, so that writers on several machines need not agree on anything."""
     return os.urandom(6).hex()

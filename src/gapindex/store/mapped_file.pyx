@@ -10,7 +10,7 @@ cimport cython
 from cpython.buffer cimport PyBUF_READ
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.errno cimport ENOMEM, errno
-from posix.mman cimport MADV_DONTNEED, MAP_FAILED, MAP_SHARED, PROT_READ, madvise, mmap, munmap
+from posix.mman cimport MADV_DONTNEED, MAP_FAILED, MAP_PRIVATE, PROT_READ, madvise, mmap, munmap
 
 from gapindex.native.interrupts cimport count_work
 from gapindex.postings.bits cimport SLACK
@@ -23,8 +23,8 @@ PIECE_BYTES = PIECE
 
 
 cdef const uint8_t* map_file(int descriptor, size_t size, str path) except NULL:
-    """Unlike Python's mmap, this keeps no descriptor open."""
-    cdef void* memory = mmap(NULL, size, PROT_READ, MAP_SHARED, descriptor, 0)
+    """Unlike Python's mmap, this keeps no descriptor open. FUSE mounts with direct_io allow only a private mapping."""
+    cdef void* memory = mmap(NULL, size, PROT_READ, MAP_PRIVATE, descriptor, 0)
     cdef int error = errno
     if memory == MAP_FAILED:
         raise MemoryError(f"cannot map {path}") if error == ENOMEM else OSError(error, os.strerror(error), path)

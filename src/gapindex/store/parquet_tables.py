@@ -14,6 +14,14 @@ from gapindex.store.durable import Output, Seal
 from gapindex.store.mapped_file import MappedFile
 
 _SMALL_GROUPS = 2
+# Our page reader reads this form alone, so none of it is left to Arrow's defaults.
+_STORED_FORM = {
+    "version": "2.6",
+    "data_page_version": "1.0",
+    "compression": "zstd",
+    "store_schema": False,
+    "write_statistics": False,
+}
 
 
 class TableWriter:
@@ -53,8 +61,7 @@ class TableWriter:
 
     def _write_groups(self, count: int) -> pq.ParquetWriter:
         if self._writer is None:
-            common = {"compression": "zstd", "store_schema": False, "write_statistics": False}
-            self._writer = pq.ParquetWriter(self._sink, self.schema, **common, **self.encoding())
+            self._writer = pq.ParquetWriter(self._sink, self.schema, **_STORED_FORM, **self.encoding())
         rows = pa.concat_tables(self._pending)
         for first in range(0, count, self._group_rows):
             self._writer.write_table(self.as_stored(rows.slice(first, self._group_rows).combine_chunks()))

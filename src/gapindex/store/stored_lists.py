@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gapindex.errors import MalformedListError
 from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
@@ -111,8 +112,6 @@ def term_table(snapshot: Snapshot, field: str | None) -> pa.Table:
         table = table.slice(first, end - first)
     terms = table["term"]
     if prefix:
-        import pyarrow.compute as pc
-
         terms = pc.utf8_replace_slice(terms, 0, len(prefix.decode()), "")
     return table.set_column(0, "term", terms.cast(pa.string()))
 

@@ -1,10 +1,13 @@
 """A change to an index: lock, write new files, sync them, rename the manifest, and clear what it does not name."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
+
+import filelock
 
 from gapindex.errors import CorruptIndexError, IndexExistsError, IndexLockedError
 from gapindex.store import durable, layout
@@ -47,13 +50,17 @@ def _sweep(folder: Path) -> None:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    import filelock
-
-    lock = filelock.UnixFileLock(folder / layout.LOCK, timeout=0)
+    # The fallback is a marker file. It would outlive a writer that was killed, and ours is there between writes too.
+    lock = filelock.UnixFileLock(folder / layout.LOCK, timeout=0, fallback_to_soft=False)
     try:
         lock.acquire()
     except filelock.Timeout:
         raise IndexLockedError(f"another writer is changing {folder}; try again when it has finished") from None
+    except OSError as error:
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+        why = "this file system cannot lock files: mount it with flock, or write the index elsewhere and copy it here"
+        raise OSError(error.errno, why, str(folder)) from None
     try:
         yield
     finally:

@@ -1,73 +1,102 @@
-"""The threads of one write."""
+"""The threads that share one call's work."""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Generic, Self, TypeVar
+from queue import SimpleQueue
+from typing import Any, Generic, Self, TypeVar
 
 from gapindex.native.interrupts import stop_on
 from gapindex.support.cores import core_count
 
 Result = TypeVar("Result")
 
-_AHEAD = 8  # jobs, so that one long one does not leave the other threads idle
+_AHEAD = 8  # So many more jobs wait their turn, so that one long job does not leave the other threads idle.
 
 
 class Workers:
-    """The caller's thread is one of them, since one more would have to share a core and hold the others up.
+    """Runs jobs on `count` threads, of which the caller's is one. Leaving the block stops whatever is still running.
 
-    Leaving the block stops whatever is still running.
+    Where no thread can start, the caller runs every job. A ThreadPoolExecutor would refuse all work instead, and it
+    does so from the moment that the main thread ends, so it is of no use in an atexit handler.
     """
 
     def __init__(self, count: int | None) -> None:
         self.count = count or core_count()
         self._stop = threading.Event()
-        self._pool = ThreadPoolExecutor(self.count - 1, "gapindex", stop_on, (self._stop,)) if self.count > 1 else None
+        self._waiting: SimpleQueue[_Task[Any] | None] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stop.set()
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+        self._waiting.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _work(self) -> None:
+        stop_on(self._stop)
+        while (task := self._waiting.get()) is not None and not self._stop.is_set():
+            task.run_unless_taken(BaseException)
+            del task  # Its result may be large, and the wait for the next one long.
+        self._waiting.put(None)  # This wakes the next thread, which must end too.
+
+    def _offer(self, task: "_Task[Any]") -> None:
+        if len(self._threads) < self.count - 1:
+            thread = threading.Thread(target=self._work, name="gapindex")
+            try:
+                thread.start()
+                self._threads.append(thread)
+            except RuntimeError:
+                self.count = len(self._threads) + 1
+        if self._threads:
+            self._waiting.put(task)
 
     def run(self, jobs: Iterable[Callable[[], Result]], ahead: int = _AHEAD) -> Iterator[Result]:
         """Start the jobs in order, a few ahead, and yield their results in order. Only the caller advances `jobs`."""
-        if self._pool is None:
-            yield from (job() for job in jobs)
-            return
-        queue: deque[_Task[Result]] = deque()
+        tasks: deque[_Task[Result]] = deque()
         for job in jobs:
-            queue.append(_Task(job, self._pool.submit(job)))
-            if len(queue) > 2 * self.count + ahead:
-                yield _first_result(queue)
-        while queue:
-            yield _first_result(queue)
+            tasks.append(_Task(job))
+            self._offer(tasks[-1])
+            if not self._threads or len(tasks) > 2 * self.count + ahead:
+                yield _first_result(tasks)
+        while tasks:
+            yield _first_result(tasks)
 
 
-@dataclass
 class _Task(Generic[Result]):
-    job: Callable[[], Result]
-    future: Future[Result]
+    """A job that is run by whichever thread takes it first."""
 
-    def run_unless_started(self) -> bool:
-        """Return whether later jobs are still worth starting."""
-        if self.future.cancel():
-            self.future = Future()
-            try:
-                self.future.set_result(self.job())
-            except Exception as error:  # it waits its turn, as an earlier job may fail too
-                self.future.set_exception(error)
-                return False
-        return True
+    def __init__(self, job: Callable[[], Result]) -> None:
+        self._untaken, self._results, self._errors = [job], list[Result](), list[BaseException]()
+        self.done = threading.Event()
+
+    def run_unless_taken(self, kept_errors: type[BaseException]) -> bool:
+        """Return whether later jobs are still worth starting. An error waits its turn, as an earlier job may fail."""
+        try:
+            job = self._untaken.pop()
+        except IndexError:
+            return True
+        try:
+            self._results.append(job())
+        except kept_errors as error:
+            self._errors.append(error)
+        self.done.set()
+        return not self._errors
+
+    def take_result(self) -> Result:
+        """The task keeps neither result nor error, so it holds no memory and is in no cycle with a traceback."""
+        self.done.wait()
+        if self._errors:
+            raise self._errors.pop()
+        return self._results.pop()
 
 
-def _first_result(queue: deque[_Task[Result]]) -> Result:
-    """In place of waiting for it, take on the jobs that no other thread has."""
-    for task in queue:
-        if queue[0].future.done() or not task.run_unless_started():
+def _first_result(tasks: deque[_Task[Result]]) -> Result:
+    """Instead of waiting for the first task, the caller runs those that no other thread has taken."""
+    for task in tasks:
+        if tasks[0].done.is_set() or not task.run_unless_taken(Exception):
             break
-    return queue.popleft().future.result()
+    return tasks.popleft().take_result()

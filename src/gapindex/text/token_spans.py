@@ -2,13 +2,17 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from gapindex.text.analyzer import Analyzer
 from gapindex.text.folding import CharacterRule, Folding, Translation
 from gapindex.text.scanner import mask_terminal_codes, tokenize
 
+_PIECE_CHARACTERS, _STRETCH_PIECES = 1024, 512
+_NOT_IN_WORDS = re.compile(r"\W")
 _REACH = 4096  # characters from one of the user's tokens to the end of the next
 
 
@@ -29,18 +33,50 @@ def _separators_as_spaces(folding: Folding) -> Translation:
     return Translation(lambda char: " " if _rule(folding, char).folded == b" " else "w")
 
 
-def token_spans(analyzer: Analyzer, text: str) -> Iterator[TokenSpan]:
-    """In the order of their positions, and not yet stemmed."""
+def token_spans(analyzer: Analyzer, text: str, choose: Callable[[set[bytes]], set[bytes]]) -> Iterator[TokenSpan]:
+    """Give the spans of the chosen tokens, in the order of their positions and not yet stemmed.
+
+    `choose` is shown the distinct tokens of a long stretch of the text at a time, and returns those that it wants.
+    Finding places is slow, so it is done only in the pieces of the text that have a chosen token.
+    """
     if analyzer.options.kind != "builtin":
-        yield from _users_tokens(analyzer, text)
+        tokens = analyzer.tokenize(text)
+        chosen = choose({token.encode("utf-8", "surrogatepass") for token in set(tokens)})
+        yield from (span for span in _users_tokens(tokens, text) if span.token in chosen) if chosen else ()
         return
-    folding, position = analyzer.scanning, 0
-    text = mask_terminal_codes(text) if folding.rules >= 2 else text
-    for run in re.finditer("w+", text.translate(_separators_as_spaces(folding))):  # no rule reaches across a separator
-        start, end = run.span()
-        word = text[start:end]
+    pieces = _pieces(analyzer, mask_terminal_codes(text) if analyzer.scanning.rules >= 2 else text)
+    while stretch := list(islice(pieces, _STRETCH_PIECES)):
+        chosen = choose(set().union(*(piece.tokens for piece in stretch)))
+        for piece in stretch:
+            if not chosen.isdisjoint(piece.tokens):
+                yield from (span for span in _spans_in(analyzer, piece) if span.token in chosen)
+
+
+class _Piece(NamedTuple):
+    text: str
+    start: int
+    position: int
+    tokens: set[bytes]
+
+
+def _pieces(analyzer: Analyzer, text: str) -> Iterator[_Piece]:
+    """Cut the text at separators, since no rule reaches across one."""
+    start = position = 0
+    while start < len(text):
+        cuts = _NOT_IN_WORDS.finditer(text, start + _PIECE_CHARACTERS)
+        end = next((cut.end() for cut in cuts if _rule(analyzer.scanning, cut[0]).folded == b" "), len(text))
+        found = tokenize(analyzer.table, text[start:end], False)
+        yield _Piece(text[start:end], start, position, set(map(itemgetter(0), found)))
+        start, position = end, position + (found[-1][1] + 1 if found else 0)
+
+
+def _spans_in(analyzer: Analyzer, piece: _Piece) -> Iterator[TokenSpan]:
+    folding, position = analyzer.scanning, piece.position
+    for run in re.finditer("w+", piece.text.translate(_separators_as_spaces(folding))):
+        word, start = piece.text[run.start() : run.end()], piece.start + run.start()
         if word.isascii():
-            yield TokenSpan((word if folding.case_sensitive else word.lower()).encode(), position, start, end)
+            token = (word if folding.case_sensitive else word.lower()).encode()
+            yield TokenSpan(token, position, start, start + len(word))
             position += 1
         elif spans := list(_inside(analyzer, word, position, start)):
             yield from spans
@@ -79,8 +115,12 @@ def _inside(analyzer: Analyzer, word: str, first_position: int, offset: int) -> 
             at, following, last_position = found, found + len(token), position
 
 
+_LOWERED = Translation(lambda char: char.lower()[0])
+
+
 def _lowered(text: str) -> str:
-    return "".join(char.lower()[0] for char in text)
+    """Each character stays in its place, which `str.lower` does not promise."""
+    return text.translate(_LOWERED)
 
 
 def _find_word(text: str, word: str, start: int) -> int:
@@ -92,14 +132,13 @@ def _find_word(text: str, word: str, start: int) -> int:
     return found
 
 
-def _users_tokens(analyzer: Analyzer, text: str) -> Iterator[TokenSpan]:
+def _users_tokens(tokens: list[str], text: str) -> Iterator[TokenSpan]:
     """A tokeniser says nothing of places, so each token is sought in turn. One that is not in the text has no span."""
-    tokens, lowered, at = analyzer.tokenize(text), _lowered(text), 0
-    words = [*map(_lowered, tokens), "\0"]
-    for position, token in enumerate(tokens):
-        word = words[position]
+    lowered, at = _lowered(text), 0
+    words = pairwise(chain(map(_lowered, tokens), "\0"))
+    for position, (token, (word, following)) in enumerate(zip(tokens, words, strict=True)):
         found = _find_word(lowered, word, at)
-        if found < 0 or 0 <= _find_word(lowered, words[position + 1], at) < found:  # then that word is a later token
+        if found < 0 or 0 <= _find_word(lowered, following, at) < found:  # then that word is a later token
             beyond = at + _REACH if found < 0 else found
             found = lowered.find(word, at, beyond)
         start, end = (at, at) if found < 0 else (found, found + len(word))

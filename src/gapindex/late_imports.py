@@ -1,0 +1,25 @@
+"""Imports that wait for their first use, because numpy and pyarrow take longer to load than a search takes."""
+
+import signal
+from importlib import import_module
+from types import ModuleType
+
+
+def import_whole(name: str) -> ModuleType:
+    """Import a module, and hold Ctrl-C back until that is done.
+
+    A process cannot load numpy a second time, so an import that was interrupted would fail for ever after.
+    """
+    handler, interrupts = signal.getsignal(signal.SIGINT), list[int]()
+    try:
+        if callable(handler):
+            signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    except ValueError:  # Only the main thread may set a handler, and only it is interrupted.
+        handler = None
+    try:
+        return import_module(name)
+    finally:
+        if callable(handler):
+            signal.signal(signal.SIGINT, handler)
+        if interrupts:
+            signal.raise_signal(signal.SIGINT)
