@@ -11,6 +11,11 @@ import pytest
         ("<template><p>no</p></template><div hidden>no<script hidden>no</script></div>yes", "yes"),
         ("<body hidden>shown by a script", "shown by a script"),
         ('<head><title/><script src="a.js"/></head><body>xhtml</body>', "xhtml"),
+        ("<ruby>東<rp>(<rt>とう<rp>)<rb>京<rt><b>きょ</b>う</ruby>へ", "東京へ とう きょう"),
+        (
+            "<p><ruby>食<rtc><rt>た</rt>eat</rtc></ruby>べる<p><ruby>a<rt hidden>no</ruby>b<rt>open",
+            "食べる ab たeat open",
+        ),
         ("", ""),
     ],
 )

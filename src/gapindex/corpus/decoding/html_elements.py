@@ -8,9 +8,9 @@ _WALLS = "applet caption foreignobject marquee object table td template th"
 
 # The elements that have each of the scanner's traits.
 TRAITS = {
-    "separates": f"""{_SECTIONS} br button caption desc img input legend noscript option q rt select svg td text
+    "separates": f"""{_SECTIONS} br button caption desc img input legend noscript option q select svg td text
         textarea th title tr""",
-    "unseen": "iframe noembed noframes script style template",
+    "unseen": "iframe noembed noframes rp script style template",
     "void": "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr",
     "ignored": "body frameset head html",
     "raw": "iframe noembed noframes script style textarea title xmp",
@@ -22,6 +22,7 @@ TRAITS = {
     "formatting": "a b big code em font i nobr s small strike strong tt u",
     "foreign": "math svg",
     "list": "dl menu ol ul",
+    "reading": "rt rtc",
 }
 
 # The open elements whose end a start tag implies.
@@ -33,6 +34,7 @@ IMPLIED_ENDS = {
     "optgroup": "option optgroup",
     **dict.fromkeys(("dd", "dt"), "dd dt"),
     **dict.fromkeys(("rp", "rt"), "rp rt"),
+    **dict.fromkeys(("rb", "rtc"), "rp rt rtc"),
     **dict.fromkeys(("td", "th"), "td th caption colgroup"),
     "tr": "td th tr caption colgroup",
     **dict.fromkeys(("tbody", "tfoot", "thead"), _TABLE_PARTS),

@@ -44,6 +44,7 @@ cdef enum Trait:
     FORMATTING = 1 << 10  # it may overlap a block
     FOREIGN = 1 << 11  # XML's rules hold inside
     LIST = 1 << 12  # an item inside does not end one outside
+    READING = 1 << 13  # it annotates the text of a ruby, and must not come between its characters
 
 
 cdef struct ElementKind:
@@ -69,10 +70,10 @@ cdef struct StartTag:
 
 cdef struct HtmlScan:
     At at, end
-    vector[uint8_t] text
+    vector[uint8_t] text, set_aside  # They change places while a reading is open.
     vector[OpenElement] stack
     uint32_t[KINDS] innermost
-    size_t hiding, foreign  # how many such elements are open
+    size_t hiding, foreign, reading  # how many such elements are open
     bint too_deep
 
 
@@ -136,7 +137,7 @@ cdef int fill_tables() except -1:
     bits = {
         "separates": SEPARATES, "unseen": UNSEEN, "void": VOID, "ignored": IGNORED, "raw": RAW, "escapable": ESCAPABLE,
         "closes_paragraph": CLOSES_PARAGRAPH, "structural": STRUCTURAL, "wall": WALL, "table_part": TABLE_PART,
-        "formatting": FORMATTING, "foreign": FOREIGN, "list": LIST,
+        "formatting": FORMATTING, "foreign": FOREIGN, "list": LIST, "reading": READING,
     }
     for trait, names in TRAITS.items():
         for name in names.split():
@@ -283,6 +284,11 @@ cdef int push(HtmlScan* scan, uint16_t kind, bint hides) except -1 nogil:
     scan.innermost[kind] = depth
     scan.hiding += hides
     scan.foreign += traits & FOREIGN != 0
+    if traits & READING:
+        if not scan.reading:
+            scan.text.swap(scan.set_aside)
+        scan.reading += 1
+        scan.text.push_back(c"\n")
     return 0
 
 
@@ -291,6 +297,10 @@ cdef int end_element(HtmlScan* scan, OpenElement* element) except -1 nogil:
     scan.innermost[element.kind] = element.outer
     scan.hiding -= element.hides
     scan.foreign -= ELEMENTS[element.kind].traits & FOREIGN != 0
+    if ELEMENTS[element.kind].traits & READING:
+        scan.reading -= 1
+        if not scan.reading:
+            scan.text.swap(scan.set_aside)
     separate(scan, element.kind)
     element.kind, element.hides = 0, False
     return 0
@@ -461,7 +471,7 @@ def scan_html(bytes html not None):
     cdef Text page = text_of(html)
     cdef At start
     scan.at, scan.end = page.data, page.data + page.size
-    scan.hiding = scan.foreign = scan.too_deep = 0
+    scan.hiding = scan.foreign = scan.reading = scan.too_deep = 0
     memset(scan.innermost, 0, sizeof(scan.innermost))
     scan.stack.resize(1)
     scan.text.reserve(page.size // 2 + 1)
@@ -473,4 +483,7 @@ def scan_html(bytes html not None):
             else:
                 copy_text(&scan, find(start, scan.end, c"<"), True)
             count_work(scan.at - start)
+        if scan.reading:
+            scan.text.swap(scan.set_aside)
+        scan.text.append(scan.set_aside.begin(), scan.set_aside.end())
     return (<char*>scan.text.data())[:scan.text.size()], scan.too_deep
