@@ -25,7 +25,7 @@ class _Markup(NamedTuple):
 # The first that fits is taken. `has_plain_head` in bulk_io.pyx must let no file pass that `opens` would take.
 _MARKUPS = (
     _Markup(html_text.SUFFIXES, html_text.opens_as_html, html_text.visible_text),
-    _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.with_entities_decoded(text)),
+    _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.xml_text(text)),
     _Markup((".ipynb",), lambda _: False, json_text.notebook_text),
     _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
 )

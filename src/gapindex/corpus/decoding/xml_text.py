@@ -14,6 +14,12 @@ def opens_as_xml(text: bytes) -> bool:
     return text[:256].lstrip().startswith(b"<?xml")
 
 
+def xml_text(xml: bytes) -> bytes:
+    from gapindex.corpus.decoding.xml_scanner import without_inline_tags
+
+    return with_entities_decoded(without_inline_tags(xml))
+
+
 def with_entities_decoded(text: bytes) -> bytes:
     """No definition is read. HTML's names mean what they do there, and any other stays as it is."""
     return _ENTITY.sub(_decoded, text) if b"&" in text else text
