@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gapindex.corpus.decoding import html_text, json_text, mail_text, xml_text
+from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import extracted_text
+from gapindex.corpus.decoding.mail_text import mail_text
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_plain
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
@@ -30,7 +31,7 @@ _MARKUPS = (
     _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
 )
 # The files that may need decoding, however they begin.
-MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_text.SUFFIXES, ".ipynb")
+MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_files.SUFFIXES, ".ipynb")
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
@@ -42,13 +43,16 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
         decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
         if decoder.binary:
             return extracted_text(data, name, options, problems)
-    # Each part of a mail has an encoding of its own.
-    if (suffix in mail_text.SUFFIXES and not (decoder and decoder.is_wide)) or mail_text.opens_as_mail(data):
-        return mail_text.mail_text(data.removeprefix(b"\xef\xbb\xbf"), name, options.encoding, problems)
+    # Each part of a mail has an encoding of its own, unless an editor has saved the whole file as UTF-16.
+    is_mail = suffix in mail_files.SUFFIXES or mail_files.is_mime(data)
+    if is_mail and not (decoder and decoder.is_wide):
+        return mail_text(data.removeprefix(b"\xef\xbb\xbf"), name, options.encoding, problems)
     text = data
     if decoder:
         text = decoder.decode(data)
         problems += decoder.problems
+    if is_mail and mail_files.is_mime(text):
+        return mail_text(text, name, None, problems)
     text = _without_colours(text)
     markup = next((markup for markup in _MARKUPS if suffix in markup.suffixes or markup.opens(text)), None)
     return _without_colours(markup.text(text, name, problems)) if markup else text

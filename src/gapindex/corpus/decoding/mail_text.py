@@ -2,62 +2,50 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from gapindex.corpus.decoding.html_text import code_page_named, declared_code_page, visible_text
+from gapindex.corpus.decoding.mail_files import messages_in
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.sources import Problem
 
 if TYPE_CHECKING:
     from email.message import Message
 
-SUFFIXES = (".eml", ".mht", ".mhtml")
-
-# Not every writer escapes a "From " in a body, so the line must have a time, and a header must follow.
-_SEPARATOR = rb"From (?=[^\n]{0,200}[0-9]:[0-9])[^\n]*+\n(?=[!-9;-~]++:)"
-MBOX_SEPARATOR = re.compile(rb"^" + _SEPARATOR, re.MULTILINE)
-MBOX_OPENING = re.compile(rb"\s*+" + _SEPARATOR)
-
-_HEADER_BLOCK = re.compile(rb"(?:From [^\n]*+\n)?(?:[!-9;-~]++:[^\n]*+\n(?:[ \t][^\n]*+\n)*+)++(?=\r?\n|[^\n]*+\Z)")
-_MAIL_HEADER = re.compile(rb"(?im)^(?:from|subject|received|message-id):")
-_MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-type|content-transfer-encoding):|=\?[\w-]++\?[bq]\?")
-_WITH_PARAMETERS = re.compile(rb"(?im)^content-(?:type|disposition):[^\n]*+(?:\n[ \t][^\n]*+)*+")
-_LONGEST_PARAMETERS = 1 << 13  # the email package takes quadratic time over them
-_HEADER_BYTES = 1 << 16
 _ENCODED_WORD = re.compile(r"=\?[\w*:.-]++\?[bBqQ]\?[^?]*+\?=")
 _ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD.pattern}(?:\s*+{_ENCODED_WORD.pattern}){{0,99}}")
 _SHOWN = ("subject", "from", "to", "cc", "bcc", "reply-to", "newsgroups", "date")
+_SHOWN_FORMS = ("multipart/", "text/plain", "text/html", "text/enriched")
+_MOST_ENCODED_LEVELS = 8  # Each forwarded message that is encoded makes a copy of all that it holds.
+_WORD = re.compile(r"\w")
+_FOLD = re.compile(rb"\r?\n[ \t]")
+_EVENT_TEXT = re.compile(
+    r"(?im)^(?:summary|description|location|comment|categories|contact|organizer|attendee)"
+    r'((?:;(?:[^":\n]|"[^"\n]*+")*+)?):(.*)'
+)
+_COMMON_NAME = re.compile(r'(?i);CN=("[^"]*+"|[^;]*+)')
+_EVENT_ESCAPE = re.compile(r"\\(.)")
 
 
-def opens_as_mail(data: bytes) -> bool:
-    """Only MIME counts. Any other message has nothing to decode, and is read as the text that it is."""
-    block = _HEADER_BLOCK.match(data, 0, _HEADER_BYTES)
-    if block is None or not _MAIL_HEADER.search(block[0]):
-        return False
-    return _MIME_SIGN.search(block[0]) is not None
-
-
-def messages_in(data: bytes) -> Iterator[bytes]:
-    starts = [found.start() for found in MBOX_SEPARATOR.finditer(data)] if MBOX_OPENING.match(data) else []
-    return (data[start:end] for start, end in pairwise([0, *starts, len(data)]) if end > start)
+class _FileName(str):
+    """The name of an attachment. It is indexed, but an alternative that has nothing else has no text."""
 
 
 def mail_text(data: bytes, name: str, encoding: str | None, problems: list[Problem]) -> bytes:
     """Of a message, or of a whole mailbox."""
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
     return "\n".join(Mail(message, name, encoding, problems).text for message in messages_in(data)).encode()
 
 
 class Mail:
     def __init__(self, data: bytes, name: str, encoding: str | None, problems: list[Problem]) -> None:
-        from email import message_from_bytes
+        from gapindex.corpus.decoding.mime_parser import parse_message  # The email package is slow to import.
 
         self._name, self._encoding, self._problems = name, encoding, problems
         try:
-            if any(len(header[0]) > _LONGEST_PARAMETERS for header in _WITH_PARAMETERS.finditer(data)):
-                raise ValueError
-            message = message_from_bytes(data)
-            self.headers, self.body = self._headers(message), "\n".join(self._texts(message))
+            message = parse_message(data)
+            self.headers, self.body = self._headers(message), "\n".join(self._texts(message, 0))
         except (RecursionError, ValueError, TypeError):  # parts or parameters that the parser gives up on
             self._report(Problem(name, "repaired", "broken mail", "it is read as plain text"))
             self.headers, self.body = {}, self._decoded(data, None)
@@ -68,8 +56,9 @@ class Mail:
 
     def _headers(self, message: "Message") -> dict[str, str]:
         values: dict[str, list[str]] = {}
+        charset = message.get_content_charset()
         for header, value in message.raw_items():
-            values.setdefault(header.lower(), []).append(self._header_text(value, message.get_content_charset()))
+            values.setdefault(header.lower(), []).append(self._header_text(value, charset))
         return {header: "\n".join(each) for header, each in values.items()}
 
     def _header_text(self, value: str, charset: str | None) -> str:
@@ -87,29 +76,55 @@ class Mail:
             return found[0]
         return "".join(part if isinstance(part, str) else self._decoded(part, charset) for part, charset in parts)
 
-    def _texts(self, part: "Message") -> Iterator[str]:
+    def _texts(self, part: "Message", level: int) -> Iterator[str]:
+        """`level` counts the encoded messages that the part is inside."""
+        from gapindex.corpus.decoding.mime_parser import ENCODED_MESSAGE, parse_message, part_content
+
         kind = part.get_content_type()
-        if part.is_multipart():
-            inner: list[Message] = part.get_payload()  # type: ignore[assignment]
-            if kind == "multipart/alternative":  # the same thing in several forms, the richest last
-                forms = ("\n".join(self._texts(each)) for each in reversed(inner) if _is_shown_form(each))
-                yield next(filter(str.strip, forms), "")
-                return
+        inner: list[Message] = part.get_payload() if part.is_multipart() else []  # type: ignore[assignment]
+        if kind == ENCODED_MESSAGE and level < _MOST_ENCODED_LEVELS:
+            kind, inner, level = "message/rfc822", [parse_message(part_content(part))], level + 1
+        if inner and kind == "multipart/alternative":
+            yield from self._best_alternative(inner, level)
+        elif inner:
             for each in inner:
                 yield from _shown(self._headers(each)) if kind.startswith("message/") else ()
-                yield from self._texts(each)
-            return
-        if file := self._header_text(part.get_filename(""), None):
-            yield file
-        if not kind.startswith(("text/", "multipart/", "message/")):
-            self._report(Problem(self._name, "skipped", "attachment", file or kind))
-            return
-        content, charset = part.get_payload(decode=True), part.get_content_charset()
-        if isinstance(content, bytes) and kind == "text/html":
+                yield from self._texts(each, level)
+        else:
+            if file := self._file_name(part):
+                yield _FileName(file)
+            if kind.startswith(("text/", "multipart/", "message/")):
+                yield self._content_text(part, part_content(part))
+            else:
+                self._report(Problem(self._name, "skipped", "attachment", file or kind))
+
+    def _best_alternative(self, forms: list["Message"], level: int) -> Iterator[str]:
+        """The richest form comes last. An invitation or a picture is no copy of the text, so it always counts."""
+        has_text, richest_first = False, reversed(forms)
+        for form in sorted(richest_first, key=lambda form: not form.get_content_type().startswith(_SHOWN_FORMS)):
+            kind = form.get_content_type()
+            if not has_text or kind == "text/calendar" or not kind.startswith(("text/", "multipart/")):
+                for text in self._texts(form, level):
+                    has_text = has_text or (not isinstance(text, _FileName) and _WORD.search(text) is not None)
+                    yield text
+
+    def _file_name(self, part: "Message") -> str:
+        name = part.get_param("filename", "", "content-disposition") or part.get_param("name", "")
+        if isinstance(name, str):
+            return self._header_text(name, part.get_content_charset())
+        charset, _, octets = name  # This is the form of RFC 2231, with a character for each byte.
+        return self._header_text(self._decoded(octets.encode("latin-1", "surrogateescape"), charset), None)
+
+    def _content_text(self, part: "Message", content: bytes) -> str:
+        kind, charset = part.get_content_type(), part.get_content_charset()
+        if kind == "text/html":
             page = self._decoded(content, charset or declared_code_page(content[:8192]))
-            yield visible_text(page.encode(), self._name, self._problems).decode()
-        elif isinstance(content, bytes):
-            yield self._decoded(content, charset)
+            return visible_text(page.encode(), self._name, self._problems).decode()
+        if kind == "text/calendar":
+            return _event_text(self._decoded(_FOLD.sub(b"", content), charset))  # A fold may cut a character.
+        text = self._decoded(content, charset)
+        layout = [str(part.get_param(parameter)).lower() for parameter in ("format", "delsp")]
+        return "".join(_unflowed(text)).lstrip("\n") if layout == ["flowed", "yes"] else text
 
     def _decoded(self, data: bytes, charset: str | None) -> str:
         """Mail often names the wrong charset, so the name counts as an HTML page's does. Some are seven bits wide."""
@@ -133,5 +148,21 @@ def _shown(headers: dict[str, str]) -> list[str]:
     return [headers[header] for header in _SHOWN if header in headers]
 
 
-def _is_shown_form(part: "Message") -> bool:
-    return part.is_multipart() or part.get_content_type() in ("text/plain", "text/html", "text/enriched")
+def _unflowed(text: str) -> Iterator[str]:
+    """A line that ends in a space goes on in the next one that is quoted as deeply, and the space is not text."""
+    open_quotes = None
+    for line in text.replace("\r\n", "\n").split("\n"):
+        words = line.lstrip(">")
+        quotes, words = line[: len(line) - len(words)], words.removeprefix(" ")
+        if quotes != open_quotes or words == "-- ":
+            yield f"\n{quotes}"
+        open_quotes = quotes if words.endswith(" ") and words != "-- " else None
+        yield words.removesuffix(" ")
+
+
+def _event_text(calendar: str) -> str:
+    """Return what people wrote in an invitation, without its time zones and codes."""
+    lines = (
+        " ".join([*_COMMON_NAME.findall(parameters), value]) for parameters, value in _EVENT_TEXT.findall(calendar)
+    )
+    return _EVENT_ESCAPE.sub(lambda found: "\n" if found[1] in "nN" else found[1], "\n".join(lines))

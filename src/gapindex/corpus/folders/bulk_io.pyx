@@ -13,10 +13,11 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from libc.string cimport memchr, strcmp, strlen
 from posix.fcntl cimport AT_SYMLINK_NOFOLLOW, O_CLOEXEC, O_NONBLOCK, O_RDONLY, open
 from posix.stat cimport S_ISREG, fstatat, struct_stat
-from posix.strings cimport strncasecmp
 from posix.unistd cimport close, read
 
+from gapindex.corpus.decoding.mail_sniffing cimport opening_headers
 from gapindex.native.interrupts cimport count_work
+from gapindex.native.terms cimport Text
 from gapindex.native.vectors cimport take_offsets, vector
 
 
@@ -129,41 +130,14 @@ def list_folder(str root not None, str prefix not None, bint hidden):
     return files, others
 
 
-cdef bint may_be_mail(const uint8_t* data, size_t size) noexcept nogil:
-    """Whether it starts with a header, and has one of mail's in its head."""
-    cdef size_t i = 0
-    while i < size and (c"a" <= data[i] | 0x20 <= c"z" or c"0" <= data[i] <= c"9" or data[i] in b"-_"):
-        i += 1
-    if not (0 < i < size and (data[i] == c":" or starts_with(data, size, "from "))):
-        return False
-    cdef const uint8_t* line = data
-    cdef size_t left
-    while line != NULL:
-        line += line > data
-        left = size - (line - data)
-        if starts_with(line, left, "from:") or starts_with(line, left, "subject:"):
-            return True
-        if starts_with(line, left, "received:") or starts_with(line, left, "message-id:"):
-            return True
-        if left == 0 or line[0] in b"\r\n":  # the headers end
-            return False
-        line = <const uint8_t*>memchr(line + 1, c"\n", left - 1)
-    return False
-
-
-cdef inline bint starts_with(const uint8_t* data, size_t size, const char* word) noexcept nogil:
-    """In any case."""
-    return size >= strlen(word) and strncasecmp(<const char*>data, word, strlen(word)) == 0
-
-
 cdef bint has_plain_head(const uint8_t* data, size_t size) noexcept nogil:
     """False for what may be binary, UTF-16, marked with a byte order, PDF, mail or markup: each can be valid UTF-8."""
     cdef size_t i = 0
     while i < size and data[i] in b" \t\r\n":
         i += 1
-    if size and (data[0] in (0xEF, c"%") or (i < size and data[i] == c"<")):
+    if size and (data[0] == 0xEF or (i < size and data[i] in b"%<")):
         return False
-    return not memchr(data, 0, min(size, HEAD)) and not may_be_mail(data, size)
+    return not memchr(data, 0, min(size, HEAD)) and not opening_headers(Text(data, size)).size
 
 
 cdef bint may_be_json(const uint8_t* data, size_t size) noexcept nogil:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import built_in_extractor
-from gapindex.corpus.decoding.mail_text import MBOX_OPENING, MBOX_SEPARATOR
+from gapindex.corpus.decoding.mail_files import opens_as_mailbox, separators_in
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_formats import format_by_name
 from gapindex.corpus.records.trec_records import TREC_OPENING
@@ -59,6 +59,6 @@ def _remedy(name: str, head: bytes, options: ReadOptions) -> str | None:
         return _FORMAT.format("jsonl")
     if TREC_OPENING.match(head) and re.search(rb"(?i)<DOCNO>|<DOC\s+id=", head):
         return _FORMAT.format("trec")
-    if MBOX_OPENING.match(head) and (format_suffix(name) == ".mbox" or len(MBOX_SEPARATOR.findall(head)) > 1):
+    if opens_as_mailbox(head) and (format_suffix(name) == ".mbox" or len([*separators_in(head)]) > 1):
         return _FORMAT.format("mbox")
     return None

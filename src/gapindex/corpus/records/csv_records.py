@@ -15,7 +15,7 @@ import numpy as np
 import numpy.typing as npt
 import pyarrow as pa
 
-from gapindex.corpus.decoding.mail_text import MBOX_OPENING
+from gapindex.corpus.decoding.mail_files import opens_as_mailbox
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk, RecordColumns
 from gapindex.corpus.records.csv_grammar import Dialect
@@ -215,7 +215,7 @@ def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]
     row, complaint = min(
         complaints, key=lambda failed: (-min(failed[0].width, 2), failed[0].start, failed[0].dialect.delimiter != usual)
     )
-    if MBOX_OPENING.match(text.window):
+    if opens_as_mailbox(text.window):
         complaint = "this looks like a mailbox: `format='mbox'` reads its messages"
     elif _looks_like_data(row.names):
         complaint += f". The header seems to be missing: name the columns, as in `columns={_likely_names(row.names)!r}`"

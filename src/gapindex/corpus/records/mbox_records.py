@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from gapindex.corpus.decoding.mail_text import MBOX_OPENING, MBOX_SEPARATOR, Mail, messages_in
+from gapindex.corpus.decoding.mail_files import is_separator, mailbox_messages, opens_as_mailbox
+from gapindex.corpus.decoding.mail_text import Mail
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.parsed_records import Parsed, parsed_chunks
@@ -14,21 +15,21 @@ from gapindex.corpus.sources import Problem
 def mbox_chunks(content: RecordContent) -> Iterator[Chunk]:
     text = content.undecoded()
     text.extend()
-    if text.window.strip() and not MBOX_OPENING.match(text.window):
+    if text.window.strip() and not opens_as_mailbox(text.window):
         raise NoRecordsError(f"{text.origin.place(1)}: expected a mailbox, which starts with 'From ' and a header")
     return parsed_chunks(text, _whole_records_end, partial(_parse, text.origin, content.source.name))
 
 
 def _whole_records_end(window: bytes) -> int:
     start = len(window)
-    while (start := window.rfind(b"\nFrom ", 0, start)) >= 0 and not MBOX_SEPARATOR.match(window, start + 1):
+    while (start := window.rfind(b"\nFrom ", 0, start)) >= 0 and not is_separator(window, start + 1):
         pass
     return start + 1
 
 
 def _parse(origin: Origin, name: str, data: bytes, line: int, problems: list[Problem]) -> Parsed:
     """A message's fields are `text`, `body`, and its headers in small letters."""
-    for message in messages_in(data):
+    for message in mailbox_messages(data):
         if message.strip():
             mail = Mail(message, name, origin.options.encoding, problems)
             headers = {header: value for header, value in mail.headers.items() if header != "id"}

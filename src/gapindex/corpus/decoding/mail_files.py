@@ -1,0 +1,52 @@
+"""Finds the messages in a file, which may be one message, a mailbox or a file of Apple Mail."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+from gapindex.corpus.decoding.mail_sniffing import mail_headers
+
+SUFFIXES = (".eml", ".emlx", ".mht", ".mhtml")
+
+# Not every writer escapes a "From " in a body. So a separator has a time and a header after it,
+# or else it has at most one word and is followed by a whole block of mail headers.
+_FROM_LINE = re.compile(rb"^From ", re.MULTILINE)
+_DATED_SEPARATOR = re.compile(rb"From (?=[^\n]{0,200}[0-9]:[0-9])[^\n]*+\n[!-9;-~]++:")
+_BARE_SEPARATOR = re.compile(rb"From \S*+[ \t\r]*+\n")
+_NOT_SPACE = re.compile(rb"\S")
+_APPLE_LENGTH = re.compile(rb"[0-9]++[ \r]*+\n")
+_APPLE_TRAILER = re.compile(rb"<\?xml[^<]*+(?:<!DOCTYPE[^<]*+)?<plist")
+_MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-(?:type|transfer-encoding|disposition)):|=\?[\w-]++\?[bq]\?")
+
+
+def is_mime(data: bytes) -> bool:
+    """Mail without MIME has nothing to decode, and is read as the text that it is."""
+    return bool(mail_headers(data)) and any(_MIME_SIGN.search(mail_headers(each)) for each in messages_in(data))
+
+
+def is_separator(data: bytes, start: int) -> bool:
+    return bool(
+        _DATED_SEPARATOR.match(data, start) or (_BARE_SEPARATOR.match(data, start) and mail_headers(data, start))
+    )
+
+
+def opens_as_mailbox(data: bytes) -> bool:
+    first = _NOT_SPACE.search(data)
+    return first is not None and is_separator(data, first.start())
+
+
+def separators_in(data: bytes) -> Iterator[int]:
+    return (line.start() for line in _FROM_LINE.finditer(data) if is_separator(data, line.start()))
+
+
+def messages_in(data: bytes) -> Iterator[bytes]:
+    if length := _APPLE_LENGTH.match(data):
+        # The stated length is wrong once a copy has changed the line ends, so we look for the trailer.
+        trailer = _APPLE_TRAILER.match(data, data.rfind(b"<?xml"))
+        return iter([data[length.end() : trailer.start() if trailer else None]])
+    return mailbox_messages(data) if opens_as_mailbox(data) else iter([data])
+
+
+def mailbox_messages(data: bytes) -> Iterator[bytes]:
+    cuts = chain([0], separators_in(data), [len(data)])
+    return (data[start:end] for start, end in pairwise(cuts) if end > start)

@@ -1,0 +1,4 @@
+from gapindex.native.terms cimport Text
+
+
+cdef Text opening_headers(Text file) noexcept nogil
