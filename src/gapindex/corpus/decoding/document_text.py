@@ -8,7 +8,7 @@ from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import extracted_text
 from gapindex.corpus.decoding.mail_text import mail_text
-from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_plain
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_pdf, is_plain
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.read_options import ReadOptions
@@ -31,18 +31,18 @@ _MARKUPS = (
     _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
 )
 # The files that may need decoding, however they begin.
-MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_files.SUFFIXES, ".ipynb")
+MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_files.SUFFIXES, ".ipynb", ".pdf")
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """As UTF-8, or None with the reason added to `problems`."""
     head, suffix = data[:HEAD_BYTES], format_suffix(name)
     decoder = None
-    if options.encoding is not None or not is_plain(head) or not is_utf8(data):
+    if options.encoding is not None or not is_plain(head) or is_pdf(name, head) or not is_utf8(data):
         is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
         decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
         if decoder.binary:
-            return extracted_text(data, name, options, problems)
+            return extracted_text(data, name, options, problems, document_text)
     # Each part of a mail has an encoding of its own, unless an editor has saved the whole file as UTF-16.
     is_mail = suffix in mail_files.SUFFIXES or mail_files.is_mime(data)
     if is_mail and not (decoder and decoder.is_wide):

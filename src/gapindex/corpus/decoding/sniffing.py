@@ -3,6 +3,9 @@
 import codecs
 import re
 
+from gapindex.corpus.decoding.compression import format_suffix
+from gapindex.corpus.decoding.mail_files import is_mime
+
 HEAD_BYTES = 8192
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -20,6 +23,8 @@ ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C":
 _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 _NOT_PLAIN = _CONTROLS + b"\0\x1b"
 _SEPARATORS = re.compile("[ \n、。，]")
+_PDF_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*+%PDF-")
+_LATE_PDF_OPENING = re.compile(rb"[^\0]{1,1024}?%PDF-\d\.\d\s++(?:%[^\r\n]*+\s++)*+\d++ \d++ obj")
 _HIGH_RUNS = re.compile(rb"[\x80-\xff]+")
 
 
@@ -29,8 +34,17 @@ def marked_encoding(head: bytes) -> tuple[str | None, int]:
 
 
 def is_plain(head: bytes) -> bool:
-    """True of most text, and spares it the checks below: no mark, NUL, control or escape, and not a PDF."""
-    return not head.startswith((*_MARKS, b"%PDF-")) and len(head.translate(None, _NOT_PLAIN)) == len(head)
+    """True of most text, and spares it the checks below: no mark, NUL, control or escape."""
+    return not head.startswith((*_MARKS,)) and len(head.translate(None, _NOT_PLAIN)) == len(head)
+
+
+def is_pdf(name: str, head: bytes) -> bool:
+    """A server or a mailer may leave bytes before the signature. A text or an archive may also hold one."""
+    if b"%PDF-" not in head:
+        return False
+    if _PDF_OPENING.match(head) or format_suffix(name) == ".pdf":
+        return True
+    return _LATE_PDF_OPENING.match(head) is not None and not mostly_utf8(head) and not is_mime(head)
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -60,8 +74,6 @@ def _evidence(head: bytes, encoding: str) -> int:
 
 def is_binary(head: bytes) -> bool:
     """Judge the head of a file that is not UTF-16 or UTF-32."""
-    if head.startswith(b"%PDF-"):
-        return True
     if 0 in head:  # text has a stray one at most, here and there
         stray = 40 * head.count(0) < len(head) and head[0] != 0 and b"\0\0" not in head and b"\n" in head
         return not (stray and not _count_controls(head) and mostly_utf8(head))

@@ -9,6 +9,7 @@ from gapindex.corpus.decoding.sniffing import (
     HEAD_BYTES,
     WIDE,
     is_binary,
+    is_pdf,
     marked_encoding,
     mostly_utf8,
     wide_encoding,
@@ -39,7 +40,7 @@ class TextDecoder:
         if self._settled in WIDE:
             self.binary = "\0" in head.decode(self._settled, "ignore")
         else:
-            self.binary = is_binary(head)
+            self.binary = is_binary(head) or is_pdf(name, head)
 
     @property
     def is_wide(self) -> bool:

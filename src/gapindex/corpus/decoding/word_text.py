@@ -1,0 +1,100 @@
+"""Finds the parts of a Word file that hold text."""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from typing import IO
+from urllib.parse import unquote
+
+from gapindex.corpus.decoding.container import Container
+from gapindex.corpus.decoding.word_markup import attributes_of, markup_text
+
+SUFFIXES = (".docx", ".docm", ".dotx", ".dotm")
+
+# These are the types of relationship that lead to text. The first five are also the usual names of their parts.
+_USUAL = ("footnotes", "endnotes", "header", "footer", "comments")
+_RELATED = (*_USUAL, "diagramdata", "chart", "afchunk")
+_SUFFIX_OF_TYPE = {"text/html": ".html", "application/xhtml+xml": ".html", "message/rfc822": ".mht"}
+_WORD_XML = re.compile(rb"<(?:pkg:package|w:wordDocument|w:document)\s")
+_MARKUP_BYTES = 1 << 24  # The parts may take this much beyond max_document_bytes.
+_MOST_LEVELS = 8
+
+
+def word_text(file: Container) -> str:
+    return "\n".join(_WordPackage(file, file.data, None).texts())
+
+
+class _WordPackage:
+    """The names of parts are compared in small letters, and have no leading slash."""
+
+    def __init__(self, file: Container, data: bytes, outer: "_WordPackage | None") -> None:
+        import zipfile
+
+        self._file = file
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        self._parts = {_resolved("", part.filename): part for part in self._archive.infolist()}
+        self._outermost: _WordPackage = outer._outermost if outer else self
+        self._level: int = outer._level + 1 if outer else 0
+        self._unpacked_bytes = 0  # The outermost package counts for all.
+
+    def texts(self) -> Iterator[str]:
+        main = next((part for kind, part in self._related("") if kind == "officedocument"), "word/document.xml")
+        if main not in self._parts:
+            raise ValueError(f"it has no {main}")
+        usual = {part: part.removeprefix("word/").removesuffix(".xml").rstrip("0123456789") for part in self._parts}
+        waiting = [("", main), *((kind, part) for kind in _USUAL for part in usual if usual[part] == kind)]
+        seen = set()
+        for kind, part in waiting:
+            if part not in seen:
+                seen.add(part)
+                waiting += [(kind, other) for kind, other in self._related(part) if kind in _RELATED]
+                with self._open(part) as content:
+                    yield self._chunk_text(part, content.read()) if kind == "afchunk" else markup_text(content)
+
+    def _related(self, part: str) -> list[tuple[str, str]]:
+        """Return the type and the target of each relationship that leads to a part."""
+        folder, name = posixpath.split(part)
+        links = self._entries(posixpath.join(folder, "_rels", f"{name}.rels"))
+        found = [(link.get("Type", ""), _resolved(folder, link.get("Target", ""))) for link in links]
+        return [(kind.rpartition("/")[2].lower(), target) for kind, target in found if target in self._parts]
+
+    def _chunk_text(self, part: str, data: bytes) -> str:
+        """An altChunk is a whole file in some other format, which Word merges in when it opens the document."""
+        if data.startswith(b"PK\3\4") and self._level < _MOST_LEVELS:
+            return "\n".join(_WordPackage(self._file, data, self).texts())
+        if _WORD_XML.search(data, 0, 1024):
+            return markup_text(io.BytesIO(data))
+        if data.lstrip().startswith(rb"{\rtf"):
+            self._file.skip(part)
+            return ""
+        return self._file.embedded_text(data, part + self._missing_suffix(part))
+
+    def _missing_suffix(self, part: str) -> str:
+        """A chunk may have any name, and then only the package's list of types says what it is."""
+        kind = self._types.get(part) or self._types.get(part.rpartition(".")[2], "")
+        return _SUFFIX_OF_TYPE.get(kind, "")
+
+    @cached_property
+    def _types(self) -> dict[str, str]:
+        """The keys are names of parts, and suffixes without their dots."""
+        return {
+            _resolved("", entry.get("PartName") or entry.get("Extension", "")): entry.get("ContentType", "")
+            for entry in self._entries("[content_types].xml")
+        }
+
+    def _entries(self, part: str) -> list[dict[str, str]]:
+        if part not in self._parts:
+            return []
+        with self._open(part) as xml:
+            return attributes_of(xml)
+
+    def _open(self, part: str) -> IO[bytes]:
+        self._outermost._unpacked_bytes += self._parts[part].file_size
+        self._file.check_size(self._outermost._unpacked_bytes - _MARKUP_BYTES)
+        return self._archive.open(self._parts[part])
+
+
+def _resolved(folder: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join("/", folder, unquote(target).replace("\\", "/"))).lstrip("/").lower()
