@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. You need Python 3.11 or later and a C++ compiler.
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-NATIVE := setup.py $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
+NATIVE := setup.py $(shell find src -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 FUZZ_SECONDS ?= 60
 export PATH := $(BIN):$(PATH)
 
@@ -78,7 +78,7 @@ count-aarch64: build-aarch64
 
 build-aarch64: .venv/built $(EMULATED)
 	$(BIN)/python $(PLATFORMS)/cross_compile.py aarch64
-	$(EMULATED) -c 'from gapindex.native import cpu; assert cpu.kernels() == "neon"'
+	$(EMULATED) -c 'from gapindex.native.compiled import kernels; assert kernels() == "neon"'
 
 $(EMULATED): pyproject.toml $(PLATFORMS)/emulated_python.sh | .venv/pyvenv.cfg
 	bash $(PLATFORMS)/emulated_python.sh $(@D)

@@ -32,7 +32,7 @@ from bench.engines import Fts5
 from bench.lab import Lab
 from bench.lucene import Lucene
 from bench.tables import Table
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 
 ROOT = Path(__file__).parents[1]
 Section = Callable[[Lab], Iterator[Table]]
@@ -40,7 +40,7 @@ Section = Callable[[Lab], Iterator[Table]]
 
 def machine(lab: Lab) -> Iterator[Table]:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    facts = {"processor": model[1] if model else platform.machine(), "cores": os.cpu_count(), "kernels": cpu.kernels()}
+    facts = {"processor": model[1] if model else platform.machine(), "cores": os.cpu_count(), "kernels": native.kernels()}
     facts |= {"Python": platform.python_version(), "SQLite": Fts5.version()}
     facts |= {"Lucene": Lucene.version(), "Java": jvm.java_version()} if jvm.home() else {}
     facts |= {

@@ -15,16 +15,16 @@ from bench.corpora import lay_out, read_texts
 from bench.engines import Fts5, Gapindex, Tantivy
 from bench.lucene import Lucene
 from bench.timing import hide_from_collector
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 
 
 @contextmanager
 def portable_kernels() -> Iterator[None]:
-    cpu.allow_simd(False)
+    native.allow_simd(False)
     try:
         yield
     finally:
-        cpu.allow_simd(True)
+        native.allow_simd(True)
 
 
 @dataclass

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
@@ -22,12 +22,12 @@ def shared():
 @pytest.fixture(params=["vector", "portable"])
 def kernels(request):
     """Run the test with the vector kernels and again with their twins."""
-    before = cpu.kernels()
-    cpu.allow_simd(request.param == "vector")
-    if request.param == "vector" and cpu.kernels() == "portable":
+    before = native.kernels()
+    native.allow_simd(request.param == "vector")
+    if request.param == "vector" and native.kernels() == "portable":
         pytest.skip("this processor has neither AVX2 nor NEON")
     yield
-    cpu.allow_simd(before != "portable")
+    native.allow_simd(before != "portable")
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import gapindex
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src/gapindex"
-SOURCES = [file for kind in ("py", "pyx", "pxd", "pyi", "h") for file in PACKAGE.rglob(f"*.{kind}")]
+SOURCES = [file for kind in ("py", "pyx", "pxd", "pxi", "pyi", "h") for file in PACKAGE.rglob(f"*.{kind}")]
 _ROWS = (ROOT / "docs/architecture.md").read_text().split("| layer | job |")[1].split("\n\n")[0].splitlines()[2:]
 DEPTH = {layer: depth for depth, row in enumerate(_ROWS) for layer in re.findall(r"`(\w+)", row.split("|")[1])}
 
@@ -52,7 +52,7 @@ def test_a_files_name_is_its_own():
     folders = defaultdict(set)
     for file in SOURCES:
         folders[file.stem].add(file.parent.name)
-    assert {name for name, places in folders.items() if len(places) > 1} == {"__init__"}
+    assert {name for name, places in folders.items() if len(places) > 1} == {"__init__", "compiled"}
 
 
 def test_a_types_name_is_its_own():

@@ -25,7 +25,10 @@ if TYPE_CHECKING:
     from gapindex.exchange.importing import import_index
     from gapindex.index import Index, open
     from gapindex.indexing.change_counts import Changes
-    from gapindex.query.tree import Field, Near, Phrase, Prefix, Query, Regex, Term, Wildcard
+    from gapindex.query.objects import Field, Phrase, Prefix, Query, Term
+    from gapindex.query.operators.near import Near
+    from gapindex.query.operators.regex import Regex
+    from gapindex.query.operators.wildcard import Wildcard
     from gapindex.report.id_lists import compare
     from gapindex.sets.posting_list import PostingList
     from gapindex.writing import add, build, compact, delete, update
@@ -71,7 +74,10 @@ _HOMES = {
     "exchange.importing": ("import_index",),
     "index": ("Index", "open"),
     "indexing.change_counts": ("Changes",),
-    "query.tree": ("Field", "Near", "Phrase", "Prefix", "Query", "Regex", "Term", "Wildcard"),
+    "query.objects": ("Field", "Phrase", "Prefix", "Query", "Term"),
+    "query.operators.near": ("Near",),
+    "query.operators.regex": ("Regex",),
+    "query.operators.wildcard": ("Wildcard",),
     "report.id_lists": ("compare",),
     "sets.posting_list": ("PostingList",),
     "writing": ("add", "build", "compact", "delete", "update"),

@@ -18,15 +18,16 @@ import numpy.ma  # np.unique would import it on its first call.
 import pyarrow as pa
 from numpy.typing import NDArray
 
-import gapindex.query.term_regex  # noqa: F401 (The planner would import it for the first Regex.)
+import gapindex.query.operators.regex  # noqa: F401 (The first use of `gapindex.Regex` would import it.)
 from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError
 from gapindex.late_imports import import_whole
 from gapindex.query.counting import count_many
-from gapindex.query.highlighting import highlight, positive_parts
-from gapindex.query.ranker import rank
-from gapindex.query.searcher import Searcher
-from gapindex.query.tree import Field, Query, Term
-from gapindex.sets.id_set import IdSet, from_ids
+from gapindex.query.highlighting import highlight
+from gapindex.query.compiled import Searcher
+from gapindex.query.objects import Field, Query, Term
+from gapindex.query.statistics import Statistics
+from gapindex.query.syntax import SYNTAX
+from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.store import manifest as manifests
 from gapindex.store.deletions import local_ids
 from gapindex.store.document_tables import all_documents
@@ -64,7 +65,7 @@ class Index:
             analyzer.stemmer()
         # A call takes its own reference, so the files stay mapped until the last one has returned. A query keeps that
         # reference in no variable, since the traceback of a QueryError would then keep them mapped after `close`.
-        self._searcher: Searcher | None = Searcher(snapshot, analyzer, _in_bytes(cache_mb))
+        self._searcher: Searcher | None = Searcher(snapshot, analyzer, SYNTAX, _in_bytes(cache_mb))
         self._why_closed = "is closed"
 
     def _open(self) -> Searcher:
@@ -197,8 +198,7 @@ class Index:
     ) -> tuple[Ids, NDArray[np.float32]]:
         """Find the documents that best match a text, by BM25.
 
-        A score is the sum, over the text's tokens, of ``ln(1 + (N - df + 0.5) / (df + 0.5))`` times
-        ``tf / (tf + k1 * (1 - b + b * length / mean length))``, with the statistics of the live documents.
+        The scores are those of Lucene's formula, with exact lengths and the statistics of the live documents.
 
         Parameters
         ----------
@@ -239,7 +239,7 @@ class Index:
         if not (0 <= k1 <= 1e9 and 0 <= b <= 1):
             raise ValueError(f"k1 must be from 0 to 1e9 and b from 0 to 1, not {k1} and {b}")
         allowed = None if within is None else self._as_sets(within)
-        return rank(self._open(), str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
+        return self._open().rank(Statistics, str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
 
     def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
         """Find what a query's positive parts match in a text, which need not be one of the index's.
@@ -268,7 +268,7 @@ class Index:
         """
         if not isinstance(text, str):
             raise TypeError(f"a text is a str, not {type(text).__name__}")
-        return highlight(self._open().analyzer, positive_parts(self._open().plan(query)), text)
+        return highlight(self._open().analyzer, self._open().parts_of_query(query), text)
 
     def explain(self, query: str | Query) -> str:
         """Show how a query is understood.

@@ -4,28 +4,34 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-# The old module, the new one, and the names that went there.
-_MOVES = (
-    ("codes.adaptive", "codes.adaptive_rice", ("AdaptiveRice", "PartitionedRice")),
-    ("indexing.plan", "indexing.change_counts", ("Changes",)),
-    ("postings.posting_list", "sets.posting_list", ("PostingList",)),
-    ("report.plain", "report.id_lists", ("compare",)),
-    ("store.disk", "store.durable", ("Seal",)),
-)
+_QUERY_OBJECTS = ("Query", "Term", "Prefix", "Phrase", "Not", "And", "Or", "Field", "_from_steps")
+# For each old module, this says where each of its names is now.
+_MOVES = {
+    "codes.adaptive": {name: f"codes.adaptive_rice.{name}" for name in ("AdaptiveRice", "PartitionedRice")},
+    "indexing.plan": {"Changes": "indexing.change_counts.Changes"},
+    "postings.posting_list": {"PostingList": "sets.posting_list.PostingList"},
+    "query.tree": {name: f"query.objects.{name}" for name in _QUERY_OBJECTS}
+    | {name: f"query.operators.{name.lower()}.{name}" for name in ("Near", "Regex", "Wildcard")},
+    "codes.geometric": {
+        name: f"codes.{name}" for name in ("expected_bits", "geometric_entropy", "optimal_k", "optimal_m")
+    },
+    "report.plain": {"compare": "report.id_lists.compare"},
+    "store.disk": {"Seal": "store.durable.Seal"},
+}
 
 
 class _MovedModule(ModuleType):
-    def __init__(self, old: str, new: str, names: tuple[str, ...]) -> None:
+    def __init__(self, old: str) -> None:
         super().__init__(f"gapindex.{old}")
-        self._home, self._names = f"gapindex.{new}", names
+        self._homes = _MOVES[old]
 
     def __getattr__(self, name: str) -> object:
-        if name not in self._names:
+        if name not in self._homes:
             raise AttributeError(name)
-        return getattr(import_module(self._home), name)
+        module, _, name = self._homes[name].rpartition(".")
+        return getattr(import_module(f"gapindex.{module}"), name)
 
 
 def register() -> None:
-    for move in _MOVES:
-        module = _MovedModule(*move)
-        sys.modules[module.__name__] = module
+    for old in _MOVES:
+        sys.modules[f"gapindex.{old}"] = _MovedModule(old)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gapindex.codes import AdaptiveRice, ExpGolomb, Golomb, PartitionedRice, RunLength, best_k
-from gapindex.codes.kernels import GolombKernel
+from gapindex.codes.compiled import GolombKernel
 
 # Untouched zeros cost no memory, and keep a loop busy for many ticks of the timer.
 COUNT = 2**24

@@ -17,16 +17,17 @@ from gapindex import CorruptIndexError, PostingList, QueryError, codes
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.records.json_scanner import read_columns
 from gapindex.errors import MalformedListError
-from gapindex.native import cpu
-from gapindex.postings.permutation import encode_permutation
-from gapindex.query.ranker import Ranker
-from gapindex.query.searcher import Searcher
-from gapindex.sets import compressed
-from gapindex.sets.algebra import all_of, any_of, complement
-from gapindex.sets.id_set import from_ids
+from gapindex.native import compiled as native
+from gapindex.postings.compiled import encode_permutation
+from gapindex.query.statistics import Statistics
+from gapindex.query.syntax import SYNTAX
+from gapindex.query.compiled import Searcher
+from gapindex.sets.compiled import SLACK_BYTES, from_bytes
+from gapindex.sets.compiled import all_of, any_of, complement
+from gapindex.sets.compiled import from_ids
 from gapindex.store import durable
-from gapindex.store.mapped_file import MappedFile
-from gapindex.store.parquet_pages.page_reader import PageReader
+from gapindex.store.compiled import MappedFile
+from gapindex.store.compiled import PageReader
 from gapindex.store.stored_lists import live_frequencies
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -39,14 +40,14 @@ def split(layout, data):
 
 def on_both_kernels(work):
     """The twins must give the same result, or both refuse."""
-    before, results = cpu.kernels(), []
+    before, results = native.kernels(), []
     for allowed in (True, False):
-        cpu.allow_simd(allowed)
+        native.allow_simd(allowed)
         try:
             results.append(work())
         except CorruptIndexError:
             results.append(None)
-    cpu.allow_simd(before != "portable")
+    native.allow_simd(before != "portable")
     assert results[0] == results[1]
     return results[0]
 
@@ -71,7 +72,7 @@ def blocks(data):
     m, universe = m >> shifts % 16 * 2, (universe >> shifts // 16 * 2) + 1
 
     def opened():
-        return compressed.from_bytes(data + compressed.SLACK_BYTES, count, 1 + codec_id % 3, m, universe)
+        return from_bytes(data + SLACK_BYTES, count, 1 + codec_id % 3, m, universe)
 
     probes = from_ids(np.unique(np.linspace(0, universe - 1, 50).astype(np.uint32)), universe)
     for combine in (all_of, any_of, lambda sets: all_of([sets[0], complement(sets[1])])):
@@ -94,7 +95,7 @@ def with_file(index, name, data):
     snapshot = gapindex.open(index.path)._open().snapshot
     (segment,) = snapshot.segments
     segment.files[name] = mapped(name, data)
-    return Searcher(snapshot, index._open().analyzer, 0)
+    return Searcher(snapshot, index._open().analyzer, SYNTAX, 0)
 
 
 @functools.cache
@@ -118,11 +119,11 @@ def lists(data):
     codec, name = LIST_FILES[choice % len(LIST_FILES)]
 
     def read():
-        searcher = with_file(sample(codec), name, data + compressed.SLACK_BYTES)
+        searcher = with_file(sample(codec), name, data + SLACK_BYTES)
         found = [searcher.search(query, None, 999).tolist() for query in ("b*", "c3 a", '"a a a"', '"a b"*')]
         for ids in found:
             assert_ascends(ids, 130)
-        best, _ = Ranker(searcher).rank(searcher, "a c3 b5", 2, None, None, 1.2, 0.75)
+        best, _ = searcher.rank(Statistics, "a c3 b5", 2, None, None, 1.2, 0.75)
         assert_ascends(sorted(best.tolist()), 130)
         return found, best.tolist(), live_frequencies(searcher.snapshot, b"a").tolist()
 
@@ -158,7 +159,7 @@ def uncompressed(name):
 def permutation(data):
     def read():
         rows = (
-            with_file(sample("golomb"), "permutation.bin", data + compressed.SLACK_BYTES)
+            with_file(sample("golomb"), "permutation.bin", data + SLACK_BYTES)
             .snapshot.segments[0]
             .names.rows()
         )

@@ -7,9 +7,9 @@ import gapindex
 from gapindex import CorpusError
 from gapindex.corpus.records import items
 from gapindex.indexing import inversion
-from gapindex.indexing.inverter import Inverter
+from gapindex.indexing.compiled import Inverter
 from gapindex.indexing.numbering import Numbering, check_room
-from gapindex.native.interrupts import Stopped
+from gapindex.native.compiled import Stopped
 from gapindex.text.analyzer import Analyzer, TextOptions
 
 

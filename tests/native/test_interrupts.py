@@ -11,9 +11,9 @@ import pytest
 import gapindex
 from gapindex import codes
 from gapindex.corpus import ReadOptions, open_source
-from gapindex.indexing.inverter import Inverter
-from gapindex.native import interrupts
-from gapindex.postings.encoder import encode_ids
+from gapindex.indexing.compiled import Inverter
+from gapindex.native.compiled import Stopped, stop_on
+from gapindex.postings.compiled import encode_ids
 from gapindex.postings.options import GOLOMB
 from gapindex.text.analyzer import Analyzer, TextOptions
 
@@ -27,15 +27,15 @@ LOOPS = {
 @pytest.fixture
 def stop():
     event = threading.Event()
-    interrupts.stop_on(event)
+    stop_on(event)
     yield event
-    interrupts.stop_on(threading.Event())
+    stop_on(threading.Event())
 
 
 @pytest.mark.parametrize("loop", LOOPS)
 def test_a_long_loop_notices_that_it_should_stop(stop, loop):
     stop.set()
-    with pytest.raises(interrupts.Stopped):
+    with pytest.raises(Stopped):
         LOOPS[loop]()
 
 
@@ -47,7 +47,7 @@ def test_a_tokenizer_is_not_called_again_after_a_stop(stop, path):
         stop.set()
         return [text]
 
-    with pytest.raises(interrupts.Stopped):
+    with pytest.raises(Stopped):
         gapindex.build(["a", "b"], path, tokenizer=tokenizer, threads=1)
     assert seen == ["a"]
 
@@ -57,7 +57,7 @@ def test_documents_that_python_decodes_notice_a_stop(stop, tmp_path, kind):
     (tmp_path / "a.html").write_text("<p>a")
     (job,) = open_source(tmp_path if kind == "files" else [b"caf\xe9"], ReadOptions()).jobs()
     stop.set()
-    with pytest.raises(interrupts.Stopped):
+    with pytest.raises(Stopped):
         job()
 
 
@@ -65,10 +65,10 @@ def test_documents_that_python_decodes_notice_a_stop(stop, tmp_path, kind):
 def test_a_signal_handler_runs_inside_a_query(path, count):
     gapindex.build(["a"] * 100_000, path, detail="positions")
     index, query = gapindex.open(path, cache_mb=0), " OR ".join(['"a a"'] * 2000)
-    start = gapindex.postings.cursor.blocks_decoded()
+    start = gapindex.postings.compiled.blocks_decoded()
 
     def interrupt_once_decoding(*_):
-        if gapindex.postings.cursor.blocks_decoded() > start:
+        if gapindex.postings.compiled.blocks_decoded() > start:
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise KeyboardInterrupt
 
@@ -81,7 +81,7 @@ def test_a_signal_handler_runs_inside_a_query(path, count):
     finally:
         gc.enable()
         signal.signal(signal.SIGALRM, previous)
-    assert gapindex.postings.cursor.blocks_decoded() - start < 2000 * 782  # one pass over the list for each phrase
+    assert gapindex.postings.compiled.blocks_decoded() - start < 2000 * 782  # one pass over the list for each phrase
 
 
 def test_the_environment_forces_the_portable_kernels():

@@ -30,7 +30,7 @@ def test_running_out_of_memory_is_a_memory_error():
 
 
 def test_no_module_uses_a_container_that_can_allocate_unguarded():
-    sources = [file for kind in ("pyx", "pxd") for file in (Path(__file__).parents[2] / "src").rglob(f"*.{kind}")]
+    sources = [file for kind in ("pyx", "pxd", "pxi") for file in (Path(__file__).parents[2] / "src").rglob(f"*.{kind}")]
     assert len(sources) > 30
     assert not [
         file.name for file in sources if re.search(r"^from libcpp\.(?!algorithm|atomic)", file.read_text(), re.M)

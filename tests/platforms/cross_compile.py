@@ -20,7 +20,6 @@ sys.path.insert(0, "")
 setup = importlib.import_module("setup")
 
 EMULATED_HEADERS = Path("build/aarch64/root/usr/include")
-HOLDS_PART_OF_A_TWIN = "gapindex.postings.cursor"
 ZIG = [sys.executable, "-m", "ziglang", "c++", "-fno-sanitize=undefined"]
 COMPILERS = {
     "aarch64": ["aarch64-linux-gnu-g++"],
@@ -49,7 +48,7 @@ def compile_module(module: Extension, target: str) -> bool:
         flags = ["-c", f"-I{sysconfig.get_path('include')}"]
     if output.exists() and all(path.stat().st_mtime < output.stat().st_mtime for path in (source, *headers)):
         return True
-    if module.name != HOLDS_PART_OF_A_TWIN and not any(header.stem.endswith("_avx2") for header in headers):
+    if not any(header.stem.endswith("_avx2") for header in headers):
         flags.append("-O1" if target == "aarch64" else "-O0")
     output.parent.mkdir(parents=True, exist_ok=True)
     command = [*COMPILERS[target], "-fPIC", "-fwrapv", "-DNDEBUG", f"-I{setup.SOURCE}", *module.extra_compile_args]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import gapindex
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 
 DOCUMENTS = 3000
 
@@ -27,7 +27,7 @@ def corpus() -> Iterator[str]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(f"kernels: {cpu.kernels()}", file=sys.stderr)
+    print(f"kernels: {native.kernels()}", file=sys.stderr)
     for codec, reorder in itertools.product(("golomb", "adaptive"), (False, True)):
         with tempfile.TemporaryDirectory() as folder:
             gapindex.build(corpus(), folder, codec=codec, reorder=reorder, detail="positions").close()

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gapindex import PostingList
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 from gapindex.postings.options import Codec
-from gapindex.text.characters import CharacterTable
+from gapindex.text.compiled import CharacterTable
 from gapindex.text.folding import Folding
-from gapindex.text.scanner import tokenize
+from gapindex.text.compiled import tokenize
 
 IDS = 4096
 
@@ -60,9 +60,9 @@ if __name__ == "__main__":
     print(Path("/proc/self/maps").read_text())
     for workload in prepared:
         for simd in (True, False):
-            cpu.allow_simd(simd)
+            native.allow_simd(simd)
             workload.run()  # fills the tables that are made on first use
-            mark = f"\nbegin\t{workload.name}\t{cpu.kernels()}\t{workload.functions}\t{workload.units}\n"
+            mark = f"\nbegin\t{workload.name}\t{native.kernels()}\t{workload.functions}\t{workload.units}\n"
             os.write(sys.stderr.fileno(), mark.encode())
             workload.run()
             os.write(sys.stderr.fileno(), b"\nend\n")

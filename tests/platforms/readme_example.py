@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 import gapindex
-from gapindex.native import cpu
+from gapindex.native import compiled as native
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 
@@ -19,5 +19,5 @@ if __name__ == "__main__":
         os.chdir(folder)
         shutil.copytree(CHECKOUT / "data", "data")
         failed, attempted = doctest.testfile(str(CHECKOUT / "README.md"), module_relative=False, encoding="utf-8")
-    print(f"{attempted - failed} of {attempted} examples work, with the {cpu.kernels()} kernels")
+    print(f"{attempted - failed} of {attempted} examples work, with the {native.kernels()} kernels")
     sys.exit(bool(failed or not attempted))

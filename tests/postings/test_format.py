@@ -10,11 +10,11 @@ from postings import reference
 
 from gapindex import codes
 from gapindex.errors import MalformedListError
-from gapindex.postings.encoder import chain_after, encode_ids
+from gapindex.postings.compiled import chain_after, encode_ids
 from gapindex.postings.options import ADAPTIVE, GOLOMB
-from gapindex.sets import compressed
-from gapindex.sets.algebra import all_of, any_of, complement
-from gapindex.sets.id_set import from_ids
+from gapindex.sets.compiled import SLACK_BYTES, from_bytes
+from gapindex.sets.compiled import all_of, any_of, complement
+from gapindex.sets.compiled import from_ids
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -32,7 +32,7 @@ def encode(ids, m, universe=2**32):
 
 
 def opened(data, count, m, universe):
-    return compressed.from_bytes(bytes(data) + compressed.SLACK_BYTES, count, codec_for(m), m, universe)
+    return from_bytes(bytes(data) + SLACK_BYTES, count, codec_for(m), m, universe)
 
 
 def reopened(ids, m, universe=2**32):

@@ -6,7 +6,7 @@ from query.brute_force import as_object, occurrences, queries, random_records
 
 import gapindex
 from gapindex import Regex, Term
-from gapindex.text.scanner import tokenize
+from gapindex.text.compiled import tokenize
 from gapindex.text.token_spans import TokenSpan, token_spans
 
 TEXTS = [record["body"] for record in random_records(40)]

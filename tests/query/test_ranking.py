@@ -11,7 +11,7 @@ from models import topical_texts, zipf_texts
 
 import gapindex
 from gapindex import QueryError
-from gapindex.postings.cursor import blocks_decoded
+from gapindex.postings.compiled import blocks_decoded
 
 TEXTS = zipf_texts(6000)
 WORDS = [word for word, _ in Counter(" ".join(TEXTS).split()).most_common(300)]

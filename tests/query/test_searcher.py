@@ -9,7 +9,7 @@ from models import as_object, as_set, as_text, query_trees, random_texts, zipf_t
 
 import gapindex
 from gapindex import Phrase
-from gapindex.postings.cursor import blocks_decoded
+from gapindex.postings.compiled import blocks_decoded
 
 TEXTS = random_texts(5000)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gapindex import PostingList
-from gapindex.sets.algebra import all_of, any_of, complement
-from gapindex.sets.compressed import SLACK_BYTES, from_bytes
-from gapindex.sets.id_set import from_ids
+from gapindex.sets.compiled import all_of, any_of, complement
+from gapindex.sets.compiled import SLACK_BYTES, from_bytes
+from gapindex.sets.compiled import from_ids
 from gapindex.sets.list_bytes import unframe
 
 pytestmark = pytest.mark.usefixtures("kernels")

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gapindex import CorruptIndexError, PostingList
-from gapindex.postings.cursor import blocks_decoded
+from gapindex.postings.compiled import blocks_decoded
 
 
 @st.composite

@@ -5,7 +5,7 @@ import pytest
 from postings import reference
 
 import gapindex
-from gapindex.postings.permutation import encode_permutation
+from gapindex.postings.compiled import encode_permutation
 from gapindex.store import documents, name_search, snapshot
 
 COUNT = 3000

@@ -16,8 +16,8 @@ from models import zipf_texts
 import gapindex
 from gapindex import CorruptIndexError
 from gapindex.store import durable
-from gapindex.store.mapped_file import MappedFile
-from gapindex.store.parquet_pages.page_reader import PageReader
+from gapindex.store.compiled import MappedFile
+from gapindex.store.compiled import PageReader
 
 SCHEMA = pa.schema([("text", pa.string()), pa.field("number", pa.int64(), nullable=False)])
 

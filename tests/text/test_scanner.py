@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gapindex.text.characters import CharacterTable
+from gapindex.text.compiled import CharacterTable
 from gapindex.text.folding import Folding
-from gapindex.text.scanner import tokenize
+from gapindex.text.compiled import tokenize
 
 pytestmark = pytest.mark.usefixtures("kernels")
 

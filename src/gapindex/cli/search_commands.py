@@ -9,8 +9,10 @@ import click
 
 import gapindex
 from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, write_lines
-from gapindex.query.plan import Node
-from gapindex.query.searcher import Searcher
+from gapindex.query.compiled import Node
+from gapindex.query.compiled import Searcher
+from gapindex.query.highlighting import highlight
+from gapindex.query.syntax import SYNTAX
 from gapindex.store.layout import index_folder
 from gapindex.store.snapshot import Snapshot
 from gapindex.text.analyzer import Analyzer
@@ -40,7 +42,6 @@ def _show(
     """`found` is what --json would print without --show."""
     from gapindex.cli.hit_lines import lines_as_json, print_hits
     from gapindex.cli.rereading import HitReader, find_corpus
-    from gapindex.query.highlighting import highlight
 
     settings = searcher.snapshot.settings
     in_text = {None, *map(settings.prefix_of, {*settings.fields} & {*settings.reading.get("text_field", ())})}
@@ -82,7 +83,7 @@ def search(
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
     # An Index would import numpy and pyarrow, so the command uses the searcher that is inside one.
     snapshot = Snapshot.latest(index_folder(index))
-    searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), 0)
+    searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), SYNTAX, 0)
     if count or explain:
         hits, parts = searcher.count(query, None), {"explanation": searcher.explain(query)} if explain else {}
         hits = min(hits, limit or hits)
@@ -94,9 +95,7 @@ def search(
     ids = searcher.search(query, None, min(limit or sys.maxsize, sys.maxsize), True)
     found = {"count": len(ids), "ids": ids.tolist(), "names": snapshot.names(ids)} if as_json else {}
     if show:
-        from gapindex.query.highlighting import positive_parts
-
-        _show(searcher, corpus, ids, positive_parts(searcher.plan(query)), found, as_json)
+        _show(searcher, corpus, ids, searcher.parts_of_query(query), found, as_json)
     elif as_json:
         print_json(found)
     else:
@@ -125,7 +124,7 @@ def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus:
         names = opened.names(ids)
         found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
         if show:
-            _show(opened._open(), corpus, ids, opened._open().plan_words(text), found, as_json)
+            _show(opened._open(), corpus, ids, opened._open().parts_of_text(text), found, as_json)
         elif as_json:
             print_json(found)
         else:

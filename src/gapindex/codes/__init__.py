@@ -2,7 +2,7 @@
 
 from gapindex.codes.adaptive_rice import AdaptiveRice, PartitionedRice
 from gapindex.codes.fitting import best_k, best_m
-from gapindex.codes.geometric import expected_bits, geometric_entropy, optimal_k, optimal_m
+from gapindex.codes.compiled import expected_bits, geometric_entropy, optimal_k, optimal_m
 from gapindex.codes.interface import Code
 from gapindex.codes.prefix import EliasDelta, EliasGamma, ExpGolomb, GeneralExpGolomb, Golomb, Rice, Varint
 from gapindex.codes.runs import RunLength

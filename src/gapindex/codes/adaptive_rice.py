@@ -3,9 +3,9 @@
 import sys
 from dataclasses import dataclass
 
-from gapindex.codes.adaptive_kernels import AdaptiveKernel, PartitionedKernel
+from gapindex.codes.compiled import AdaptiveKernel, PartitionedKernel
 from gapindex.codes.interface import Code, settle
-from gapindex.codes.kernels import Kernel
+from gapindex.codes.compiled import Kernel
 
 
 @dataclass(frozen=True)

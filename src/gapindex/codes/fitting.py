@@ -6,8 +6,8 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from gapindex.codes.adaptive_kernels import shortest_k
-from gapindex.codes.kernels import GolombKernel
+from gapindex.codes.compiled import shortest_k
+from gapindex.codes.compiled import GolombKernel
 from gapindex.support.arguments import as_unsigned
 
 BATCH = 1 << 18  # marks looked up at a time

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes.fitting import best_m
-from gapindex.codes.kernels import Kernel
+from gapindex.codes.compiled import Kernel
 from gapindex.support.arguments import as_bounded, as_unsigned
 
 Data: TypeAlias = bytes | bytearray | memoryview | NDArray[np.uint8]

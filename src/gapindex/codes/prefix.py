@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes.interface import PrefixCode, Unary, check_unary, settle
-from gapindex.codes.kernels import DeltaKernel, DoublingKernel, GolombKernel, Kernel, VarintKernel
+from gapindex.codes.compiled import DeltaKernel, DoublingKernel, GolombKernel, Kernel, VarintKernel
 
 
 @dataclass(frozen=True)

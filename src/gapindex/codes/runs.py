@@ -7,9 +7,9 @@ from typing import Self, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gapindex.codes.geometric import optimal_m
+from gapindex.codes.compiled import optimal_m
 from gapindex.codes.interface import Data, as_bytes, as_count, settle
-from gapindex.codes.kernels import GolombKernel
+from gapindex.codes.compiled import GolombKernel
 from gapindex.codes.prefix import Golomb
 from gapindex.support.arguments import as_column
 

@@ -7,11 +7,12 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus import Problem
-from gapindex.exchange import ciff_messages, list_checks
+from gapindex.exchange.compiled import frame, read_header, read_lists, read_records, write_header, write_lists, write_records
+from gapindex.exchange import list_checks
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
 from gapindex.exchange.outgoing import Outgoing, refuse_over
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Detail
 from gapindex.support import arrays
 from gapindex.support.arrays import Bytes, Offsets
@@ -24,9 +25,9 @@ class CiffReader(Incoming):
     def __init__(self, file: Input, detail: Detail | None) -> None:
         self._file, self._detail_is_asked = file, detail is not None
         self.name, self.detail, self.problems = file.name, detail, []
-        header = file.items(ciff_messages.frame, lambda _: "the CIFF header", 0, 1, 1)
+        header = file.items(frame, lambda _: "the CIFF header", 0, 1, 1)
         with header.locating_flaws():
-            version, self._lists, self._records, total = ciff_messages.read_header(header.data, header.bounds)
+            version, self._lists, self._records, total = read_header(header.data, header.bounds)
             if version > VERSION:
                 raise list_checks.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
             if 0 < total < self._records:  # a total of 0 was left out
@@ -38,14 +39,14 @@ class CiffReader(Incoming):
         done = 0
         while done < count:
             most = min(PIECE_ITEMS, count - done)
-            piece = self._file.items(ciff_messages.frame, lambda number: f"{what} {number} of {count}", done, 1, most)
+            piece = self._file.items(frame, lambda number: f"{what} {number} of {count}", done, 1, most)
             done += len(piece)
             yield piece
 
     def lists(self) -> Iterator[ListBatch]:
         for piece in self._pieces("postings list", self._lists):
             with piece.locating_flaws():
-                lists = self._checked(*ciff_messages.read_lists(piece.data, piece.bounds))
+                lists = self._checked(*read_lists(piece.data, piece.bounds))
             yield lists
 
     def _checked(self, lists: ListBatch, df: Offsets, cf: Offsets) -> ListBatch:
@@ -78,7 +79,7 @@ class CiffReader(Incoming):
         next_id = 0
         for piece in self._pieces("document record", self._records):
             with piece.locating_flaws():
-                ids, names, lengths = ciff_messages.read_records(piece.data, piece.bounds)
+                ids, names, lengths = read_records(piece.data, piece.bounds)
                 self._check_record_ids(ids, next_id)
             yield from _with_holes(document_table(len(ids), names, lengths), ids, next_id)
             next_id = int(ids[-1]) + 1
@@ -118,10 +119,10 @@ def serialize(collection: Outgoing) -> Iterator[Bytes]:
     total_length = sum(int(group.lengths.sum()) for group in collection.document_groups())
     # Whoever ranks this must cut their queries as the documents were cut.
     description = "gapindex export; tokeniser: " + ", ".join(f"{k}={v}" for k, v in asdict(collection.text).items())
-    yield ciff_messages.write_header(VERSION, terms, collection.documents, total_length, description.encode())
+    yield write_header(VERSION, terms, collection.documents, total_length, description.encode())
     for lists, frequencies in collection.lists():
         refuse_over(INT32_MAX, frequencies, "a frequency")
-        yield ciff_messages.write_lists(lists.terms, lists.starts, lists.ids, frequencies)
+        yield write_lists(lists.terms, lists.starts, lists.ids, frequencies)
     for group in collection.document_groups():
         refuse_over(INT32_MAX, group.lengths, "a document's length")
-        yield ciff_messages.write_records(*group)
+        yield write_records(*group)

@@ -25,7 +25,7 @@ from gapindex.indexing.merging import merge_or_warn
 from gapindex.indexing.naming import find_repeat_in, with_row_numbers
 from gapindex.indexing.progress import reporting
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Codec, Detail
 from gapindex.store import documents, layout, problems, transaction
 from gapindex.store.manifest import Manifest, Settings

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 
 from gapindex.corpus import Problem
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Detail
 from gapindex.support import arrays, names
 from gapindex.support.arrays import Offsets

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.support import arrays
 from gapindex.support.arrays import Bytes, Offsets
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from gapindex.errors import GapindexError
 from gapindex.exchange.incoming import may_be_escaped
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.store.document_tables import document_tables
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.stored_lists import all_lists, is_compact, without_reserved

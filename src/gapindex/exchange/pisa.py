@@ -12,9 +12,9 @@ from gapindex.errors import GapindexError, warn
 from gapindex.exchange import list_checks
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
-from gapindex.exchange.list_scans import frame_sequences
+from gapindex.exchange.compiled import frame_sequences
 from gapindex.exchange.outgoing import Outgoing, refuse_over
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Detail
 from gapindex.support import arrays
 from gapindex.support.arrays import Bytes, Ids, Offsets

@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gapindex.errors import CorpusError
-from gapindex.exchange.list_scans import count_ascending
+from gapindex.exchange.compiled import count_ascending
 from gapindex.indexing.spilling import read_run, spill, write_merged
 from gapindex.indexing.writer_config import WriterConfig
-from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
-from gapindex.postings.batch_streams import ListStream
-from gapindex.postings.combine import last_term, merge
+from gapindex.postings.batches.batch import BATCH_POSTINGS, ListBatch, batch_bounds
+from gapindex.postings.batches.batch_streams import ListStream
+from gapindex.postings.batches.compiled import last_term, merge
 from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
 from gapindex.support import arrays

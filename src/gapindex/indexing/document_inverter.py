@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from gapindex.corpus import DocumentBatch, TextColumn
 from gapindex.errors import CorpusError
-from gapindex.indexing.inverter import Inverter
+from gapindex.indexing.compiled import Inverter
 from gapindex.indexing.writer_config import WriterConfig
-from gapindex.native.interrupts import check_interrupts
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.batch_streams import ListStream, in_batches
+from gapindex.native.compiled import check_interrupts
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.batches.batch_streams import ListStream, in_batches
 from gapindex.support import arrays
 from gapindex.support.arrays import Offsets
 from gapindex.text.reserved_terms import field_prefix

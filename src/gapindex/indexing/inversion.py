@@ -16,7 +16,7 @@ from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.spilling import spill, write_merged
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.postings.batch_streams import ListStream
+from gapindex.postings.batches.batch_streams import ListStream
 from gapindex.postings.lengths import Lengths
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
@@ -25,7 +25,7 @@ from gapindex.support import arrays
 from gapindex.support.cores import core_count
 from gapindex.support.escaping import unescape
 from gapindex.support.workers import Workers
-from gapindex.text.scanner import LONGEST_TOKEN
+from gapindex.text.compiled import LONGEST_TOKEN
 
 _THREAD_BYTES = 1 << 24  # with less memory than this, a thread would do little but spill
 

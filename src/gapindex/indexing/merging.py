@@ -12,8 +12,8 @@ from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.reorder import bisection_order
 from gapindex.indexing.spilling import write_merged
 from gapindex.indexing.writer_config import WriterConfig
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.batch_streams import aligned
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.batches.batch_streams import aligned
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout

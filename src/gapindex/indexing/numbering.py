@@ -3,7 +3,7 @@
 import threading
 
 from gapindex.errors import CorpusError
-from gapindex.native.interrupts import Stopped
+from gapindex.native.compiled import Stopped
 
 MAX_DOCUMENTS = (1 << 32) - 1
 

@@ -5,9 +5,9 @@ from itertools import chain
 
 import numpy as np
 
-from gapindex.indexing import bisection
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.combine import merge
+from gapindex.indexing.compiled import whole
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.batches.compiled import merge
 from gapindex.support import arrays
 from gapindex.support.arrays import Ids, Offsets
 from gapindex.support.workers import Workers
@@ -20,7 +20,7 @@ def _shared_terms(lists: ListBatch) -> tuple[Offsets, Ids]:
 
 def bisection_order(steps: Iterable[list[ListBatch]], count: int, workers: Workers) -> Ids:
     """The old ids in their new order. The halves know nothing of each other, so threads cannot change the result."""
-    parts = [bisection.whole([_shared_terms(merge(step)) for step in steps], count)]
+    parts = [whole([_shared_terms(merge(step)) for step in steps], count)]
     for _ in range((8 * workers.count).bit_length()):
         parts = list(chain.from_iterable(workers.run(part.split for part in parts)))
     return np.concatenate(list(workers.run(part.order for part in parts)))

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from gapindex.native.clock_cache import ClockCache
-from gapindex.postings import combine
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.batch_streams import ListStream, aligned
+from gapindex.native.compiled import ClockCache
+from gapindex.postings.batches.compiled import merge as merge_batches
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.batches.batch_streams import ListStream, aligned
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
-from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.compiled import TermDictionary
 from gapindex.store.list_writer import chained, encode, write_lists
 from gapindex.store.manifest import SegmentEntry, Settings
-from gapindex.store.mapped_file import map_files
+from gapindex.store.compiled import map_files
 from gapindex.store.stored_lists import stored_lists
 from gapindex.support.workers import Workers
 
@@ -29,7 +29,7 @@ def spill(
     universe: int,
     detail: Detail,
     workers: Workers,
-    merge: Merge = combine.merge,
+    merge: Merge = merge_batches,
 ) -> ListStream:
     """Write the streams' merge as a segment that no manifest will name. The run holds nothing until it is read."""
     folder = layout.new_segment_folder(index)
@@ -47,7 +47,7 @@ def write_merged(
     universe: int,
     settings: Settings,
     workers: Workers,
-    merge: Merge = combine.merge,
+    merge: Merge = merge_batches,
     lengths: Lengths | None = None,
 ) -> SegmentEntry:
     """Write the lists of streams that cover different documents into a segment's folder."""

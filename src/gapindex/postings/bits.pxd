@@ -1,9 +1,9 @@
 # Bit streams, least significant bit first.
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t, uint8_t
 from libc.string cimport memcpy
 
-from gapindex.native.vectors cimport vector
+from gapindex.native.compiled cimport vector
 from gapindex.native.words cimport load_word, store_word
 
 

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
 
 from gapindex.postings.bits cimport BLOCK, SPILL
 from gapindex.postings.codecs.block_codec cimport Block, BlockCodec, Parameters, is_narrow

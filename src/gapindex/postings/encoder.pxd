@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from gapindex.codes.density cimport golomb_m
-from gapindex.native.vectors cimport vector
+from gapindex.native.compiled cimport vector
 from gapindex.postings.bits cimport BitWriter
 from gapindex.postings.codecs.block_codec cimport BlockCodec, GolombCode, Parameters
 

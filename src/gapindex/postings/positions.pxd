@@ -1,9 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from gapindex.native.vectors cimport vector
+from gapindex.native.compiled cimport vector
 from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.cursor cimport Cursor, EncodedList
-from gapindex.postings.details cimport PositionReader, DetailList, read_positions
 
 
 cdef struct TermLists:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from gapindex.query.count_queue import CountQueue
-from gapindex.query.searcher import Searcher
-from gapindex.query.tree import Query
+from gapindex.query.compiled import CountQueue
+from gapindex.query.compiled import Searcher
+from gapindex.query.objects import Query
 from gapindex.support.arguments import as_bounded
 from gapindex.support.arrays import Offsets
 from gapindex.support.cores import core_count

@@ -146,8 +146,11 @@ def _missing_field(name: str, value: str, settings: Settings) -> Iterator[Pitfal
         yield Pitfall(f"there is no field {name!r}", remedy)
 
 
-def find_pitfalls(query: str, settings: Settings) -> Iterator[Pitfall]:
-    """The first is the one to report."""
+def find_pitfall(query: str, settings: Settings) -> Pitfall | None:
+    return next(_pitfalls(query, settings), None)
+
+
+def _pitfalls(query: str, settings: Settings) -> Iterator[Pitfall]:
     syntax = re.sub(_QUOTED, '""', query)
     if ":" in syntax or "<" in syntax or ">" in syntax:
         yield from _misread_fields(syntax, settings)

@@ -2,8 +2,7 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from gapindex.native.interrupts cimport count_work
-from gapindex.native.vectors cimport take_offsets, vector
+from gapindex.native.compiled cimport count_work, take_offsets, vector
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.codecs.block_codec cimport to_gaps

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from gapindex.postings.batch import ListBatch
+from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.measuring import CODES, Sizes, measure, whole_bytes
 from gapindex.store.list_writer import Chain

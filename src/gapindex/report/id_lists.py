@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.batch_streams import in_batches
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.batches.batch_streams import in_batches
 from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
 from gapindex.sets.id_checks import checked_ids

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
 from gapindex.report.measuring import last_id_bits, whole_bytes
-from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary.terms_file import DictionaryWriter
 from gapindex.store.list_writer import chained

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.encoder import encode_ids
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.compiled import encode_ids
 from gapindex.postings.options import CODEC_IDS, Codec
 from gapindex.report.baselines import block_sizes, interpolative_bits, roaring_bytes
 from gapindex.store.list_writer import Chain

@@ -1,8 +1,5 @@
 from libc.stdint cimport uint64_t
 
-from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet
-
 
 cdef class Union(IdSet):
     cdef size_t part_count

@@ -1,7 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from gapindex.native.vectors cimport vector
-from gapindex.sets.filtering cimport Ids
+from gapindex.native.compiled cimport vector
 
 
 cdef enum:  # the ids that a merge keeps, to be or-ed together

@@ -1,8 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from gapindex.native.vectors cimport vector
-from gapindex.postings.cursor cimport EncodedList
-from gapindex.sets.id_set cimport IdSet
+from gapindex.native.compiled cimport vector
+from gapindex.postings.compiled cimport EncodedList
 
 
 cdef class CompressedSet(IdSet):

@@ -1,7 +1,5 @@
 from libc.stdint cimport int64_t, uint64_t
 
-from gapindex.sets.filtering cimport Ids, Words
-
 
 cdef enum:
     BRIEF = 8192  # work that costs less keeps the GIL: among threads, handing it over and back would take longer

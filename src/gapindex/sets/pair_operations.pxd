@@ -1,8 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from gapindex.postings.cursor cimport EncodedList
-from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet
+from gapindex.postings.compiled cimport EncodedList
 
 
 cdef struct SortedIds:

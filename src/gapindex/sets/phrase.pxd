@@ -1,9 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t
 
-from gapindex.native.vectors cimport vector
-from gapindex.postings.positions cimport Word, WordReader
-from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet
+from gapindex.native.compiled cimport vector
+from gapindex.postings.compiled cimport Word, WordReader
 
 
 cdef struct PhraseReader:

@@ -6,27 +6,37 @@ import operator
 import numpy as np
 
 from gapindex.postings.options import CODEC_IDS, CODEC_NAMES
-from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.sets.id_checks import as_id, as_probes, checked_ids
 from gapindex.sets.list_bytes import FramedList, frame, unframe
 
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 
-from gapindex.native.vectors cimport take_ids
+from gapindex.native.compiled cimport take_ids
 from gapindex.postings.bits cimport BLOCK, SLACK, SPILL, put
 from gapindex.postings.codecs.block_codec cimport ADAPTIVE, GOLOMB, Block, BlockCodec, Parameters
-from gapindex.postings.codecs.golomb cimport golomb_code
-from gapindex.postings.codecs.registry cimport codec_of
-from gapindex.postings.cursor cimport decode_opened, open_block
-from gapindex.postings.encoder cimport ListWriter, m_for_density
+from gapindex.postings.compiled cimport ListWriter, codec_of, decode_opened, golomb_code, m_for_density, open_block
 from gapindex.postings.skips cimport blocks_for
-from gapindex.sets.algebra cimport any_of
-from gapindex.sets.array_merge cimport BOTH, LEFT_ONLY, RIGHT_ONLY
-from gapindex.sets.compressed cimport CompressedSet, from_bytes
-from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport BRIEF, IdSet, MaterializedSet, array_set, to_array
-from gapindex.sets.pair_operations cimport SortedIds, append_blocks, block_with, combine_pair, ids_of_block
+from gapindex.sets.compiled cimport (
+    BOTH,
+    BRIEF,
+    LEFT_ONLY,
+    RIGHT_ONLY,
+    CompressedSet,
+    Ids,
+    IdSet,
+    MaterializedSet,
+    SortedIds,
+    any_of,
+    append_blocks,
+    array_set,
+    block_with,
+    combine_pair,
+    from_bytes,
+    ids_of_block,
+    to_array,
+)
 
 cdef object NDARRAY = np.ndarray, UINT32 = np.dtype(np.uint32)
 cdef IdSet NO_IDS

@@ -1,8 +1,7 @@
 from libc.stdint cimport int64_t
 
-from gapindex.native.vectors cimport vector
-from gapindex.postings.positions cimport Word
-from gapindex.sets.id_set cimport IdSet
+from gapindex.native.compiled cimport vector
+from gapindex.postings.compiled cimport Word
 
 
 cdef struct Alternative:

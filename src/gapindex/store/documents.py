@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.postings.permutation import encode_permutation
-from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.postings.compiled import encode_permutation
+from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.durable import Seal, write_file
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.name_filters import make_filter
-from gapindex.store.name_reader import GROUPS_KEY
-from gapindex.store.name_scans import least_and_greatest, numbers_from
+from gapindex.store.compiled import GROUPS_KEY
+from gapindex.store.compiled import least_and_greatest, numbers_from
 from gapindex.store.parquet_tables import TableWriter
 from gapindex.support import arrays
 from gapindex.support.document_schema import INDEXED_DOCUMENTS

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 
 from zlib_ng import zlib_ng
 
-from gapindex.store.mapped_file import PIECE_BYTES
+from gapindex.store.compiled import PIECE_BYTES
 
 # How file systems say that they have no such operation.
 _REFUSALS = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY}

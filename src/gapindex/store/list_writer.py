@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from gapindex.postings.batch import ListBatch
-from gapindex.postings.encoder import chain_after, encode_frequencies, encode_ids, encode_positions
+from gapindex.postings.batches.batch import ListBatch
+from gapindex.postings.compiled import chain_after, encode_frequencies, encode_ids, encode_positions
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import CODEC_IDS, Codec
-from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary import terms_file
 from gapindex.store.dictionary.list_columns import LIST_FILES

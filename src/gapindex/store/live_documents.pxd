@@ -1,7 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from gapindex.sets.filtering cimport Ids
-from gapindex.sets.id_set cimport IdSet
+from gapindex.sets.compiled cimport Ids, IdSet
 
 
 cdef class LiveDocuments:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t
 
-from gapindex.native.vectors cimport vector
+from gapindex.native.compiled cimport vector
 
 
 cdef class MappedFile:

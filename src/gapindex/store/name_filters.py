@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import MalformedListError
-from gapindex.sets import compressed
-from gapindex.sets.algebra import all_of
-from gapindex.sets.id_set import IdSet, from_ids
+from gapindex.sets.compiled import SLACK_BYTES, from_bytes
+from gapindex.sets.compiled import all_of
+from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.sets.list_bytes import unframe
 from gapindex.sets.posting_list import PostingList
-from gapindex.store.mapped_file import MappedFile
-from gapindex.store.name_scans import hash_names
+from gapindex.store.compiled import MappedFile
+from gapindex.store.compiled import hash_names
 from gapindex.support import arrays
 
 _KEY_BITS = 22
@@ -43,7 +43,7 @@ def may_hold_any(file: MappedFile, start: int, end: int, probes: IdSet) -> bool:
         data, count, codec_id, m, universe = unframe(file.read(start, end))
         if universe != probes.universe:
             raise file.damaged(f"the bytes from {start} are no filter")
-        stored = compressed.from_bytes(data + compressed.SLACK_BYTES, count, codec_id, m, universe)
+        stored = from_bytes(data + SLACK_BYTES, count, codec_id, m, universe)
         return len(all_of([probes, stored])) > 0
     except MalformedListError as error:
         raise file.damaged(error) from None

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gapindex.store.durable import Output, Seal
-from gapindex.store.mapped_file import MappedFile
+from gapindex.store.compiled import MappedFile
 
 _SMALL_GROUPS = 2
 # Our page reader reads this form alone, so none of it is left to Arrow's defaults.

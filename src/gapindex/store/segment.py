@@ -3,16 +3,16 @@
 from pathlib import Path
 
 from gapindex.errors import CorruptIndexError, MalformedListError
-from gapindex.native.clock_cache import ClockCache
-from gapindex.sets import compressed
+from gapindex.native.compiled import ClockCache
+from gapindex.sets.compiled import SLACK_BYTES, from_bytes
 from gapindex.sets.list_bytes import unframe
 from gapindex.store import layout
-from gapindex.store.dictionary.finder import Finder
-from gapindex.store.dictionary.term_dictionary import TermDictionary
-from gapindex.store.live_documents import LiveDocuments
+from gapindex.store.compiled import Finder
+from gapindex.store.compiled import TermDictionary
+from gapindex.store.compiled import LiveDocuments
 from gapindex.store.manifest import SegmentEntry
-from gapindex.store.mapped_file import MappedFile, map_files
-from gapindex.store.name_reader import NameReader
+from gapindex.store.compiled import MappedFile, map_files
+from gapindex.store.compiled import NameReader
 
 
 class Segment:
@@ -37,7 +37,7 @@ class Segment:
             data, count, codec_id, m, universe = unframe(file.read(0, file.size))
             if (count, universe) != (self.entry.deleted, self.entry.documents):
                 raise file.damaged("it does not agree with the manifest")
-            return LiveDocuments(compressed.from_bytes(data + compressed.SLACK_BYTES, count, codec_id, m, universe))
+            return LiveDocuments(from_bytes(data + SLACK_BYTES, count, codec_id, m, universe))
         except MalformedListError as error:
             raise file.damaged(error) from None
 

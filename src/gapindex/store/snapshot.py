@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from gapindex.errors import CorruptIndexError
-from gapindex.native.clock_cache import ClockCache
+from gapindex.native.compiled import ClockCache
 from gapindex.store import layout
 from gapindex.store import manifest as manifests
-from gapindex.store.mapped_file import map_files
-from gapindex.store.parquet_pages.page_reader import PageReader
+from gapindex.store.compiled import map_files
+from gapindex.store.compiled import PageReader
 from gapindex.store.segment import Segment
 
 LEAST_PAGE_CACHE_BYTES = 32 << 20

@@ -10,16 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gapindex.errors import MalformedListError
-from gapindex.postings.batch import BATCH_POSTINGS, ListBatch, batch_bounds
-from gapindex.postings.batch_streams import aligned
-from gapindex.postings.combine import DROPPED, count_before, merge, renumber
+from gapindex.postings.batches.batch import BATCH_POSTINGS, ListBatch, batch_bounds
+from gapindex.postings.batches.batch_streams import aligned
+from gapindex.postings.batches.compiled import DROPPED, count_before, merge, renumber
 from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.deletions import is_live
 from gapindex.store.dictionary import terms_file
 from gapindex.store.dictionary.list_columns import LIST_FILES
-from gapindex.store.dictionary.term_block import TermBlock
-from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.compiled import TermBlock
+from gapindex.store.compiled import TermDictionary
 from gapindex.store.list_writer import chained, encode
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader

@@ -5,12 +5,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gapindex.errors import CorruptIndexError
-from gapindex.postings.combine import count_up_to, last_term
+from gapindex.postings.batches.compiled import count_up_to, last_term
 from gapindex.postings.options import Detail
-from gapindex.sets.compressed import SLACK_BYTES
+from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary.list_columns import LIST_FILES
-from gapindex.store.dictionary.term_dictionary import TermDictionary
+from gapindex.store.compiled import TermDictionary
 from gapindex.store.document_tables import live_rows, stored_groups
 from gapindex.store.parquet_tables import TableReader
 from gapindex.store.problems import read_problems

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from queue import SimpleQueue
 from typing import Any, Generic, Self, TypeVar
 
-from gapindex.native.interrupts import stop_on
+from gapindex.native.compiled import stop_on
 from gapindex.support.cores import core_count
 
 Result = TypeVar("Result")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from gapindex.errors import GapindexError
-from gapindex.text.characters import CharacterTable
+from gapindex.text.compiled import CharacterTable
 from gapindex.text.folding import TEXT_RULES, UNICODE_VERSION, Folding
 from gapindex.text.stemming import Stemmer
 

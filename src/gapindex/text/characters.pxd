@@ -1,7 +1,7 @@
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint32_t, uint8_t
 
+from gapindex.native.compiled cimport vector
 from gapindex.native.terms cimport Text
-from gapindex.native.vectors cimport vector
 
 
 cdef enum:

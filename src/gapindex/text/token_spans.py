@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gapindex.text.analyzer import Analyzer
 from gapindex.text.folding import CharacterRule, Folding, Translation
-from gapindex.text.scanner import mask_terminal_codes, tokenize
+from gapindex.text.compiled import mask_terminal_codes, tokenize
 
 _PIECE_CHARACTERS, _STRETCH_PIECES = 1024, 512
 _NOT_IN_WORDS = re.compile(r"\W")

@@ -10,13 +10,12 @@ from html.entities import html5
 
 from gapindex.corpus.decoding.html_elements import ALIASES, IMPLIED_ENDS, TRAITS
 
-from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
 from libc.string cimport memchr, memcmp, memset
 
 from gapindex.corpus.decoding.utf8_writing cimport write_code_point
-from gapindex.native.interrupts cimport count_work
+from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.terms cimport Text, compare, text_of
-from gapindex.native.vectors cimport vector
 
 ctypedef const uint8_t* At
 

@@ -14,7 +14,7 @@ from gapindex.corpus.decoding.hyphenation import with_broken_words_mended
 from gapindex.corpus.decoding.pdf_direction import order_for_reading
 from gapindex.corpus.decoding.pdf_marks import attach_accents, detach_note_numbers
 from gapindex.corpus.decoding.pdf_page import PdfPage
-from gapindex.native.interrupts import check_interrupts
+from gapindex.native.compiled import check_interrupts
 
 # PDFium is not thread-safe, even between documents. A fork waits for it, so that the child finds it idle and unlocked.
 _PDFIUM = threading.RLock()

@@ -7,9 +7,8 @@ second one copies the file. Nothing needs to be well formed.
 from libc.stdint cimport uint8_t
 from libc.string cimport memchr, memcmp, strlen, strstr
 
-from gapindex.native.interrupts cimport count_work
+from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.terms cimport Text, text_of
-from gapindex.native.vectors cimport vector
 
 ctypedef const uint8_t* At
 

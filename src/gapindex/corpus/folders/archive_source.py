@@ -20,7 +20,7 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.sources import DocumentBatch, File, Problem
 from gapindex.errors import CorpusError
-from gapindex.native.interrupts import check_interrupts
+from gapindex.native.compiled import check_interrupts
 from gapindex.support.names import from_arrow, to_arrow
 
 _MEMBER_COST = 512  # in bytes, which bounds a batch of empty ones

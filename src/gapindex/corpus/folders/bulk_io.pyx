@@ -5,8 +5,8 @@ import os
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.sources import File
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.sources import File
 
 from libc cimport errno
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
@@ -16,9 +16,8 @@ from posix.stat cimport S_ISREG, fstatat, struct_stat
 from posix.unistd cimport close, read
 
 from gapindex.corpus.decoding.mail_sniffing cimport opening_headers
-from gapindex.native.interrupts cimport count_work
+from gapindex.native.compiled cimport count_work, take_offsets, vector
 from gapindex.native.terms cimport Text
-from gapindex.native.vectors cimport take_offsets, vector
 
 
 cdef extern from "Python.h":

@@ -26,7 +26,7 @@ from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
-from gapindex.native.interrupts import check_interrupts
+from gapindex.native.compiled import check_interrupts
 from gapindex.support.arrays import from_text
 from gapindex.support.names import from_arrow
 

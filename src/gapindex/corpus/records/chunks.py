@@ -15,7 +15,7 @@ from gapindex.corpus.records.field_choice import ABSENT
 from gapindex.corpus.records.origin import Origin, Record
 from gapindex.corpus.records.python_cells import CellSpeller
 from gapindex.corpus.sources import DocumentBatch, Problem, TextColumn
-from gapindex.native.interrupts import check_interrupts
+from gapindex.native.compiled import check_interrupts
 from gapindex.support.arrays import to_text
 from gapindex.support.names import to_arrow
 

@@ -11,8 +11,7 @@ from cpython.dict cimport PyDict_Next
 from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t
 
-from gapindex.native.interrupts cimport count_work
-from gapindex.native.vectors cimport take_bytes, take_offsets, vector
+from gapindex.native.compiled cimport count_work, take_bytes, take_offsets, vector
 
 
 cdef extern from "Python.h":

@@ -9,13 +9,12 @@ import pyarrow as pa
 
 from gapindex.corpus.records.packed_columns import PackedColumn
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t, uint8_t
 from libc.string cimport memchr, memcmp, memcpy
 
 from gapindex.corpus.decoding.utf8_writing cimport write_code_point
-from gapindex.native.interrupts cimport count_work
+from gapindex.native.compiled cimport count_work, take_offsets, vector
 from gapindex.native.terms cimport Text, compare, text_of
-from gapindex.native.vectors cimport take_offsets, vector
 from gapindex.native.words cimport load_word, store_word, trailing_zeros
 
 

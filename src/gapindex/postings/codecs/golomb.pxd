@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
 
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BitWriter

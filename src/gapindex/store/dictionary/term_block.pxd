@@ -1,15 +1,10 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 
-from gapindex.native.clock_cache cimport Cached, ClockCache
+from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.native.terms cimport Text, Texts
-from gapindex.native.vectors cimport vector
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.codecs.block_codec cimport BlockCodec
-from gapindex.postings.cursor cimport EncodedList, ListEntry
-from gapindex.postings.details cimport DetailList
-from gapindex.store.mapped_file cimport MappedFile
-from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts
-from gapindex.store.parquet_pages.page_reader cimport PageReader
+from gapindex.postings.compiled cimport DetailList, EncodedList, ListEntry
 
 
 cdef class Extents:

@@ -1,9 +1,6 @@
 from libc.stdint cimport uint64_t
 
-from gapindex.native.clock_cache cimport ClockCache
-from gapindex.native.vectors cimport vector
-from gapindex.store.dictionary.term_block cimport Extents, ListCoding, TermBlock
-from gapindex.store.parquet_pages.page_reader cimport PageReader
+from gapindex.native.compiled cimport ClockCache, vector
 
 
 cdef class BlockIndex:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from gapindex.postings.encoder import Encoded
+from gapindex.postings.compiled import Encoded
 from gapindex.postings.options import Codec
 from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES, ListFile
 from gapindex.store.durable import Seal

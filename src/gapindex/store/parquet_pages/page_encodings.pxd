@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t
 
+from gapindex.native.compiled cimport vector
 from gapindex.native.terms cimport Texts
-from gapindex.native.vectors cimport vector
 from gapindex.store.parquet_pages.thrift cimport ByteReader
 
 

@@ -1,9 +1,6 @@
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t, uint8_t
 
-from gapindex.native.clock_cache cimport Cached, ClockCache
-from gapindex.native.vectors cimport vector
-from gapindex.store.mapped_file cimport MappedFile
-from gapindex.store.parquet_pages.page_encodings cimport OwnedTexts
+from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.store.parquet_pages.thrift cimport ByteReader
 
 

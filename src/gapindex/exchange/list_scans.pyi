@@ -1,6 +1,0 @@
-import pyarrow as pa
-
-from gapindex.support.arrays import Bytes, Offsets
-
-def frame_sequences(documents: int, data: Bytes, most: int) -> Offsets: ...
-def count_ascending(strings: pa.Array, after: bytes) -> int: ...

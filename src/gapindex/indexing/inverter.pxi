@@ -1,0 +1,258 @@
+"""Documents in, sorted lists out: one thread's share of a build, in one pass over the text."""
+
+import pyarrow as pa
+
+from gapindex.errors import CorpusError
+from gapindex.support import arrays
+from gapindex.text.reserved_terms import BOUNDARY
+
+cimport cython
+from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memcpy
+
+from gapindex.native.compiled cimport count_work, take_offsets, vector
+from gapindex.native.huge_pages cimport prefer_huge_pages
+from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
+from gapindex.postings.batches.compiled cimport BatchBuilder
+from gapindex.text.compiled cimport CharacterTable, Window, drop_long_tokens, position_at, scan, token_at
+
+
+cdef enum:
+    GROUP = 128  # tokens whose slots are fetched together
+    LONG_TEXT = 1024  # bytes; a shorter one has too few repeats to pay for dropping them
+
+
+cdef bytes BOUNDARY_BYTES = BOUNDARY
+cdef Text BOUNDARY_TEXT = text_of(BOUNDARY_BYTES)
+
+
+@cython.final
+cdef class Inverter:
+    cdef object analyzer
+    cdef CharacterTable characters
+    cdef bint with_frequencies, with_positions, reserves_terms
+    cdef TermTable table
+    cdef Occurrences log
+    cdef Window window
+    cdef Recent recent
+    cdef uint32_t position  # of the window, in its document
+    cdef vector[int64_t] lengths, dropped  # of the documents being added
+
+    def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
+        self.analyzer, self.characters, self.reserves_terms = analyzer, analyzer.table, reserves_terms
+        self.with_frequencies, self.with_positions = detail != "docs", detail == "positions"
+        self.table.starts.push_back(0)
+        # Untouched pages cost nothing, and a log that doubled would be held twice.
+        self.log.terms.reserve(min(budget, <size_t>1 << 30) // 8)
+        prefer_huge_pages(self.log.terms.data(), 4 * self.log.terms.capacity())
+        if self.with_positions:
+            self.log.positions.reserve(self.log.terms.capacity() // 2)
+
+    def __dealloc__(self):
+        free_slots(&self.table)
+
+    @property
+    def nbytes(self):
+        """The most that `finish` would hold at one time."""
+        cdef size_t terms = 2 * self.table.text.size() + 44 * self.table.starts.size()
+        cdef size_t log = 4 * (self.log.terms.size() + self.log.positions.size())
+        if self.analyzer.folds_after_stemming:
+            log *= 2
+        return terms + log + max(log, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
+
+    cdef Py_ssize_t look_up(self, size_t first, size_t count, uint32_t* terms) except -1 nogil:
+        """Write the numbers of a group of tokens, and return how many are to be logged."""
+        cdef Key[GROUP] keys
+        cdef Slot* homes[GROUP]
+        cdef Slot* slot
+        cdef size_t i, logged = 0
+        cdef uint32_t document = self.log.document_ends.size() + 1
+        cdef uint32_t mark = 0 if self.with_frequencies else document  # with none, every token is its term's first
+        make_room(&self.table, count)
+        find_homes(&self.table, self.window.text.data(), self.window.edges.data() + 2 * first, count, keys, homes)
+        for i in range(count):
+            slot = homes[i]
+            if not surely_holds(slot, keys[i]):
+                slot = find_or_insert(&self.table, slot, keys[i], token_at(&self.window, first + i))
+            terms[logged] = slot.term
+            logged += slot.last_document != document
+            slot.last_document = mark
+        return logged
+
+    cdef int record_window(self, bint drops_repeats) except -1 nogil:
+        self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.window)
+        if drops_repeats:
+            drop_repeats(&self.recent, &self.window)
+        cdef uint32_t[GROUP] terms
+        cdef size_t i, logged, first = 0, count = self.window.edges.size() // 2
+        while first < count:
+            logged = self.look_up(first, min(<size_t>GROUP, count - first), terms)
+            self.log.terms.append(&terms[0], &terms[0] + logged)
+            first += GROUP
+        if self.with_positions:
+            for i in range(count):
+                self.log.positions.push_back(self.position + position_at(&self.window, i))
+        self.position += self.window.length
+        self.lengths[self.lengths.size() - 1] += self.window.length
+        return count_work(10 * self.window.length + self.window.bitmap.size() * 16)
+
+    cdef int begin_document(self) except -1 nogil:
+        self.lengths.push_back(0)
+        self.dropped.push_back(0)
+        self.position = 0
+        return 0
+
+    cdef int mark_boundary(self) except -1 nogil:
+        """Before a text that is not its document's first. It takes the position that was left empty."""
+        cdef uint32_t term
+        if not self.with_positions or not self.lengths.back():
+            return 0
+        self.window.text.resize(max(self.window.text.size(), <size_t>32))
+        memcpy(self.window.text.data(), BOUNDARY_TEXT.data, BOUNDARY_TEXT.size)
+        self.window.edges.assign(2, 0)
+        self.window.edges[1] = BOUNDARY_TEXT.size
+        self.look_up(0, 1, &term)
+        self.log.terms.push_back(term)
+        self.log.positions.push_back(self.position - 1)
+        return 0
+
+    cdef int add_text(self, Text text) except -1 nogil:
+        cdef bint drops_repeats = not self.with_frequencies and text.size >= LONG_TEXT
+        if drops_repeats:
+            forget(&self.recent)
+        if text.size:
+            self.mark_boundary()
+        while text.size:
+            scan(self.characters, &text, False, &self.window)
+            self.record_window(drops_repeats)
+        self.position += 1  # no phrase spans two fields
+        return 0
+
+    cdef int add_tokens(self, tokens) except -1:
+        cdef bytes encoded
+        cdef Text token
+        if any(tokens):
+            self.mark_boundary()
+        self.window.text.clear()
+        self.window.edges.clear()
+        self.window.positions.clear()
+        for word in tokens:
+            if word:
+                try:
+                    encoded = word.encode()
+                except UnicodeEncodeError:
+                    raise CorpusError(f"the token {word!r:.60} holds a lone surrogate, which no term can") from None
+                if self.reserves_terms and encoded.startswith(BOUNDARY):
+                    raise CorpusError(f"the token {word!r:.60} starts with U+10FFFF, which marks the index's own terms")
+                token = text_of(encoded)
+                self.window.edges.push_back(self.window.text.size())
+                self.window.text.append(token.data, token.data + token.size)
+                self.window.edges.push_back(self.window.text.size())
+        self.window.text.resize(self.window.text.size() + 16)
+        self.window.length = self.window.edges.size() // 2
+        self.record_window(False)
+        self.position += 1
+        return 0
+
+    def add_texts(self, fields, size_t count):
+        """Return each document's length, and how many tokens it lost for being too long."""
+        cdef vector[vector[Text]] texts = vector[vector[Text]](len(fields))
+        cdef size_t row, field
+        owners = [gather(fields[field], count, texts[field]) for field in range(texts.size())]
+        with nogil:
+            for row in range(count):
+                self.begin_document()
+                for field in range(texts.size()):
+                    self.add_text(texts[field][row])
+                self.log.document_ends.push_back(self.log.terms.size())
+        del owners
+        return take_offsets(self.lengths), take_offsets(self.dropped)
+
+    def add_text_lists(self, lists):
+        """The same for an Arrow array that has any number of texts for each document."""
+        cdef vector[Text] texts
+        cdef const int64_t[::1] ends = arrays.to_numpy(lists.offsets)
+        cdef Py_ssize_t row, i
+        owner = gather(lists.values, len(lists.values), texts)
+        with nogil:
+            for row in range(ends.shape[0] - 1):
+                self.begin_document()
+                for i in range(ends[row], ends[row + 1]):
+                    self.add_text(texts[i])
+                self.log.document_ends.push_back(self.log.terms.size())
+        del owner
+        return take_offsets(self.lengths), take_offsets(self.dropped)
+
+    def add_token_lists(self, documents):
+        """The same for documents that each have a list of tokens for each field."""
+        for fields in documents:
+            self.begin_document()
+            for tokens in fields:
+                self.add_tokens(tokens)
+            self.log.document_ends.push_back(self.log.terms.size())
+        return take_offsets(self.lengths), take_offsets(self.dropped)
+
+    def number(self, uint32_t first_id):
+        """Give ids to the documents that were added last. Every call that adds is followed by one of this."""
+        cdef size_t row
+        if not self.log.documents.empty() and first_id <= self.log.documents.back():
+            raise AssertionError(f"id {first_id} does not follow {self.log.documents.back()}: lists would not ascend")
+        for row in range(self.log.document_ends.size() - self.log.documents.size()):
+            self.log.documents.push_back(first_id + row)
+
+    def finish(self):
+        """The lists of all that was added. The inverter is of no more use."""
+        cdef BatchBuilder out = BatchBuilder(self.with_frequencies, self.with_positions)
+        cdef Texts terms = Texts(self.table.starts.data(), self.table.text.data(), self.table.starts.size() - 1)
+        cdef bint stemmed = self.analyzer.options.stemmer is not None
+        cdef Occurrences used
+        free_slots(&self.table)
+        if stemmed:  # each distinct word once, in place of each token
+            starts, text = arrays.to_text(arrays.from_bytes(self.stems(&terms)))
+            terms = texts_of(starts, text)
+        with nogil:
+            sort_by_term(&self.log, &terms, stemmed or self.with_frequencies, out)
+            used.terms.swap(self.log.terms)
+            used.positions.swap(self.log.positions)
+        return out.finish()
+
+    cdef list stems(self, const Texts* words):
+        """The term for each word, and then the second terms of those that have two, which are added to the log."""
+        cdef vector[uint32_t] synonyms
+        cdef size_t i
+        cdef Text word
+        stems, second_stems, pending = [], [], []
+        for i in range(words.count):
+            word = text_at(words, i)
+            pending.append(word.data[:word.size])
+            if len(pending) == 10_000 or i + 1 == words.count:
+                found = self.analyzer.stems(pending)
+                for first, second in zip(found[0], found[len(found) - 1]):
+                    synonyms.push_back(len(stems) if first == second else words.count + len(second_stems))
+                    stems.append(first)
+                    if first != second:
+                        second_stems.append(second)
+                count_work(1000 * len(pending))
+                pending = []
+        if second_stems:
+            with nogil:
+                add_synonyms(&self.log, synonyms.data())
+        return stems + second_stems
+
+
+cdef object gather(field, size_t count, vector[Text]& out):
+    """Point at a field's texts, and return what keeps them alive."""
+    cdef Texts texts
+    cdef size_t row
+    if len(field) != count:
+        raise ValueError(f"{len(field)} texts for {count} documents")
+    if not isinstance(field, pa.Array):
+        owned = tuple(field)  # a list could lose a text to another thread
+        for text in owned:
+            out.push_back(text_of(<bytes?>text))
+        return owned
+    starts, text = arrays.to_text(field.fill_null("") if field.null_count else field)
+    texts = texts_of(starts, text)
+    for row in range(count):
+        out.push_back(text_at(&texts, row))
+    return starts, text

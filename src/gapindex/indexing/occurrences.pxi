@@ -1,0 +1,205 @@
+"""Turns a log of occurrences into lists: sort the terms, then place each occurrence by a counting sort."""
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libcpp.algorithm cimport sort
+
+from gapindex.native.compiled cimport count_work, vector
+from gapindex.native.huge_pages cimport prefer_huge_pages
+from gapindex.native.terms cimport Text, Texts, compare, sort_key, text_at
+from gapindex.native.words cimport prefetch
+from gapindex.postings.batches.compiled cimport BatchBuilder
+
+
+cdef struct Occurrences:
+    # A log of terms' numbers in reading order. It may hold a term more than once for a document.
+    vector[uint32_t] terms
+    vector[uint32_t] positions  # one for each, if they are wanted
+    vector[uint32_t] documents
+    vector[size_t] document_ends
+
+
+cdef enum:
+    AHEAD = 16  # occurrences between a prefetch and its use
+    STRIDE = 1 << 16  # and between two looks for an interrupt
+
+
+cdef struct Keyed:
+    uint64_t key
+    uint32_t term
+    uint32_t size
+
+
+cdef inline bint comes_first(const Keyed& one, const Keyed& other) noexcept nogil:
+    return one.key < other.key or (one.key == other.key and one.size < other.size)
+
+
+cdef int sort_terms(Keyed* items, size_t count, const Texts* terms, size_t depth) except -1 nogil:
+    """Sort terms that share their first `depth` bytes, by eight more bytes at a time."""
+    cdef size_t i, first = 0
+    cdef Text term
+    for i in range(count):
+        term = text_at(terms, items[i].term)
+        term = Text(term.data + depth, term.size - depth)
+        items[i].key, items[i].size = sort_key(term), min(term.size, <size_t>9)
+    sort_keys(items, count, 56)
+    for i in range(1, count + 1):
+        if i == count or comes_first(items[first], items[i]):
+            if i - first > 1 and items[first].size > 8:
+                sort_terms(items + first, i - first, terms, depth + 8)
+            first = i
+    return 0
+
+
+cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
+    """A radix sort in place, from the byte at `shift` down, until comparing is cheaper."""
+    if count < 128 or shift < 0:
+        sort(items, items + count, comes_first)
+        return count_work(30 * count)
+    cdef size_t[256] heads, ends
+    cdef size_t i, byte, total = 0
+    for byte in range(256):
+        ends[byte] = 0
+    for i in range(count):
+        ends[items[i].key >> shift & 255] += 1
+    for byte in range(256):
+        heads[byte] = total
+        total = ends[byte] = total + ends[byte]
+    for byte in range(256):
+        while heads[byte] < ends[byte]:
+            i = items[heads[byte]].key >> shift & 255
+            items[heads[byte]], items[heads[i]] = items[heads[i]], items[heads[byte]]
+            heads[i] += 1
+    total = 0
+    for byte in range(256):
+        if ends[byte] - total > 1:
+            sort_keys(items + total, ends[byte] - total, shift - 8)
+        total = ends[byte]
+    return 0
+
+
+cdef int rank_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:
+    """Add the terms in order, and turn each one's count into the place where its list starts.
+
+    Of equal terms, which stemming makes, the first takes the others' occurrences.
+    """
+    cdef vector[Keyed] order
+    cdef vector[uint32_t] firsts
+    cdef size_t i, term, first = 0
+    cdef int64_t count
+    order.resize(terms.count)
+    for i in range(terms.count):
+        order[i].term = i
+    sort_terms(order.data(), terms.count, terms, 0)
+    firsts.resize(terms.count)
+    out.text.reserve(terms.starts[terms.count])
+    out.text_starts.reserve(terms.count + 1)
+    out.starts.reserve(terms.count + 1)
+    for i in range(terms.count):
+        if i + AHEAD < terms.count:
+            prefetch(&places[order[i + AHEAD].term])
+            prefetch(&terms.starts[order[i + AHEAD].term])
+        term, count = order[i].term, places[order[i].term]
+        if i == 0 or compare(text_at(terms, first), text_at(terms, term)):
+            first, places[term] = term, out.starts.back()
+            out.add_term(text_at(terms, term))
+            out.starts.push_back(places[term])
+        out.starts[out.starts.size() - 1] += count
+        firsts[term] = first
+    if out.starts.size() <= terms.count:
+        for i in range(log.terms.size()):
+            log.terms[i] = firsts[log.terms[i]]
+    return count_work(50 * terms.count)
+
+
+cdef int count_terms(Occurrences* log, int64_t* counts) except -1 nogil:
+    cdef const uint32_t* terms = log.terms.data()
+    cdef size_t i
+    for i in range(log.terms.size()):
+        counts[terms[i]] += 1
+        if i % STRIDE == 0:
+            count_work(3 * STRIDE)
+    return 0
+
+
+cdef int scatter(Occurrences* log, int64_t* places, BatchBuilder out) except -1 nogil:
+    cdef const uint32_t* terms = log.terms.data()
+    cdef size_t i, document = 0, total = log.terms.size()
+    resize_large(out.ids, total)
+    resize_large(out.positions, log.positions.size())
+    cdef uint32_t* ids = out.ids.data()
+    cdef int64_t place
+    for i in range(total):
+        while i == log.document_ends[document]:
+            document += 1
+        if i + 2 * AHEAD < total:
+            prefetch(places + terms[i + 2 * AHEAD])
+            prefetch(ids + places[terms[i + AHEAD]])
+        place = places[terms[i]]
+        places[terms[i]] = place + 1
+        ids[place] = log.documents[document]
+        if out.with_positions:
+            out.positions[place] = log.positions[i]
+        if i % STRIDE == 0:
+            count_work(10 * STRIDE)
+    return 0
+
+
+cdef int resize_large(vector[uint32_t]& values, size_t count) except -1 nogil:
+    values.reserve(count)
+    prefer_huge_pages(values.data(), 4 * count)
+    values.resize(count)
+    return 0
+
+
+cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogil:
+    """Leave each id once in its list. `spare`, as long as the ids, becomes their frequencies."""
+    cdef uint32_t* ids = out.ids.data()
+    cdef size_t term, i, start = 0, kept = 0
+    if out.with_positions:
+        out.position_starts.copy_from(out.starts)
+    for term in range(1, out.starts.size()):
+        for i in range(start, out.starts[term]):
+            if i == start or ids[i] != ids[kept - 1]:
+                ids[kept], spare[kept] = ids[i], 0
+                kept += 1
+            spare[kept - 1] += 1
+        count_work(3 * (out.starts[term] - start))
+        start, out.starts[term] = out.starts[term], kept
+    out.ids.resize(kept)
+    spare.resize(kept)
+    out.frequencies.swap(spare)
+    return 0
+
+
+cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil:
+    """Log each term's synonym wherever the term is, at the same position. A term that has none is its own."""
+    cdef size_t i, document, start, old_size = log.terms.size(), size = old_size
+    cdef bint with_positions = not log.positions.empty()
+    cdef uint32_t term, copy
+    for i in range(old_size):
+        size += synonyms[log.terms[i]] != log.terms[i]
+    log.terms.resize(size)
+    log.positions.resize(size if with_positions else 0)
+    for document in reversed(range(log.document_ends.size())):  # backwards, so that nothing unread is overwritten
+        start, i = log.document_ends[document - 1] if document else 0, log.document_ends[document]
+        log.document_ends[document] = size
+        count_work(3 * (i - start))
+        while i > start:
+            i -= 1
+            term = log.terms[i]
+            for copy in range(1 + (synonyms[term] != term)):
+                size -= 1
+                log.terms[size] = synonyms[term] if copy else term
+                if with_positions:
+                    log.positions[size] = log.positions[i]
+    return 0
+
+
+cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, BatchBuilder out) except -1 nogil:
+    """Uses the log up."""
+    cdef vector[int64_t] places
+    places.resize(terms.count)
+    count_terms(log, places.data())
+    rank_terms(terms, log, places, out)
+    scatter(log, places.data(), out)
+    return count_repeats(out, log.terms) if may_repeat else 0

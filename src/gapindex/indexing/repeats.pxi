@@ -1,0 +1,50 @@
+"""Without frequencies, a term's repeats in a document need no look-up. In a long one they are most tokens."""
+
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.string cimport memset
+
+from gapindex.native.words cimport load_word, store_word
+from gapindex.text.compiled cimport MAX_TOKEN_BYTES, Window
+
+
+cdef enum:
+    RECENT_BITS = 11  # so that it stays in the first cache beside the window
+
+
+cdef struct Recent:
+    # Codes of one text's short tokens. A newer one pushes an older one out, so some repeats get through.
+    uint64_t codes[1 << RECENT_BITS]
+
+
+# A token's code is its first eight bytes times the factor for its size, which shifts out what lies beyond the token
+# and scrambles the rest. The factor is odd before its shift and the scanner's tokens hold no NUL, so no two tokens
+# share a code and none has 0. Tokens over eight bytes all get 0.
+cdef uint64_t[MAX_TOKEN_BYTES + 1] FACTORS
+for _size in range(1, 9):
+    FACTORS[_size] = (<object>0x9E3779B97F4A7C15 << (64 - 8 * _size)) % 2**64
+
+# The place for code 0 always holds this, which belongs in another, so a long token never looks like a repeat.
+cdef enum:
+    NO_CODE = -1
+
+
+cdef void forget(Recent* recent) noexcept nogil:
+    memset(recent, 0, sizeof(Recent))
+    recent.codes[0] = NO_CODE
+
+
+cdef void drop_repeats(Recent* recent, Window* window) noexcept nogil:
+    """No token may be over MAX_TOKEN_BYTES."""
+    cdef const uint8_t* text = window.text.data()
+    cdef uint32_t* edges = window.edges.data()
+    cdef size_t i, kept = 0
+    cdef uint64_t code
+    cdef uint64_t* place
+    for i in range(window.edges.size() // 2):
+        code = load_word(text + edges[2 * i]) * FACTORS[edges[2 * i + 1] - edges[2 * i]]
+        place = &recent.codes[code >> (64 - RECENT_BITS)]
+        store_word(<uint8_t*>(edges + 2 * kept), load_word(<uint8_t*>(edges + 2 * i)))
+        kept += place[0] != code
+        place[0] = code
+        recent.codes[0] = NO_CODE
+    window.edges.resize(2 * kept)

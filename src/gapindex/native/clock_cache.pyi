@@ -1,3 +1,0 @@
-class ClockCache:
-    nbytes: int
-    def __init__(self, capacity: int) -> None: ...

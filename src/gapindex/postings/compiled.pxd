@@ -1,0 +1,8 @@
+# These declarations are what other extensions may use.
+include "codecs/golomb.pxd"
+include "codecs/registry.pxd"
+include "cursor.pxd"
+include "details.pxd"
+include "positions.pxd"
+include "encoder.pxd"
+include "permutation.pxd"

@@ -1,0 +1,22 @@
+from gapindex.postings.lengths import Lengths
+from gapindex.support.arrays import Bytes, Ids, Offsets
+from gapindex.support.arrays import Bytes, Ids
+def blocks_decoded() -> int: ...
+
+
+class Encoded:
+    data: Bytes
+    m: Offsets
+    nbytes: Offsets
+    payload_bits: Offsets
+    skip_bytes: Offsets
+
+def chain_after(starts: Offsets, ids: Ids, universe: int, chain: tuple[int, int]) -> tuple[int, int]: ...
+def encode_ids(
+    starts: Offsets, ids: Ids, universe: int, codec_id: int, chain: tuple[int, int] | None = None, fixed_m: int = 0
+) -> Encoded: ...
+def encode_frequencies(starts: Offsets, ids: Ids, frequencies: Ids, lengths: Lengths | None) -> Encoded: ...
+def encode_positions(starts: Offsets, frequencies: Ids, positions: Ids) -> Encoded: ...
+
+
+def encode_permutation(rows: Ids) -> Bytes: ...

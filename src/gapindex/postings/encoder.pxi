@@ -1,0 +1,208 @@
+"""Writes lists in the block format (docs/format.md): ids, and the frequencies and positions that go with them."""
+
+from libc.string cimport memset
+
+from gapindex.native.compiled cimport count_work, take_bytes, take_offsets
+from gapindex.native.words cimport bit_length
+from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
+from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
+from gapindex.postings.codecs.block_codec cimport ADAPTIVE, CHAIN_ROWS, GOLOMB, Block, to_gaps
+
+
+cdef class Encoded:
+    """Lists laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
+
+
+cdef class ListWriter:
+    """Write a block into `blocks` and end it; `end_list` then puts the skip table before the blocks."""
+
+    cdef int pad(self) except -1 nogil:
+        self.padding += -self.blocks.fill & 7
+        return pad_to_byte(&self.blocks)
+
+    cdef int end_block(self, uint32_t last_id) except -1 nogil:
+        self.pad()
+        self.ends.push_back(self.blocks.size)
+        self.last_ids.push_back(last_id)
+        return count_work(10 * BLOCK)
+
+    cdef int end_list(self, uint32_t m, unsigned id_bits) except -1 nogil:
+        cdef size_t block, start = self.out.size
+        cdef unsigned end_bits = bit_length(self.blocks.size)
+        if self.ends.size() > 1:
+            put(&self.out, end_bits, 8)
+            for block in range(self.ends.size()):
+                put(&self.out, self.last_ids[block], id_bits)
+                put(&self.out, self.ends[block], end_bits)
+            pad_to_byte(&self.out)
+        self.skip_bytes.push_back(self.out.size - start)
+        put_bytes(&self.out, &self.blocks)
+        self.m.push_back(m)
+        self.nbytes.push_back(self.out.size - start)
+        self.payload_bits.push_back(bits_written(&self.blocks) - self.padding)
+        restart(&self.blocks)
+        self.ends.clear()
+        self.last_ids.clear()
+        self.padding = 0
+        return 0
+
+    cdef int put_ids(
+        self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
+    ) except -1 nogil:
+        """One whole list."""
+        cdef Block block = Block(NULL, 0, 0, count > BLOCK, 0, universe)
+        while count:
+            block.count = min(<size_t>BLOCK, count)
+            if block.ends_at_high:
+                block.high = <uint64_t>ids[block.count - 1] + 1
+            codec.encode(&self.blocks, ids, &block, &parameters)
+            self.end_block(ids[block.count - 1])
+            ids, count, block.low = ids + block.count, count - block.count, block.high
+        return self.end_list(parameters.golomb.m, bit_length(universe - 1))
+
+    cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil:
+        """The values of one block of frequencies or positions: as many Golomb blocks as it takes."""
+        cdef size_t done = 0
+        while done < count:
+            put_golomb(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
+            self.pad()
+            done += BLOCK
+        return 0
+
+    cdef Encoded finish(self):
+        cdef Encoded encoded = Encoded.__new__(Encoded)
+        self.out.data.resize(self.out.size)
+        encoded.data = take_bytes(self.out.data)
+        encoded.m, encoded.nbytes = take_offsets(self.m), take_offsets(self.nbytes)
+        encoded.payload_bits, encoded.skip_bytes = take_offsets(self.payload_bits), take_offsets(self.skip_bytes)
+        return encoded
+
+
+cdef struct Chain:
+    # Where a list stands among the short lists that count from each other.
+    size_t row  # in the dictionary
+    uint32_t anchor
+
+
+cdef inline void pass_list(Chain* chain, const uint32_t* ids, size_t count, uint64_t universe) noexcept nogil:
+    chain.row += 1
+    if chain.row % CHAIN_ROWS == 0:
+        chain.anchor = 0
+    elif 0 < count <= BLOCK:
+        chain.anchor = ids[choose_pivot(ids, count, universe, chain.anchor)]
+
+
+def chain_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple chain):
+    """The (row, anchor) for the lists that follow these, given that of the first. It looks at the last few alone."""
+    cdef Chain at = Chain(chain[0], chain[1])
+    cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % CHAIN_ROWS
+    if unfinished <= count:
+        at = Chain(at.row + count - unfinished, 0)
+    for i in range(count - min(count, unfinished), count):
+        pass_list(&at, &ids[starts[i]] if starts[i] < starts[i + 1] else NULL, starts[i + 1] - starts[i], universe)
+    return at.row, at.anchor
+
+
+def encode_ids(
+    const int64_t[::1] starts,
+    const uint32_t[::1] ids,
+    uint64_t universe,
+    int codec_id,
+    tuple chain=None,
+    uint32_t fixed_m=0,
+):
+    """Each list, ids[starts[i] : starts[i + 1]], must ascend and be inside the universe.
+
+    `chain` is the first one's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
+    """
+    cdef ListWriter writer = ListWriter()
+    cdef const BlockCodec* codec = codec_of(codec_id)
+    cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
+    cdef bint is_chained = codec_id == ADAPTIVE and chain is not None
+    cdef Chain at = Chain(chain[0], chain[1]) if is_chained else Chain(0, 0)
+    cdef uint32_t m_for_few[BLOCK]  # most lists are short, and logarithms are slow
+    cdef uint32_t m = 0
+    cdef size_t count
+    cdef Py_ssize_t i
+    memset(m_for_few, 0, sizeof(m_for_few))
+    with nogil:
+        for i in range(starts.shape[0] - 1):
+            count = starts[i + 1] - starts[i]
+            if codec_id == GOLOMB:
+                m = fixed_m or (m_for_few[count] if count < BLOCK else 0) or m_for_density(count, universe)
+                if count < BLOCK:
+                    m_for_few[count] = m
+            writer.put_ids(first + starts[i], count, universe, codec, Parameters(golomb_code(m), at.anchor))
+            if is_chained:
+                pass_list(&at, first + starts[i], count, universe)
+    return writer.finish()
+
+
+cdef uint32_t coarse_m(const vector[uint32_t]& values) noexcept nogil:
+    """The power of two nearest to the best m: a finer one costs more in the dictionary than it saves."""
+    cdef uint64_t total = 0
+    cdef size_t i
+    for i in range(values.size()):
+        total += values[i]
+    return <uint32_t>1 << min(<unsigned>31, bit_length(total // (2 * values.size())))
+
+
+def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] ids, const uint32_t[::1] frequencies, lengths):
+    """A list whose frequencies are all 1 takes no bytes, and has m = 0.
+
+    `lengths` is a Lengths that has all the ids. Without one, the block maxima are looser.
+    """
+    cdef ListWriter writer = ListWriter()
+    cdef const float[::1] by_id = None if lengths is None else lengths.by_id
+    cdef const float* known = &by_id[0] if lengths is not None and by_id.shape[0] else NULL
+    cdef Norms norms = stored_norms(0 if lengths is None else lengths.mean)
+    cdef vector[uint32_t] values
+    cdef uint32_t m, any_repeat, maximum = 0
+    cdef Py_ssize_t i
+    cdef size_t done, count, first
+    with nogil:
+        for i in range(starts.shape[0] - 1):
+            values.resize(starts[i + 1] - starts[i])
+            any_repeat = 0
+            for done in range(values.size()):
+                values[done] = frequencies[starts[i] + done] - 1
+                any_repeat |= values[done]
+            m = coarse_m(values) if any_repeat else 0
+            done = 0
+            while m and done < values.size():
+                first, count = starts[i] + done, min(<size_t>BLOCK, values.size() - done)
+                if values.size() > BLOCK:
+                    maximum = block_maximum(&ids[first], &frequencies[first], count, known, norms)
+                writer.put_values(values.data() + done, count, golomb_code(m))
+                writer.end_block(maximum)
+                done += BLOCK
+            writer.end_list(m, MAXIMUM_BITS)
+    return writer.finish()
+
+
+def encode_positions(const int64_t[::1] starts, const uint32_t[::1] frequencies, const uint32_t[::1] positions):
+    cdef ListWriter writer = ListWriter()
+    cdef vector[uint32_t] gaps
+    cdef vector[size_t] block_ends
+    cdef Py_ssize_t i, posting
+    cdef size_t block, start, used = 0
+    cdef uint32_t m
+    with nogil:
+        for i in range(starts.shape[0] - 1):
+            gaps.clear()
+            block_ends.clear()
+            for posting in range(starts[i], starts[i + 1]):
+                start = gaps.size()
+                gaps.resize(start + frequencies[posting])
+                to_gaps(&positions[used], frequencies[posting], 0, &gaps[start])
+                used += frequencies[posting]
+                if (posting + 1 - starts[i]) % BLOCK == 0 or posting + 1 == starts[i + 1]:
+                    block_ends.push_back(gaps.size())
+            m = coarse_m(gaps)
+            start = 0
+            for block in range(block_ends.size()):
+                writer.put_values(gaps.data() + start, block_ends[block] - start, golomb_code(m))
+                writer.end_block(0)
+                start = block_ends[block]
+            writer.end_list(m, 0)
+    return writer.finish()

@@ -1,3 +1,0 @@
-from gapindex.support.arrays import Bytes, Ids
-
-def encode_permutation(rows: Ids) -> Bytes: ...

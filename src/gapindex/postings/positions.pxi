@@ -1,0 +1,73 @@
+"""Where a word stands in each of some documents."""
+
+from libcpp.algorithm cimport lower_bound, sort
+
+from gapindex.native.compiled cimport count_work
+
+
+cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil:
+    """Say whether there is a block with an id of `target` or more."""
+    if not seek(&reader.cursor, target):
+        return False  # and so for every later target, whatever block is in hand
+    cdef size_t block = reader.cursor.next_block - 1
+    cdef size_t total = sum_frequencies(&reader.term.frequencies, block, reader.ends)
+    reader.group = 0
+    open_positions(&reader.positions, &reader.term.positions, block, total)
+    return True
+
+
+cdef void open_term(TermReader* reader, const TermLists* term) noexcept nogil:
+    reader.term = term
+    rewind(&reader.cursor, &term.ids)
+
+
+cdef int log_positions(
+    TermReader* reader, const uint32_t* documents, size_t count, vector[uint64_t]& log
+) except -1 nogil:
+    """Append each of the term's occurrences in the documents: the document's place, then the position."""
+    cdef Positions found
+    cdef Py_ssize_t rank
+    cdef size_t i, place = 0
+    while place < count:
+        rank = rank_of_next(reader, documents[place])
+        if rank < 0:
+            break
+        if reader.cursor.ids[rank] != documents[place]:
+            place = lower_bound(documents + place, documents + count, reader.cursor.ids[rank]) - documents
+            continue
+        positions_at(reader, rank, &found)
+        for i in range(found.count):
+            log.push_back(<uint64_t>place << 32 | <uint32_t>(found.sums[i] - found.base))
+        count_work(20 + 2 * found.count)
+        place += 1
+    return 0
+
+
+cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, size_t count) except -1 nogil:
+    """Get ready to be asked about these ascending documents. It takes time in proportion to the occurrences."""
+    cdef vector[uint64_t] log
+    cdef size_t i
+    reader.starts.clear()
+    if word.terms.size() == 1:
+        open_term(&reader.stream, &word.terms[0])
+        return 0
+    for i in range(word.terms.size()):
+        open_term(&reader.stream, &word.terms[i])
+        log_positions(&reader.stream, documents, count, log)
+
+    # A counting sort by document. Each count is one place late, so that filling leaves the starts where they belong.
+    reader.starts.resize(count + 2)
+    reader.gathered.resize(log.size())
+    cdef size_t* starts = reader.starts.data()
+    cdef uint32_t* gathered = reader.gathered.data()
+    for i in range(log.size()):
+        starts[(log[i] >> 32) + 2] += 1
+    for i in range(count):
+        starts[i + 2] += starts[i + 1]
+    for i in range(log.size()):
+        gathered[starts[(log[i] >> 32) + 1]] = <uint32_t>log[i]
+        starts[(log[i] >> 32) + 1] += 1
+    for i in range(count):
+        sort(gathered + starts[i], gathered + starts[i + 1])
+        count_work(30 * (starts[i + 1] - starts[i]))
+    return 0

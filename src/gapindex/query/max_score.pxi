@@ -1,0 +1,304 @@
+"""The best documents under BM25, by MaxScore (Turtle and Flood, 1995), a window of ids at a time.
+
+The block maxima say the most that each term can score in the window. The lightest terms, as long as that adds up to
+less than the threshold, cannot make a hit by themselves. The others are essential: their postings in the window are
+scored, and give the candidates. The light terms are looked up for those alone, which fall away as there is less left to
+gain. Nothing is dropped that could still tie, so pruning changes no result. A score is a sum of floats, in a double, so
+that their order does not show.
+"""
+
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memset
+from libcpp.algorithm cimport pop_heap, push_heap, sort
+
+from gapindex.native.compiled cimport count_work, vector
+from gapindex.native.words cimport trailing_zeros
+from gapindex.postings.bits cimport BLOCK
+
+
+cdef struct Hit:
+    float score
+    uint32_t id
+
+
+cdef inline bint is_better(const Hit& one, const Hit& other) noexcept nogil:
+    return one.score > other.score or (one.score == other.score and one.id < other.id)
+
+
+cdef double SLACK_FACTOR = 1 - 1e-6  # for rounding to floats, which makes scores tie and may put a threshold too high
+cdef double LEAST_SCORE = 1e-300  # any that is not 0
+
+
+cdef enum:
+    WINDOW = 64 * 64
+    PRIMING_SHARE = 32  # one in so many postings may be read twice, to find a threshold to start from
+
+
+cdef struct Leaders:
+    vector[Hit] heap  # the k best so far, with the worst on top
+    size_t k
+    double threshold
+
+
+cdef struct ScoreWindow:
+    uint64_t low, high  # further apart than WINDOW only where one term is essential, and so within one of its blocks
+    double sums[WINDOW]  # by id modulo WINDOW; all 0 between windows
+    vector[uint32_t]* summed  # the ids that have a sum, some of them several times
+    size_t count  # of the candidates
+    uint32_t ids[WINDOW]
+    double scores[WINDOW]
+
+
+cdef inline bint has_lower_id(const Hit& one, const Hit& other) noexcept nogil:
+    return one.id < other.id
+
+
+cdef int offer(Leaders* leaders, Hit hit) except -1 nogil:
+    if leaders.heap.size() == leaders.k:
+        if not is_better(hit, leaders.heap[0]):
+            return 0
+        pop_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
+        leaders.heap.pop_back()
+    leaders.heap.push_back(hit)
+    push_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
+    if leaders.heap.size() == leaders.k:
+        leaders.threshold = max(leaders.threshold, <double>leaders.heap[0].score)
+    return 0
+
+
+cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
+    cdef Postings postings
+    cdef size_t i
+    while scorer.next < window.high:
+        postings_below(scorer, window.high, &postings)
+        for i in range(postings.count):
+            window.sums[postings.ids[i] % WINDOW] += postings.scores[i]
+        window.summed.append(postings.ids, postings.ids + postings.count)
+        advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
+    return 0
+
+
+cdef void add_candidates(
+    ScoreWindow* window, const uint32_t* ids, const double* scores, size_t count, double least
+) noexcept nogil:
+    """Those that have scored enough. All are picked before any is stored, so that no load waits to learn where."""
+    cdef uint64_t picked
+    cdef size_t first, i, kept = window.count
+    for first in range((count + 63) // 64):
+        picked = 0
+        for i in reversed(range(64 * first, min(64 * first + 64, count))):
+            picked = 2 * picked + (scores[i] >= least)
+        while picked:
+            i = 64 * first + trailing_zeros(picked)
+            window.ids[kept], window.scores[kept] = ids[i], scores[i]
+            kept, picked = kept + 1, picked & picked - 1
+    window.count = kept
+
+
+cdef inline void prune(ScoreWindow* window, double least) noexcept nogil:
+    cdef size_t count = window.count
+    window.count = 0
+    add_candidates(window, window.ids, window.scores, count, least)
+
+
+cdef inline double take_sum(ScoreWindow* window, uint32_t id) noexcept nogil:
+    cdef double score = window.sums[id % WINDOW]
+    window.sums[id % WINDOW] = 0
+    return score
+
+
+cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) except -1 nogil:
+    """With the last essential term. It tends to have the most postings, and so they are spared a second pass."""
+    cdef Postings postings
+    cdef double scores[BLOCK]
+    cdef size_t i, count, done = 0
+    window.count = 0
+    while scorer.next < window.high:
+        postings_below(scorer, window.high, &postings)
+        for i in range(postings.count):
+            scores[i] = take_sum(window, postings.ids[i]) + postings.scores[i]
+        add_candidates(window, postings.ids, scores, postings.count, least)
+        advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
+    cdef size_t ascending = window.count
+    while done < window.summed.size():
+        count = min(<size_t>BLOCK, window.summed.size() - done)
+        for i in range(count):
+            scores[i] = take_sum(window, window.summed.data()[done + i])
+        add_candidates(window, window.summed.data() + done, scores, count, least)
+        done += count
+    window.summed.clear()
+    if window.count > max(ascending, <size_t>1):
+        sort_candidates(window)
+    return 0
+
+
+cdef void sort_candidates(ScoreWindow* window) noexcept nogil:
+    """By way of a bitmap, and a word that says which of its words are in use."""
+    cdef uint64_t words[64]
+    cdef uint64_t word, in_use = 0
+    cdef size_t i, offset, count = 0
+    memset(words, 0, sizeof(words))
+    for i in range(window.count):
+        offset = window.ids[i] - window.low
+        words[offset // 64] |= 1ULL << offset % 64
+        in_use |= 1ULL << offset // 64
+        window.sums[window.ids[i] % WINDOW] = window.scores[i]
+    while in_use:
+        i = trailing_zeros(in_use)
+        word, in_use = words[i], in_use & in_use - 1
+        while word:
+            window.ids[count] = window.low + 64 * i + trailing_zeros(word)
+            count, word = count + 1, word & word - 1
+    for i in range(count):
+        window.scores[i] = take_sum(window, window.ids[i])
+
+
+cdef void keep_allowed(ScoreWindow* window, const uint64_t* allowed) noexcept nogil:
+    cdef size_t i
+    for i in range(window.count):
+        window.scores[i] *= allowed[window.ids[i] >> 6] >> (window.ids[i] & 63) & 1
+    prune(window, LEAST_SCORE)
+
+
+cdef struct Present:
+    # A term that may have postings in the window.
+    TermScorer* scorer
+    double lighter  # the most that those after it can add
+
+
+cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
+    cdef double goal = SLACK_FACTOR * leaders.threshold
+    cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
+    cdef size_t i, last_essential = 0
+    cdef size_t room = count if window.high - window.low <= WINDOW else 1  # a wider one has no more, and holds no more
+    while last_essential + 1 < room and terms[last_essential].lighter >= goal:
+        last_essential += 1
+    for i in range(last_essential + 1):
+        advance(terms[i].scorer, window.low)
+        if i < last_essential:
+            sum_term(terms[i].scorer, window)
+    find_candidates(terms[last_essential].scorer, window, max(LEAST_SCORE, goal - terms[last_essential].lighter))
+    if allowed != NULL:
+        keep_allowed(window, allowed)
+    for i in range(last_essential + 1, count):
+        if not window.count:
+            break
+        add_scores(terms[i].scorer, window.ids, window.scores, window.count)
+        prune(window, goal - terms[i].lighter)
+    for i in range(window.count):
+        if window.scores[i] >= SLACK_FACTOR * leaders.threshold:
+            offer(leaders, Hit(window.scores[i], window.ids[i]))
+    return 0
+
+
+cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) except -1 nogil:
+    """Move it on to the next posting of an essential term. Say whether there is one."""
+    cdef uint64_t second = PAST_THE_END
+    cdef size_t i, first = 0
+    for i in range(count):
+        advance(&essential[i], window.high)
+        if i:
+            second = min(second, max(essential[i].next, essential[first].next))
+            first = i if essential[i].next < essential[first].next else first
+    if not count or essential[first].next == PAST_THE_END:
+        return False
+    window.low = essential[first].next
+    second = min(second, <uint64_t>last_in_block(&essential[first]) + 1)
+    window.high = min(PAST_THE_END, max(window.low + WINDOW, second))
+    return True
+
+
+cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
+    """The scorers are at their lists' starts."""
+    cdef vector[Present] present
+    cdef TermScorer* scorer
+    cdef double most, light_weight = 0
+    cdef size_t i, first, essential = count  # by their weights; a window's block maxima may leave fewer
+    present.resize_uninitialized(count)
+    window.high = 0
+    while True:
+        while essential and light_weight + scorers[essential - 1].term.weight < SLACK_FACTOR * leaders.threshold:
+            essential -= 1
+            light_weight += scorers[essential].term.weight
+        if not place_window(scorers, essential, window):
+            return 0
+        first, most = count, 0
+        for i in reversed(range(count)):
+            scorer = &scorers[i]
+            if scorer.next < window.low <= last_in_block(scorer):  # which costs no decoding
+                advance(scorer, window.low)
+            if scorer.next < window.high:
+                first -= 1
+                present[first] = Present(scorer, most)
+                most += highest_score(scorer, window.low, window.high)
+        if most >= SLACK_FACTOR * leaders.threshold:
+            search_window(&present[first], count - first, window, leaders)
+        count_work(100 * count)
+
+
+cdef int prime_threshold(
+    TermScorer* scorers, size_t rare, size_t count, ScoreWindow* window, Leaders* leaders
+) except -1 nogil:
+    """The best documents by the rare terms alone, scored in full, bring the threshold close to its last value."""
+    cdef Leaders by_rare
+    cdef vector[uint32_t] ids
+    cdef vector[double] scores
+    cdef size_t i
+    by_rare.k, by_rare.threshold = leaders.k, 0
+    search(scorers, rare, window, &by_rare)
+    sort(by_rare.heap.begin(), by_rare.heap.end(), has_lower_id)
+    for i in range(by_rare.heap.size()):
+        ids.push_back(by_rare.heap[i].id)
+        scores.push_back(by_rare.heap[i].score)
+    for i in range(rare, count):
+        add_scores(&scorers[i], ids.data(), scores.data(), ids.size())
+    for i in range(ids.size()):
+        offer(leaders, Hit(scores[i], ids[i]))
+    leaders.heap.clear()
+    return 0
+
+
+cdef size_t count_rare(vector[WeightedTerm]& terms, size_t k) noexcept nogil:
+    """How many of the first terms have few of the postings, yet enough for k documents; or else 0."""
+    cdef uint64_t total = 0, postings = 0
+    cdef size_t i, rare = 0
+    for i in range(terms.size()):
+        total += terms[i].lists.ids.count
+    while postings + terms[rare].lists.ids.count <= total // PRIMING_SHARE:
+        postings += terms[rare].lists.ids.count
+        rare += 1
+    return rare if postings >= k else 0
+
+
+cdef int start_all(vector[TermScorer]& scorers, vector[WeightedTerm]& terms, const Scoring* scoring) except -1 nogil:
+    cdef size_t i
+    scorers.resize_uninitialized(terms.size())
+    for i in range(terms.size()):
+        start_scorer(&scorers[i], terms[i], scoring)
+    return 0
+
+
+# Puts in `out`, by ascending id, those of the k best documents that score at least `threshold`, and maybe others. That
+# is a score which k documents are known to reach, and it is raised. k is 1 or more, and the heaviest term comes first.
+cdef int find_best(
+    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, vector[Hit]& out
+) except -1 nogil:
+    cdef vector[TermScorer] scorers
+    cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
+    cdef vector[uint32_t] summed
+    cdef Leaders leaders
+    cdef size_t rare = count_rare(terms, k)
+    leaders.k, leaders.threshold = k, threshold[0]
+    room.resize_uninitialized(1)
+    cdef ScoreWindow* window = room.data()
+    window.summed = &summed
+    memset(window.sums, 0, sizeof(window.sums))
+    if rare:
+        start_all(scorers, terms, scoring)
+        prime_threshold(scorers.data(), rare, terms.size(), window, &leaders)
+    start_all(scorers, terms, scoring)
+    search(scorers.data(), terms.size(), window, &leaders)
+    sort(leaders.heap.begin(), leaders.heap.end(), has_lower_id)
+    out.swap(leaders.heap)
+    threshold[0] = leaders.threshold
+    return 0

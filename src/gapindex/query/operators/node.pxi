@@ -1,0 +1,89 @@
+"""A plan is a query in the index's own terms. It is a tree of nodes, and this file says what a node must do."""
+
+from gapindex.text.reserved_terms import field_name
+
+cimport cython
+
+from gapindex.sets.compiled cimport IdSet
+
+
+@cython.no_gc
+@cython.freelist(16)
+cdef class Node:
+    """A kind of node overrides `bind`, `spell` and `matches`. It may be written in Python."""
+
+    cdef public list parts
+    cdef public bytes field  # This is the prefix of a field's terms, or None for the documents' text.
+    cdef public bytes term  # Only a leaf has one, which may be a pattern.
+    cdef public size_t offset  # It counts the positions before a word in its phrase.
+    cdef public size_t length  # It counts the positions that a leaf or a phrase takes up.
+
+    cpdef IdSet bind(self, SegmentSearcher segment):
+        """Give the set of the segment's documents that match."""
+        raise NotImplementedError
+
+    cpdef str spell(self):
+        """Write the node as a query, with every bracket and operator shown."""
+        raise NotImplementedError
+
+    def matches(self, text):
+        """List where the node matches in a MatchedText."""
+        raise NotImplementedError
+
+    cpdef str spell_operand(self):
+        return self.spell()
+
+    cpdef str label(self):
+        """Give the node's own line in `explain`."""
+        return self.spell()
+
+    cpdef list positive_parts(self, bint is_positive):
+        """List the nodes to highlight, which are those under an even number of NOTs."""
+        return [self] if is_positive else []
+
+    cpdef list alternatives(self):
+        return [self]
+
+    cpdef Node in_field(self, bytes field):
+        """Give the field to all of the node that has none yet."""
+        if self.field is None:
+            self.field = field
+            for part in self.parts or ():
+                (<Node?>part).in_field(field)
+        return self
+
+    cdef list rows(self, SegmentSearcher segment):
+        """Give the dictionary's rows for a word, which is a leaf or an OR of leaves."""
+        raise NotImplementedError
+
+    cdef str with_field(self, str text):
+        return text if self.field is None else f"{field_name(self.field)}:{text}"
+
+
+@cython.no_gc
+cdef class LeafNode(Node):
+    """A node that stands for one term of the dictionary, or for any of several."""
+
+    def __init__(self, bytes term not None, size_t offset=0):
+        self.term, self.offset, self.length = term, offset, 1
+
+    cpdef str spell(self):
+        return self.with_field(self.spell_word())
+
+    cpdef str spell_word(self):
+        return self.term.decode("utf-8", "replace")
+
+    cpdef Node stemmed(self, analyzer):
+        """Give what the leaf becomes in an index that has a stemmer."""
+        return self
+
+    def among(self, list terms):
+        """Give the terms that the leaf stands for, as far as they are in a sorted list."""
+        return [self.term]
+
+    def matches(self, text):
+        return text.matches_of(self)
+
+
+cdef inline bytes qualified(bytes field, bytes term):
+    return term if field is None else field + term

@@ -1,0 +1,82 @@
+"""Hands the lists of a phrase's words, or of NEAR's operands, to the sets that compare positions."""
+
+from gapindex.text.reserved_terms import BOUNDARY
+
+from gapindex.native.compiled cimport vector
+from gapindex.postings.compiled cimport Word
+from gapindex.sets.compiled cimport Alternative, IdSet, all_of, any_of, materialize, near_set, phrase_set
+
+# A prefix may have a million terms. A phrase with more than these is worked out at once, so that many fit in a query.
+cdef size_t MANY_TERMS = 16
+
+
+cdef size_t spare_terms(vector[Word]& words) noexcept:
+    """Count the terms beyond one for each word."""
+    cdef size_t i, count = 0
+    for i in range(words.size()):
+        count += max(words[i].terms.size(), <size_t>1) - 1
+    return count
+
+
+cdef IdSet holders_of(SegmentSearcher segment, list parts, vector[Word]& words):
+    """Give the documents that have all of a phrase's words. Unless there can be none, `words` gets their lists."""
+    cdef Node part
+    cdef size_t i
+    cdef dict distinct = {}
+    cdef list rows = [None if type(part) is TermNode else part.rows(segment) for part in parts]
+    for i, part in enumerate(parts):
+        if rows[i] is not None:
+            distinct[i] = segment.finder.any_term(rows[i])
+        elif part.term not in distinct:
+            distinct[part.term] = part.bind(segment)
+    cdef IdSet holders = all_of(list(distinct.values()))
+    words.resize(len(parts) if holders.bound else 0)
+    for i in range(words.size()):
+        part = parts[i]
+        words[i].offset = part.offset if len(parts) > 1 else 0
+        segment.finder.add_terms(part.rows(segment) if rows[i] is None else rows[i], True, &words[i])
+    return holders
+
+
+cdef IdSet bind_phrase(SegmentSearcher segment, list parts):
+    cdef vector[Word] words
+    cdef IdSet found = holders_of(segment, parts, words)
+    if not found.bound:
+        return found
+    cdef bint is_heavy = spare_terms(words) > MANY_TERMS
+    found = phrase_set(words, found, segment.finder)
+    return materialize(found) if is_heavy else found
+
+
+cdef list phrases_of(Node operand):
+    """Give (words, length) for each phrase that an operand may be. Its leaves of one position make one word."""
+    cdef Node each
+    singles = [each for each in operand.alternatives() if each.length == 1]
+    phrases = [(each.parts or [each], each.length) for each in operand.alternatives() if each.length > 1]
+    return phrases + [([disjunction(singles)], 1)] if singles else phrases
+
+
+def bind_near(SegmentSearcher segment not None, list operands not None, list distances not None, bytes field):
+    cdef vector[Alternative] alternatives
+    cdef vector[Word] words, boundaries = vector[Word](1)
+    cdef IdSet found
+    cdef size_t operand, spare = 0
+    cdef list holders = [], possible
+    for operand in range(len(operands)):
+        possible = []
+        for parts, length in phrases_of(operands[operand]):
+            words.clear()
+            found = holders_of(segment, parts, words)
+            if found.bound:
+                possible.append(found)
+                spare += spare_terms(words)
+                alternatives.resize(alternatives.size() + 1)
+                alternatives.back().words.swap(words)
+                alternatives.back().length, alternatives.back().operand = length, operand
+                alternatives.back().distance = distances[operand - 1] if operand else 0
+        if not possible:
+            return found
+        holders.append(any_of(possible))
+    segment.finder.add_terms(segment.finder.rows_of(qualified(field, BOUNDARY)), True, &boundaries[0])
+    found = near_set(alternatives, &boundaries[0], all_of(holders), segment.finder)
+    return materialize(found) if spare > MANY_TERMS else found

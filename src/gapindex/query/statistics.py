@@ -1,0 +1,41 @@
+"""What ranking needs of a snapshot beside its stored lists."""
+
+import numpy as np
+
+from gapindex.errors import QueryError
+from gapindex.postings.compiled import encode_frequencies, encode_ids
+from gapindex.postings.lengths import Lengths
+from gapindex.postings.options import GOLOMB
+from gapindex.sets.compiled import SLACK_BYTES, CompressedSet, from_bytes
+from gapindex.store.deletions import is_live
+from gapindex.store.document_lengths import lengths_by_id
+from gapindex.store.snapshot import Snapshot
+
+
+class Statistics:
+    def __init__(self, snapshot: Snapshot) -> None:
+        if snapshot.settings.detail == "docs":
+            raise QueryError('ranking needs frequencies: build the index with `detail="freqs"`')
+        self._segments, self.documents, self.lengths, total = snapshot.segments, len(snapshot), [], 0
+        for segment in snapshot.segments:
+            by_id = lengths_by_id(segment)
+            self.lengths.append(Lengths.of(by_id))
+            total += int(by_id[is_live(segment)].sum())
+        self.mean_length = total / max(self.documents, 1)
+
+    def merged(self, segment: int, terms: list[bytes]) -> tuple[CompressedSet, bytes, int]:
+        """Encode several terms of a segment as one, and give its ids, its frequencies' bytes and their m.
+
+        One token of a document may be indexed under several of the terms, so the highest frequency counts, not the sum.
+        """
+        finder, universe = self._segments[segment].finder, self._segments[segment].entry.documents
+        ids = np.concatenate([finder.term(term).to_numpy() for term in terms])
+        frequencies = np.concatenate([np.asarray(finder.frequencies(term)) for term in terms])
+        order = np.argsort(ids, kind="stable")
+        firsts = np.flatnonzero(np.diff(ids[order], prepend=-1))
+        ids, frequencies = ids[order][firsts], np.maximum.reduceat(frequencies[order], firsts)
+        starts = np.array([0, len(ids)], np.int64)
+        coded_ids = encode_ids(starts, ids, universe, GOLOMB)
+        counts = encode_frequencies(starts, ids, frequencies, self.lengths[segment])
+        stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), GOLOMB, coded_ids.m[0], universe)
+        return stored, counts.data.tobytes() + SLACK_BYTES, counts.m[0]

@@ -1,0 +1,157 @@
+"""One term's share of the documents' scores: for its postings in a row, or for given documents."""
+
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
+
+from gapindex.native.words cimport trailing_zeros
+from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.block_maxima cimport Norms, highest_share
+from gapindex.postings.compiled cimport Cursor, TermLists, rank_in_block, rewind, seek, sum_frequencies
+from gapindex.postings.skips cimport Skips, gallop, last_id
+from gapindex.query.bm25 cimport score_of
+from gapindex.sets.compiled cimport find_ranks, gallop_ids
+
+
+cdef extern from *:
+    const uint64_t PAST_THE_END "(1ULL << 32)"
+
+
+cdef struct WeightedTerm:
+    const TermLists* lists  # its positions are not read
+    float weight  # as `score_of` takes it
+
+
+cdef struct Scoring:
+    Norms norms
+    float least_ratio  # of those to the norms of the block maxima
+    const float* lengths  # by local id
+    const uint64_t* allowed  # a bitmap of the documents that may be hits; NULL for all
+
+
+cdef struct TermScorer:
+    # Moves forwards through a term's postings. A block's frequencies and scores are worked out only if they are needed.
+    uint64_t next  # the id at `place`; or PAST_THE_END
+    WeightedTerm term
+    const Scoring* scoring
+    size_t place  # in the cursor's block
+    size_t bounded_block  # the first that `highest_score` may have to look at
+    bint has_sums, has_scores
+    Cursor cursor
+    uint32_t sums[1 + BLOCK + SPILL]  # of the frequencies, running
+    float scores[BLOCK]
+
+
+cdef struct Postings:
+    # Some of one block's. They last until their scorer next moves.
+    const uint32_t* ids
+    const float* scores
+    size_t count
+
+
+cdef inline uint32_t last_in_block(const TermScorer* scorer) noexcept nogil:
+    return scorer.cursor.ids[BLOCK - 1]
+
+
+cdef enum:
+    MOST_MAXIMA = 64  # the highest of more is as good as the weight
+
+
+cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
+    """Go to the start of a later block that has an id of `target` or more. Say whether there is one."""
+    if target >= PAST_THE_END or not seek(&scorer.cursor, target):
+        scorer.next = PAST_THE_END
+        return False
+    scorer.next, scorer.place = scorer.cursor.ids[0], 0
+    scorer.has_sums = scorer.has_scores = False
+    return True
+
+
+cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring) except -1 nogil:
+    scorer.term, scorer.scoring, scorer.bounded_block = term, scoring, 0
+    rewind(&scorer.cursor, &term.lists.ids)
+    return enter_block(scorer, 0)
+
+
+# Moves to the first posting of `target` or more, unless it is there or beyond.
+cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
+    if scorer.next < target and last_in_block(scorer) < target:
+        enter_block(scorer, target)
+    if scorer.next < target and scorer.next != PAST_THE_END:
+        scorer.place = rank_in_block(scorer.cursor.ids, target)
+        scorer.next = scorer.cursor.ids[scorer.place]
+    return 0
+
+
+# No document in [low, high) scores more, and it is no more than the weight. `low` never falls. Nothing is decoded.
+cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexcept nogil:
+    cdef const Skips* ids = &scorer.term.lists.ids.skips
+    cdef const Skips* maxima = &scorer.term.lists.frequencies.skips
+    cdef uint32_t maximum = 0
+    if not scorer.term.lists.frequencies.code.m:
+        return score_of(scorer.scoring.norms, scorer.term.weight, 1, 0)
+    if ids.block_count == 1 or not maxima.id_bits:
+        return scorer.term.weight
+    cdef size_t block = gallop(ids, scorer.bounded_block, low)
+    scorer.bounded_block = block
+    if block + MOST_MAXIMA < ids.block_count and last_id(ids, block + MOST_MAXIMA) < high:
+        return scorer.term.weight
+    if block == ids.block_count:
+        return 0
+    while block < ids.block_count:
+        maximum = max(maximum, last_id(maxima, block))
+        if last_id(ids, block) >= high - 1:
+            break
+        block += 1
+    return scorer.term.weight * highest_share(maximum, scorer.scoring.least_ratio)
+
+
+cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
+    if not scorer.has_sums:
+        sum_frequencies(&scorer.term.lists.frequencies, scorer.cursor.next_block - 1, scorer.sums)
+        scorer.has_sums = True
+    return 0
+
+
+cdef int score_block(TermScorer* scorer) except -1 nogil:
+    """The lengths have a loop of their own, so that their cache misses overlap and the other runs in vectors."""
+    cdef Norms norms = scorer.scoring.norms
+    cdef const float* lengths = scorer.scoring.lengths
+    cdef float weight = scorer.term.weight
+    cdef size_t i, count = scorer.cursor.count
+    for i in range(scorer.place, count):
+        scorer.scores[i] = lengths[scorer.cursor.ids[i]]
+    read_frequencies(scorer)
+    for i in range(scorer.place, count):
+        scorer.scores[i] = score_of(norms, weight, scorer.sums[i + 1] - scorer.sums[i], scorer.scores[i])
+    scorer.has_scores = True
+    return 0
+
+
+# The postings from `next`, which must be below `high`, up to `high` or the block's end. It does not move.
+cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) except -1 nogil:
+    if not scorer.has_scores:
+        score_block(scorer)
+    cdef size_t end = scorer.cursor.count if last_in_block(scorer) < high else rank_in_block(scorer.cursor.ids, high)
+    postings[0] = Postings(&scorer.cursor.ids[scorer.place], &scorer.scores[scorer.place], end - scorer.place)
+    return 0
+
+
+# Adds the term's score to that of each of some ascending documents that has it, and moves no further than the last.
+cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, size_t count) except -1 nogil:
+    cdef uint8_t ranks[64]
+    cdef const Scoring* scoring = scorer.scoring
+    cdef uint64_t found
+    cdef uint32_t frequency
+    cdef size_t i, inside
+    while count and scorer.next != PAST_THE_END:
+        if last_in_block(scorer) < ids[0] and not enter_block(scorer, ids[0]):
+            break
+        inside = gallop_ids(ids, min(count, <size_t>64), <uint64_t>last_in_block(scorer) + 1)
+        found = find_ranks(scorer.cursor.ids, ids, inside, ranks)
+        if found:
+            read_frequencies(scorer)
+        while found:
+            i, found = trailing_zeros(found), found & found - 1
+            frequency = scorer.sums[ranks[i] + 1] - scorer.sums[ranks[i]]
+            scores[i] += score_of(scoring.norms, scorer.term.weight, frequency, scoring.lengths[ids[i]])
+        ids, scores, count = ids + inside, scores + inside, count - inside
+    return 0

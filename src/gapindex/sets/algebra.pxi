@@ -1,0 +1,190 @@
+"""NOT, OR and AND of sets over one universe."""
+
+from cpython.ref cimport PyObject
+from libc.stdint cimport int64_t
+from libcpp.algorithm cimport sort
+
+from gapindex.native.compiled cimport count_work, vector
+from gapindex.native.words cimport bit_length, low_bits
+from gapindex.postings.bits cimport BLOCK
+
+# Merging costs a step an id at each level of the tournament. A bitmap costs about as much for this many of its bits.
+cdef uint64_t BITS_PER_MERGE_STEP = 128
+
+
+cdef int subtract(Ids& ids, Ids& others) except -1 nogil:
+    filter_by_array(ids, others.data(), others.size(), False)
+    return count_work(ids.size())
+
+
+cdef class Complement(IdSet):
+    cdef IdSet inner
+
+    cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil:
+        cdef const uint64_t* inner = self.inner.bitmap(scratch)
+        cdef size_t i, count = words_for(self.universe)
+        scratch.resize(count + 1)
+        cdef uint64_t* words = scratch.data()
+        for i in range(count):
+            words[i] = ~inner[i]
+        words[self.universe // 64] &= low_bits(self.universe % 64)
+        return words
+
+    cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
+        return self.inner.filter(candidates, not wanted)
+
+    cdef int64_t size(self) except -1 nogil:
+        return self.universe - self.inner.size()
+
+
+cpdef IdSet complement(IdSet inner):
+    if type(inner) is Complement:
+        return (<Complement>inner).inner
+    cdef Complement outer = Complement.__new__(Complement)
+    outer.inner, outer.universe, outer.exact, outer.dense = inner, inner.universe, inner.exact, True
+    outer.bound = inner.universe - inner.bound if inner.exact else inner.universe
+    outer.cost = inner.cost + words_for(inner.universe)
+    return outer
+
+
+cdef class Union(IdSet):
+    """Sparse parts are merged; others meet in a bitmap."""
+
+    cdef void settle(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept:
+        self.part_count, self.bound, self.universe = part_count, min(total, universe), universe
+        self.dense = self.bound * bit_length(part_count - 1) * BITS_PER_MERGE_STEP >= universe
+        self.cost = cost + (words_for(universe) if self.dense else 0)
+
+    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    cdef int collect(self, Ids& out) except -1 nogil:
+        if self.dense:
+            return IdSet.collect(self, out)
+        cdef Ids ids
+        cdef vector[size_t] ends
+        cdef size_t part
+        out.clear()
+        out.reserve(self.bound)
+        for part in range(self.part_count):
+            self.collect_part(part, ids)
+            out.append(ids.begin(), ids.end())
+            ends.push_back(out.size())
+        return merge_runs(out, ends)
+
+
+cdef class AnyOf(Union):
+    cdef list owned
+    cdef vector[PyObject*] parts
+
+    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
+        return (<IdSet>self.parts[part]).collect(out)
+
+    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+        cdef size_t part
+        for part in range(self.part_count):
+            (<IdSet>self.parts[part]).into_bitmap(words)
+        return 0
+
+    cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
+        if candidates.size() * self.part_count > self.bound:
+            return IdSet.filter(self, candidates, wanted)
+        # So few candidates that every part can skip.
+        cdef Ids outside
+        cdef size_t part
+        outside.copy_from(candidates)
+        for part in range(self.part_count):
+            (<IdSet>self.parts[part]).filter(outside, False)
+            count_work(outside.size())
+        if wanted:
+            return subtract(candidates, outside)
+        candidates.swap(outside)
+        return 0
+
+
+cpdef IdSet any_of(list parts):
+    """There must be one part at least. The last has the universe, which no other's may exceed."""
+    if len(parts) == 1:
+        return parts[0]
+    cdef AnyOf either = AnyOf.__new__(AnyOf)
+    cdef IdSet part
+    cdef uint64_t total = 0, cost = 0
+    either.owned = parts
+    either.parts.reserve(len(parts))
+    for part in parts:
+        either.parts.push_back(<PyObject*>part)
+        total += part.bound
+        cost += part.cost
+    either.settle(len(parts), total, cost, part.universe)
+    return either
+
+
+cdef class AllOf(IdSet):
+    """Starts from the rarest part, and has the others judge what is left of it."""
+
+    cdef list owned
+    cdef vector[PyObject*] parts  # the rarest first
+
+    cdef int narrow(self, Ids& candidates, size_t first_part) except -1 nogil:
+        cdef size_t part
+        for part in range(first_part, self.parts.size()):
+            if candidates.empty():
+                break
+            (<IdSet>self.parts[part]).filter(candidates, True)
+            count_work(candidates.size())
+        return 0
+
+    cdef int collect(self, Ids& out) except -1 nogil:
+        if self.dense:
+            return IdSet.collect(self, out)
+        (<IdSet>self.parts[0]).collect(out)
+        return self.narrow(out, 1)
+
+    cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil:
+        if not self.dense:
+            return IdSet.bitmap(self, scratch)
+        cdef Words other_scratch
+        cdef const uint64_t* so_far = (<IdSet>self.parts[0]).bitmap(scratch)
+        cdef const uint64_t* other
+        cdef size_t part, i, count = words_for(self.universe)
+        scratch.resize(count + 1)
+        cdef uint64_t* words = scratch.data()
+        for part in range(1, self.parts.size()):
+            other = (<IdSet>self.parts[part]).bitmap(other_scratch)
+            for i in range(count):
+                words[i] = so_far[i] & other[i]
+            so_far = words
+            count_work(count)
+        return words
+
+    cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
+        if wanted:
+            return self.narrow(candidates, 0)
+        cdef Ids inside
+        inside.copy_from(candidates)
+        self.narrow(inside, 0)
+        return subtract(candidates, inside)
+
+
+cdef bint is_rarer(PyObject* one, PyObject* other) noexcept nogil:
+    return (<IdSet>one).bound < (<IdSet>other).bound
+
+
+cpdef IdSet all_of(list parts):
+    """There must be one part at least."""
+    if len(parts) == 1:
+        return parts[0]
+    cdef AllOf both = AllOf.__new__(AllOf)
+    cdef IdSet part
+    both.owned = parts
+    both.parts.reserve(len(parts))
+    for part in parts:
+        both.parts.push_back(<PyObject*>part)
+    sort(both.parts.begin(), both.parts.end(), is_rarer)
+    part = <IdSet>both.parts[0]
+    both.universe, both.bound, both.dense = part.universe, part.bound, True
+    for part in parts:  # an exact part is a list, of which each candidate opens one block at most
+        both.cost += min(part.cost, BLOCK * both.bound) if part.exact else part.cost
+        both.dense &= part.dense
+    return both

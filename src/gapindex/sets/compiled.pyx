@@ -1,0 +1,11 @@
+"""The sets of ids and their algebra, compiled."""
+
+include "filtering.pxi"
+include "id_set.pxi"
+include "array_merge.pxi"
+include "algebra.pxi"
+include "marks.pxi"
+include "compressed.pxi"
+include "phrase.pxi"
+include "proximity.pxi"
+include "pair_operations.pxi"

@@ -1,0 +1,193 @@
+"""Compressed lists as sets: each decodes only the blocks that the question lands in."""
+
+from libc.stdint cimport uint16_t, uint8_t
+
+from gapindex.native.compiled cimport copy_bits, set_bits
+from gapindex.native.words cimport prefetch
+from gapindex.postings.bits cimport BLOCK, SLACK, SPILL
+from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block
+from gapindex.postings.compiled cimport (
+    ListEntry,
+    codec_of,
+    decode_list,
+    decode_opened,
+    fill_up,
+    malformed,
+    open_block,
+    open_list,
+    open_next_block,
+    read_gaps,
+)
+from gapindex.postings.skips cimport gallop
+
+SLACK_BYTES = bytes(SLACK)
+
+
+cdef enum:
+    BLOCKS_AHEAD = 8
+    FEW_CANDIDATES = 10  # in a block; for more, marking all its ids pays
+    MARKED_SPAN = 3000  # the marks of a wider block take longer to gather than its bits take to set
+    DENSE_GAP = 10  # lists with no longer a mean gap meet sooner as bitmaps than by one filtering the other
+
+
+cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
+    out.resize_uninitialized(ids.count + SPILL)
+    decode_list(ids, out.data())
+    out.truncate(ids.count)
+    return 0
+
+
+cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nogil:
+    """Here and in filtering, each block is read in the cheapest form that its codec has of it."""
+    cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint16_t gaps[BLOCK]
+    cdef uint64_t scratch[SCRATCH_WORDS]
+    cdef Marks marks
+    cdef const uint8_t* bits
+    cdef Block block
+    cdef size_t number
+    start_marks(&marks)
+    for number in range(ids.skips.block_count):
+        open_next_block(ids, number, &block)
+        bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
+        if bits != NULL:
+            copy_bits(words, block.low, block.high, bits)
+        elif block.high - block.low <= MARKED_SPAN and read_gaps(ids, &block, gaps):
+            if not fits_window(&marks, &block):
+                marks_into_bitmap(&marks, words)
+            mark_block(&marks, &block, gaps)
+        else:
+            decode_opened(ids, &block, decoded)
+            set_bits(words, decoded, block.count)
+    marks_into_bitmap(&marks, words)
+    return 0
+
+
+cdef struct Landing:
+    Block block
+    size_t candidates  # how many fall in it
+
+
+cdef Py_ssize_t find_blocks(
+    const EncodedList* ids, size_t* number, const uint32_t* candidates, size_t count, Landing* landings
+) except -1 nogil:
+    """Gallop through the skip table from block `number` to the next few that candidates fall in, and prefetch them."""
+    cdef size_t found = 0, passed = 0
+    cdef Block* block
+    while found < BLOCKS_AHEAD and passed < count:
+        number[0] = gallop(&ids.skips, number[0], candidates[passed])
+        if number[0] == ids.skips.block_count:
+            break
+        block = &landings[found].block
+        open_block(ids, number[0], block)
+        if candidates[passed] >= block.high:  # beyond the universe of a list of one block
+            break
+        prefetch(block.data)
+        prefetch(block.data + block.nbytes)
+        landings[found].candidates = gallop_ids(candidates + passed, count - passed, block.high)
+        passed += landings[found].candidates
+        number[0] += 1
+        found += 1
+    return found
+
+
+cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
+    """The candidates from `unjudged` to `at` lie in marked blocks, and are judged in one loop for them all."""
+    cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint16_t gaps[BLOCK]
+    cdef uint64_t scratch[SCRATCH_WORDS]
+    cdef Landing landings[BLOCKS_AHEAD]
+    cdef Marks marks
+    cdef const uint8_t* bits
+    cdef const Block* block
+    cdef uint32_t* kept = candidates.data()
+    cdef const uint32_t* unjudged = kept
+    cdef const uint32_t* at = kept
+    cdef size_t i, count, number = 0, found = BLOCKS_AHEAD
+    cdef bint has_gaps, is_marked
+    start_marks(&marks)
+    while found == BLOCKS_AHEAD:
+        found = find_blocks(ids, &number, at, candidates.end() - at, landings)
+        for i in range(found):
+            block, count = &landings[i].block, landings[i].candidates
+            bits = ids.codec.bitmap(block, &ids.parameters, scratch)
+            has_gaps = bits == NULL and read_gaps(ids, block, gaps)
+            is_marked = has_gaps and (count > FEW_CANDIDATES or filter_by_gaps == NULL)
+            if unjudged < at and not (is_marked and fits_window(&marks, block)):
+                filter_by_marks(&marks, unjudged, at, wanted, &kept)
+                unjudged = at
+            if is_marked:
+                mark_block(&marks, block, gaps)
+            elif has_gaps:
+                filter_by_gaps(gaps, block.low, at, count, wanted, &kept)
+            elif bits != NULL:
+                filter_by_block_bitmap(block, bits, at, count, wanted, &kept)
+            else:
+                decode_opened(ids, block, decoded)
+                fill_up(decoded, block.count)
+                count = filter_by_block(decoded, at, count, wanted, &kept)  # fewer only in a list of one block
+            at += count
+            unjudged = unjudged if is_marked else at
+    filter_by_marks(&marks, unjudged, at, wanted, &kept)
+    finish_filtering(candidates, at - candidates.data(), kept, wanted)
+    return 0
+
+
+cdef class CompressedSet(IdSet):
+    cdef int collect(self, Ids& out) except -1 nogil:
+        return collect_list(&self.ids, out)
+
+    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+        return list_into_bitmap(&self.ids, words)
+
+    cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
+        return filter_by_list(&self.ids, candidates, wanted)
+
+
+cdef CompressedSet compressed_set(const EncodedList* ids, owner):
+    cdef CompressedSet one = CompressedSet.__new__(CompressedSet)
+    one.ids, one.owner = ids[0], owner
+    one.universe, one.bound, one.exact, one.cost = ids.universe, ids.count, True, ids.count
+    one.dense = ids.skips.block_count > 1 and DENSE_GAP * ids.count >= ids.universe
+    return one
+
+
+cpdef CompressedSet from_bytes(bytes data, uint64_t count, int codec_id, uint32_t m, uint64_t universe):
+    """Open a list whose bytes end in SLACK_BYTES."""
+    cdef EncodedList ids
+    if data is None or len(data) < SLACK:
+        malformed()
+    cdef ListEntry entry = ListEntry(<const uint8_t*><const char*>data, len(data) - SLACK, count, m, 0)
+    open_list(&ids, entry, codec_of(codec_id), universe)
+    return compressed_set(&ids, data)
+
+
+cdef class CompressedUnion(Union):
+    """The lists of a prefix, which may be a million: no Python object for each."""
+
+    cdef vector[EncodedList] lists
+    cdef object owner
+
+    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
+        return collect_list(&self.lists[part], out)
+
+    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+        cdef size_t part
+        for part in range(self.part_count):
+            list_into_bitmap(&self.lists[part], words)
+        return 0
+
+
+cdef IdSet compressed_union(vector[EncodedList]& lists, uint64_t universe, owner):
+    """Takes the lists over."""
+    if lists.size() <= 1:
+        return compressed_set(&lists[0], owner) if lists.size() else empty_set(universe)
+    cdef CompressedUnion either = CompressedUnion.__new__(CompressedUnion)
+    cdef uint64_t total = 0
+    cdef size_t part
+    for part in range(lists.size()):
+        total += lists[part].count
+    either.settle(lists.size(), total, total, universe)
+    either.lists.swap(lists)
+    either.owner = owner
+    return either

@@ -1,0 +1,11 @@
+"""The reading of a segment's files, compiled."""
+
+include "mapped_file.pxi"
+include "parquet_pages/page_encodings.pxi"
+include "parquet_pages/page_reader.pxi"
+include "dictionary/term_block.pxi"
+include "dictionary/term_dictionary.pxi"
+include "dictionary/finder.pxi"
+include "live_documents.pxi"
+include "name_reader.pxi"
+include "name_scans.pxi"

@@ -1,0 +1,50 @@
+"""A segment's documents have local ids, with holes where some were deleted, and ranks, without."""
+
+cimport cython
+
+from gapindex.native.compiled cimport take_ids
+from gapindex.sets.compiled cimport complement, materialize
+
+
+@cython.final
+cdef class LiveDocuments:
+    def __init__(self, IdSet deleted):
+        if deleted is not None:
+            deleted.collect(self.deleted)
+            self.ids = complement(materialize(deleted))
+
+    cdef void to_ranks(self, Ids& ids, uint32_t first) noexcept nogil:
+        """Of ascending live ids, in place, and counted from `first`."""
+        cdef size_t i, step, passed = 0, count = self.deleted.size()
+        for i in range(ids.size() if first or count else 0):
+            step = 1
+            while step:  # gallops, since a few hits may lie among millions of deletions
+                if passed + step <= count and self.deleted[passed + step - 1] < ids[i]:
+                    passed, step = passed + step, 2 * step
+                else:
+                    step //= 2
+            ids[i] += first - passed
+
+    cdef void to_local_ids(self, Ids& ranks) noexcept nogil:
+        """Of ascending ranks, in place. The j-th deleted document has deleted[j] - j live ones before it."""
+        cdef size_t i, step, passed = 0, count = self.deleted.size()
+        for i in range(ranks.size() if count else 0):
+            step = 1
+            while step:
+                if passed + step <= count and self.deleted[passed + step - 1] - (passed + step - 1) <= ranks[i]:
+                    passed, step = passed + step, 2 * step
+                else:
+                    step //= 2
+            ranks[i] += passed
+
+    def deleted_ids(self):
+        cdef Ids copy
+        copy.copy_from(self.deleted)
+        return take_ids(copy)
+
+    def local_ids(self, const uint32_t[::1] ranks):
+        cdef Ids ids
+        if ranks.shape[0]:
+            ids.append(&ranks[0], &ranks[0] + ranks.shape[0])
+        self.to_local_ids(ids)
+        return take_ids(ids)

@@ -1,0 +1,126 @@
+"""From a segment's ids to their names, a page of documents.parquet at a time."""
+
+import json
+
+from gapindex.errors import MalformedListError
+from gapindex.store import layout
+from gapindex.support.escaping import unescape
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libcpp.algorithm cimport sort
+
+from gapindex.native.compiled cimport Cached, ClockCache, count_work, look_up, take_ids, vector
+from gapindex.native.terms cimport Text, Texts, text_at
+from gapindex.postings.bits cimport SLACK
+from gapindex.postings.compiled cimport permute
+from gapindex.sets.compiled cimport Ids
+
+# The footer's key for what is known of each row group: the first of its names if they are consecutive numbers, which
+# are then not stored; or else how its least and its greatest name start, and its filter's length.
+GROUPS_KEY = "gapindex"
+
+
+@cython.final
+cdef class NamePage(Cached):
+    cdef uint64_t first_row, end_row
+    cdef object first_number  # None where the names are stored
+    cdef OwnedTexts strings
+
+    cdef str name_at(self, uint64_t row):
+        if self.first_number is not None:
+            return str(self.first_number + (row - self.first_row))
+        cdef Texts texts = texts_in(&self.strings)
+        cdef Text text = text_at(&texts, row - self.first_row)
+        cdef str name = text.data[:text.size].decode("utf-8")
+        return name if <size_t>len(name) == text.size else unescape(name)
+
+
+@cython.final
+cdef class NameReader:
+    cdef readonly list first_rows, groups
+    cdef PageReader table
+    cdef MappedFile permutation  # None where a document's row is its id
+    cdef LiveDocuments live
+    cdef ClockCache cache
+    cdef dict shelf
+
+    def __init__(self, dict files, uint64_t count, LiveDocuments live not None, ClockCache cache not None):
+        self.table, self.permutation = PageReader(files[layout.DOCUMENTS]), files.get(layout.PERMUTATION)
+        self.live, self.cache, self.shelf = live, cache, {}
+        self.first_rows = [self.table.first_rows[group] for group in range(self.table.first_rows.size())]
+        try:
+            stored = self.table.metadata.get(GROUPS_KEY.encode())  # format 1 has none
+            found = json.loads(stored) if stored else [(None, None, None, 0)] * (len(self.first_rows) - 1)
+            self.groups = [(None if n is None else int(n), least, most, int(f)) for n, least, most, f in found]
+        except (OverflowError, RecursionError, TypeError, ValueError):
+            pass
+        if self.groups is None or len(self.groups) != len(self.first_rows) - 1:
+            raise self.table.file.damaged("its footer does not list its row groups")
+        lengths = [group[3] for group in self.groups]
+        if min(lengths, default=0) < 0 or sum(lengths) != getattr(files.get(layout.NAME_FILTERS), "size", 0):
+            raise self.table.file.damaged(f"its footer does not agree with {layout.NAME_FILTERS}")
+        if self.table.rows != count:
+            raise self.table.file.damaged("it does not have a row for each document")
+
+    cdef int to_rows(self, Ids& ids) except -1:
+        cdef MappedFile file = self.permutation
+        cdef const uint8_t* data = file.checked_list(0, file.size - SLACK)
+        try:
+            with nogil:
+                permute(data, file.size - SLACK, self.table.rows, ids.data(), ids.size())
+        except MalformedListError as error:
+            raise file.damaged(error) from None
+        return 0
+
+    cdef NamePage page_at(self, uint64_t row):
+        cdef size_t group = self.table.group_of(row), column = self.table.column("name")
+        cdef NamePage kept, names = NamePage.__new__(NamePage)
+        names.first_number = self.groups[group][0]
+        if names.first_number is not None:
+            names.first_row, names.end_row = self.table.first_rows[group], self.table.first_rows[group + 1]
+            return names
+        cdef Page page = self.table.page_at(column, row)
+        if (kept := <NamePage>look_up(self.shelf, page.first_row)) is not None:
+            return kept
+        names.first_row, names.end_row = page.first_row, page.first_row + page.count
+        self.table.read_strings(column, names.first_row, names.end_row, &names.strings)
+        names.nbytes = 300 + names.strings.text.capacity() + 8 * names.strings.starts.capacity()
+        return <NamePage>self.cache.put(self.shelf, page.first_row, names)
+
+    def names(self, const uint32_t[::1] ids, uint32_t first_id):
+        """Of ascending ids of the index that are this segment's, whose live documents it numbers from `first_id`."""
+        cdef Ids rows = Ids(ids.shape[0])
+        cdef vector[uint64_t] wanted = vector[uint64_t](rows.size())  # a row, then its place among the ids
+        cdef NamePage page = None
+        cdef size_t i
+        for i in range(rows.size()):
+            rows[i] = ids[i] - first_id
+        self.live.to_local_ids(rows)
+        if self.permutation is not None and rows.size():
+            self.to_rows(rows)
+        for i in range(rows.size()):
+            wanted[i] = <uint64_t>rows[i] << 32 | i
+        if self.permutation is not None:
+            sort(wanted.begin(), wanted.end())
+        cdef list names = [None] * rows.size()
+        try:
+            for i in range(wanted.size()):
+                if page is None or not page.first_row <= wanted[i] >> 32 < page.end_row:
+                    page = self.page_at(wanted[i] >> 32)
+                names[<uint32_t>wanted[i]] = page.name_at(wanted[i] >> 32)
+                count_work(100)
+        except UnicodeDecodeError:
+            raise self.table.file.damaged("a name is not UTF-8") from None
+        return names
+
+    def rows(self):
+        """Each local id's row, or None where the two are the same."""
+        if self.permutation is None:
+            return None
+        cdef Ids ids = Ids(self.table.rows)
+        cdef size_t i
+        for i in range(ids.size()):
+            ids[i] = i
+        self.to_rows(ids)
+        return take_ids(ids)

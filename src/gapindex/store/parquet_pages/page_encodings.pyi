@@ -1,1 +1,0 @@
-# Native callers only: see page_encodings.pxd.

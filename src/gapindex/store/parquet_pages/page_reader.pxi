@@ -1,0 +1,302 @@
+"""From rows of a column to the pages that hold them. Every byte passes its checksum first, and no length is trusted.
+
+Checking and decompressing let other threads run. So a chunk's pages are listed aside, and stored once.
+"""
+
+import zstandard
+
+cimport cython
+from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
+from cpython.memoryview cimport PyMemoryView_FromMemory
+from libc.stdint cimport uint32_t
+from libc.string cimport memcmp, memset
+from libcpp.algorithm cimport upper_bound
+
+from gapindex.native.compiled cimport look_up, take_offsets
+from gapindex.native.terms cimport Text, Texts, text_at
+from gapindex.native.words cimport load_word
+from gapindex.store.parquet_pages.thrift cimport (
+    BINARY,
+    LIST,
+    STRUCT,
+    ThriftField,
+    fail,
+    next_field,
+    next_other_field,
+    skip_value,
+    take_binary,
+    take_integers,
+    take_structs,
+    take_text,
+)
+
+
+cdef enum:  # as parquet.thrift numbers them: fields of structs, then values of enums
+    FILE_SCHEMA = 2, FILE_ROW_GROUPS = 4, FILE_METADATA = 5
+    SCHEMA_REPETITION = 3, SCHEMA_NAME = 4
+    GROUP_COLUMNS = 1, GROUP_ROWS = 3
+    CHUNK_METADATA = 3, CHUNK_CODEC = 4, CHUNK_BYTES = 7, CHUNK_FIRST_DATA = 9, CHUNK_DICTIONARY = 11
+    PAGE_TYPE = 1, PAGE_PLAIN_BYTES = 2, PAGE_STORED_BYTES = 3, PAGE_OF_DATA = 5, PAGE_OF_DICTIONARY = 7
+    VALUES_COUNT = 1, VALUES_ENCODING = 2
+    OPTIONAL = 1, UNCOMPRESSED = 0, ZSTD = 6, DATA_PAGE = 0, DICTIONARY_PAGE = 2
+    PLAIN = 0, DELTA_BYTE_ARRAY = 7, RLE_DICTIONARY = 8
+
+
+cdef enum:
+    MOST_ROWS = 1 << 16  # in a row group of ours. Runs make rows free, so nothing else bounds them.
+
+cdef list idle_decompressors = []  # making one takes as long as a small page does, and threads cannot share one
+
+
+cdef inline bytes as_bytes(Text text):
+    return text.data[:text.size]
+
+
+cdef inline bint starts_after(const uint64_t& row, const Page& page) noexcept:
+    return row < page.first_row
+
+
+cdef int decompress(Text stored, size_t plain_bytes, vector[uint8_t]& out) except -1:
+    """Fill the empty `out` with up to `plain_bytes`. Room is made only as the frame fills it."""
+    cdef size_t room = 0, size = 0
+    decompressor = idle_decompressors.pop() if idle_decompressors else zstandard.ZstdDecompressor()
+    frame = decompressor.stream_reader(PyMemoryView_FromMemory(<char*>stored.data, stored.size, PyBUF_READ))
+    while size == room and room < plain_bytes:
+        room = min(plain_bytes, 2 * room + (1 << 17))
+        out.resize_uninitialized(room + PADDING)
+        size += <size_t>frame.readinto(PyMemoryView_FromMemory(<char*>out.data() + size, room - size, PyBUF_WRITE))
+    out.truncate(size)
+    if plain_bytes <= 1 << 17:  # a larger frame may have left it a large window
+        idle_decompressors.append(decompressor)
+    return 0
+
+
+@cython.final
+cdef class DictionaryPage(Cached):
+    pass
+
+
+@cython.final
+cdef class PageReader:
+    def __init__(self, MappedFile file not None):
+        self.file, self.metadata, self.names, self.nullable, self.shelf = file, {}, [], [], {}
+        cdef const uint8_t* tail = file.checked(file.size - 8, file.size)
+        cdef int64_t size = <uint32_t>load_word(tail)
+        cdef ByteReader footer = ByteReader(file.checked(file.size - 8 - size, file.size), tail, False)
+        cdef ThriftField field = ThriftField(0, 0)
+        self.first_rows.push_back(0)
+        while next_field(&footer, &field):
+            if field.type != LIST or field.id not in (FILE_SCHEMA, FILE_ROW_GROUPS, FILE_METADATA):
+                skip_value(&footer, field.type, 0)
+                continue
+            for _ in range(take_structs(&footer)):
+                if field.id == FILE_SCHEMA:
+                    self.read_schema(&footer)
+                elif field.id == FILE_ROW_GROUPS:
+                    self.read_row_group(&footer)
+                else:
+                    self.read_metadata(&footer)
+        del self.names[:1], self.nullable[:1]  # the root
+        self.rows = self.first_rows.back()
+        if footer.failed or memcmp(tail + 4, b"PAR1", 4):
+            raise file.damaged("it does not end in a Parquet footer")
+        if self.chunks.size() != (self.first_rows.size() - 1) * len(self.names):
+            raise file.damaged("its row groups do not have its columns")
+
+    cdef int read_schema(self, ByteReader* footer) except -1:
+        cdef int64_t[16] integers
+        cdef ThriftField field = ThriftField(0, 0)
+        memset(integers, 0, sizeof(integers))
+        name = b""
+        while next_other_field(footer, &field, integers):
+            if field.id == SCHEMA_NAME and field.type == BINARY:
+                name = as_bytes(take_binary(footer))
+            else:
+                skip_value(footer, field.type, 0)
+        self.names.append(name.decode("utf-8", "replace"))
+        self.nullable.append(integers[<int>SCHEMA_REPETITION] == OPTIONAL)
+        return 0
+
+    cdef int read_row_group(self, ByteReader* footer) except -1:
+        cdef int64_t[16] integers
+        cdef ThriftField field = ThriftField(0, 0)
+        memset(integers, 0, sizeof(integers))
+        while next_other_field(footer, &field, integers):
+            if field.id != GROUP_COLUMNS or field.type != LIST:
+                skip_value(footer, field.type, 0)
+                continue
+            for _ in range(take_structs(footer)):
+                self.chunks.resize(self.chunks.size() + 1)
+                read_chunk(footer, &self.chunks.back())
+        if not 0 <= integers[<int>GROUP_ROWS] <= MOST_ROWS:
+            fail(footer)
+        self.first_rows.push_back(self.first_rows.back() + integers[<int>GROUP_ROWS])
+        return 0
+
+    cdef int read_metadata(self, ByteReader* footer) except -1:
+        cdef ThriftField field = ThriftField(0, 0)
+        pair = {}
+        while next_field(footer, &field):
+            if field.type == BINARY:
+                pair[field.id] = as_bytes(take_binary(footer))
+            else:
+                skip_value(footer, field.type, 0)
+        self.metadata[pair.get(1)] = pair.get(2)
+        return 0
+
+    cpdef Py_ssize_t column(self, str name) except -1:
+        try:
+            return self.names.index(name)
+        except ValueError:
+            raise self.file.damaged(f"it has no column {name!r}") from None
+
+    cdef size_t group_of(self, uint64_t row) except? 0:
+        if row >= self.rows:
+            raise self.file.damaged(f"it has no row {row}")
+        return upper_bound(self.first_rows.begin(), self.first_rows.end(), row) - self.first_rows.begin() - 1
+
+    cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL:
+        cdef size_t group = self.group_of(row)
+        cdef ColumnChunk* chunk = &self.chunks[group * len(self.names) + column]
+        if chunk.pages.empty():
+            self.list_pages(chunk, self.first_rows[group], self.first_rows[group + 1])
+        return chunk
+
+    cdef Page page_at(self, size_t column, uint64_t row) except *:
+        cdef ColumnChunk* chunk = self.chunk_at(column, row)
+        return (upper_bound(chunk.pages.begin(), chunk.pages.end(), row, starts_after) - 1)[0]
+
+    cdef int list_pages(self, ColumnChunk* chunk, uint64_t first_row, uint64_t end_row) except -1:
+        cdef const uint8_t* start = self.file.checked(chunk.start, <uint64_t>chunk.start + chunk.nbytes)
+        cdef ByteReader reader = ByteReader(start, start + chunk.nbytes, False)
+        cdef vector[Page] pages
+        cdef Page page, dictionary = Page(0, 0, 0, PLAIN, False, 0, 0)
+        cdef int64_t kind
+        while reader.at < reader.end:
+            kind = read_page_header(&reader, &page)
+            page.start, page.first_row = chunk.start + (reader.at - start), first_row
+            page.is_compressed = chunk.compression == ZSTD
+            take_text(&reader, page.stored_bytes)
+            if kind == DICTIONARY_PAGE:
+                dictionary = page
+            elif kind == DATA_PAGE and 0 < page.count <= end_row - first_row:
+                pages.push_back(page)
+                first_row += page.count
+            else:
+                fail(&reader)
+        if reader.failed or first_row != end_row or chunk.compression not in (UNCOMPRESSED, ZSTD):
+            raise self.file.damaged(f"the pages from byte {chunk.start} are not those of its footer")
+        if chunk.pages.empty():
+            chunk.pages.swap(pages)
+            chunk.dictionary = dictionary
+        return 0
+
+    cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *:
+        """The page's values, in `buffer`."""
+        cdef Text stored = Text(self.file.checked(page.start, page.start + page.stored_bytes), page.stored_bytes)
+        buffer.clear()
+        if not page.is_compressed:
+            buffer.append(stored.data, stored.data + stored.size)
+        else:
+            try:
+                decompress(stored, page.plain_bytes, buffer)
+            except zstandard.ZstdError as error:
+                raise self.file.damaged(f"the page at byte {page.start}: {error}") from None
+        buffer.resize(buffer.size() + PADDING)
+        cdef ByteReader reader = ByteReader(buffer.data(), buffer.end() - PADDING, False)
+        if has_levels:  # they say which rows are null; then the values are too few, which their reader notices
+            take_text(&reader, <uint32_t>load_word(take_text(&reader, 4).data))
+        return reader
+
+    cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache):
+        """One that is damaged is empty, so that no index fits it."""
+        cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.shelf, page.start)
+        if dictionary is not None:
+            return dictionary
+        cdef vector[uint8_t] buffer
+        cdef ByteReader reader = self.open_page(page, False, buffer)
+        dictionary = DictionaryPage.__new__(DictionaryPage)
+        read_plain(&reader, page.count, 0, page.count, dictionary.values)
+        dictionary.nbytes = 300 + 8 * dictionary.values.capacity()
+        return dictionary if cache is None else <DictionaryPage>cache.put(self.shelf, page.start, dictionary)
+
+    cdef int read_integers(
+        self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
+    ) except -1:
+        cdef vector[uint8_t] buffer
+        cdef DictionaryPage dictionary = None
+        cdef ByteReader reader
+        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0)
+        cdef uint64_t last
+        while first < end:
+            page = self.page_at(column, first)
+            reader, last = self.open_page(page, False, buffer), min(end - page.first_row, page.count)
+            if page.encoding == RLE_DICTIONARY:
+                if in_hand.start != self.chunk_at(column, first).dictionary.start:
+                    in_hand = self.chunk_at(column, first).dictionary
+                    dictionary = self.read_dictionary(in_hand, cache)
+                read_indices(&reader, dictionary.values, first - page.first_row, last, out)
+            else:
+                read_plain(&reader, page.count, first - page.first_row, last, out)
+            if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY) or self.nullable[column]:
+                raise self.file.damaged(f"the page at byte {page.start} does not hold its integers")
+            first = page.first_row + last
+        return 0
+
+    cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1:
+        cdef vector[uint8_t] buffer
+        cdef ByteReader reader
+        cdef Page page
+        cdef uint64_t last
+        if out.starts.empty():
+            out.starts.push_back(0)
+        while first < end:
+            page = self.page_at(column, first)
+            reader, last = self.open_page(page, self.nullable[column], buffer), min(end - page.first_row, page.count)
+            read_front_coded(&reader, page.count, first - page.first_row, last, out)
+            if reader.failed or page.encoding != DELTA_BYTE_ARRAY:
+                raise self.file.damaged(f"the page at byte {page.start} does not hold its strings")
+            first = page.first_row + last
+        return 0
+
+    def integers(self, str name not None, uint64_t first, uint64_t end):
+        cdef vector[int64_t] values
+        self.read_integers(self.column(name), first, end, values, None)
+        return take_offsets(values)
+
+    def strings(self, str name not None, uint64_t first, uint64_t end):
+        cdef OwnedTexts strings
+        self.read_strings(self.column(name), first, end, &strings)
+        cdef Texts texts = texts_in(&strings)
+        return [as_bytes(text_at(&texts, i)) for i in range(texts.count)]
+
+
+cdef void read_chunk(ByteReader* footer, ColumnChunk* chunk) noexcept:
+    cdef int64_t[16] integers
+    cdef ThriftField field = ThriftField(0, 0)
+    memset(integers, 0, sizeof(integers))
+    while next_field(footer, &field):
+        if field.id == CHUNK_METADATA and field.type == STRUCT:
+            take_integers(footer, integers)
+        else:
+            skip_value(footer, field.type, 0)
+    chunk.start = integers[<int>CHUNK_DICTIONARY] or integers[<int>CHUNK_FIRST_DATA]
+    chunk.nbytes, chunk.compression = integers[<int>CHUNK_BYTES], integers[<int>CHUNK_CODEC]
+
+
+cdef int64_t read_page_header(ByteReader* reader, Page* page) noexcept:
+    """Return the page's type."""
+    cdef int64_t[16] header, values
+    cdef ThriftField field = ThriftField(0, 0)
+    memset(header, 0, sizeof(header))
+    memset(values, 0, sizeof(values))
+    while next_other_field(reader, &field, header):
+        if field.id in (PAGE_OF_DATA, PAGE_OF_DICTIONARY) and field.type == STRUCT:
+            take_integers(reader, values)
+        else:
+            skip_value(reader, field.type, 0)
+    page.stored_bytes, page.plain_bytes = header[<int>PAGE_STORED_BYTES], header[<int>PAGE_PLAIN_BYTES]
+    page.count, page.encoding = values[<int>VALUES_COUNT], values[<int>VALUES_ENCODING]
+    if page.count > MOST_ROWS or not 0 <= page.plain_bytes < 1LL << 31:
+        fail(reader)
+    return header[<int>PAGE_TYPE]

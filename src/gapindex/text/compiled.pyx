@@ -1,0 +1,5 @@
+"""The tokeniser, compiled."""
+
+include "characters.pxi"
+include "scanner.pxi"
+include "term_list.pxi"

@@ -1,0 +1,238 @@
+"""Cuts UTF-8 into tokens, a cache-sized window at a time. A window of ASCII never meets the character table."""
+
+from libc.string cimport memchr, memcpy, memset
+
+from gapindex.native.compiled cimport HAS_AVX2, count_work, list_bits, register_kernels
+from gapindex.native.words cimport load_word, store_word
+from gapindex.text.byte_lanes cimport EACH_BYTE, HIGH_BITS, gather_high_bits, in_range
+from gapindex.text.terminal_codes cimport ESCAPE, end_of_code, is_colour, may_be_in_code, strip_codes
+
+
+cdef extern from "gapindex/text/classify_avx2.h" nogil:
+    bint classify_avx2(
+        const uint8_t* text, size_t size, bint fold_case, bint underscore, uint8_t* out, uint8_t* in_word
+    )
+
+cdef bint (*classify_bytes)(const uint8_t*, size_t, bint, bint, uint8_t*, uint8_t*) noexcept nogil
+
+cdef enum:
+    WINDOW_BYTES = 4096
+
+
+cdef bint classify_portable(
+    const uint8_t* text, size_t size, bint fold_case, bint underscore, uint8_t* out, uint8_t* in_word
+) noexcept nogil:
+    """Copy with ASCII folded, and set a bit for each byte that is in a word or not ASCII. Say if all were ASCII."""
+    cdef uint64_t word, ascii, letters, others, seen = 0, case_bits = HIGH_BITS if fold_case else 0
+    cdef uint8_t extra = c"_" if underscore else c"0"
+    cdef size_t i
+    for i in range(size // 8):
+        word = load_word(text + 8 * i)
+        ascii = word & ~HIGH_BITS
+        letters = in_range(ascii | EACH_BYTE * 0x20, c"a", c"z") & ~word
+        others = in_range(ascii, c"0", c"9") | in_range(ascii, extra, extra) | word & HIGH_BITS
+        store_word(out + 8 * i, word | (letters & case_bits) >> 2)
+        in_word[i] = gather_high_bits(letters | others)
+        seen |= word
+    return not seen & HIGH_BITS
+
+
+cdef inline bint classify_part(CharacterTable table, Text part, size_t at, Window* window) noexcept nogil:
+    cdef uint8_t* out = window.text.data() + at
+    cdef uint64_t* in_word = window.bitmap.data() + at // 64
+    return classify_bytes(part.data, part.size, table.fold_case, table.underscore, out, <uint8_t*>in_word)
+
+
+cdef int classify(CharacterTable table, Text text, Window* window) except -1 nogil:
+    """The kernels take 64 bytes at a time, so the text's end goes by way of a copy that is filled up with spaces."""
+    cdef size_t whole = text.size // 64 * 64
+    cdef uint8_t[64] end
+    if (whole + 64) >> 32:
+        too_long()
+    if window.text.size() < whole + 64 + 16:
+        window.text.resize(whole + 64 + 16)
+    window.bitmap.resize(whole // 64 + 1)
+    memset(end, c" ", 64)
+    memcpy(end, text.data + whole, text.size - whole)
+    cdef bint is_ascii = classify_part(table, Text(text.data, whole), 0, window)
+    return classify_part(table, Text(&end[0], 64), whole, window) and is_ascii
+
+
+cdef int too_long() except -1 nogil:
+    with gil:
+        raise OverflowError("a text runs for 4 GiB with no space or punctuation")
+
+
+cdef int find_edges(Window* window) except -1 nogil:
+    cdef uint64_t in_word, carry = 0
+    cdef size_t i
+    for i in range(window.bitmap.size()):
+        in_word = window.bitmap[i]
+        window.bitmap[i] = in_word ^ (in_word << 1 | carry)
+        carry = in_word >> 63
+    list_bits(window.bitmap.data(), window.bitmap.size(), window.edges)
+    window.positions.clear()
+    window.length = window.edges.size() // 2
+    return 0
+
+
+cdef inline int emit(Window* window, uint32_t start, uint32_t end, uint32_t position) except -1 nogil:
+    window.edges.push_back(start)
+    window.edges.push_back(end)
+    window.positions.push_back(position)
+    return 0
+
+
+cdef Py_ssize_t end_of_unit(CharacterTable table, Text word, size_t at, bint unspaced) except -1 nogil:
+    """Pass an unspaced character's marks, or else all up to the next unspaced character."""
+    cdef const Character* character
+    cdef size_t after = at
+    while at < word.size:
+        if word.data[at] < 0x80 and not unspaced:
+            at = after = at + 1
+            continue
+        character = table.read(word, &after)
+        if character.is_unspaced or (unspaced and not character.is_mark):
+            break
+        at = after
+    return at
+
+
+cdef int split_word(CharacterTable table, Window* window, size_t at, size_t end, bint for_query) except -1 nogil:
+    """Emit each unspaced character, and each pair at the position of its first. A query needs only the pairs."""
+    cdef Text word = Text(window.text.data(), end)
+    cdef const Character* first
+    cdef size_t start, previous = 0, run = 0
+    while at < end:
+        start = at
+        first = table.read(word, &at)
+        if first.is_mark:  # it belonged to something that was not a word
+            continue
+        at = end_of_unit(table, word, at, first.is_unspaced)
+        run = run + 1 if first.is_unspaced else 0
+        if for_query and run == 2:
+            window.edges[window.edges.size() - 1] = at
+        elif run >= 2:
+            emit(window, previous, at, window.length - 1)
+        if run < 2 or not for_query:
+            emit(window, start, at, window.length)
+        window.length += 1
+        previous = start
+        if window.length % WINDOW_BYTES == 0:
+            count_work(20 * WINDOW_BYTES)
+    return 0
+
+
+cdef inline bint in_ascii_word(uint8_t byte) noexcept nogil:
+    return c"a" <= byte | 0x20 <= c"z" or c"0" <= byte <= c"9" or byte == c"_"
+
+
+cdef Py_ssize_t window_size(CharacterTable table, Text text) except -1 nogil:
+    """A window ends after a character that parts words, since no rule reaches across one."""
+    cdef size_t at = WINDOW_BYTES
+    cdef const Character* character
+    if text.size <= at:
+        return text.size
+    while at < text.size and text.data[at] & 0xC0 == 0x80:
+        at += 1
+    while at < text.size:
+        if text.data[at] < 0x80:
+            at += 1
+            if not in_ascii_word(text.data[at - 1]) and not may_be_in_code(text.data[at - 1]):
+                break
+        else:
+            character = table.read(text, &at)
+            if character.size == 1 and character.folded[0] == c" ":
+                break
+        if at % WINDOW_BYTES == 0:
+            count_work(2 * WINDOW_BYTES)
+    return at
+
+
+cdef int scan(CharacterTable table, Text* rest, bint for_query, Window* window) except -1 nogil:
+    """Fill the window from the start of `rest`, which shrinks."""
+    cdef Text text = Text(rest.data, window_size(table, rest[0]))
+    cdef vector[uint32_t] words
+    cdef size_t i, size
+    rest.data += text.size
+    rest.size -= text.size
+    if table.skips_terminal_codes and memchr(text.data, ESCAPE, text.size):
+        window.stripped.resize(text.size)
+        text = Text(window.stripped.data(), strip_codes(text, window.stripped.data()))
+    if classify(table, text, window):
+        return find_edges(window)
+    if table.fold_in_place(window.text.data(), text.size):
+        classify(table, Text(window.text.data(), text.size), window)
+        return find_edges(window)
+
+    size = table.fold(text, window.folded)
+    classify(table, Text(window.folded.data(), size), window)
+    find_edges(window)
+    words.swap(window.edges)
+    window.edges.reserve(words.size())
+    window.length = 0
+    for i in range(words.size() // 2):
+        split_word(table, window, words[2 * i], words[2 * i + 1], for_query)
+    return 0
+
+
+cdef Py_ssize_t drop_long_tokens(Window* window) except -1 nogil:
+    """Return how many there were. Their positions stay empty, so that no phrase closes up over one."""
+    cdef uint32_t* edges = window.edges.data()
+    cdef size_t i, kept = 0, count = window.edges.size() // 2
+    cdef uint32_t sizes = 0
+    cdef vector[uint32_t] positions
+    for i in range(count):
+        sizes |= edges[2 * i + 1] - edges[2 * i]
+    if sizes <= MAX_TOKEN_BYTES:
+        return 0
+    for i in range(count):
+        if edges[2 * i + 1] - edges[2 * i] <= MAX_TOKEN_BYTES:
+            edges[2 * kept], edges[2 * kept + 1] = edges[2 * i], edges[2 * i + 1]
+            positions.push_back(position_at(window, i))
+            kept += 1
+    window.edges.resize(2 * kept)
+    window.positions.swap(positions)
+    return count - kept
+
+
+cpdef list tokenize(CharacterTable table, str text, bint for_query):
+    """Each token as UTF-8, with its position."""
+    cdef bytes encoded = text.encode("utf-8", "replace")
+    cdef Text token, rest = Text(<const uint8_t*><const char*>encoded, len(encoded))
+    cdef Window window
+    cdef size_t i, position = 0
+    found = []
+    while rest.size:
+        scan(table, &rest, for_query, &window)
+        for i in range(window.edges.size() // 2):
+            token = token_at(&window, i)
+            found.append((token.data[:token.size], position + position_at(&window, i)))
+        position += window.length
+    return found
+
+
+def mask_terminal_codes(str text not None):
+    """The text with each character of a terminal code replaced by one that tokenises as the code does."""
+    cdef bytes narrow = text.encode("ascii", "replace")  # a byte a character
+    cdef Text codes = Text(<const uint8_t*><const char*>narrow, len(narrow))
+    cdef Py_ssize_t end, done = 0, at = text.find("\x1b")
+    pieces = []
+    while at >= 0:
+        end = end_of_code(codes, at)
+        if end > at and text[at:end].isascii():
+            pieces += [text[done:at], ("\u200d" if is_colour(codes, at, end) else " ") * (end - at)]
+            done = end
+        at = text.find("\x1b", at + 1)
+    return "".join(pieces) + text[done:]
+
+
+cdef void choose_kernels(unsigned capabilities) noexcept:
+    global classify_bytes
+    classify_bytes = classify_portable
+    if capabilities & HAS_AVX2:
+        classify_bytes = classify_avx2
+
+
+register_kernels(choose_kernels)
+LONGEST_TOKEN = MAX_TOKEN_BYTES

@@ -1,0 +1,57 @@
+"""Terms for a wildcard or the like to choose from. They are read where they lie, with no object for each."""
+
+cimport cython
+from libc.stdint cimport int64_t, uint8_t
+
+from gapindex.native.compiled cimport count_work, take_bytes, take_offsets, vector
+from gapindex.native.terms cimport Text, Texts, text_at, text_of
+from gapindex.text.wildcards cimport fits_wildcard
+
+
+cdef inline Text term_in(const Texts* run, size_t i, size_t skipped) noexcept nogil:
+    cdef Text term = text_at(run, i)
+    skipped = min(skipped, term.size)
+    return Text(term.data + skipped, term.size - skipped)
+
+
+@cython.final
+cdef class TermList:
+    def __cinit__(self, list terms not None, size_t skipped=0):
+        cdef bytes joined = b"".join(terms)
+        self.owners, self.skipped = [], skipped
+        self.own_starts.push_back(0)
+        for term in terms:
+            self.own_starts.push_back(self.own_starts.back() + len(<bytes?>term))
+        self.add(Texts(self.own_starts.data(), text_of(joined).data, self.own_starts.size() - 1), joined)
+
+    cdef int add(self, Texts run, owner) except -1:
+        self.owners.append(owner)
+        self.runs.push_back(run)
+        self.count += run.count
+        return 0
+
+    def fitting(self, bytes pattern not None):
+        """Give the places of the terms that fit a wildcard."""
+        cdef Text wildcard = text_of(pattern)
+        cdef size_t run, i, passed = 0
+        found = []
+        for run in range(self.runs.size()):
+            for i in range(self.runs[run].count):
+                if fits_wildcard(wildcard, term_in(&self.runs[run], i, self.skipped)):
+                    found.append(passed + i)
+            passed += self.runs[run].count
+            count_work(50 * self.runs[run].count)
+        return found
+
+    def packed(self):
+        """Copy the terms into two arrays, their starts and their bytes, as `arrays.from_text` takes them."""
+        cdef vector[int64_t] starts = vector[int64_t](1)
+        cdef vector[uint8_t] text
+        cdef Text term
+        cdef size_t run, i
+        for run in range(self.runs.size()):
+            for i in range(self.runs[run].count):
+                term = term_in(&self.runs[run], i, self.skipped)
+                text.append(term.data, term.data + term.size)
+                starts.push_back(text.size())
+        return take_offsets(starts), take_bytes(text)
