@@ -1,4 +1,5 @@
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pyarrow as pa
 import pytest
@@ -85,3 +86,8 @@ def write(tmp_path):
 def small_blocks(monkeypatch):
     """Put block ends everywhere in a small file."""
     monkeypatch.setattr(text_window, "BATCH_BYTES", 61)
+
+
+@pytest.fixture
+def samples():
+    return Path(__file__).parent / "samples"

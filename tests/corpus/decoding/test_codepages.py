@@ -38,3 +38,21 @@ def test_the_evidence_may_come_late(write, read):
 def test_korean_escapes_hold_across_blocks(write, read, small_blocks):
     text = TEXTS["Korean"][1]
     assert read(write("a.csv", ("text\n" + f"{text}\n" * 100).encode("iso2022_kr"))).texts == [text] * 100
+
+
+def test_the_english_around_two_words_does_not_decide(samples, read):
+    assert "спелая айва" in read(samples / "english-with-cp1251.txt").texts[0]
+
+
+@pytest.mark.parametrize(
+    "around", [FILLER[:580] + "{}\n" + FILLER[:580], '<td class="label">{}</td>' + "<br>" * 200], ids=range(2)
+)
+def test_most_sentences_among_english_or_markup(write, read, around):
+    sentences = [(re.split(r"(?<=[.?]) |。", TEXTS[language][1])[0][:40], page) for language, page in CASES]
+    right = [each in read(write("a", around.format(each).encode(page))).texts[0] for each, page in sentences]
+    assert sum(right) >= 0.85 * len(right)
+
+
+def test_words_of_several_western_languages_among_english(write, read):
+    text = "The café on the corner sells quince jelly.\nPlums ripen in August, naïve señor.\n"
+    assert read(write("a", text.encode("cp1252"))).texts == [text]

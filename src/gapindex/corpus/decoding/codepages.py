@@ -31,43 +31,66 @@ _OTHER_PAGES = (
 _SAMPLE_BYTES = 1 << 15
 _CONTEXT_BYTES = 200  # around the bytes outside ASCII, since a long file may have few of them
 _HIGH_RUN = re.compile(rb"[\x80-\xff](?:[\x00-\x7f]{0,%d}+[\x80-\xff])*+" % (2 * _CONTEXT_BYTES))
+_WORD = re.compile(rb"(?:[A-Za-z]|[\x80-\xff][0-9@-~]?)++")  # The second byte of a character may look like ASCII.
+_WESTERN_SHARE_OF_WORDS = 0.5  # It is low, since a few words are often names from several Western languages.
+_FEW = 4  # Words are few if they take less than one byte in this many.
+_AFTER_SMALL_LETTER = re.compile(rb"(?<=[a-z]{2})[\x80-\xff](?=[a-z])")
 _CONTROLS = re.compile("[\x80-\x9f]")
 # Western text has its accents scattered among ASCII letters, and its signs between words.
-_NOT_WESTERN = re.compile(r"\ufffd|[À-ÿ]{3}|[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][¡-¬®-³¶¸-¿÷ƒˆ˜†‡‰‹›‚„][A-Za-z]")
+_NOT_WESTERN = re.compile(
+    r"[\ufffd─-■]|[À-ÿ]{3}|[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][¡-¬®-³¶¸-¿÷ƒˆ˜†‡‰‹›‚„][A-Za-z]"
+)
 _MAC_CYRILLIC = re.compile(rb"[\x80-\x83\x86-\x8f\x98-\x9f]|[\xe0-\xfe]\xdf")  # its capitals, and a small я
 _WORD_OR_TWO_BYTES = 20
 
 
-def guess_code_page(data: bytes) -> str:
-    """One that can decode the bytes, if any can."""
+def guess_code_page(data: bytes, western: str = _WESTERN) -> str:
+    """One that can decode the bytes, if any can. `western` is the usual page for such text in Western languages."""
     sample = _sample(data)
-    share = _western_share(sample)
-    if share == 0 and _decodes(data, _WESTERN):
-        return _WESTERN
+    share = _western_share(sample, western)
+    if share == 0 and _decodes(data, western):
+        return western
 
     import chardet
 
-    candidates = _LATIN_PAGES if share < 1 else _LATIN_PAGES + _OTHER_PAGES
+    if words := _few_words(sample):
+        sample = b" ".join(words)
+        if 2 * sum(_western_share(word, western) == 1 for word in words) < len(words):
+            share = _WESTERN_SHARE_OF_WORDS
+    if share < 1:  # A page that puts a capital inside a word is no better than the Western one.
+        candidates = [page for page in _LATIN_PAGES if page == western or not _has_inner_capital(sample, page)]
+    else:
+        candidates = [*_LATIN_PAGES, *_OTHER_PAGES]
     ranking = chardet.detect_all(sample, ignore_threshold=True, compat_names=False, include_encodings=candidates)
     confidence = {each["encoding"]: each["confidence"] for each in ranking if each["encoding"]}
     pages = list(confidence)
-    if confidence.get(_WESTERN, 0) >= share * max(confidence.values(), default=0):
-        pages.insert(0, _WESTERN)
+    if confidence.get(western, 0) >= share * max(confidence.values(), default=0):
+        pages.insert(0, western)
     # These two differ in little but their capitals, and the second is by far the more common.
     if pages[:2] == ["mac-cyrillic", "cp1251"] and not _MAC_CYRILLIC.search(sample):
         del pages[0]
-    return next((page for page in pages if _decodes(data, page)), pages[0] if pages else _WESTERN)
+    return next((page for page in pages if _decodes(data, page)), pages[0] if pages else western)
 
 
-def _western_share(sample: bytes) -> float:
-    """The part of the best confidence at which Windows-1252 wins; 1 unless the text could be Western."""
-    text = sample.decode(_WESTERN, "replace")
+def _has_inner_capital(sample: bytes, page: str) -> bool:
+    return any(byte.decode(page, "replace").isupper() for byte in set(_AFTER_SMALL_LETTER.findall(sample)))
+
+
+def _western_share(sample: bytes, western: str) -> float:
+    """The part of the best confidence at which the Western page wins; 1 unless the text could be Western."""
+    text = sample.decode(western, "replace")
     if _NOT_WESTERN.search(text):
         return 1
     accents = sum(letter.isalpha() for letter in text if not letter.isascii())
     if accents < 3 or (len(sample) <= _WORD_OR_TWO_BYTES and accents < len(sample) - accents + 1):
         return 0
     return 0.7 if accents < 8 else 0.9
+
+
+def _few_words(sample: bytes) -> list[bytes]:
+    """The words with bytes outside ASCII, if they are few. The English or markup around them must not decide."""
+    words = [word for word in _WORD.findall(sample) if not word.isascii()]
+    return words if _FEW * len(b" ".join(words)) < len(sample) else []
 
 
 def _sample(data: bytes) -> bytes:
