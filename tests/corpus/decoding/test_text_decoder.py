@@ -92,3 +92,16 @@ def test_a_code_page_that_shows_late(write, read, small_blocks):
 
 def test_an_early_stray_does_not_spoil_later_utf8(write, read, small_blocks):
     assert read(write("a.csv", b"text\nfig \xff\n" + b"plain\n" * 2000 + "crème\n".encode())).texts[-1] == "crème"
+
+
+@pytest.mark.parametrize(("encoding", "text"), [("iso2022_jp", JAPANESE), ("iso2022_kr", "도서관은 열려 있습니다")])
+def test_an_escape_that_comes_late(write, read, small_blocks, encoding, text):
+    whole = "text\n" + "plain\n" * 2000 + f"{text * 5}\n" * 9
+    document, records = (read(write(name, whole.encode(encoding))) for name in ("a.txt", "a.csv"))
+    assert (document.texts, records.texts) == ([whole], whole.splitlines()[1:])
+    assert document.reasons + records.reasons == [(name, "guessed", "encoding") for name in ("a.txt", "a.csv")]
+
+
+def test_a_late_escape_does_not_spoil_utf8(write, read):
+    text = "plain\n" * 2000 + "\x1b$B café"
+    assert read(write("a", text)).texts == [text]

@@ -3,6 +3,7 @@ import gzip
 import lzma
 import os
 import random
+import shutil
 import struct
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tracemalloc
 import pyarrow as pa
 import pytest
 
+import gapindex
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.corpus.folders import whole_files
 from gapindex.errors import CorpusError
@@ -105,6 +107,30 @@ def test_binary_files_are_rows(tmp_path, write, read, content):
 
 def test_a_stray_nul_leaves_text_text(write, read):
     assert read(write("a.log", f"{TEXT}\0\n{TEXT}")).texts == [f"{TEXT}\0\n{TEXT}"]
+
+
+def test_a_log_with_a_block_of_nuls_is_text(samples, path):
+    assert len(gapindex.build(samples / "padded.log", path).search("quince jelly")) == 1
+
+
+@pytest.mark.parametrize("nuls", [20, 5000, 8190, 300_000])
+@pytest.mark.parametrize("layout", ["{}a ripe quince\n", "a ripe{}quince\n", "a ripe quince\n{}"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_nuls_anywhere_in_a_log(tmp_path, write, read, nuls, layout, pack):
+    write("a.log", pack(layout.format("\0" * nuls).encode()))
+    assert read(tmp_path).texts[0].replace("\0", " ").split() == ["a", "ripe", "quince"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16"])
+def test_nuls_in_a_log_of_another_encoding(write, read, encoding):
+    text = "the café opened at nine in the morning\n" + "\0" * 200 + "and closed\n"
+    assert read(write("a.log", text.encode(encoding))).texts == [text]
+
+
+def test_padded_binary_files_stay_binary(tmp_path, write, read):
+    shutil.make_archive(tmp_path / "in/a", "tar", write("tree/a.txt", "ripe quince\n" * 900).parent)
+    write("in/b.iso", bytes(32768) + b"\x01CD001\x01\0A VOLUME \n")
+    assert read(tmp_path / "in").reasons == [("a.tar", "skipped", "binary"), ("b.iso", "skipped", "binary")]
 
 
 def test_large_files_are_judged_without_being_read(tmp_path, write, read):

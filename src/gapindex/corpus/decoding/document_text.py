@@ -37,7 +37,7 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
     """As UTF-8, or None with the reason added to `problems`."""
     head, suffix = data[:HEAD_BYTES], format_suffix(name)
     decoder = None
-    if options.encoding is not None or not is_plain(head) or not is_utf8(data):
+    if options.encoding is not None or not is_plain(head) or b"\x1b" in data or not is_utf8(data):
         is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
         decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
         if decoder.binary:

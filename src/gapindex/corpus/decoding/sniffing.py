@@ -19,6 +19,8 @@ ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C":
 
 _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 _NOT_PLAIN = _CONTROLS + b"\0\x1b"
+_PADDING = re.compile(rb"\0{16,}|(?<=\n)\0{2,}|\0+\Z")
+_SURE_TEXT_BYTES = 32  # Fewer bytes of a binary file may well have no control among them.
 _SEPARATORS = re.compile("[ \n、。，]")
 _HIGH_RUNS = re.compile(rb"[\x80-\xff]+")
 
@@ -62,10 +64,20 @@ def is_binary(head: bytes) -> bool:
     """Judge the head of a file that is not UTF-16 or UTF-32."""
     if head.startswith(b"%PDF-"):
         return True
+    if 0 in head and _is_padded_text(head):
+        return False
     if 0 in head:  # text has a stray one at most, here and there
         stray = 40 * head.count(0) < len(head) and head[0] != 0 and b"\0\0" not in head and b"\n" in head
         return not (stray and not _count_controls(head) and mostly_utf8(head))
     return 25 * _count_controls(head) > len(head) and not mostly_utf8(head)
+
+
+def _is_padded_text(head: bytes) -> bool:
+    """A crash, or space that was set aside, leaves blocks of NULs in a log. Binary formats have short runs as well."""
+    text = _PADDING.sub(b"", head)
+    if 0 in text or _count_controls(text) or not (b"\n" in text or b" " in text):
+        return False
+    return len(text) >= _SURE_TEXT_BYTES or mostly_utf8(text)
 
 
 def mostly_utf8(data: bytes) -> bool:

@@ -33,11 +33,13 @@ class TextDecoder:
         self._code_page = declared
         self._repaired = False
         self._held = b""  # the start of a character that the last block cut
-        self._shift: int | None = None  # where the last block left an encoding that has escapes
+        self._escaped: str | None = None  # the ISO 2022 encoding that an escape has shown
+        self._shifts: dict[str, int] = {}  # where the last block left an encoding that has escapes
         marked, self._mark_bytes = marked_encoding(head)
         self._settled = marked or (encoding and _exact(encoding, head)) or self._guess_from_head(head)
         if self._settled in WIDE:
-            self.binary = "\0" in head.decode(self._settled, "ignore")
+            text = head.decode(self._settled, "ignore")
+            self.binary = "\0" in text and is_binary(text.encode())
         else:
             self.binary = is_binary(head)
 
@@ -48,15 +50,16 @@ class TextDecoder:
     @property
     def reads_utf8(self) -> bool:
         """Whether the file has been read as UTF-8 so far."""
-        return (self._settled or self._code_page or "utf-8") == "utf-8"
+        return (self._settled or self._escaped or self._code_page or "utf-8") == "utf-8"
 
     def decode(self, block: bytes, *, final: bool = True) -> bytes:
         """Valid UTF-8 comes back as the same object."""
         block = self._held + block[self._mark_bytes :]
         self._held, self._mark_bytes = b"", 0
-        if self._settled in (None, "utf-8") and is_utf8(block):
+        encoding = self._settled or self._escaped_encoding(block)
+        if encoding in (None, "utf-8") and is_utf8(block):
             return block
-        encoding = self._settled or ("utf-8" if mostly_utf8(block) else self._guess_code_page(block))
+        encoding = encoding or ("utf-8" if mostly_utf8(block) else self._guess_code_page(block))
         decoder = self._decoder(encoding, "strict")
         try:
             text = decoder.decode(block, final)
@@ -66,18 +69,25 @@ class TextDecoder:
             if not self._repaired:
                 self.problems.append(Problem(self._name, "repaired", "invalid bytes", f"not valid {encoding}"))
             self._repaired = True
-        self._held, self._shift = decoder.getstate()
+        self._held, self._shifts[encoding] = decoder.getstate()
         return text.encode(errors="replace")
 
     def _decoder(self, encoding: str, errors: str) -> codecs.IncrementalDecoder:
         decoder = codecs.getincrementaldecoder(encoding)(errors)
-        if self._settled and self._shift is not None:
-            decoder.setstate((b"", self._shift))
+        if encoding in self._shifts:
+            decoder.setstate((b"", self._shifts[encoding]))
         return decoder
 
     def _guess_from_head(self, head: bytes) -> str | None:
-        escaped = (name for escape, name in ESCAPES.items() if escape in head and head.isascii() and 0 not in head)
-        encoding = next(escaped, None) or wide_encoding(head)
+        return self._escaped_encoding(head) or self._guessed(wide_encoding(head))
+
+    def _escaped_encoding(self, block: bytes) -> str | None:
+        """ISO 2022 is plain ASCII up to its first escape, which may come anywhere in a file."""
+        if self._escaped is None and b"\x1b" in block and block.isascii() and 0 not in block:
+            self._escaped = self._guessed(next((name for escape, name in ESCAPES.items() if escape in block), None))
+        return self._escaped if self._escaped and block.isascii() else None
+
+    def _guessed(self, encoding: str | None) -> str | None:
         if encoding:
             self.problems.append(Problem(self._name, "guessed", "encoding", encoding))
         return encoding
@@ -85,7 +95,7 @@ class TextDecoder:
     def _guess_code_page(self, block: bytes) -> str:
         if self._code_page is None:
             self._code_page = guess_code_page(block)
-            self.problems.append(Problem(self._name, "guessed", "encoding", self._code_page))
+            self._guessed(self._code_page)
         return self._code_page
 
 

@@ -16,7 +16,7 @@ from gapindex.corpus.decoding import compression
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, inflate_at_once
 from gapindex.corpus.decoding.document_text import MARKED_SUFFIXES, document_text
 from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
-from gapindex.corpus.decoding.sniffing import HEAD_BYTES
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import rows_not_utf8
 from gapindex.corpus.document_rows import file_documents
@@ -35,6 +35,7 @@ Read = TypeVar("Read")
 FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
 _STEP_BYTES = 1 << 22
 _SMALL_BYTES = 1 << 18
+_LEAST_HOLE_BYTES = 16
 _NEVER_PLAIN = (*compression.SUFFIXES, *MARKED_SUFFIXES)
 
 
@@ -80,7 +81,7 @@ class WholeFiles:
     def _read_open(self, descriptor: int, file: File, problems: list[Problem]) -> bytes | None:
         if file.size <= _SMALL_BYTES and len(stored := os.pread(descriptor, file.size + 1, 0)) == file.size:
             data = inflate_at_once(stored, min(self.options.max_document_bytes, _STEP_BYTES))
-            if data is not None:
+            if data is not None and not data.startswith(b"\0"):
                 return document_text(data, file.name, self.options, problems)
         with open(descriptor, "rb", closefd=False) as raw:
             return read_document(raw, file.name, file.size, self.options, problems)
@@ -116,10 +117,12 @@ def read_document(
     """Return a file's text as UTF-8, or None with the reason added to `problems`."""
     content = Inflated(raw, name)
     head = content.read(HEAD_BYTES)
-    if TextDecoder(name, head, options.encoding).binary and not can_extract(name, head, options):
-        problems.append(Problem(name, "skipped", "binary"))
-        return None
     limit = options.max_document_bytes
+    if TextDecoder(name, head, options.encoding).binary and not can_extract(name, head, options):
+        head = _head_after_hole(content, head, limit) if size <= limit else b""
+        if not head or is_binary(head):
+            problems.append(Problem(name, "skipped", "binary"))
+            return None
     data = _read_within(content, head, limit) if content.compressed or size <= limit else None
     if data is None:
         problems.append(Problem(name, "skipped", "too large", f"over {limit:,} bytes (`max_document_bytes`)"))
@@ -127,12 +130,24 @@ def read_document(
     return document_text(data, name, options, problems)
 
 
+def _head_after_hole(content: Inflated, head: bytes, limit: int) -> bytes:
+    """A log that was emptied under its writer starts with a hole of NULs. The result is empty for any other file."""
+    if not head.startswith(bytes(_LEAST_HOLE_BYTES)):
+        return b""
+    for _ in range(limit // HEAD_BYTES):
+        if head != bytes(HEAD_BYTES):
+            break
+        head = content.read(HEAD_BYTES)
+    head = head.lstrip(b"\0")
+    return head and head + content.read(HEAD_BYTES - len(head))
+
+
 def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
     """For a file that the user named: to skip it would leave nothing."""
     for name, action, reason, detail in batch.problems:
         if action == "skipped" and not len(batch.documents):
             if reason == "binary" and built_in_extractor(name, b""):
-                detail = "`extract=True` reads its text"
+                detail = "an index built with `extract=True` reads its text"
             raise CorpusError(f"cannot index {folder}{name}: {reason}" + (f" ({detail})" if detail else ""))
     return batch
 
