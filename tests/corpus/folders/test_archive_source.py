@@ -1,6 +1,10 @@
+import bz2
 import gzip
 import io
+import lzma
 import shutil
+import subprocess
+import sys
 import tarfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import gapindex
-from gapindex.corpus.folders import archive_source
+from gapindex.corpus.folders import archive_members, archive_source
 
 FILES = {
     ".gitignore": "*.log",
@@ -93,3 +97,80 @@ def test_workers_and_updates(pack, write, path):
     assert gapindex.open(path).problems() == before.problems()
     write("tree/new", "rowan")
     assert gapindex.update(pack("gztar"), path) == gapindex.Changes(1, len(before), 0, len(before.problems()))
+
+
+COMPRESSIONS = [bytes, gzip.compress, bz2.compress, lzma.compress]
+
+
+def tar_of(**texts):
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+        for name, text in texts.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(text)
+            archive.addfile(member, io.BytesIO(text.encode()))
+    return packed.getvalue()
+
+
+def test_the_times_in_an_incremental_tar_are_no_folder(samples, read):
+    assert read(samples / "incremental.tar").pairs == [("a.txt", "plum\n")]
+
+
+def test_what_gnu_tar_writes(write, read, tmp_path):
+    if not shutil.which("tar") or b"GNU" not in subprocess.check_output(["tar", "--version"]):
+        pytest.skip("needs GNU tar")
+    names = ["tree/a", f"tree/sub/{'long' * 30}"]
+    for name in names:
+        write(name, name)
+    for arguments in ("-g snapshot tree", "-V label tree", "--format=ustar tree/a", "tree tree/a"):
+        subprocess.check_call(["tar", "-cf", "a.tar", *arguments.split()], cwd=tmp_path)
+        result = read(tmp_path / "a.tar")
+        assert sorted(result.pairs) == [(name, name) for name in names[: 1 if "ustar" in arguments else 2]]
+        assert not result.problems
+
+
+@pytest.mark.parametrize("compress", COMPRESSIONS)
+def test_the_last_member_of_a_name_counts(samples, write, path, compress):
+    index = gapindex.build(write("a.tar", compress((samples / "appended.tar").read_bytes())), path)
+    assert (len(index), index.names(index.search("quince"))) == (1, ["a.txt"])
+    assert index.problems()["reason"].to_pylist() == ["superseded"]
+
+
+def test_the_last_of_a_name_counts_in_a_zip_of_records(write, read):
+    with zipfile.ZipFile(path := write("a.zip"), "w") as archive:
+        archive.writestr("a.csv", "text\npear\nsloe")
+        archive.writestr("./a.csv", "text\nquince")
+    assert read(path, records=True).pairs == [("a.csv:0", "quince")]
+
+
+@pytest.mark.parametrize("compress", COMPRESSIONS)
+@pytest.mark.parametrize("more", [b"\n", b"a signature\n" * 100, bytes(700) + b"x"], ids=range(3))
+def test_bytes_after_a_tar_are_no_damage(write, read, compress, more):
+    for content in (compress(tar_of(a="pear") + more), compress(tar_of(a="pear")) + more):
+        result = read(write("a.tar", content))
+        assert (result.pairs, result.problems) == ([("a", "pear")], [])
+
+
+@pytest.mark.parametrize("compress", COMPRESSIONS)
+def test_joined_tars_are_one(write, read, compress):
+    joined = compress(tar_of(a="pear", b="old")) + compress(tar_of(b="sloe", c="fig"))
+    assert read(write("a.tar", joined)).pairs == [("a", "pear"), ("b", "sloe"), ("c", "fig")]
+
+
+@pytest.mark.parametrize(("start", "size"), [(2048, 1024), (4608, 512)])
+def test_a_header_that_is_wiped_out_is_no_end(write, read, start, size):
+    whole = tar_of(a="x" * 1500, b="y" * 2000, c="z" * 2000)
+    assert whole[start : start + 2] in (b"b\0", b"c\0")
+    with pytest.raises(gapindex.CorpusError, match="a header is broken"):
+        read(write("a.tar", whole[:start] + bytes(size) + whole[start + size :]))
+
+
+@pytest.mark.parametrize("method", ["ZIP_DEFLATED", "ZIP_BZIP2", "ZIP_LZMA", "ZIP_ZSTANDARD"])
+def test_a_damaged_member_is_a_row_in_any_method(write, read, monkeypatch, method):
+    newest = zipfile if sys.version_info >= (3, 14) else pytest.importorskip("backports.zstd.zipfile")
+    monkeypatch.setattr(archive_members, "zipfile", newest)
+    with newest.ZipFile(path := write("a.zip"), "w", getattr(newest, method)) as archive:
+        archive.writestr("a", "pear " * 100)
+        archive.writestr("b", "sloe")
+    whole = path.read_bytes()
+    result = read(write("a.zip", whole[:35] + b"\xff" * 8 + whole[43:]))
+    assert (result.pairs, result.reasons) == ([("b", "sloe")], [("a", "skipped", "damaged")])

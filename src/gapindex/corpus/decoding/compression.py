@@ -24,6 +24,10 @@ class DamagedError(Exception):
     """A compressed stream that is corrupt or cut short."""
 
 
+class TrailingBytesError(DamagedError):
+    """A compressed stream is whole, but what follows it is no such stream."""
+
+
 class _Concatenated(io.RawIOBase):
     """Compressed streams in a row. `bz2.open` and `lzma.open` take damage early in a later one for the file's end."""
 
@@ -33,6 +37,7 @@ class _Concatenated(io.RawIOBase):
         self._error = error
         self._raw = raw
         self._stream = start()
+        self._is_between = False  # One stream has ended, and the next has given nothing yet.
 
     def readable(self) -> bool:
         return True
@@ -45,16 +50,32 @@ class _Concatenated(io.RawIOBase):
                 while not (data := data.lstrip(b"\0")):  # padding
                     if not (data := self._raw.read(_STEP_BYTES)):
                         return 0
-                self._stream = self._start()
+                self._stream, self._is_between = self._start(), True
             elif self._stream.needs_input and not (data := self._raw.read(_STEP_BYTES)):
-                raise EOFError("the compressed data ends too soon")
+                raise self._damage("the compressed data ends too soon")
             try:
                 inflated = self._stream.decompress(data, len(buffer))
             except self._error as error:
-                raise DamagedError(str(error)) from None
+                raise self._damage(str(error)) from None
             if inflated:
-                buffer[: len(inflated)] = inflated
+                buffer[: len(inflated)], self._is_between = inflated, False
                 return len(inflated)
+
+    def _damage(self, message: str) -> DamagedError:
+        return TrailingBytesError(message) if self._is_between else DamagedError(message)
+
+
+class _GzipDecompressor:
+    """It gives zlib's decompressor the interface of the other formats' ones."""
+
+    def __init__(self) -> None:
+        self._zlib = zlib_ng.decompressobj(16 + zlib_ng.MAX_WBITS)
+        self.eof, self.needs_input, self.unused_data = False, True, b""
+
+    def decompress(self, data: bytes, size: int) -> bytes:
+        inflated = self._zlib.decompress(data or self._zlib.unconsumed_tail, size)
+        self.eof, self.needs_input, self.unused_data = self._zlib.eof, len(inflated) < size, self._zlib.unused_data
+        return inflated
 
 
 class _Rewound(io.RawIOBase):
@@ -71,12 +92,6 @@ class _Rewound(io.RawIOBase):
         return self._head.readinto(buffer) or self._rest.readinto1(buffer)
 
 
-def _open_gzip(raw: io.BufferedReader) -> Any:
-    from zlib_ng import gzip_ng
-
-    return gzip_ng.GzipNGFile(fileobj=raw, mode="rb")  # type: ignore[no-untyped-call]
-
-
 def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
     """Arrow reads Zstandard too, but has no way to raise the limit on the window."""
     if sys.version_info >= (3, 14):
@@ -88,8 +103,8 @@ def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
     return _Concatenated(partial(zstd.ZstdDecompressor, options=options), zstd.ZstdError, raw)
 
 
-_FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], Any]] = {
-    re.compile(_GZIP_MAGIC): _open_gzip,
+_FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], _Concatenated]] = {
+    re.compile(_GZIP_MAGIC): partial(_Concatenated, _GzipDecompressor, _GzipError),
     re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)"): partial(_Concatenated, bz2.BZ2Decompressor, OSError),
     re.compile(rb"\xfd7zXZ\x00"): partial(_Concatenated, lzma.LZMADecompressor, lzma.LZMAError),
     re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): _open_zstd,
@@ -112,13 +127,7 @@ class Inflated:
 
     def read(self, size: int) -> bytes:
         """Return `size` bytes, or fewer at the end."""
-        try:
-            data: bytes = self._stream.read(size)
-        except (OSError, EOFError, _GzipError) as error:
-            if getattr(error, "errno", None) is not None:  # the disk's fault, not the format's
-                raise
-            raise DamagedError(str(error)) from None
-        return data
+        return self._stream.read(size)
 
 
 def inflate_at_once(stored: bytes, limit: int) -> bytes | None:

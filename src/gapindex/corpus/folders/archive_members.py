@@ -1,28 +1,44 @@
 """The members of a tar or zip archive, as streams. Nothing is written to disk, so no name can lead anywhere."""
 
 import io
-import lzma
 import stat
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
+from operator import attrgetter
 from typing import IO, Any, Literal, NamedTuple
 
-from gapindex.corpus.decoding.compression import DamagedError, Inflated
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, TrailingBytesError
+from gapindex.corpus.folders.zip_names import zip_names
 
 _HEADER_BYTES = 1 << 24  # the most that tar may read between two members; it holds extended headers in memory
 _STEP_BYTES = 1 << 16
-_FAULTS = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
+_END_BLOCK = bytes(tarfile.BLOCKSIZE)
+_MAGIC, _PREFIX = slice(257, 265), slice(345, 500)  # These are fields of a tar header.
+_GNU_FOLDER, _GNU_LABEL = b"D", b"V"  # These types of member are unknown to tarfile.
+
+MemberKind = Literal["file", "folder", "link", "not a regular file", "superseded"]
 
 
 class Member(NamedTuple):
     name: str  # relative, with forward slashes
     size: int
-    kind: Literal["file", "folder", "link", "not a regular file"]
+    kind: MemberKind
     open: Callable[[], io.BufferedReader]  # until the next member is asked for; may raise OSError or DamagedError
+    name_guess: str | None = None  # the code page that was guessed for the name
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """Each method of compression raises an error of its own, and a newer Python knows more methods."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) is not None:  # The machine is at fault.
+            raise
+        raise DamagedError(str(error)) from None
 
 
 class _MemberStream(io.RawIOBase):
@@ -33,25 +49,26 @@ class _MemberStream(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        try:
+        with _as_damage():
             data = self._stream.read(len(buffer))
-        except _FAULTS as error:
-            raise DamagedError(str(error)) from None
         buffer[: len(data)] = data
         return len(data)
 
 
-def zip_members(raw: io.BufferedReader) -> Iterator[Member]:
-    """In the order of their names, as a folder's files."""
-    try:
+def zip_members(raw: io.BufferedReader, encoding: str | None) -> Iterator[Member]:
+    """In the order of their names, as a folder's files. `encoding` is that of the names that state none."""
+    with _as_damage():
         archive = zipfile.ZipFile(raw)
-    except (*_FAULTS, NotImplementedError, ValueError) as error:
-        raise DamagedError(str(error)) from None
     with archive:
-        for name, info in sorted(((_zip_name(info), info) for info in archive.infolist()), key=lambda pair: pair[0]):
-            is_link = stat.S_ISLNK(info.external_attr >> 16)
-            kind: Any = "folder" if info.filename.endswith(("/", "\\")) else "link" if is_link else "file"
-            yield Member(name, info.file_size, kind, partial(_open_zipped, archive, info))
+        entries = zip(zip_names(archive.infolist(), encoding), archive.infolist(), strict=True)
+        yield from sorted((_zip_member(archive, info, *name) for name, info in entries), key=attrgetter("name"))
+
+
+def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, guess: str | None) -> Member:
+    is_link = stat.S_ISLNK(info.external_attr >> 16)
+    kind: MemberKind = "folder" if name.endswith(("/", "\\")) else "link" if is_link else "file"
+    path = name if "/" in name else name.replace("\\", "/")  # Some writers on Windows store backslashes.
+    return Member(_relative(path), info.file_size, kind, partial(_open_zipped, archive, info), guess)
 
 
 def _open_zipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> io.BufferedReader:
@@ -61,17 +78,8 @@ def _open_zipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> io.Buffered
         return io.BufferedReader(_MemberStream(archive.open(info)))
     except NotImplementedError as error:
         raise OSError(str(error)) from None
-    except (*_FAULTS, ValueError) as error:
+    except (zipfile.BadZipFile, EOFError, ValueError) as error:
         raise DamagedError(str(error)) from None
-
-
-def _zip_name(info: zipfile.ZipInfo) -> str:
-    """Many writers store UTF-8 without the flag that says so, and some on Windows store backslashes."""
-    name = info.filename
-    if not info.flag_bits & 0x800:
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    return _relative(name if "/" in name else name.replace("\\", "/"))
 
 
 def _relative(name: str) -> str:
@@ -81,8 +89,10 @@ def _relative(name: str) -> str:
 class _TarStream:
     """Remembers what tarfile read last. It takes a broken header for the archive's end, and says nothing."""
 
-    def __init__(self, content: Inflated) -> None:
-        self._content = content
+    def __init__(self, raw: io.BufferedReader) -> None:
+        self._raw = raw
+        self._content = Inflated(raw, "")
+        self._held = b""
         self.position = 0
         self.allowed = _HEADER_BYTES
         self.last = b""
@@ -93,38 +103,71 @@ class _TarStream:
     def seek(self, position: int) -> None:
         if position < self.position:
             raise DamagedError("a member overlaps the one before")
+        if not self._content.compressed and not self._held:
+            self.position = self._raw.seek(position)
         while self.position < position and self.read(min(position - self.position, _STEP_BYTES)):
             pass
 
     def read(self, size: int) -> bytes:
         if not 0 <= size <= self.allowed - self.position:
             raise DamagedError("a header is far too long")
-        self.last = self._content.read(size)
+        self.last, self._held = self._held or self._content.read(size), b""
         self.position += len(self.last)
         return self.last
 
+    def has_next_archive(self) -> bool:
+        """Reads past an archive's end. Another may follow, or bytes that are no part of one, such as a signature."""
+        if self.last != _END_BLOCK:
+            raise DamagedError("a header is broken or missing")
+        is_padding = True
+        with suppress(TrailingBytesError):  # Reading to the end tests the checksum of the compression.
+            for number, block in enumerate(iter(partial(self._content.read, tarfile.BLOCKSIZE), b"")):
+                if block == _END_BLOCK:
+                    continue
+                if _is_header(block) and is_padding:
+                    self.position += number * tarfile.BLOCKSIZE
+                    self._held, self.allowed = block, self.position + _HEADER_BYTES
+                    return True
+                if _is_header(block) or not number:  # What looked like the end was a header that has been wiped out.
+                    raise DamagedError("a header is broken or missing")
+                is_padding = False
+        return False
+
+
+def _is_header(block: bytes) -> bool:
+    try:
+        tarfile.TarInfo.frombuf(block, "utf-8", "surrogateescape")
+    except tarfile.HeaderError:
+        return False
+    return True
+
 
 def tar_members(raw: io.BufferedReader) -> Iterator[Member]:
-    """In the archive's order."""
-    content = Inflated(raw, "")
-    stream = _TarStream(content)
-    try:
-        with tarfile.TarFile(fileobj=stream, encoding="utf-8") as archive:  # type: ignore[arg-type]
+    """In the archive's order. Archives that were joined end to end are read as one."""
+    stream = _TarStream(raw)
+    while True:
+        with _as_damage(), tarfile.TarFile(fileobj=stream, encoding="utf-8") as archive:  # type: ignore[arg-type]
             while (info := archive.next()) is not None:
                 archive.members.clear()  # type: ignore[attr-defined]  # it would keep them all
                 stream.allowed = archive.offset + _HEADER_BYTES
-                is_link = info.issym() or info.islnk()
-                kind: Any = "file" if info.isreg() else "folder" if info.isdir() else "link" if is_link else None
-                yield Member(
-                    _relative(info.name), info.size, kind or "not a regular file", partial(_open_tarred, archive, info)
-                )
-    except (*_FAULTS, ValueError, RecursionError) as error:
-        raise DamagedError(str(error)) from None
-    if stream.last != bytes(tarfile.BLOCKSIZE):
-        raise DamagedError("a header is broken or missing")
-    while rest := content.read(_STEP_BYTES):  # to the checksum of the compression
-        if rest.strip(b"\0"):
-            raise DamagedError("more follows the archive's end")
+                name = _tar_name(info, stream.last)
+                # A file that was named twice to tar is stored again as a link to itself.
+                if info.type != _GNU_LABEL and not (info.islnk() and _relative(info.linkname) == name):
+                    yield Member(name, info.size, _tar_kind(info), partial(_open_tarred, archive, info))
+        if not stream.has_next_archive():
+            return
+
+
+def _tar_name(info: tarfile.TarInfo, header: bytes) -> str:
+    """Where other formats keep a name's first folders, GNU tar may keep times, and tarfile takes those for a folder."""
+    times = header[_PREFIX].partition(b"\0")[0] if header[_MAGIC] == tarfile.GNU_MAGIC else b""
+    return _relative(info.name.removeprefix(times.decode(errors="surrogateescape") + "/"))
+
+
+def _tar_kind(info: tarfile.TarInfo) -> MemberKind:
+    if info.isdir() or info.type == _GNU_FOLDER:
+        return "folder"
+    return "file" if info.isreg() else "link" if info.issym() or info.islnk() else "not a regular file"
 
 
 def _open_tarred(archive: tarfile.TarFile, info: tarfile.TarInfo) -> io.BufferedReader:

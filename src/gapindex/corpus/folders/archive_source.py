@@ -1,6 +1,7 @@
 """A tar or zip archive, read as the folder that it holds. To `update` it is one file of many documents."""
 
 import io
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from gapindex.corpus.folders.archive_members import Member, tar_members, zip_mem
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.file_advice import SAMPLE_BYTES, SAMPLE_FILES
 from gapindex.corpus.folders.folder_records import PlacedJob, folder_record_jobs, reads_as_records
-from gapindex.corpus.folders.ignore_files import IGNORE_FILE, MOST_IGNORE_BYTES, IgnoreFiles
+from gapindex.corpus.folders.ignore_files import GIT_FILES, MOST_IGNORE_BYTES, IgnoreFiles
 from gapindex.corpus.folders.patterns import Patterns
 from gapindex.corpus.folders.whole_files import FILES_BYTES, file_batch, or_problem, read_document
 from gapindex.corpus.read_options import ReadOptions
@@ -88,7 +89,7 @@ class ArchiveSource(DiskSource):
         label = self.label + archive.name
         try:
             with open(self.folder + archive.name, "rb") as raw:
-                members = (zip_members if self.is_zip else tar_members)(raw)
+                members = zip_members(raw, self.options.encoding) if self.is_zip else tar_members(raw)
                 with closing(members):  # type: ignore[type-var]
                     yield members, raw
         except DamagedError as error:
@@ -99,7 +100,7 @@ class ArchiveSource(DiskSource):
     def _member_jobs(self, archive: File, members: Iterator[Member]) -> Iterator[PlacedJob]:
         new_job = partial(_MemberJob, archive, f"{self.label}{archive.name}/", self.options)
         job = new_job()
-        for member in self._admitted(archive, members):
+        for member in self._admitted(archive, self._with_superseded(archive, members)):
             if isinstance(member, Problem):
                 job.problems.append(member)
                 continue
@@ -131,6 +132,15 @@ class ArchiveSource(DiskSource):
 
         yield from folder_record_jobs(source, raw if stored is None else _reader_of(stored), as_document)
 
+    def _with_superseded(self, archive: File, members: Iterator[Member]) -> Iterator[Member]:
+        """Of the members that share a name, unpacking leaves the last. Finding it takes a pass of its own."""
+        with self._members(archive) as (listed, _):
+            left = Counter(member.name for member in listed if member.kind != "folder")
+        for member in members:
+            if member.kind != "folder":
+                left[member.name] -= 1
+                yield member._replace(kind="superseded") if left[member.name] > 0 else member
+
     def _admitted(self, archive: File, members: Iterator[Member]) -> Iterator[Member | Problem]:
         """As a walk would have it, but that no link is followed."""
         patterns, ignored = Patterns(self.options.include, self.options.exclude), self._ignore_files(archive)
@@ -158,6 +168,8 @@ class ArchiveSource(DiskSource):
                         yield Problem(path.rstrip("/"), "skipped", why)
                     break
             else:
+                if member.name_guess:
+                    yield Problem(member.name, "guessed", "name encoding", member.name_guess)
                 yield member if member.kind == "file" else Problem(member.name, "skipped", member.kind)
 
     def _ignore_files(self, archive: File) -> IgnoreFiles | None:
@@ -165,7 +177,7 @@ class ArchiveSource(DiskSource):
         if not self.options.gitignore:
             return None
         with self._members(archive) as (members, _):
-            wanted = (each for each in members if each.kind == "file" and f"/{each.name}".endswith(f"/{IGNORE_FILE}"))
+            wanted = (each for each in members if each.kind == "file" and f"/{each.name}".endswith(GIT_FILES))
             found = {each.name: each.open().read(MOST_IGNORE_BYTES) for each in wanted}
         return IgnoreFiles(found.get)
 

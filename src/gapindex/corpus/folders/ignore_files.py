@@ -9,6 +9,7 @@ from gapindex.corpus.folders.patterns import PathRule, git_rules, last_verdict
 from gapindex.errors import CorpusError
 
 IGNORE_FILE = ".gitignore"
+GIT_FILES = (f"/{IGNORE_FILE}", "/.git/HEAD", "/.git")  # The paths that IgnoreFiles reads end in one of these.
 MOST_IGNORE_BYTES = 100 << 20  # as in git
 
 
@@ -17,6 +18,7 @@ class IgnoreFiles:
         """`read` gives the content of the file at a relative path, if there is one."""
         self._read = read
         self._rules_in = lru_cache(1 << 12)(self._load)
+        self._is_repository = lru_cache(1 << 12)(self._holds_repository)
 
     def leaves_out(self, path: str) -> bool:
         """Of a file, or of a folder, whose path ends with a slash. Its parent is not left out."""
@@ -29,7 +31,16 @@ class IgnoreFiles:
                 verdict := last_verdict(rules, _as_bytes(path[end:]))
             ) is not None:
                 return verdict
+            if self._is_repository(path[:end]):  # No rule from above reaches into it.
+                break
         return False
+
+    def _holds_repository(self, folder: str) -> bool:
+        """In a submodule or a worktree, .git is a file that says where the repository is."""
+        try:
+            return bool(self._read(f"{folder}.git/HEAD")) or (self._read(f"{folder}.git") or b"").startswith(b"gitdir:")
+        except CorpusError:  # Git too takes a repository that it cannot read for none.
+            return False
 
     def _load(self, folder: str) -> list[PathRule]:
         content = self._read(folder + IGNORE_FILE) or b""
