@@ -88,3 +88,12 @@ def test_a_file_in_another_format(write, read, name):
     with pytest.raises(CorpusError, match=r"a\.txt, line 1"):
         read(write("a.txt", "Just some prose."), format=name)
     assert read(write("a.txt"), format=name).pairs == []
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("a.csv", "id,text\na,fig\n~b,plum\n~"), ("a.jsonl", '{"id":"a","text":"fig"}\n~{"id":"b","text":"plum"}\n~')],
+)
+def test_nuls_between_records_are_left_out(write, read, name, content):
+    result = read(write(name, content.replace("~", "\0" * 100)))
+    assert (result.pairs, result.reasons) == ([("a", "fig"), ("b", "plum")], [(name, "repaired", "padding")])

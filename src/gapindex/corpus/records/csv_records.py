@@ -27,6 +27,7 @@ from gapindex.corpus.records.field_choice import (
     wanted_cells,
     with_stand_in,
 )
+from gapindex.corpus.records.open_records import OpenRow
 from gapindex.corpus.records.origin import NoRecordsError, Origin, Record
 from gapindex.corpus.records.python_cells import is_named
 from gapindex.corpus.records.record_content import RecordContent
@@ -132,7 +133,7 @@ def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
 def delimited_chunks(content: RecordContent, usual: bytes) -> Iterator[Chunk]:
     """`usual` is the delimiter that the file's name or `format` suggests."""
     source, text = content.source, content.text
-    _extend(text)
+    _extend(text, usual)
     if text.ended and not text.window.strip():
         return
     table = _read_header(source, text, usual)
@@ -152,12 +153,12 @@ def delimited_chunks(content: RecordContent, usual: bytes) -> Iterator[Chunk]:
             yield chunk
         if text.ended:
             return
-        _extend(text)
+        _extend(text, table.dialect.delimiter)
 
 
-def _extend(text: TextWindow) -> None:
+def _extend(text: TextWindow, delimiter: bytes) -> None:
     if not text.ended:
-        text.extend()
+        text.extend(OpenRow(delimiter).may_end)
     if text.ended and text.window and not text.window.endswith(b"\n"):
         text.window += b"\n"
 

@@ -5,7 +5,7 @@ Records are only measured here, by their quotes and brackets, and handed on in r
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.field_choice import has_text
 from gapindex.corpus.records.json_scanner import objects_end, value_end
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
+from gapindex.corpus.records.open_records import OpenValue
 from gapindex.corpus.records.record_file import count_lines
 from gapindex.corpus.records.text_window import TextWindow
 from gapindex.corpus.sources import Problem
@@ -163,7 +164,7 @@ class JsonLayout:
                 )
                 if not is_cut or self._text.ended:
                     raise invalid_json(error, self._line, self._text.origin) from None
-            if not self._extend():
+            if not self._extend(OpenValue().may_end):
                 return len(self._text.window)
         return end
 
@@ -184,9 +185,9 @@ class JsonLayout:
         self._line += count_lines(passed)
         return passed
 
-    def _extend(self) -> bool:
+    def _extend(self, may_end: Callable[[bytes], bool] = lambda _: True) -> bool:
         if self._text.ended:
             return False
         self._text.window, self._text.line, self._at = self._text.window[self._at :], self._line, 0
-        self._text.extend()
+        self._text.extend(may_end)
         return True

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.arrow_cells import STRING_TYPES
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk, RecordColumns
 from gapindex.corpus.records.field_choice import dig
 from gapindex.corpus.records.items import ItemSource
@@ -95,13 +96,17 @@ def table_chunks(
     batches: Iterable[pa.RecordBatch], table: TableColumns, row: int = 0, named: bool | None = None
 ) -> Iterator[Chunk]:
     """`row` and `named` are for batches that do not start at the table's first row."""
-    id_path, paths = table.chosen
+    (id_path, paths), options = table.chosen, table.origin.options
     for batch in batches:
         for piece in _pieces(batch.select(table.stored)):
             ids = None if id_path is None else table.column(id_path, piece, row)[0]
             cells, below = zip(*(table.column(path, piece, row) for path in paths if path), strict=True)
             if named is None:
-                named = is_named(None if ids is None else cell_value(ids[0]), table.origin.options)
+                named = is_named(None if ids is None else cell_value(ids[0]), options)
+            if len(piece) == 1:  # A huge cell is refused here, before it is copied into Python's objects.
+                texts = (cell for cell in cells[: len(options.text_field)] if cell.type in STRING_TYPES)
+                if sum(text[0].as_buffer().size for text in texts if text[0].is_valid) > options.max_document_bytes:
+                    raise table.origin.too_large(row)
             columns = RecordColumns(ids, cells)
             if any(below):
                 yield Chunk(table.origin, named, partial(_nested_records, columns, row, below))

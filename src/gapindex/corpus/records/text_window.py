@@ -1,16 +1,23 @@
 """A record file's text as UTF-8, a block at a time."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterator
+
+import zstandard
 
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.records.chunks import BATCH_BYTES
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.record_file import RecordFile, count_lines
+from gapindex.corpus.sources import Problem
+from gapindex.native.interrupts import check_interrupts
 
 # Room beyond max_document_bytes for a record's escapes and its other fields.
-_SLACK_BYTES = 1 << 24
+_SLACK_BYTES = 1 << 26
+_OVERLAP_BYTES = 1 << 12  # This is more than the mark at a record's end takes.
+_PADDING = re.compile(rb"^\0+", re.MULTILINE)
 _FIRST_LINE_ENDS_WITH_CR = re.compile(rb"[^\r\n]*+\r++(?!\n)")
 
 
@@ -28,6 +35,7 @@ class TextWindow:
         self._read = read
         self._decodes = decodes
         self._undecoded = head
+        self._padding_row = [Problem(source.name, "repaired", "padding", "NULs at the start of a line are left out")]
         self.decoder = TextDecoder(source.name, head, source.options.encoding)
         if self.decoder.binary:
             raise NoRecordsError(f"{source.label}: expected records as text, but the file is binary")
@@ -35,11 +43,37 @@ class TextWindow:
             source.problems = self.decoder.problems
         self.carriage_returns: bool | None = None  # whether CR alone ends the lines
 
-    def extend(self) -> None:
-        """Read on. The step grows with the window, so that scanning a long record again and again stays linear."""
-        if len(self.window) > self.origin.options.max_document_bytes + _SLACK_BYTES:
+    def extend(self, may_end: Callable[[bytes], bool] = lambda _: True) -> None:
+        """Read on. The step grows with the window, so that scanning a long record again and again stays linear.
+
+        If the window is the start of a long record, `may_end` is given the window and then each block after it. It
+        says whether the record may end there, and spares the caller those scans.
+        """
+        self._check_size(len(self.window))
+        if len(self.window) > 2 * BATCH_BYTES and not may_end(self.window):
+            self._read_long_record(may_end)
+        else:
+            self.window += self._next_block(max(BATCH_BYTES, len(self.window) // 2))
+
+    def _read_long_record(self, may_end: Callable[[bytes], bool]) -> None:
+        """The blocks wait compressed until the record proves to be within the limit."""
+        waiting, size, compressor = io.BytesIO(), len(self.window), zstandard.ZstdCompressor(1)
+        while not may_end(block := self._next_block(BATCH_BYTES)) and not self.ended:
+            check_interrupts()
+            self._check_size(size := size + len(block))
+            waiting.write(compressor.compress(block))
+        record = io.BytesIO()
+        record.write(self.window)
+        waiting.seek(0)
+        zstandard.ZstdDecompressor().copy_stream(waiting, record)
+        record.write(block)
+        self.window = record.getvalue()
+
+    def _check_size(self, size: int) -> None:
+        if size > self.origin.options.max_document_bytes + _SLACK_BYTES:
             raise self.origin.too_large(self.line)
-        size = max(BATCH_BYTES, len(self.window) // 2)
+
+    def _next_block(self, size: int) -> bytes:
         fresh = self._read(size)
         self.ended = len(fresh) < size
         end = len(fresh) if self.ended else _boundary(fresh)
@@ -50,7 +84,11 @@ class TextWindow:
             self.carriage_returns = _FIRST_LINE_ENDS_WITH_CR.match(block) is not None
         if self.carriage_returns:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        self.window += block
+        if self._decodes and 0 in block and _PADDING.search(block):  # A crash leaves NULs between a log's records.
+            block = _PADDING.sub(b"", block)
+            self.decoder.problems += self._padding_row
+            self._padding_row = []
+        return block
 
     def take(self, size: int) -> tuple[int, bytes]:
         """Remove the window's first bytes, and return them after the number of their first line."""
@@ -65,7 +103,19 @@ class TextWindow:
                 yield self.take(end)
             if self.ended:
                 return
-            self.extend()
+            self.extend(_with_overlap(whole_records_end))
+
+
+def _with_overlap(whole_records_end: Callable[[bytes], int]) -> Callable[[bytes], bool]:
+    """The mark at a record's end may lie across two blocks."""
+    tail = b""
+
+    def may_end(block: bytes) -> bool:
+        nonlocal tail
+        block, tail = tail + block, (tail + block[-_OVERLAP_BYTES:])[-_OVERLAP_BYTES:]
+        return whole_records_end(block) > 0
+
+    return may_end
 
 
 def _boundary(block: bytes) -> int:
