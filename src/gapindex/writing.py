@@ -17,6 +17,7 @@ from gapindex.index import DEFAULT_CACHE_MB, Index, StrPath, index_folder, open_
 from gapindex.indexing.building import build_index
 from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.progress import reporting
+from gapindex.indexing.remedies import remedies_for
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.options import Codec, Detail
 from gapindex.store import layout, transaction
@@ -211,7 +212,7 @@ def build(
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
     if given.get("records") is False and stored:  # these two would imply it again
         stored = stored | {"format": None, "columns": ()}
-    return ReadOptions(**stored | {option: value for option, value in given.items() if value is not None})
+    return ReadOptions.from_stored(stored, **{option: value for option, value in given.items() if value is not None})
 
 
 def _require_extractor(source: Any, reading: ReadOptions) -> None:
@@ -308,7 +309,7 @@ def add(
     from gapindex.indexing import changing
 
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(add):
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
             snapshot.settings.reading,
@@ -378,7 +379,7 @@ def update(
     from gapindex.indexing import updating
 
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(update):
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         if (part := _part_of_corpus(source, snapshot, config, extract)) is not None:
             if why := part.why_left_out():

@@ -38,7 +38,7 @@ def find_corpus(index: gapindex.Index, given: str | None) -> str:
 class HitReader:
     def __init__(self, index: gapindex.Index, corpus: str) -> None:
         self._documents, self._corpus = index.documents(), corpus
-        source = open_source(corpus, ReadOptions(**index.info()["reading"]), skip=index.path)
+        source = open_source(corpus, ReadOptions.from_stored(index.info()["reading"]), skip=index.path)
         if not isinstance(source, FileSource):
             raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
         self._source = source

@@ -31,6 +31,8 @@ class ReadOptions:
     format: Format | None = None
     gitignore: bool = False
     extract: bool | Extractor | Literal["custom"] = False  # an index can store only that there was a function
+    # Release 0.1.0 built the index. Its patterns keep that release's meaning, and Arrow files in it hold no records.
+    first_release: bool = False
 
     def __post_init__(self) -> None:
         for option in ("text_field", "include", "exclude", "fields", "columns"):
@@ -69,9 +71,14 @@ class ReadOptions:
         if self.max_document_bytes < 1:
             raise ValueError(f"max_document_bytes must be at least 1, not {self.max_document_bytes}")
 
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any], **given: Any) -> "ReadOptions":
+        """Only 0.1.0 stored patterns without `gitignore`, and no change to an index rewrites its stored options."""
+        return cls(**stored | given, first_release="include" in stored and "gitignore" not in stored)
+
     def stored(self) -> dict[str, Any]:
-        """As the manifest has them."""
-        options = dict(vars(self))
+        """As the manifest of a new index has them."""
+        options = {option: value for option, value in vars(self).items() if option != "first_release"}
         return options | {"extract": "custom"} if callable(self.extract) else options
 
 

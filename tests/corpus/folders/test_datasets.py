@@ -1,8 +1,12 @@
 """Folders as they are downloaded, through the command: its messages must name flags."""
 
+import gzip
+import io
 import shutil
 
+import pyarrow as pa
 import pytest
+from pyarrow import feather
 
 import gapindex
 from gapindex.cli import main
@@ -90,3 +94,46 @@ def test_keywords_become_flags():
     said = "`fields`, `text_field=['a b', 'c']`, `codec=\"adaptive\"`, `follow_links=True`; `add`, `tokenizer=`, `a=b`"
     flags = "--field, --text-field 'a b' --text-field c, --codec adaptive, --follow-links; `add`, `tokenizer=`, `a=b`"
     assert with_flags(said) == flags
+
+
+def arrow_file(**columns):
+    feather.write_feather(pa.table(columns), saved := io.BytesIO())
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "reason", "why"),
+    [
+        ("embeddings.arrow", arrow_file(vector=[[0.5]]), "binary", "no field 'text'"),
+        ("embeddings.feather.gz", gzip.compress(arrow_file(vector=[[0.5]])), "binary", "no field 'text'"),
+        ("other.arrows", b"\1\0\0\0other", "binary", "expected an Arrow file"),
+        ("cut.arrow", arrow_file(text=["pear"])[:-20], "damaged", "cut short"),
+    ],
+    ids=range(4),
+)
+def test_an_arrow_file_without_records_is_skipped(build, tmp_path, path, name, content, reason, why):
+    names, said = build({"a.txt": "pear", "notes.arrow": "plain text", name: content}, "--records")
+    assert (names, why in said) == (["a.txt", "notes.arrow"], True)
+    assert gapindex.update(tmp_path / "in", path) == gapindex.Changes(problems=1)
+    assert gapindex.open(path).problems().select(["name", "reason"]).to_pylist() == [{"name": name, "reason": reason}]
+    shutil.make_archive(str(tmp_path / "in"), "zip", tmp_path / "in")
+    assert build({}, "--records", source="in.zip")[0] == names
+    assert build({}, source=f"in/{name}")[0] is None
+
+
+@pytest.mark.parametrize(
+    ("call", "content", "lacks"),
+    [
+        ("update", "query\tscore\nq\tr", "--exclude or --include"),
+        ("add", "7\tripe pears", "--columns or --exclude or --include"),
+        ("update", "id\ttext\n1\tpear\n1\tsloe", "--id-field"),
+        ("add", "id\ttext\n1\tpear\n1\tsloe", None),
+    ],
+)
+def test_advice_says_when_the_call_lacks_the_option(build, write, tmp_path, path, capfd, call, content, lacks):
+    build({"a.jsonl": LINES}, "--records")
+    write("in/b.tsv", content)
+    with pytest.raises(SystemExit):
+        main([call, str(tmp_path / "in"), str(path)])
+    said = capfd.readouterr().err
+    assert f"{lacks}: to set that, build the index again" in said if lacks else said.endswith("by their rows\n")

@@ -10,10 +10,11 @@ from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.folders.file_advice import is_about_the_data
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import format_by_name, read_records
-from gapindex.corpus.sources import DocumentBatch
+from gapindex.corpus.sources import DocumentBatch, Problem
 from gapindex.errors import CorpusError
 from gapindex.support.names import to_arrow
 
@@ -42,7 +43,8 @@ def reads_as_records(name: str, options: ReadOptions, lone_file: bool) -> bool:
         return options.records or format_by_name(name) is not None
     if options.format:
         return not is_about_the_data(name)
-    return options.records and format_by_name(name) is not None
+    by_name = format_by_name(name)
+    return options.records and by_name is not None and not (options.first_release and by_name == "arrow")
 
 
 def folder_record_jobs(
@@ -52,8 +54,13 @@ def folder_record_jobs(
     chunks = read_records(source, raw)
     try:
         first = next(chunks, None)
-    except NoRecordsError as error:
-        yield _side_file(source, str(error), as_document)
+    except CorpusError as error:
+        if format_by_name(source.name) == "arrow" and not source.options.format:
+            yield _other_arrow_file(source, error, as_document)
+        elif isinstance(error, NoRecordsError):
+            yield _side_file(source, str(error), as_document)
+        else:
+            raise
         return
     row = 0
     for chunk in chain([first] if first else [], chunks):
@@ -74,11 +81,24 @@ def _side_file(source: RecordFile, complaint: str, as_document: Callable[[], Pla
     is_promised = not is_json and by_name is not None and source.options.format in (None, by_name)
     if is_promised or (job := as_document()) is None:
         raise CorpusError(
-            f"{complaint}. `include` chooses the files to read, and `exclude={source.name!r}` leaves this out"
+            f"{complaint}. Move it out of the corpus, or build with `exclude={source.name!r}` or with `include`"
         )
     batch = job()
     if not is_about_the_data(source.name):  # an error after all, if no other file has records
         batch.findings.missed[source.options.text_field[0]] = complaint
     if not is_json and len(batch.documents):
         batch.findings.advice["side file"] = f"{complaint}; so it is one document, unless `exclude` leaves it out"
+    return FinishedJob(batch, job.place)
+
+
+def _other_arrow_file(source: RecordFile, error: CorpusError, as_document: Callable[[], PlacedJob | None]) -> PlacedJob:
+    """An Arrow file beside records often holds something else, such as embeddings, so it must not stop a build."""
+    if isinstance(error, NoRecordsError):
+        job, skip = as_document(), Problem(source.name, "skipped", "binary")
+    else:
+        job, skip = None, Problem(source.name, "skipped", "damaged", str(error))
+    job = job or Chunk(source.rows(), False, list, problems=[skip], nbytes=source.file.size if source.file else 0)
+    batch = job()
+    if not len(batch.documents):
+        batch.findings.advice["side file"] = f"{error}; so it is skipped"
     return FinishedJob(batch, job.place)

@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from gapindex.corpus.folders.bulk_io import file_entry, list_folder
+from gapindex.corpus.folders.first_patterns import FirstPatterns
 from gapindex.corpus.folders.ignore_files import IgnoreFiles, read_ignore_file
 from gapindex.corpus.folders.patterns import Patterns
 from gapindex.corpus.read_options import ReadOptions
@@ -39,7 +40,8 @@ class Walk:
         self._subfolder = subfolder
         self._options = options
         self._skip = None if skip is None or root.startswith(skip) else skip
-        self._patterns = Patterns(options.include, options.exclude) if options.include or options.exclude else None
+        kind = FirstPatterns if options.first_release else Patterns
+        self._patterns = kind(options.include, options.exclude) if options.include or options.exclude else None
         self._ignored = IgnoreFiles(partial(read_ignore_file, root)) if options.gitignore else None
 
     def __iter__(self) -> Iterator[File | Problem]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pyarrow as pa
 
 from gapindex.corpus.records.chunks import Chunk
+from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.table_columns import TableColumns
 from gapindex.corpus.records.table_source import table_chunks
@@ -21,7 +22,12 @@ def ipc_chunks(content: RecordContent) -> Iterator[Chunk]:
             batches = map(reader.get_batch, range(reader.num_record_batches))
             rows = reader.count_rows() if hasattr(reader, "count_rows") else None
         else:
-            batches = reader = pa.ipc.open_stream(raw)
+            try:
+                batches = reader = pa.ipc.open_stream(raw)
+            except (pa.ArrowException, OSError):
+                if content.head.startswith(IPC_MAGIC):  # The oldest streams have no magic, so it is tested last.
+                    raise
+                raise NoRecordsError(f"{source.label}: expected an Arrow file or stream") from None
             rows = None
         table = TableColumns(reader.schema, rows, source.rows(), source.label)
         source.problems += table.problems(source.name)

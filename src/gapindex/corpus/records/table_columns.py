@@ -25,7 +25,6 @@ from gapindex.corpus.records.field_choice import (
 from gapindex.corpus.records.nested_columns import dotted_names, leads_somewhere, through_structs
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.sources import Problem
-from gapindex.errors import CorpusError
 from gapindex.support.arrays import from_numpy
 
 _PERIOD = "pandas.period"
@@ -59,7 +58,9 @@ class TableColumns:
                 self._periods[name] = json.loads(parameters)["freq"]
             elif extension:
                 remedy = "install pandas" if extension == _PERIOD else "convert it to strings"
-                raise CorpusError(f"{label}: the column {name!r} is of type {extension}, which has no text: {remedy}")
+                raise NoRecordsError(
+                    f"{label}: the column {name!r} is of type {extension}, which has no text: {remedy}"
+                )
 
     def _check_paths(self, schema: pa.Schema, label: str) -> None:
         wanted = [(str(self.origin.options.id_field), "id_field"), *wanted_cells(self.origin.options)]

@@ -1,0 +1,24 @@
+"""The errors of reading advise options of `build`. To a call that lacks such an option, they must say so."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from inspect import signature
+
+from gapindex.corpus import ReadOptions
+from gapindex.errors import CorpusError
+
+_KEYWORD = re.compile(r"`([a-z_]+)[`=]")
+
+
+@contextmanager
+def remedies_for(call: Callable[..., object]) -> Iterator[None]:
+    try:
+        yield
+    except CorpusError as error:
+        lacking = {option.name for option in fields(ReadOptions)} - set(signature(call).parameters)
+        if named := [f"`{name}`" for name in dict.fromkeys(_KEYWORD.findall(str(error))) if name in lacking]:
+            remedy = f"`{call.__name__}` does not take {' or '.join(named)}: to set that, build the index again"
+            error.args = (f"{error}. {remedy}",)
+        raise
