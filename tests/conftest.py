@@ -1,3 +1,5 @@
+import errno
+import os
 from pathlib import Path
 
 import pytest
@@ -39,3 +41,18 @@ def path(tmp_path):
 @pytest.fixture
 def notes():
     return Path(__file__).parents[1] / "data" / "notes"
+
+
+@pytest.fixture
+def write_not_utf8():
+    """Writes a file whose name is not UTF-8, or skips the test where the file system refuses, as APFS does."""
+
+    def write(folder, name, text):
+        try:
+            (folder / os.fsdecode(name)).write_text(text)
+        except OSError as error:
+            if error.errno not in (errno.EILSEQ, errno.EINVAL):
+                raise
+            pytest.skip("this file system takes only names that are UTF-8")
+
+    return write

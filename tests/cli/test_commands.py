@@ -114,10 +114,10 @@ def test_changes_say_what_they_did(run, tmp_path, path):
     assert json.loads(run("compact", path, "--codec", "adaptive", "--json")[1])["codec"] == "adaptive"
 
 
-def test_a_name_that_is_not_utf8_comes_out_as_a_path_that_opens(run, tmp_path, path):
+def test_a_name_that_is_not_utf8_comes_out_as_a_path_that_opens(run, tmp_path, path, write_not_utf8):
     folder = tmp_path / "corpus"
     folder.mkdir()
-    (folder / os.fsdecode(b"caf\xe9\n.txt")).write_text("fig")
+    write_not_utf8(folder, b"caf\xe9\n.txt", "fig")
     run("build", folder, path)
     assert (folder / run("search", path, "fig", "-0")[1].rstrip("\0")).read_text() == "fig"
 

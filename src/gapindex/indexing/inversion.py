@@ -93,8 +93,9 @@ def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:
 
 
 def refuse_problems(problems: list[Problem]) -> None:
-    if problems:
-        name, _, reason, detail = problems[0]
+    for name, _, reason, detail in problems:
+        if reason == "unreadable" and name.rpartition("/")[2] == "lost+found":
+            continue  # A file system makes this folder for itself, and only root may read it.
         raise CorpusError(f"{name}: {reason}{detail and f' ({detail})'}; strict mode makes this an error")
 
 

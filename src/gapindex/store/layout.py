@@ -27,9 +27,12 @@ OUR_FILE = re.compile(
     + rf"|deleted-{_ID}\.bin|problems-{_ID}\.parquet"
 )
 _OUR_FOLDER = re.compile(f"{SEGMENTS}(/{_ID})?")
-# What file managers, git and NFS leave in any folder. It is neither ours to remove nor a sign of the user's files.
+# What file managers, git and NFS leave in any folder, and systems at the top of a volume. It is neither ours to remove
+# nor a sign of the user's files.
 _LITTER = re.compile(
-    r"\.DS_Store|\._.*|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory|\.(git)?keep|\.(nfs|fuse_hidden).*", re.I
+    r"\.DS_Store|\._.*|Icon\r|(eh)?thumbs\.db|desktop\.ini|\.directory|\.(git)?keep|\.(nfs|fuse_hidden).*"
+    r"|lost\+found|\.Trash(es|-\d+)|\.fseventsd|\.Spotlight-V100|System Volume Information|\$RECYCLE\.BIN",
+    re.I,
 )
 _SEGMENT_FILE = re.compile(r"(?!problems-).*\.(bin|parquet)")
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+import gapindex
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.corpus.folders import walking
 from gapindex.corpus.folders.bulk_io import file_entry
@@ -18,8 +19,8 @@ def test_order_is_that_of_the_path_strings(tmp_path, write, read):
     assert read(tmp_path).pairs == [(name, name) for name in sorted(names)]
 
 
-def test_a_name_that_is_not_utf8_opens(tmp_path, write, read):
-    write(os.fsdecode(b"caf\xe9.txt"), "fig")
+def test_a_name_that_is_not_utf8_opens(tmp_path, write_not_utf8, read):
+    write_not_utf8(tmp_path, b"caf\xe9.txt", "fig")
     assert (tmp_path / read(tmp_path).names[0]).read_text() == "fig"
 
 
@@ -109,3 +110,28 @@ def test_a_time_beyond_64_bits_is_zero():
     assert file_entry("a", 1, -11_644_473_600 * 10**9) == ("a", 1, 0)
     assert file_entry("a", 1, 2**63) == ("a", 1, 0)
     assert [file_entry("a", 1, time).mtime_ns for time in (-1, 9 * 10**18 + 7)] == [-1, 9 * 10**18 + 7]
+
+
+def test_an_unreadable_lost_and_found_passes_strict(tmp_path, write, path, monkeypatch):
+    def list_folder(root, name, hidden, original=walking.list_folder):
+        if name:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return original(root, name, hidden)
+
+    monkeypatch.setattr(walking, "list_folder", list_folder)
+    write("volume/lost+found/#12")
+    volume = write("volume/a", "fig").parent
+    index = gapindex.build(volume, path, strict=True, gitignore=True)
+    assert (len(index), index.problems()["name"].to_pylist()) == (1, ["lost+found"])
+    assert gapindex.update(volume, path, strict=True) == gapindex.Changes(problems=1)
+    write("volume/private/b")
+    with pytest.raises(CorpusError, match="private: unreadable"):
+        gapindex.update(volume, path, strict=True)
+
+
+@pytest.mark.parametrize("name", ["lost+found", ".Trashes", "System Volume Information"])
+def test_a_fresh_volume_can_hold_an_index(write, name):
+    kept = write(f"volume/{name}/#12", "kept")
+    assert len(gapindex.build(["fig"], kept.parents[1])) == 1
+    assert len(gapindex.build(["fig", "plum"], kept.parents[1], overwrite=True)) == 2
+    assert kept.read_text() == "kept"
