@@ -18,6 +18,7 @@ from gapindex.indexing import changing, updating
 from gapindex.indexing.building import build_index
 from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.progress import reporting
+from gapindex.indexing.remedies import remedies_for
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.options import Codec, Detail
 from gapindex.store import layout, transaction
@@ -212,7 +213,7 @@ def build(
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
     if given.get("records") is False and stored:  # these two would imply it again
         stored = stored | {"format": None, "columns": ()}
-    return ReadOptions(**stored | {option: value for option, value in given.items() if value is not None})
+    return ReadOptions.from_stored(stored, **{option: value for option, value in given.items() if value is not None})
 
 
 def _require_extractor(source: Any, reading: ReadOptions) -> None:
@@ -307,7 +308,7 @@ def add(
     Changes(added=1, replaced=1, deleted=0, problems=0, not_found=())
     """
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(add):
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
             snapshot.settings.reading,
@@ -375,7 +376,7 @@ def update(
         If another writer holds the index.
     """
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report:
+    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(update):
         config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
         if (part := _part_of_corpus(source, snapshot, config, extract)) is not None:
             if why := part.why_left_out():

@@ -41,7 +41,7 @@ def find_corpus(snapshot: Snapshot, given: str | None) -> str:
 class HitReader:
     def __init__(self, snapshot: Snapshot, corpus: str) -> None:
         self._documents, self._corpus = all_documents(snapshot), corpus
-        source = open_source(corpus, ReadOptions(**snapshot.settings.reading), skip=snapshot.folder)
+        source = open_source(corpus, ReadOptions.from_stored(snapshot.settings.reading), skip=snapshot.folder)
         if not isinstance(source, FileSource):
             raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
         self._source = source

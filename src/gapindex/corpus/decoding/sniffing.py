@@ -22,6 +22,8 @@ ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C":
 
 _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 _NOT_PLAIN = _CONTROLS + b"\0\x1b"
+_PADDING = re.compile(rb"\0{16,}|(?<=\n)\0{2,}|\0+\Z")
+_SURE_TEXT_BYTES = 32  # Fewer bytes of a binary file may well have no control among them.
 _SEPARATORS = re.compile("[ \n、。，]")
 _PDF_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*+%PDF-")
 _LATE_PDF_OPENING = re.compile(rb"[^\0]{1,1024}?%PDF-\d\.\d\s++(?:%[^\r\n]*+\s++)*+\d++ \d++ obj")
@@ -74,10 +76,20 @@ def _evidence(head: bytes, encoding: str) -> int:
 
 def is_binary(head: bytes) -> bool:
     """Judge the head of a file that is not UTF-16 or UTF-32."""
+    if 0 in head and _is_padded_text(head):
+        return False
     if 0 in head:  # text has a stray one at most, here and there
         stray = 40 * head.count(0) < len(head) and head[0] != 0 and b"\0\0" not in head and b"\n" in head
         return not (stray and not _count_controls(head) and mostly_utf8(head))
     return 25 * _count_controls(head) > len(head) and not mostly_utf8(head)
+
+
+def _is_padded_text(head: bytes) -> bool:
+    """A crash, or space that was set aside, leaves blocks of NULs in a log. Binary formats have short runs as well."""
+    text = _PADDING.sub(b"", head)
+    if 0 in text or _count_controls(text) or not (b"\n" in text or b" " in text):
+        return False
+    return len(text) >= _SURE_TEXT_BYTES or mostly_utf8(text)
 
 
 def mostly_utf8(data: bytes) -> bool:
