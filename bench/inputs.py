@@ -103,5 +103,7 @@ def from_files(lab: Lab) -> Iterator[Table]:
     yield Table("cyrillic", header, [_cyrillic(lab, name) for name in lab.among("gcide")])
     header = ["corpus", "JSON lines, s", "JSON array", "array ÷ lines"]
     yield Table("json-array", header, [_json_array(lab, name) for name in lab.among("gcide")])
-    header = ["corpus", "documents", "postings", "build, s", "baseline", "÷ baseline"]
-    yield Table("mixed-folder", header, [_mixed_folder(lab, name) for name in lab.among("linuxdoc")])
+    baseline_columns = ["baseline", "÷ baseline"]
+    header = ["corpus", "documents", "postings", "build, s", *baseline_columns]
+    rows = [_mixed_folder(lab, name) for name in lab.among("linuxdoc")]
+    yield Table("mixed-folder", header, rows, terminal_only=baseline_columns)

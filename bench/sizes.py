@@ -34,8 +34,10 @@ def _baseline_megabytes(lab: Lab, name: str, options: dict[str, Any]) -> float:
 
 
 def sizes(lab: Lab) -> Iterator[Table]:
-    header = ["corpus", "index", "MB", "÷ smallest peer", "baseline, MB", "÷ baseline", "count, µs"]
-    table, reordering = Table("sizes", header), Table("reorder-build", ["corpus", "index", "build, s"])
+    baseline_columns = ["baseline, MB", "÷ baseline"]
+    header = ["corpus", "index", "MB", "÷ smallest peer", *baseline_columns, "count, µs"]
+    table = Table("sizes", header, terminal_only=baseline_columns)
+    reordering = Table("reorder-build", ["corpus", "index", "build, s"])
     for name in lab.among("kjv", "gcide", "linux", "paragraphs"):
         work, peers = seeded(lab, name), lab.peers(name)
         asks = [ask for label in CLASSES for ask in work[label][:20]]

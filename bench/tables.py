@@ -1,6 +1,7 @@
 """Tables, and their places in the docs."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,16 +12,18 @@ class Table:
     key: str  # of its place in the page
     header: list[str]
     rows: list[list[Any]] = field(default_factory=list)
+    terminal_only: Sequence[str] = ()  # These columns are printed, but never written into the page.
 
-    def lines(self) -> list[str]:
-        """A column with no figure in it is left out."""
+    def lines(self, without: Sequence[str] = ()) -> list[str]:
+        """The table in Markdown. It leaves out the columns named in `without`, and those that have no figure."""
         filled = [at for at in range(len(self.header)) if any(row[at] is not None for row in self.rows)]
+        shown = [at for at in filled if self.header[at] not in without]
         lines = [self.header, ["---"] * len(self.header), *self.rows]
-        return ["| " + " | ".join(figure(line[at]) for at in filled) + " |" for line in lines]
+        return ["| " + " | ".join(figure(line[at]) for at in shown) + " |" for line in lines]
 
     def write(self, page: Path, corpus: str | None) -> None:
         """Replace the page's table, or only the rows of `corpus`."""
-        text, lines = page.read_text(), self.lines()
+        text, lines = page.read_text(), self.lines(without=self.terminal_only)
         place = re.search(rf"<!-- {self.key} -->\n((?:\|.*\n)*)", text)
         if not place:
             raise LookupError(f"{page} has no place for the table {self.key!r}")
