@@ -40,7 +40,11 @@ Section = Callable[[Lab], Iterator[Table]]
 
 def machine(lab: Lab) -> Iterator[Table]:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    facts = {"processor": model[1] if model else platform.machine(), "cores": os.cpu_count(), "kernels": native.kernels()}
+    facts = {
+        "processor": model[1] if model else platform.machine(),
+        "cores": os.cpu_count(),
+        "kernels": native.kernels(),
+    }
     facts |= {"Python": platform.python_version(), "SQLite": Fts5.version()}
     facts |= {"Lucene": Lucene.version(), "Java": jvm.java_version()} if jvm.home() else {}
     facts |= {

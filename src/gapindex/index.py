@@ -21,9 +21,9 @@ from numpy.typing import NDArray
 import gapindex.query.operators.regex  # noqa: F401 (The first use of `gapindex.Regex` would import it.)
 from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError
 from gapindex.late_imports import import_whole
+from gapindex.query.compiled import Searcher
 from gapindex.query.counting import count_many
 from gapindex.query.highlighting import highlight
-from gapindex.query.compiled import Searcher
 from gapindex.query.objects import Field, Query, Term
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX

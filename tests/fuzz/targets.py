@@ -19,15 +19,12 @@ from gapindex.corpus.records.json_scanner import read_columns
 from gapindex.errors import MalformedListError
 from gapindex.native import compiled as native
 from gapindex.postings.compiled import encode_permutation
+from gapindex.query.compiled import Searcher
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX
-from gapindex.query.compiled import Searcher
-from gapindex.sets.compiled import SLACK_BYTES, from_bytes
-from gapindex.sets.compiled import all_of, any_of, complement
-from gapindex.sets.compiled import from_ids
+from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
 from gapindex.store import durable
-from gapindex.store.compiled import MappedFile
-from gapindex.store.compiled import PageReader
+from gapindex.store.compiled import MappedFile, PageReader
 from gapindex.store.stored_lists import live_frequencies
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -158,11 +155,7 @@ def uncompressed(name):
 
 def permutation(data):
     def read():
-        rows = (
-            with_file(sample("golomb"), "permutation.bin", data + SLACK_BYTES)
-            .snapshot.segments[0]
-            .names.rows()
-        )
+        rows = with_file(sample("golomb"), "permutation.bin", data + SLACK_BYTES).snapshot.segments[0].names.rows()
         assert rows.max() < len(rows) == 130
         return rows.tolist()
 

@@ -13,9 +13,8 @@ import numpy as np
 from gapindex import PostingList
 from gapindex.native import compiled as native
 from gapindex.postings.options import Codec
-from gapindex.text.compiled import CharacterTable
+from gapindex.text.compiled import CharacterTable, tokenize
 from gapindex.text.folding import Folding
-from gapindex.text.compiled import tokenize
 
 IDS = 4096
 

@@ -12,9 +12,7 @@ from gapindex import codes
 from gapindex.errors import MalformedListError
 from gapindex.postings.compiled import chain_after, encode_ids
 from gapindex.postings.options import ADAPTIVE, GOLOMB
-from gapindex.sets.compiled import SLACK_BYTES, from_bytes
-from gapindex.sets.compiled import all_of, any_of, complement
-from gapindex.sets.compiled import from_ids
+from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
 
 pytestmark = pytest.mark.usefixtures("kernels")
 

@@ -16,8 +16,7 @@ from models import zipf_texts
 import gapindex
 from gapindex import CorruptIndexError
 from gapindex.store import durable
-from gapindex.store.compiled import MappedFile
-from gapindex.store.compiled import PageReader
+from gapindex.store.compiled import MappedFile, PageReader
 
 SCHEMA = pa.schema([("text", pa.string()), pa.field("number", pa.int64(), nullable=False)])
 

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gapindex.text.compiled import CharacterTable
+from gapindex.text.compiled import CharacterTable, tokenize
 from gapindex.text.folding import Folding
-from gapindex.text.compiled import tokenize
 
 pytestmark = pytest.mark.usefixtures("kernels")
 

@@ -9,8 +9,7 @@ import click
 
 import gapindex
 from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, write_lines
-from gapindex.query.compiled import Node
-from gapindex.query.compiled import Searcher
+from gapindex.query.compiled import Node, Searcher
 from gapindex.query.highlighting import highlight
 from gapindex.query.syntax import SYNTAX
 from gapindex.store.layout import index_folder

@@ -3,9 +3,8 @@
 import sys
 from dataclasses import dataclass
 
-from gapindex.codes.compiled import AdaptiveKernel, PartitionedKernel
+from gapindex.codes.compiled import AdaptiveKernel, Kernel, PartitionedKernel
 from gapindex.codes.interface import Code, settle
-from gapindex.codes.compiled import Kernel
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
+from typing import SupportsFloat, SupportsIndex
+
 import numpy as np
 from numpy.typing import NDArray
-from typing import SupportsFloat, SupportsIndex
 
 class Kernel:
     def bits(self, values: NDArray[np.uint64]) -> int: ...
@@ -19,15 +20,12 @@ class DeltaKernel(Kernel):
 
 class VarintKernel(Kernel): ...
 
-
-
 def shortest_k(values: NDArray[np.uint64]) -> int: ...
 
 class PartitionedKernel(Kernel):
     def __init__(self, block_size: int) -> None: ...
 
 class AdaptiveKernel(Kernel): ...
-
 
 def optimal_m(p: SupportsFloat) -> int: ...
 def optimal_k(p: SupportsFloat) -> int: ...

@@ -8,8 +8,8 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gapindex.codes.fitting import best_m
 from gapindex.codes.compiled import Kernel
+from gapindex.codes.fitting import best_m
 from gapindex.support.arguments import as_bounded, as_unsigned
 
 Data: TypeAlias = bytes | bytearray | memoryview | NDArray[np.uint8]

@@ -7,8 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.corpus import Problem
-from gapindex.exchange.compiled import frame, read_header, read_lists, read_records, write_header, write_lists, write_records
 from gapindex.exchange import list_checks
+from gapindex.exchange.compiled import (
+    frame,
+    read_header,
+    read_lists,
+    read_records,
+    write_header,
+    write_lists,
+    write_records,
+)
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
 from gapindex.exchange.outgoing import Outgoing, refuse_over

@@ -10,9 +10,9 @@ import pyarrow as pa
 
 from gapindex.errors import GapindexError, warn
 from gapindex.exchange import list_checks
+from gapindex.exchange.compiled import frame_sequences
 from gapindex.exchange.framed_input import PIECE_ITEMS, Input, Piece
 from gapindex.exchange.incoming import Incoming, document_table
-from gapindex.exchange.compiled import frame_sequences
 from gapindex.exchange.outgoing import Outgoing, refuse_over
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Detail

@@ -1,13 +1,12 @@
 from collections.abc import Iterable, Sequence
+
 import pyarrow as pa
+
 from gapindex.corpus import TextColumn
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Detail
-from gapindex.support.arrays import Offsets
-from gapindex.text.analyzer import Analyzer
 from gapindex.support.arrays import Ids, Offsets
-
-
+from gapindex.text.analyzer import Analyzer
 
 class Inverter:
     nbytes: int
@@ -17,7 +16,6 @@ class Inverter:
     def add_token_lists(self, documents: Iterable[Iterable[list[str]]]) -> tuple[Offsets, Offsets]: ...
     def number(self, first_id: int) -> None: ...
     def finish(self) -> ListBatch: ...
-
 
 class Part:
     def split(self) -> list[Part]: ...

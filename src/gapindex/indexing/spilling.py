@@ -5,16 +5,15 @@ from functools import partial
 from pathlib import Path
 
 from gapindex.native.compiled import ClockCache
-from gapindex.postings.batches.compiled import merge as merge_batches
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.batches.batch_streams import ListStream, aligned
+from gapindex.postings.batches.compiled import merge as merge_batches
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
-from gapindex.store.compiled import TermDictionary
+from gapindex.store.compiled import TermDictionary, map_files
 from gapindex.store.list_writer import chained, encode, write_lists
 from gapindex.store.manifest import SegmentEntry, Settings
-from gapindex.store.compiled import map_files
 from gapindex.store.stored_lists import stored_lists
 from gapindex.support.workers import Workers
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from gapindex.query.compiled import CountQueue
-from gapindex.query.compiled import Searcher
+from gapindex.query.compiled import CountQueue, Searcher
 from gapindex.query.objects import Query
 from gapindex.support.arguments import as_bounded
 from gapindex.support.arrays import Offsets

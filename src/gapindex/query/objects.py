@@ -158,8 +158,6 @@ class Prefix(Leaf):
         return planner.words(planner.tokens_of(self, [self._text], self._exact), True, False, self._exact)
 
 
-
-
 class Phrase(Query):
     """The documents that have words side by side. It needs an index built with ``detail="positions"``.
 
@@ -292,5 +290,3 @@ class Field(Operator):
     @classmethod
     def _spell(cls, *arguments: Any) -> str:
         return "Field({!r}, {})".format(*arguments)
-
-

@@ -1,15 +1,12 @@
 from collections.abc import Mapping
 from pathlib import Path
-from gapindex.errors import CorruptIndexError
-from gapindex.support.arrays import Offsets
 from typing import Any
-from gapindex.support.arrays import Bytes, Ids, Offsets
-from gapindex.native.compiled import ClockCache
-from gapindex.store.manifest import SegmentEntry
-from gapindex.sets.compiled import IdSet
-from gapindex.support.arrays import Ids
-from gapindex.support.arrays import Bytes, Offsets
 
+from gapindex.errors import CorruptIndexError
+from gapindex.native.compiled import ClockCache
+from gapindex.sets.compiled import IdSet
+from gapindex.store.manifest import SegmentEntry
+from gapindex.support.arrays import Bytes, Ids, Offsets
 
 PIECE_BYTES: int
 
@@ -24,7 +21,6 @@ class MappedFile:
 
 def map_files(folder: Path, seals: Mapping[str, tuple[int, str]]) -> dict[str, MappedFile]: ...
 
-
 class PageReader:
     file: MappedFile
     metadata: dict[bytes, bytes]
@@ -34,8 +30,6 @@ class PageReader:
     def integers(self, name: str, first: int, end: int) -> Offsets: ...
     def strings(self, name: str, first: int, end: int) -> list[bytes]: ...
 
-
-
 class TermBlock:
     def __len__(self) -> int: ...
     def text(self) -> tuple[Offsets, Bytes]: ...
@@ -43,7 +37,6 @@ class TermBlock:
     def offsets(self) -> list[Offsets]: ...
     def decode_ids(self, first: int, end: int) -> tuple[Ids, int, int]: ...
     def decode_details(self, first: int, end: int, with_positions: bool) -> tuple[Any, ...]: ...
-
 
 class BlockIndex:
     table: PageReader
@@ -57,19 +50,16 @@ class TermDictionary:
     def index(self) -> BlockIndex: ...
     def read_blocks(self, first: int, end: int, with_details: bool) -> TermBlock: ...
 
-
 class Finder:
     def __init__(self, dictionary: TermDictionary) -> None: ...
     def term(self, term: bytes) -> IdSet: ...
     def frequencies(self, term: bytes) -> Ids | None: ...
-
 
 class LiveDocuments:
     ids: IdSet | None
     def __init__(self, deleted: IdSet | None) -> None: ...
     def deleted_ids(self) -> Ids: ...
     def local_ids(self, ranks: Ids) -> Ids: ...
-
 
 GROUPS_KEY: str
 
@@ -79,7 +69,6 @@ class NameReader:
     def __init__(self, files: dict[str, MappedFile], count: int, live: LiveDocuments, cache: ClockCache) -> None: ...
     def names(self, ids: Ids | memoryview, first_id: int) -> list[str]: ...
     def rows(self) -> Ids | None: ...
-
 
 def hash_names(starts: Offsets, text: Bytes) -> Offsets: ...
 def least_and_greatest(starts: Offsets, text: Bytes) -> tuple[str, str]: ...

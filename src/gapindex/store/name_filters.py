@@ -7,13 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import MalformedListError
-from gapindex.sets.compiled import SLACK_BYTES, from_bytes
-from gapindex.sets.compiled import all_of
-from gapindex.sets.compiled import IdSet, from_ids
+from gapindex.sets.compiled import SLACK_BYTES, IdSet, all_of, from_bytes, from_ids
 from gapindex.sets.list_bytes import unframe
 from gapindex.sets.posting_list import PostingList
-from gapindex.store.compiled import MappedFile
-from gapindex.store.compiled import hash_names
+from gapindex.store.compiled import MappedFile, hash_names
 from gapindex.support import arrays
 
 _KEY_BITS = 22

@@ -10,8 +10,8 @@ from typing import Any, Self
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gapindex.store.durable import Output, Seal
 from gapindex.store.compiled import MappedFile
+from gapindex.store.durable import Output, Seal
 
 _SMALL_GROUPS = 2
 # Our page reader reads this form alone, so none of it is left to Arrow's defaults.

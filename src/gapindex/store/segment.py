@@ -7,12 +7,8 @@ from gapindex.native.compiled import ClockCache
 from gapindex.sets.compiled import SLACK_BYTES, from_bytes
 from gapindex.sets.list_bytes import unframe
 from gapindex.store import layout
-from gapindex.store.compiled import Finder
-from gapindex.store.compiled import TermDictionary
-from gapindex.store.compiled import LiveDocuments
+from gapindex.store.compiled import Finder, LiveDocuments, MappedFile, NameReader, TermDictionary, map_files
 from gapindex.store.manifest import SegmentEntry
-from gapindex.store.compiled import MappedFile, map_files
-from gapindex.store.compiled import NameReader
 
 
 class Segment:

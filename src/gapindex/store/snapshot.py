@@ -9,8 +9,7 @@ from gapindex.errors import CorruptIndexError
 from gapindex.native.compiled import ClockCache
 from gapindex.store import layout
 from gapindex.store import manifest as manifests
-from gapindex.store.compiled import map_files
-from gapindex.store.compiled import PageReader
+from gapindex.store.compiled import PageReader, map_files
 from gapindex.store.segment import Segment
 
 LEAST_PAGE_CACHE_BYTES = 32 << 20

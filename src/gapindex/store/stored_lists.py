@@ -15,11 +15,10 @@ from gapindex.postings.batches.batch_streams import aligned
 from gapindex.postings.batches.compiled import DROPPED, count_before, merge, renumber
 from gapindex.postings.options import Detail
 from gapindex.store import layout
+from gapindex.store.compiled import TermBlock, TermDictionary
 from gapindex.store.deletions import is_live
 from gapindex.store.dictionary import terms_file
 from gapindex.store.dictionary.list_columns import LIST_FILES
-from gapindex.store.compiled import TermBlock
-from gapindex.store.compiled import TermDictionary
 from gapindex.store.list_writer import chained, encode
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader

@@ -4,7 +4,6 @@ from gapindex.text.folding import Folding
 class CharacterTable:
     def __init__(self, folding: Folding) -> None: ...
 
-
 LONGEST_TOKEN: int
 
 def tokenize(table: CharacterTable, text: str, for_query: bool) -> list[tuple[bytes, int]]: ...

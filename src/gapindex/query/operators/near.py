@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import Any
 
-from gapindex.query.compiled import LeafNode, Node, PhraseNode, Planner, SegmentSearcher, bind_near, disjunction
+from gapindex.query.compiled import LeafNode, Node, PhraseNode, Planner, SegmentSearcher, bind_near
 from gapindex.query.highlighting import Match, MatchedText
 from gapindex.query.limits import MAX_TERMS
 from gapindex.query.objects import Operator, Query, checked_operand
