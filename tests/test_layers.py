@@ -48,6 +48,14 @@ def test_imports_run_downward():
             assert not [other for other in others if DEPTH[other] <= DEPTH[layer]], file
 
 
+def test_an_included_file_is_reached_only_through_its_extension():
+    """Cython would accept a cimport of its declarations, and the import would fail when the program runs."""
+    included = {file.stem for file in SOURCES if file.suffix == ".pxi"}
+    for file in SOURCES:
+        found = re.findall(r"^from gapindex\S*\.(\w+) cimport (\w+)", file.read_text(), re.M)
+        assert not included & {name for pair in found for name in pair}, file
+
+
 def test_a_files_name_is_its_own():
     folders = defaultdict(set)
     for file in SOURCES:
@@ -57,7 +65,7 @@ def test_a_files_name_is_its_own():
 
 def test_a_types_name_is_its_own():
     modules = defaultdict(set)
-    for file in SOURCES:
+    for file in (file for file in SOURCES if file.suffix != ".pyi"):
         for name in re.findall(r"^(?:cdef )?(?:class|struct|enum) ([A-Z]\w*)", file.read_text(), re.M):
             modules[name].add(file.stem)
     assert not {name: places for name, places in modules.items() if len(places) > 1}

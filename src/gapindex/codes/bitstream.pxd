@@ -3,7 +3,7 @@
 from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from gapindex.native cimport interrupts
+from gapindex.native.compiled cimport count_work as allow_interrupts
 from gapindex.native.words cimport leading_zeros, load_word, swap_bytes
 
 
@@ -36,7 +36,7 @@ cdef inline int count_work(uint64_t* work, uint64_t steps) except -1 nogil:
     work[0] += steps
     if work[0] >= STRIDE:
         work[0] = 0
-        interrupts.count_work(10 * STRIDE)
+        allow_interrupts(10 * STRIDE)
     return 0
 
 

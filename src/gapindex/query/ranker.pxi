@@ -12,7 +12,6 @@ from gapindex.query.bm25 cimport idf
 from gapindex.sets.compiled cimport Ids, IdSet, Words
 
 
-
 cdef struct SegmentLengths:
     const float* by_id
     Norms of_maxima

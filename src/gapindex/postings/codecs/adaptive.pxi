@@ -183,7 +183,9 @@ cdef int64_t decode_long(const Block* block, uint32_t* out) noexcept nogil:
     return bits
 
 
-cdef int encode_adaptive(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil:
+cdef int encode_adaptive(
+    BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given
+) except -1 nogil:
     return encode_long(out, ids, block) if block.ends_at_high else encode_short(out, ids, block, given.anchor)
 
 

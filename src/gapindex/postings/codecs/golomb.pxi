@@ -180,7 +180,9 @@ cdef Decoded decode_golomb_portable(
     return Decoded(end, total + zeros * code.m)
 
 
-cdef int encode_golomb_block(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil:
+cdef int encode_golomb_block(
+    BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given
+) except -1 nogil:
     cdef uint32_t gaps[BLOCK]
     to_gaps(ids, block.count, block.low, gaps)
     return put_golomb(out, gaps, block.count, given.golomb)
@@ -202,7 +204,9 @@ cdef const uint8_t* golomb_bitmap(const Block* block, const Parameters* given, u
 
 
 cdef bint golomb_gaps(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil:
-    return decode_golomb_gaps != NULL and decode_golomb_gaps(block.data, block.nbytes, given.golomb, block.high - block.low, gaps)
+    if decode_golomb_gaps == NULL:
+        return False
+    return decode_golomb_gaps(block.data, block.nbytes, given.golomb, block.high - block.low, gaps)
 
 
 cdef void choose_golomb_kernels(unsigned capabilities) noexcept:
