@@ -23,7 +23,7 @@ def shared():
 
 @pytest.fixture(params=["vector", "portable"])
 def kernels(request):
-    """Run the test with the vector kernels and again with their twins."""
+    """Run the test with the vector kernels and again with the portable kernels."""
     before = native.kernels()
     native.allow_simd(request.param == "vector")
     if request.param == "vector" and native.kernels() == "portable":

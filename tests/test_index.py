@@ -12,6 +12,7 @@ from models import inverted, zipf_texts
 import gapindex
 from gapindex import GapindexError
 from gapindex.store import manifest
+from gapindex.store.locations import storage_at
 
 TEXTS = zipf_texts(4000)
 LISTS = inverted(TEXTS)
@@ -33,7 +34,7 @@ def test_an_open_index_keeps_its_snapshot(index, path):
 
 
 def test_opening_between_a_commit_and_its_clearing_up(index, path, monkeypatch):
-    stale = [manifest.read_bytes(path)]
+    stale = [manifest.read_bytes(storage_at(path))]
     gapindex.build({"new": "w1"}, path, overwrite=True)
     read = manifest.read_bytes
     monkeypatch.setattr(manifest, "read_bytes", lambda folder: stale.pop() if stale else read(folder))

@@ -8,6 +8,7 @@ import difflib  # noqa: F401 (The warning about a misspelt field would import it
 import json
 import os
 import sys
+import traceback
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -31,9 +32,10 @@ from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.store import manifest as manifests
 from gapindex.store.deletions import local_ids
 from gapindex.store.document_tables import all_documents
-from gapindex.store.layout import index_folder
+from gapindex.store.locations import storage_at
 from gapindex.store.problems import read_problems
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.storage import Storage
 from gapindex.store.stored_lists import live_frequencies, term_table
 from gapindex.store.verify import verify
 from gapindex.support.arguments import as_bounded, as_unsigned
@@ -59,7 +61,7 @@ class Index:
     """
 
     def __init__(self, snapshot: Snapshot, tokenizer: Tokenizer | None, cache_mb: float) -> None:
-        self._path, self._cache_mb = snapshot.folder, cache_mb
+        self._storage, self._cache_mb = snapshot.storage, cache_mb
         analyzer = Analyzer(snapshot.settings.text, tokenizer)
         with suppress(GapindexError, ValueError):  # A query that needs the stemmer will say what is wrong with it.
             analyzer.stemmer()
@@ -70,7 +72,7 @@ class Index:
 
     def _open(self) -> Searcher:
         if (searcher := self._searcher) is None:
-            raise ClosedIndexError(f"the index at {self._path} {self._why_closed}")
+            raise ClosedIndexError(f"the index at {self._storage} {self._why_closed}")
         return searcher
 
     def _as_sets(self, ids: Iterable[int]) -> list[IdSet]:
@@ -96,16 +98,17 @@ class Index:
 
     def __repr__(self) -> str:
         state = "closed" if self._searcher is None else f"{len(self):,} documents"
-        return f"<gapindex.Index {os.fspath(self._path)!r}, {state}>"
+        return f"<gapindex.Index {str(self._storage)!r}, {state}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         searcher = self._open()
-        return _unpickle, (self._path, searcher.snapshot.manifest_bytes, searcher.analyzer.tokenizer, self._cache_mb)
+        place = self._storage.folder or self._storage  # A path is all that a later release needs to find a folder.
+        return _unpickle, (place, searcher.snapshot.manifest_bytes, searcher.analyzer.tokenizer, self._cache_mb)
 
     @property
     def path(self) -> Path:
         """The index's folder, as an absolute path."""
-        return self._path
+        return Path(str(self._storage))
 
     def search(self, query: str | Query, *, within: Iterable[int] | None = None, limit: int | None = None) -> Ids:
         """Find every document that matches a query.
@@ -185,7 +188,11 @@ class Index:
         >>> gapindex.build(["fig plum", "fig kiwi"], "fruit.idx").count_many(["fig", "fig plum", "plum kiwi"])
         array([2, 1, 0])
         """
-        return count_many(self._open, queries, threads)
+        try:
+            return count_many(self._open(), queries, threads)
+        except BaseException as error:
+            traceback.clear_frames(error.__traceback__)  # Their variables would keep the files mapped after `close`.
+            raise
 
     def rank(
         self,
@@ -475,18 +482,18 @@ def _checked_ids(ids: Iterable[int], documents: int) -> Ids:
     return checked
 
 
-def open_manifest(folder: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+def open_manifest(storage: Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
     """The index as this manifest has it, whatever has been committed since."""
-    return Index(Snapshot(folder, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb)
+    return Index(Snapshot(storage, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb)
 
 
-def _unpickle(path: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+def _unpickle(path: Path | Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
     """Open the very snapshot, since ids mean nothing in another. A failure waits for the first use: an error while
     unpickling would hang a multiprocessing pool."""
     try:
-        return open_manifest(path, manifest_bytes, tokenizer, cache_mb)
+        return open_manifest(storage_at(path), manifest_bytes, tokenizer, cache_mb)
     except CorruptIndexError as error:
-        index = open_manifest(path, manifests.Manifest(manifests.Settings()).to_bytes(), None, cache_mb)
+        index = open_manifest(storage_at(path), manifests.Manifest(manifests.Settings()).to_bytes(), None, cache_mb)
         index.close()
         index._why_closed = f"is no longer as it was when it was pickled ({error}): open it again"
         return index
@@ -495,7 +502,7 @@ def _unpickle(path: Path, manifest_bytes: bytes, tokenizer: Tokenizer | None, ca
 def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
     """What the pickles of 0.1.0 call. Their manifest is objects whose attributes are format 1's keys."""
     fields = {"format": "gapindex", "version": 1, **json.loads(json.dumps(manifest, default=vars))}
-    return _unpickle(path, manifests.seal(fields), tokenizer, cache_mb)
+    return _unpickle(path, manifests.with_checksum(fields), tokenizer, cache_mb)
 
 
 def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None) -> Index:
@@ -532,4 +539,4 @@ def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokeni
     """
     if not cache_mb >= 0:
         raise ValueError(f"cache_mb must be 0 or more, not {cache_mb}")
-    return Index(Snapshot.latest(index_folder(path), _in_bytes(cache_mb)), tokenizer, cache_mb)
+    return Index(Snapshot.latest(storage_at(path), _in_bytes(cache_mb)), tokenizer, cache_mb)

@@ -16,7 +16,7 @@ _MOVES = {
         name: f"codes.{name}" for name in ("expected_bits", "geometric_entropy", "optimal_k", "optimal_m")
     },
     "report.plain": {"compare": "report.id_lists.compare"},
-    "store.disk": {"Seal": "store.durable.Seal"},
+    "store.disk": {"Seal": "store.checksums.FileChecksums"},
 }
 
 

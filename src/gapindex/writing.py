@@ -20,11 +20,14 @@ from gapindex.indexing.change_counts import Changes
 from gapindex.indexing.progress import reporting
 from gapindex.indexing.remedies import remedies_for
 from gapindex.indexing.writer_config import Progress, WriterConfig
+from gapindex.postings.compiled import CODECS
 from gapindex.postings.options import Codec, Detail
-from gapindex.store import layout, transaction
+from gapindex.store import transaction
+from gapindex.store.locations import storage_at
 from gapindex.store.manifest import Settings
 from gapindex.store.snapshot import Snapshot
 from gapindex.support.arguments import as_bounded
+from gapindex.support.true_paths import is_inside, way_to
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
@@ -43,14 +46,14 @@ def writer_config(
     tokenizer: Tokenizer | None = None,
     strict: bool = False,
 ) -> WriterConfig:
-    for name, value, choices in (("codec", settings.codec, Codec), ("detail", settings.detail, Detail)):
-        if value not in get_args(choices):
-            raise ValueError(f"{name} must be one of {', '.join(map(repr, get_args(choices)))}, not {value!r}")
+    for name, value, choices in (("codec", settings.codec, [*CODECS]), ("detail", settings.detail, get_args(Detail))):
+        if value not in choices:
+            raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     if not 1 <= memory_mb <= 1 << 30:
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return WriterConfig(layout.index_folder(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return WriterConfig(storage_at(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
@@ -147,7 +150,8 @@ def build(
     detail : {"docs", "freqs", "positions"}
         "freqs" also stores frequencies and lengths, and "positions" what phrases need.
     codec : {"golomb", "adaptive"}
-        One Golomb parameter for each list, or the best code for each block, which is smaller and a little slower.
+        "golomb" has one parameter for each list. "adaptive" picks the best code for each block, so the index is
+        smaller, but a query can take up to twice as long.
     reorder : bool
         Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
     threads : int, optional
@@ -203,11 +207,11 @@ def build(
     config = writer_config(path, Settings(codec, detail, text, reading.stored()), threads, memory_mb, tokenizer, strict)
     source = _expanded(source)
     corpus = _open_corpus(source, reading, config)
-    with transaction.creating(config.index, overwrite), reporting(progress) as report:
+    with transaction.creating(config.storage, overwrite), reporting(progress) as report:
         manifest = build_index(
-            corpus, path_digest(source), layout.way_to(source, config.index), config, reorder, executor, report
+            corpus, path_digest(source), way_to(source, config.storage.folder), config, reorder, executor, report
         )
-        return open_manifest(config.index, manifest.to_bytes(), tokenizer, DEFAULT_CACHE_MB)
+        return open_manifest(config.storage, manifest.to_bytes(), tokenizer, DEFAULT_CACHE_MB)
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
@@ -225,14 +229,14 @@ def _require_extractor(source: Any, reading: ReadOptions) -> None:
 
 
 def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
-    if isinstance(source, str) and layout.is_inside(source, config.index):
-        raise ValueError(f"the corpus {source} is inside the index {config.index}, which needs a folder of its own")
+    if isinstance(source, str) and is_inside(source, config.storage.folder):
+        raise ValueError(f"the corpus {source} is inside the index {config.storage}, which needs a folder of its own")
 
 
 def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig) -> Source:
     _refuse_inside_index(source, config)
     _require_extractor(source, reading)
-    return open_source(source, reading, skip=config.index)
+    return open_source(source, reading, skip=config.storage.folder)
 
 
 def _part_of_corpus(
@@ -241,14 +245,14 @@ def _part_of_corpus(
     _refuse_inside_index(source, config)
     reading = _reading(snapshot.settings.reading, extract=extract)
     _require_extractor(source, reading)
-    return find_part(source, snapshot.manifest.source, reading, config.index)
+    return find_part(source, snapshot.manifest.source, reading, config.storage.folder)
 
 
 @contextmanager
 def _locked_snapshot(path: StrPath) -> Iterator[Snapshot]:
-    folder = layout.index_folder(path)
-    with transaction.changing(folder) as manifest:
-        yield Snapshot(folder, manifest)
+    storage = storage_at(path)
+    with transaction.changing(storage) as manifest:
+        yield Snapshot(storage, manifest)
 
 
 def add(

@@ -12,6 +12,7 @@ from models import inverted, lists_of
 import gapindex
 from gapindex import PostingList
 from gapindex.store import manifest
+from gapindex.store.locations import storage_at
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 STORED = {release: json.loads((FIXTURES / f"bytes-{release}.json").read_text()) for release in PICKLED}
@@ -66,7 +67,7 @@ def test_compact_rewrites_format_1_and_nothing_else_does(path, name):
     assert gapindex.open(path).info()["format"] == 1
     gapindex.compact(path)
     after = gapindex.open(path)
-    assert [entry.version for entry in manifest.read(path).segments] == [after.info()["format"]] == [2]
+    assert [entry.version for entry in manifest.read(storage_at(path)).segments] == [after.info()["format"]] == [2]
     assert (after.documents(), lists_of(after)) == (before.documents(), lists_of(before))
 
 

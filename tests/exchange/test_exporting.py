@@ -62,7 +62,7 @@ def test_what_the_format_cannot_hold_is_refused(tmp_path):
 def test_files_are_replaced_only_when_asked_and_a_full_disk_leaves_them(tmp_path, format, target, monkeypatch):
     gapindex.build(TEXTS, tmp_path / "idx", detail="freqs")
     gapindex.export_index(tmp_path / "idx", target, unit_frequencies=True)
-    before, write_piece = beside_the_index(tmp_path), durable.Output.write
+    before, write_piece = beside_the_index(tmp_path), durable.LocalFile.write
     with pytest.raises(FileExistsError, match="overwrite=True"):
         gapindex.export_index(tmp_path / "idx", target)
     for room in itertools.count():
@@ -73,7 +73,7 @@ def test_files_are_replaced_only_when_asked_and_a_full_disk_leaves_them(tmp_path
                 raise OSError(errno.ENOSPC, "full")
             write_piece(output, data)
 
-        monkeypatch.setattr(durable.Output, "write", write_until_full)
+        monkeypatch.setattr(durable.LocalFile, "write", write_until_full)
         try:
             gapindex.export_index(tmp_path / "idx", target, overwrite=True)
             break

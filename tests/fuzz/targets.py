@@ -23,8 +23,9 @@ from gapindex.query.compiled import Searcher
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
-from gapindex.store import durable
-from gapindex.store.compiled import MappedFile, PageReader
+from gapindex.store.checksums import write_file
+from gapindex.store.compiled import CheckedFile, PageReader
+from gapindex.store.locations import storage_at
 from gapindex.store.stored_lists import live_frequencies
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -84,7 +85,8 @@ def mapped(name, data):
     """Any bytes, behind a right checksum."""
     file = Path(SCRATCH.name, name)
     file.unlink(missing_ok=True)
-    return MappedFile(file, *durable.write_file(file, data))
+    stored = storage_at(SCRATCH.name) / name
+    return CheckedFile(stored, *write_file(stored, data))
 
 
 def with_file(index, name, data):

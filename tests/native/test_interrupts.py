@@ -85,6 +85,6 @@ def test_a_signal_handler_runs_inside_a_query(path, count):
 
 
 def test_the_environment_forces_the_portable_kernels():
-    script = "from gapindex.native import cpu; print(cpu.kernels())"
+    script = "from gapindex.native.compiled import kernels; print(kernels())"
     output = subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"GAPINDEX_SIMD": "off"})
     assert output == b"portable\n"

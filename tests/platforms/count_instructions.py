@@ -1,4 +1,4 @@
-"""Count the aarch64 instructions that each vector kernel and its twin execute: count_instructions.py EMULATED_PYTHON
+"""Count the aarch64 instructions of the vector and the portable kernels: count_instructions.py EMULATED_PYTHON
 
 qemu logs each stretch of code when it translates it, and again whenever it runs it. The modules are preloaded, which
 gives them the same addresses in every run, so a first run tells what to log in the second.
@@ -75,7 +75,7 @@ def main(python: str) -> None:
             if not total:
                 sys.exit(f"{name}: no function like {pattern} ran")
             counts[name][kernels] = total / int(units)
-    print("| instructions an id | NEON | twin | ratio |\n|---|--:|--:|--:|")
+    print("| instructions an id | NEON | portable kernel | ratio |\n|---|--:|--:|--:|")
     for name, row in counts.items():
         print(f"| {name} | {row['neon']:.2f} | {row['portable']:.2f} | {row['neon'] / row['portable']:.2f} |")
 

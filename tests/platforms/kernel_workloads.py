@@ -43,7 +43,7 @@ def workloads() -> Iterator[Workload]:
     for each in (4, 32):
         candidates = spaced(3000 * 128 // each, IDS // 128 * each)
         name = f"filter, {each} candidates a block"
-        yield Workload(name, "filtering:|cursor:.*rank_in_block", len(candidates), partial(and_, candidates, sparse))
+        yield Workload(name, "filtering:|cursor:.*place_in_block", len(candidates), partial(and_, candidates, sparse))
     few, many = spaced(30 * 32, IDS // 32), spaced(30)
     yield Workload("decode and filter, 4 candidates a block", "golomb:|filtering:", len(few), lambda: few & many)
     for gap in (3, 12):

@@ -10,9 +10,10 @@ from postings import reference
 
 from gapindex import codes
 from gapindex.errors import MalformedListError
-from gapindex.postings.compiled import chain_after, encode_ids
-from gapindex.postings.options import ADAPTIVE, GOLOMB
+from gapindex.postings.compiled import CODECS, anchor_after, encode_ids
 from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
+
+GOLOMB, ADAPTIVE = CODECS["golomb"].id, CODECS["adaptive"].id
 
 pytestmark = pytest.mark.usefixtures("kernels")
 
@@ -177,8 +178,8 @@ def test_short_lists_count_from_the_one_before_however_the_batches_are_cut():
         found, anchor = reference.adaptive_list(data.read(nbytes), len(expected), universe, anchor * (row % 64 > 0))
         assert found == expected
 
-    chain, parts = (0, 0), []
+    state, parts = (0, 0), []
     for first, end in pairwise([0, 1, 5, 63, 64, 70, 199, 200]):
-        parts.append(encode_ids(starts[first : end + 1], ids, universe, ADAPTIVE, chain).data.tobytes())
-        chain = chain_after(starts[first : end + 1], ids, universe, chain)
+        parts.append(encode_ids(starts[first : end + 1], ids, universe, ADAPTIVE, state).data.tobytes())
+        state = anchor_after(starts[first : end + 1], ids, universe, state)
     assert b"".join(parts) == whole.data.tobytes()

@@ -33,8 +33,6 @@ def test_an_error_gives_the_querys_number(index):
 
 
 def test_slow_binding_keeps_the_order(path):
-    """While the leader's tokeniser sleeps, the others bind too, and may meet a later error first."""
-
     def tokenizer(text):
         time.sleep(0.002)
         return text.split()

@@ -8,8 +8,10 @@ from models import zipf_texts
 
 import gapindex
 from gapindex import CorruptIndexError
-from gapindex.store import durable, list_writer, manifest
+from gapindex.store import list_writer, manifest
+from gapindex.store.checksums import write_file
 from gapindex.store.dictionary import terms_file
+from gapindex.store.locations import storage_at
 
 READS = [
     lambda index: index.search('fig OR "plum kiwi" OR li*').tolist(),
@@ -89,13 +91,13 @@ def test_a_newer_format_names_both_versions(small):
         gapindex.open(small)
 
 
-def reseal(path, name, data):
+def forge(path, name, data):
     """Store a file's wrong bytes under right checksums, as a faulty writer would."""
-    current = manifest.read(path)
+    current = manifest.read(storage_at(path))
     (entry,) = current.segments
     file = path / "segments" / entry.id / name
     file.unlink()
-    entry = replace(entry, files=entry.files | {name: durable.write_file(file, data)})
+    entry = replace(entry, files=entry.files | {name: write_file(storage_at(file.parent) / name, data)})
     (path / "manifest.json").write_bytes(replace(current, segments=(entry,)).to_bytes())
 
 
@@ -105,7 +107,7 @@ def reseal(path, name, data):
 def test_check_looks_behind_the_checksums(tmp_path, path, name):
     gapindex.build(zipf_texts(400), path, detail="positions")
     gapindex.build(zipf_texts(401, seed=1), tmp_path / "other", detail="positions")
-    reseal(path, name, next(tmp_path.glob(f"other/segments/*/{name}")).read_bytes())
+    forge(path, name, next(tmp_path.glob(f"other/segments/*/{name}")).read_bytes())
     with pytest.raises(CorruptIndexError):
         gapindex.open(path).check()
 
@@ -158,7 +160,7 @@ def test_short_lists_of_one_df_must_have_one_m(path, monkeypatch):
 
 def test_deletions_that_the_manifest_only_claims(path):
     gapindex.build(["fig", "fig"], path, detail="freqs")
-    stored = manifest.read(path)
+    stored = manifest.read(storage_at(path))
     (path / "manifest.json").write_bytes(replace(stored, segments=(replace(stored.segments[0], deleted=1),)).to_bytes())
     with pytest.raises(CorruptIndexError, match="lacks its deletions"):
         gapindex.open(path)

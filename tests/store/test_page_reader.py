@@ -15,8 +15,9 @@ from models import zipf_texts
 
 import gapindex
 from gapindex import CorruptIndexError
-from gapindex.store import durable
-from gapindex.store.compiled import MappedFile, PageReader
+from gapindex.store.checksums import write_file
+from gapindex.store.compiled import CheckedFile, PageReader
+from gapindex.store.locations import storage_at
 
 SCHEMA = pa.schema([("text", pa.string()), pa.field("number", pa.int64(), nullable=False)])
 
@@ -26,7 +27,8 @@ def reader_of(folder, texts, numbers, **options):
     defaults = {"compression": "zstd", "use_dictionary": ["number"], "column_encoding": {"text": "DELTA_BYTE_ARRAY"}}
     pq.write_table(pa.table([texts, numbers], schema=SCHEMA), sink, **defaults | options)
     file.unlink(missing_ok=True)
-    return PageReader(MappedFile(file, *durable.write_file(file, sink.getvalue())))
+    stored = storage_at(file.parent) / file.name
+    return PageReader(CheckedFile(stored, *write_file(stored, sink.getvalue())))
 
 
 @given(

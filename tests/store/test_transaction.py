@@ -17,6 +17,7 @@ import gapindex
 from gapindex import CorruptIndexError, GapindexError, IndexLockedError
 from gapindex.corpus.records import items
 from gapindex.store import manifest
+from gapindex.store.locations import storage_at
 
 STEPS = ("write", "fsync", "replace", "mkdir", "unlink", "rmdir")
 READS = ((os, "stat"), (os, "fstat"), (os, "scandir"), (io, "open"), (builtins, "open"))
@@ -40,7 +41,7 @@ def contents(path):
 
 
 def leftovers(path):
-    named = {path / name for name in manifest.read(path).paths() | {"manifest.json", "write.lock"}}
+    named = {path / name for name in manifest.read(storage_at(path)).paths() | {"manifest.json", "write.lock"}}
     return set(path.rglob("*")) - named - {file.parent for file in named} - {path / "segments"}
 
 

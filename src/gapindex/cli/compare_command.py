@@ -20,6 +20,7 @@ from gapindex.report.id_lists import compare_named
 from gapindex.report.index_sizes import compare_index, split_bytes
 from gapindex.report.measuring import CODES
 from gapindex.store import layout
+from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays
 from gapindex.support.true_paths import true_path
@@ -115,7 +116,7 @@ def _index_among(sources: tuple[Path, ...]) -> Snapshot | None:
         if (source / layout.MANIFEST).exists() or (source / layout.SEGMENTS).is_dir():
             if len(sources) > 1:
                 raise click.UsageError(f"{source} is an index, which is compared on its own")
-            return Snapshot.latest(source.absolute())
+            return Snapshot.latest(storage_at(source))
     return None
 
 

@@ -31,7 +31,9 @@ def find_corpus(snapshot: Snapshot, given: str | None) -> str:
             "use Index.highlight"
         )
     corpus = (
-        os.path.expanduser(given) if given else os.path.normpath(os.path.join(snapshot.folder.resolve(), way or ""))
+        os.path.expanduser(given)
+        if given
+        else os.path.normpath(os.path.join(os.path.realpath(str(snapshot.storage)), way or ""))
     )
     if not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
@@ -41,7 +43,7 @@ def find_corpus(snapshot: Snapshot, given: str | None) -> str:
 class HitReader:
     def __init__(self, snapshot: Snapshot, corpus: str) -> None:
         self._documents, self._corpus = all_documents(snapshot), corpus
-        source = open_source(corpus, ReadOptions.from_stored(snapshot.settings.reading), skip=snapshot.folder)
+        source = open_source(corpus, ReadOptions.from_stored(snapshot.settings.reading), skip=snapshot.storage.folder)
         if not isinstance(source, FileSource):
             raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
         self._source = source

@@ -12,7 +12,7 @@ from gapindex.cli.output import index_argument, json_option, print_json, print_l
 from gapindex.query.compiled import Node, Searcher
 from gapindex.query.highlighting import highlight
 from gapindex.query.syntax import SYNTAX
-from gapindex.store.layout import index_folder
+from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.text.analyzer import Analyzer
 
@@ -81,7 +81,7 @@ def search(
     if (show and (count or explain or null)) or (corpus and not show):
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
     # An Index would import numpy and pyarrow, so the command uses the searcher that is inside one.
-    snapshot = Snapshot.latest(index_folder(index))
+    snapshot = Snapshot.latest(storage_at(index))
     searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), SYNTAX, 0)
     if count or explain:
         hits, parts = searcher.count(query, None), {"explanation": searcher.explain(query)} if explain else {}

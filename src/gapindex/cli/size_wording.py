@@ -4,12 +4,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from gapindex.postings.compiled import CODECS
 from gapindex.postings.options import Codec
 from gapindex.report.comparison import table_of
 
 Row = dict[str, Any]
 
-_WORTH_SAYING = 0.1  # of the size, for the adaptive codec to save
+_WORTH_SAYING = 0.1  # of the size, for another codec to save
 
 
 def in_units(nbytes: int) -> str:
@@ -27,14 +28,16 @@ def verdict(rows: list[Row], codec: Codec | None) -> str:
     by_code = {row["code"]: row for row in rows}
     ours, varint = by_code[codec or "golomb"], by_code["varint"]
     difference = f"{abs(1 - ours['of_varint']):.0%} {'smaller' if ours['of_varint'] <= 1 else 'larger'}"
+    subject = "Golomb" if ours["code"] == "golomb" else f"The {codec} codec"
     sentence = (
-        f"{'The adaptive codec' if codec == 'adaptive' else 'Golomb'} takes {ours['bits_per_posting']:.2f} bits a "
+        f"{subject} takes {ours['bits_per_posting']:.2f} bits a "
         f"posting and {in_units(ours['total_bytes'])} in all: {difference} than varint's "
         f"{in_units(varint['total_bytes'])}."
     )
-    saving = 1 - by_code["adaptive"]["total_bytes"] / ours["total_bytes"] if ours["total_bytes"] else 0
+    smallest = min(CODECS, key=lambda name: by_code[name]["total_bytes"])
+    saving = 1 - by_code[smallest]["total_bytes"] / ours["total_bytes"] if ours["total_bytes"] else 0
     if saving > _WORTH_SAYING:
-        sentence += f" --codec adaptive would save {saving:.0%} of that."
+        sentence += f" --codec {smallest} would save {saving:.0%} of that."
     return sentence
 
 

@@ -13,7 +13,8 @@ import click
 import gapindex
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
 from gapindex.corpus.read_options import Format, Lists
-from gapindex.postings.options import Codec, Detail
+from gapindex.postings.compiled import CODECS
+from gapindex.postings.options import Detail
 
 Command = Callable[..., Any]
 
@@ -29,7 +30,7 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the index that is there.")
 codec_option = click.option(
-    "--codec", type=click.Choice(get_args(Codec)), help="adaptive is smaller, and a little slower."
+    "--codec", type=click.Choice([*CODECS]), help="adaptive is smaller, but queries can take up to twice as long."
 )
 reorder_option = click.option(
     "--reorder", is_flag=True, help="Put like documents together, if that makes the index smaller."

@@ -12,7 +12,7 @@ cdef extern from *:
 
 cdef enum:
     STRIDE = 1 << 16  # steps of work that are counted here before they are reported
-    WINDOW = 56  # bits that one load is sure to hold, wherever in a byte it starts
+    LOAD_BITS = 56  # bits that one load is sure to hold, wherever in a byte it starts
 
 cdef struct Writer:
     uint8_t* data
@@ -74,7 +74,7 @@ cdef inline uint64_t load_bits(const uint8_t* data) noexcept nogil:
 
 
 cdef inline uint64_t peek(const Reader* source) noexcept nogil:
-    """A word whose top WINDOW bits are the next of the stream."""
+    """A word whose top LOAD_BITS bits are the next of the stream."""
     cdef uint64_t offset = source.position // 8
     cdef uint64_t last_bytes = 0
     if offset + 8 <= source.size:
@@ -87,7 +87,7 @@ cdef inline uint64_t peek(const Reader* source) noexcept nogil:
 cdef inline uint64_t get_bits(Reader* source, int count) noexcept nogil:
     """The next `count` bits, from 0 to 64 of them."""
     cdef uint64_t high = 0
-    if count > WINDOW:
+    if count > LOAD_BITS:
         count -= 32
         high = peek(source) >> 32 << count
         source.position += 32
@@ -100,8 +100,8 @@ cdef inline int64_t get_unary(Reader* source, uint64_t fill) except -1 nogil:
     """The length of the run that `put_unary` wrote."""
     cdef uint64_t first = source.position
     cdef int run = leading_zeros((peek(source) ^ fill) | 1)
-    while run >= WINDOW:
-        source.position += WINDOW
+    while run >= LOAD_BITS:
+        source.position += LOAD_BITS
         require_data(source)
         count_work(&source.work, 1)
         run = leading_zeros((peek(source) ^ fill) | 1)

@@ -4,12 +4,12 @@ Parameters arrive checked. Encoded data does not: it may be any bytes.
 """
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.stdint cimport UINT64_MAX, uint64_t, uint8_t
+from libc.stdint cimport UINT64_MAX, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from gapindex.codes.bitstream cimport (
     STRIDE,
-    WINDOW,
+    LOAD_BITS,
     Reader,
     Writer,
     count_work,
@@ -31,6 +31,7 @@ from gapindex.codes.codewords cimport (
     put_doubling,
     put_golomb,
 )
+from gapindex.native.varint cimport VARINT_OVERFLOWS, read_varint
 from gapindex.native.words cimport leading_zeros, swap_bytes
 
 import numpy as np
@@ -141,38 +142,38 @@ cdef class GolombKernel(Kernel):
 cdef void read_short_golombs(
     Reader* source, uint64_t* values, uint64_t stop, Bucket bucket, uint64_t fill
 ) noexcept nogil:
-    """Decode until index `stop`, a codeword too long for the window, or the last bytes of the data.
+    """Decode until index `stop`, a codeword too long for the buffer, or the last bytes of the data.
 
-    The window stays in a register and is topped up without a branch, from an address that was known a codeword
+    The buffer stays in a register and is topped up without a branch, from an address that was known a codeword
     earlier: no codeword waits for a load.
     """
     if source.position // 8 + 16 > source.size:
         return
     cdef const uint8_t* ahead = source.data + source.position // 8
     cdef const uint8_t* last = source.data + source.size - 8
-    cdef uint64_t window = load_bits(ahead) << (source.position % 8)
-    cdef uint64_t held = WINDOW - source.position % 8  # the top bits of `window` that come before `ahead`
-    ahead += WINDOW // 8
+    cdef uint64_t buffer = load_bits(ahead) << (source.position % 8)
+    cdef uint64_t held = LOAD_BITS - source.position % 8  # the top bits of `buffer` that come before `ahead`
+    ahead += LOAD_BITS // 8
 
     cdef uint64_t width = bucket.width
     cdef uint64_t index = source.index
-    # Compared with the window from the last unary bit on, this tells a long remainder without extracting it.
+    # Compared with the buffer from the last unary bit on, this tells a long remainder without extracting it.
     cdef uint64_t least_long = (~fill << 63) | (2 * bucket.cutoff) << (63 - width)
     cdef uint64_t quotient, rest, is_long, remainder, length
     while index < stop and ahead <= last:
-        window |= load_bits(ahead) >> held
+        buffer |= load_bits(ahead) >> held
         ahead += (63 - held) // 8
-        held |= WINDOW
-        quotient = leading_zeros((window ^ fill) | 1)
-        if quotient + width >= WINDOW:
+        held |= LOAD_BITS
+        quotient = leading_zeros((buffer ^ fill) | 1)
+        if quotient + width >= LOAD_BITS:
             break
-        rest = window << quotient
+        rest = buffer << quotient
         is_long = rest >= least_long
         remainder = (rest ^ (~fill << 63)) >> (64 - width - is_long)
         values[index] = quotient * bucket.size + remainder - (bucket.cutoff & -is_long)
         index += 1
         length = quotient + width + is_long
-        window <<= length
+        buffer <<= length
         held -= length
     source.index = index
     source.position = source.start = 8 * (ahead - source.data) - held
@@ -226,16 +227,11 @@ cdef class VarintKernel(Kernel):
         return 0
 
     cdef int get(self, Reader* source, uint64_t* value) except -1 nogil:
-        cdef uint64_t byte
-        cdef int shift
-        value[0] = 0
-        for shift in range(0, 64, 7):
-            byte = get_bits(source, 8)
-            if shift == 63 and byte > 1:
-                refuse_overflow(source)
-            value[0] |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                break
+        cdef size_t at = source.position // 8
+        cdef int size = read_varint(source.data + at, source.size - at, value)
+        if size == VARINT_OVERFLOWS:
+            refuse_overflow(source)
+        source.position = 8 * (at + size if size else source.size + 1)  # `end_value` refuses one that is cut short.
         return 0
 
 

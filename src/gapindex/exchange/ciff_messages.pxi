@@ -5,13 +5,12 @@ from gapindex.exchange.list_checks import Flaw, as_strings
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.support import arrays
 
-from libc.stdint cimport INT64_MAX, int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memmove
 
 from gapindex.exchange.protobuf cimport (
     DELIMITED,
     INT32_MAX,
-    LONGEST_VARINT,
     WireField,
     as_count,
     content_of,
@@ -27,6 +26,7 @@ from gapindex.exchange.protobuf cimport (
 )
 from gapindex.native.compiled cimport take_bytes, take_ids, take_offsets, vector
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
+from gapindex.native.varint cimport LONGEST_VARINT
 
 
 # The field numbers of Header, PostingsList, Posting and DocRecord.

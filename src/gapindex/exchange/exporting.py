@@ -3,7 +3,7 @@
 import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,9 @@ from gapindex.exchange.format_choice import Format
 from gapindex.exchange.outgoing import Outgoing
 from gapindex.index import StrPath
 from gapindex.store import durable, layout
-from gapindex.store.layout import index_folder
+from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
+from gapindex.support.true_paths import is_inside
 
 _GZIP_LEVEL = 4  # higher levels take several times as long on postings, and save little
 
@@ -61,9 +62,9 @@ def export_index(
     is_gzip = name.lower().endswith(".gz")
     if format == "ciff" and name.lower().endswith(SUFFIXES) and not is_gzip:
         raise ValueError(f"{name}: a CIFF file is written plain (.ciff) or gzipped (.ciff.gz)")
-    snapshot = Snapshot.latest(index_folder(path))
+    snapshot = Snapshot.latest(storage_at(path))
     suffixes = ("",) if format == "ciff" else pisa.SUFFIXES
-    targets = {suffix: _target(name + suffix, snapshot.folder, overwrite) for suffix in suffixes}
+    targets = {suffix: _target(name + suffix, snapshot.storage.folder, overwrite) for suffix in suffixes}
     collection = Outgoing(snapshot, unit_frequencies)
     if format == "pisa":
         _write_whole(targets, pisa.serialize(collection))
@@ -72,10 +73,10 @@ def export_index(
         _write_whole(targets, (("", piece) for piece in (_gzipped(pieces) if is_gzip else pieces)))
 
 
-def _target(name: str, index: Path, overwrite: bool) -> Path:
+def _target(name: str, index: Path | None, overwrite: bool) -> Path:
     if os.path.exists(name) and not os.path.isfile(name):
         raise IndexExistsError(f"{name} is not a regular file; it is left as it is")
-    if layout.is_inside(name, index):
+    if is_inside(name, index):
         raise ValueError(f"{name} is inside the index {index}, which needs a folder of its own")
     if os.path.exists(name) and not overwrite:
         raise IndexExistsError(f"there is a file at {name}; `overwrite=True` replaces it")
@@ -94,21 +95,21 @@ def _write_whole(targets: Mapping[str, Path], pieces: Iterable[tuple[str, Any]])
     No reader opens a collection without its first file. That one is removed first and renamed last, so a crash never
     leaves a readable mix of old and new files.
     """
-    drafts = {key: target.with_name(f".gapindex-{layout.new_id()}.part") for key, target in targets.items()}
+    temporaries = {key: target.with_name(f".gapindex-{layout.new_id()}.part") for key, target in targets.items()}
     first, *others = targets
     targets[first].parent.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         outputs = {}
-        for key, draft in drafts.items():
-            outputs[key] = stack.enter_context(durable.Output(draft))
-            stack.callback(draft.unlink, missing_ok=True)
+        for key, temporary in temporaries.items():
+            outputs[key] = stack.enter_context(closing(durable.LocalFile(temporary)))
+            stack.callback(temporary.unlink, missing_ok=True)
         for key, piece in pieces:
             outputs[key].write(piece)
-        for draft in drafts.values():
-            durable.sync(draft)
+        for temporary in temporaries.values():
+            durable.sync(temporary)
         if others:
             targets[first].unlink(missing_ok=True)
         for key in (*others, first):
             durable.sync(targets[key].parent)
-            os.replace(drafts[key], targets[key])
+            os.replace(temporaries[key], targets[key])
         durable.sync(targets[first].parent)

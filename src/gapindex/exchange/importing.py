@@ -65,7 +65,8 @@ def import_index(
     detail : {"docs", "freqs"}, optional
         By default the index has frequencies if the file does.
     codec : {"golomb", "adaptive"}
-        One Golomb parameter for each list, or the best code for each block, which is smaller and a little slower.
+        "golomb" has one parameter for each list. "adaptive" picks the best code for each block, so the index is
+        smaller, but a query can take up to twice as long.
     reorder : bool
         Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
     threads : int, optional
@@ -93,9 +94,9 @@ def import_index(
     config = writer_config(path, Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
     with ExitStack() as stack:
         incoming, files = _open(format, name, detail, stack)
-        with transaction.creating(config.index, overwrite), reporting(progress) as report:
+        with transaction.creating(config.storage, overwrite), reporting(progress) as report:
             manifest = _write(incoming, config, reorder, _ticker(files, report))
-            return open_manifest(config.index, manifest.to_bytes(), None, DEFAULT_CACHE_MB)
+            return open_manifest(config.storage, manifest.to_bytes(), None, DEFAULT_CACHE_MB)
 
 
 def _open(
@@ -154,8 +155,10 @@ def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callab
     batches = chain(list(islice(batches, 1)), batches)  # the first shows whether there are frequencies
     detail = incoming.detail or "freqs"
     config = replace(config, settings=replace(config.settings, detail=detail))
-    entry = write_sorted(batches, incoming.documents, config.for_drafts() if reorder else config, incoming.name)
-    folder = config.index / layout.SEGMENTS / entry.id
+    entry = write_sorted(
+        batches, incoming.documents, config.for_temporary_segments() if reorder else config, incoming.name
+    )
+    folder = config.storage / layout.SEGMENTS / entry.id
     entry = documents.write_documents(folder, entry, _document_rows(incoming, detail, tick))
     if repeat := find_repeat_in([entry], config):
         name, first, second = repeat
@@ -166,8 +169,8 @@ def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callab
     manifest = Manifest(
         config.settings,
         segments,
-        problems.write_problems(config.index, problem_table(notes)),
+        problems.write_problems(config.storage, problem_table(notes)),
         rows_read=entry.documents,
     )
-    transaction.commit(config.index, manifest)
+    transaction.commit(config.storage, manifest)
     return manifest

@@ -3,7 +3,7 @@
 from gapindex.exchange.list_checks import Flaw
 from gapindex.support import arrays
 
-from libc.stdint cimport int64_t, uint32_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
 from gapindex.native.compiled cimport take_offsets, vector

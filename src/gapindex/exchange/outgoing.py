@@ -28,7 +28,7 @@ class Outgoing:
     def __init__(self, snapshot: Snapshot, unit_frequencies: bool) -> None:
         if snapshot.settings.detail == "docs" and not unit_frequencies:
             raise GapindexError(
-                f'the index at {snapshot.folder} has no frequencies: build it with `detail="freqs"`, '
+                f'the index at {snapshot.storage} has no frequencies: build it with `detail="freqs"`, '
                 "or have each written as 1 with `unit_frequencies=True`"
             )
         self._snapshot, self._unit_frequencies = snapshot, unit_frequencies

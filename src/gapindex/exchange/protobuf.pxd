@@ -4,6 +4,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from gapindex.native.terms cimport Text
+from gapindex.native.varint cimport VARINT_OVERFLOWS, read_varint
 
 
 cdef enum WireType:
@@ -13,7 +14,6 @@ cdef enum WireType:
     FIXED32 = 5
 
 cdef enum:
-    LONGEST_VARINT = 10
     INT32_MAX = 0x7FFFFFFF  # and the longest message
 
 
@@ -36,17 +36,10 @@ cdef inline Text take(Text* rest, size_t size) noexcept nogil:
 
 cdef inline int try_varint(Text* rest, uint64_t* value) except -1 nogil:
     """False where the bytes end first."""
-    cdef uint64_t found = 0
-    cdef size_t i
-    for i in range(rest.size):
-        if i == LONGEST_VARINT - 1 and rest.data[i] > 1:
-            return malformed("a number has more than 64 bits")
-        found |= <uint64_t>(rest.data[i] & 0x7F) << 7 * i
-        if rest.data[i] < 0x80:
-            take(rest, i + 1)
-            value[0] = found
-            return True
-    return False
+    cdef int size = read_varint(rest.data, rest.size, value)
+    if size == VARINT_OVERFLOWS:
+        return malformed("a number has more than 64 bits")
+    return take(rest, size).size > 0
 
 
 cdef inline uint64_t take_varint(Text* rest) except? 0xFFFFFFFFFFFFFFFFULL nogil:

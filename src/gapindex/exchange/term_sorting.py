@@ -36,15 +36,15 @@ def write_sorted(batches: Iterator[ListBatch], documents: int, config: WriterCon
             yield lists
 
     with Workers(config.threads) as workers:
-        folder = layout.new_segment_folder(config.index)
+        folder = layout.new_segment_folder(config.storage)
         entry = write_merged(folder, [while_ascending()], documents, config.settings, workers)
         if not disordered:
             return entry
         runs: list[ListStream] = [read_run(folder, entry, detail)]
         rest = chain(disordered, batches)
         while unsorted := _next_run(rest, config.memory_bytes // _COPIES):
-            runs.append(spill(config.index, [_sorted(unsorted, file)], documents, detail, workers))
-        folder = layout.new_segment_folder(config.index)
+            runs.append(spill(config.storage, [_sorted(unsorted, file)], documents, detail, workers))
+        folder = layout.new_segment_folder(config.storage)
         return write_merged(folder, runs, documents, config.settings, workers, partial(_merge_distinct, file))
 
 

@@ -6,7 +6,7 @@ Moffat, "Faster Index Reordering with Bipartite Graph Partitioning" (SIGIR 2021)
 
 cimport cython
 from libc.math cimport log2
-from libc.stdint cimport int64_t, uint32_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libcpp.algorithm cimport sort
 
 from gapindex.native.compiled cimport count_work, take_ids, vector
@@ -67,7 +67,7 @@ cdef inline float sum_gains(const float* gains, const uint32_t* terms, size_t co
     return (a + b) + (c + d)
 
 
-cdef int rank_moves(
+cdef int order_moves(
     Graph* graph, Halves* halves, unsigned side, vector[float]& gains, vector[Move]& moves
 ) except -1 nogil:
     """What each document on one side would save by crossing, the best first."""
@@ -107,7 +107,7 @@ cdef int partition(Graph* graph, Halves* halves) except -1 nogil:
         count_in(graph, halves, document, 1)
     for threshold in range(ROUNDS):
         for side in range(2):
-            rank_moves(graph, halves, side, gains, moves[side])
+            order_moves(graph, halves, side, gains, moves[side])
         swaps = 0
         while swaps < count // 2 and moves[0][swaps].gain + moves[1][swaps].gain > threshold:
             for side in range(2):

@@ -73,7 +73,7 @@ def _read_here(
             source.total_bytes()  # before the walk begins, which can then use its listing
         source = _Peeked(source)
         config = for_token_lists(config) if source.is_tokenised else config
-    outcome, findings = _read_named(source, config.for_drafts() if reorder else config, 0, progress)
+    outcome, findings = _read_named(source, config.for_temporary_segments() if reorder else config, 0, progress)
     if reorder and outcome.segments:
         outcome.segments = [merge_or_warn(outcome.segments, config, reorder)]
     return config, outcome, findings
@@ -98,8 +98,8 @@ def build_index(
     findings.refuse_unknown_fields(config.settings.reading.get("fields", ()))
     outcome.problems += lacking_texts(findings, config)
     give_advice(source, findings, outcome)
-    files = problems.write_problems(config.index, problem_table(outcome.problems))
+    files = problems.write_problems(config.storage, problem_table(outcome.problems))
     rows_read = sum(entry.documents for entry in outcome.segments)
     manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read, way_to_corpus)
-    transaction.commit(config.index, manifest)
+    transaction.commit(config.storage, manifest)
     return manifest

@@ -51,7 +51,7 @@ def document_columns(segments: Sequence[Segment], columns: list[str]) -> pa.Tabl
 
 
 def new_rows(outcome: Outcome, config: WriterConfig) -> pa.Table:
-    return document_columns([Segment(config.index, entry) for entry in outcome.segments], ["name"])
+    return document_columns([Segment(config.storage, entry) for entry in outcome.segments], ["name"])
 
 
 def _find(snapshot: Snapshot, wanted: pa.ChunkedArray) -> tuple[list[arrays.Ids], pa.ChunkedArray]:
@@ -78,10 +78,10 @@ def commit_change(
     check_room(sum(entry.live for entry in entries))
     if outcome.segments and (first := first_to_merge(entries)) < len(entries):
         entries[first:] = [merge_or_warn(entries[first:], config, reorder=False)]
-    files = manifest.files if notes.equals(read_problems(snapshot)) else problems.write_problems(config.index, notes)
+    files = manifest.files if notes.equals(read_problems(snapshot)) else problems.write_problems(config.storage, notes)
     manifest = replace(manifest, segments=tuple(entries), files=files)
     if manifest != snapshot.manifest:
-        transaction.commit(config.index, manifest)
+        transaction.commit(config.storage, manifest)
 
 
 def add(snapshot: Snapshot, source: Source, config: WriterConfig, progress: Progress | None) -> Changes:
@@ -112,4 +112,4 @@ def compact(snapshot: Snapshot, config: WriterConfig, reorder: bool) -> None:
     has_holes = len(entries) > 1 or any(entry.deleted for entry in entries)
     if reorder or is_old or has_holes or config.settings != snapshot.settings:
         merged = (merge_or_warn(entries, config, reorder),) if entries else ()
-        transaction.commit(config.index, replace(snapshot.manifest, settings=config.settings, segments=merged))
+        transaction.commit(config.storage, replace(snapshot.manifest, settings=config.settings, segments=merged))

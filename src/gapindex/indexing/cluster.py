@@ -49,8 +49,8 @@ def _run(
 
 
 def _check_shared(config: WriterConfig) -> None:
-    if not (config.index / layout.SEGMENTS).is_dir():
-        raise GapindexError(f"a worker cannot see {config.index}: all must share a file system, at the same path")
+    if not config.storage.exists(layout.SEGMENTS):
+        raise GapindexError(f"a worker cannot see {config.storage}: all must share a file system, at the same path")
 
 
 def _peek_at_share(share: FileSource, config: WriterConfig) -> bool | None:
@@ -89,7 +89,7 @@ def read_on(
     if config.settings.text.kind == "builtin" and _are_tokenised(executor, shares, config):
         config = for_token_lists(config)
     outcome, findings = Outcome([]), Findings()
-    parts = _run(executor, _read_share, [(share, config.for_drafts()) for share in shares])
+    parts = _run(executor, _read_share, [(share, config.for_temporary_segments()) for share in shares])
     for done, (part, found) in enumerate(parts, 1):
         findings.extend(found)
         outcome.segments += [entry for entry in part.segments if entry.documents]

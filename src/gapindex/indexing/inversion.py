@@ -69,7 +69,7 @@ class _Inversion:
             with self._idle_lock:
                 self.idle.append(inverter)
         else:
-            self.runs.append(spill(self.config.index, [inverter.finish()], end, detail, Workers(1)))
+            self.runs.append(spill(self.config.storage, [inverter.finish()], end, detail, Workers(1)))
 
         self.has_row_numbers |= batch.documents["name"].null_count > 0
         rows = batch.documents if self.first_row is None else with_row_numbers(batch.documents, self.first_row + first)
@@ -104,7 +104,7 @@ def read_segment(
 ) -> Outcome:
     """Documents that have no name are numbered from `first_row`, or left without one if that is None."""
     config.analyzer.stemmer()  # one that cannot serve is better known before the reading
-    folder = layout.new_segment_folder(config.index)
+    folder = layout.new_segment_folder(config.storage)
     problems: list[Problem] = []
     length_columns: list[pa.ChunkedArray] = []
     done, total = 0, source.total_bytes() if progress else None

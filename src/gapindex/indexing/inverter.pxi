@@ -14,7 +14,7 @@ from gapindex.native.compiled cimport count_work, take_offsets, vector
 from gapindex.native.huge_pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
 from gapindex.postings.batches.compiled cimport BatchBuilder
-from gapindex.text.compiled cimport CharacterTable, Window, drop_long_tokens, position_at, scan, token_at
+from gapindex.text.compiled cimport CharacterTable, TokenBuffer, drop_long_tokens, position_at, scan, token_at
 
 
 cdef enum:
@@ -33,9 +33,9 @@ cdef class Inverter:
     cdef bint with_frequencies, with_positions, reserves_terms
     cdef TermTable table
     cdef Occurrences log
-    cdef Window window
+    cdef TokenBuffer buffer
     cdef Recent recent
-    cdef uint32_t position  # of the window, in its document
+    cdef uint32_t position  # of the buffer, in its document
     cdef vector[int64_t] lengths, dropped  # of the documents being added
 
     def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
@@ -69,32 +69,32 @@ cdef class Inverter:
         cdef uint32_t document = self.log.document_ends.size() + 1
         cdef uint32_t mark = 0 if self.with_frequencies else document  # with none, every token is its term's first
         make_room(&self.table, count)
-        find_homes(&self.table, self.window.text.data(), self.window.edges.data() + 2 * first, count, keys, homes)
+        find_homes(&self.table, self.buffer.text.data(), self.buffer.edges.data() + 2 * first, count, keys, homes)
         for i in range(count):
             slot = homes[i]
             if not surely_holds(slot, keys[i]):
-                slot = find_or_insert(&self.table, slot, keys[i], token_at(&self.window, first + i))
+                slot = find_or_insert(&self.table, slot, keys[i], token_at(&self.buffer, first + i))
             terms[logged] = slot.term
             logged += slot.last_document != document
             slot.last_document = mark
         return logged
 
-    cdef int record_window(self, bint drops_repeats) except -1 nogil:
-        self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.window)
+    cdef int record_tokens(self, bint drops_repeats) except -1 nogil:
+        self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.buffer)
         if drops_repeats:
-            drop_repeats(&self.recent, &self.window)
+            drop_repeats(&self.recent, &self.buffer)
         cdef uint32_t[GROUP] terms
-        cdef size_t i, logged, first = 0, count = self.window.edges.size() // 2
+        cdef size_t i, logged, first = 0, count = self.buffer.edges.size() // 2
         while first < count:
             logged = self.look_up(first, min(<size_t>GROUP, count - first), terms)
             self.log.terms.append(&terms[0], &terms[0] + logged)
             first += GROUP
         if self.with_positions:
             for i in range(count):
-                self.log.positions.push_back(self.position + position_at(&self.window, i))
-        self.position += self.window.length
-        self.lengths[self.lengths.size() - 1] += self.window.length
-        return count_work(10 * self.window.length + self.window.bitmap.size() * 16)
+                self.log.positions.push_back(self.position + position_at(&self.buffer, i))
+        self.position += self.buffer.length
+        self.lengths[self.lengths.size() - 1] += self.buffer.length
+        return count_work(10 * self.buffer.length + self.buffer.bitmap.size() * 16)
 
     cdef int begin_document(self) except -1 nogil:
         self.lengths.push_back(0)
@@ -107,10 +107,10 @@ cdef class Inverter:
         cdef uint32_t term
         if not self.with_positions or not self.lengths.back():
             return 0
-        self.window.text.resize(max(self.window.text.size(), <size_t>32))
-        memcpy(self.window.text.data(), BOUNDARY_TEXT.data, BOUNDARY_TEXT.size)
-        self.window.edges.assign(2, 0)
-        self.window.edges[1] = BOUNDARY_TEXT.size
+        self.buffer.text.resize(max(self.buffer.text.size(), <size_t>32))
+        memcpy(self.buffer.text.data(), BOUNDARY_TEXT.data, BOUNDARY_TEXT.size)
+        self.buffer.edges.assign(2, 0)
+        self.buffer.edges[1] = BOUNDARY_TEXT.size
         self.look_up(0, 1, &term)
         self.log.terms.push_back(term)
         self.log.positions.push_back(self.position - 1)
@@ -123,8 +123,8 @@ cdef class Inverter:
         if text.size:
             self.mark_boundary()
         while text.size:
-            scan(self.characters, &text, False, &self.window)
-            self.record_window(drops_repeats)
+            scan(self.characters, &text, False, &self.buffer)
+            self.record_tokens(drops_repeats)
         self.position += 1  # no phrase spans two fields
         return 0
 
@@ -133,9 +133,9 @@ cdef class Inverter:
         cdef Text token
         if any(tokens):
             self.mark_boundary()
-        self.window.text.clear()
-        self.window.edges.clear()
-        self.window.positions.clear()
+        self.buffer.text.clear()
+        self.buffer.edges.clear()
+        self.buffer.positions.clear()
         for word in tokens:
             if word:
                 try:
@@ -145,12 +145,12 @@ cdef class Inverter:
                 if self.reserves_terms and encoded.startswith(BOUNDARY):
                     raise CorpusError(f"the token {word!r:.60} starts with U+10FFFF, which marks the index's own terms")
                 token = text_of(encoded)
-                self.window.edges.push_back(self.window.text.size())
-                self.window.text.append(token.data, token.data + token.size)
-                self.window.edges.push_back(self.window.text.size())
-        self.window.text.resize(self.window.text.size() + 16)
-        self.window.length = self.window.edges.size() // 2
-        self.record_window(False)
+                self.buffer.edges.push_back(self.buffer.text.size())
+                self.buffer.text.append(token.data, token.data + token.size)
+                self.buffer.edges.push_back(self.buffer.text.size())
+        self.buffer.text.resize(self.buffer.text.size() + 16)
+        self.buffer.length = self.buffer.edges.size() // 2
+        self.record_tokens(False)
         self.position += 1
         return 0
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -22,7 +23,7 @@ from gapindex.store.documents import write_documents
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.segment import Segment
 from gapindex.store.stored_lists import live_lists
-from gapindex.support.arrays import Ids, to_numpy
+from gapindex.support.arrays import Ids, Offsets, to_numpy
 from gapindex.support.workers import Workers
 
 _SMALL_SEGMENT = 100_000  # postings that take no longer to merge than a commit takes to sync
@@ -37,7 +38,7 @@ class _Merge:
         self.count = self._first_ids[-1]
 
     def _segment(self, number: int) -> Segment:
-        return Segment(self._config.index, self._entries[number])
+        return Segment(self._config.storage, self._entries[number])
 
     def streams(self, detail: Detail, new_ids: Ids | None) -> list[Iterator[ListBatch]]:
         def lists_of(number: int) -> Iterator[ListBatch]:
@@ -63,28 +64,29 @@ class _Merge:
             part[:] = part[live_permutation(self._segment(number))]
         return rows if order is None else rows[order]
 
-    def _lengths(self, permutation: Ids | None) -> Lengths | None:
-        """None without frequencies, or where an imported file gave no lengths."""
+    @cached_property
+    def _lengths_by_row(self) -> Offsets | None:
+        """It is None without frequencies, or where an imported file gave no lengths."""
         if self._config.settings.detail == "docs":
             return None
         segments = map(self._segment, range(len(self._entries)))
         columns = [rows["length"] for segment in segments for rows in live_rows(segment, ["length"])]
         if not columns or sum(len(column) - column.null_count for column in columns) != self.count:
             return None
-        by_row = np.concatenate(list(map(to_numpy, columns)))
-        return Lengths.of(by_row if permutation is None else by_row[permutation])
+        return np.concatenate(list(map(to_numpy, columns)))
 
     def write(self, order: Ids | None, workers: Workers) -> SegmentEntry:
         """`order` has the old ids in their new order."""
-        folder, settings = layout.new_segment_folder(self._config.index), self._config.settings
+        folder, settings = layout.new_segment_folder(self._config.storage), self._config.settings
         streams = self.streams(settings.detail, None if order is None else np.argsort(order).astype(np.uint32))
-        permutation = self._permutation(order)
-        entry = write_merged(folder, streams, self.count, settings, workers, lengths=self._lengths(permutation))
+        permutation, by_row = self._permutation(order), self._lengths_by_row
+        lengths = None if by_row is None else Lengths.of(by_row if permutation is None else by_row[permutation])
+        entry = write_merged(folder, streams, self.count, settings, workers, lengths=lengths)
         return write_documents(folder, entry, self._rows(), permutation)
 
 
 def _bytes_on_disk(entry: SegmentEntry) -> int:
-    return sum(seal.size for seal in entry.files.values()) + len(json.dumps(entry.to_json()))
+    return sum(checksums.size for checksums in entry.files.values()) + len(json.dumps(entry.to_json()))
 
 
 def merge_segments(

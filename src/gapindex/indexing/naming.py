@@ -34,9 +34,9 @@ def _is_numbered_in_order(segment: Segment) -> bool:
 def find_repeat_in(entries: Sequence[SegmentEntry], config: WriterConfig) -> Repeat | None:
     def read() -> Iterator[pa.Table]:
         for entry in entries:
-            yield from live_rows(Segment(config.index, entry), ["name"])
+            yield from live_rows(Segment(config.storage, entry), ["name"])
 
-    if len(entries) == 1 and _is_numbered_in_order(Segment(config.index, entries[0])):
+    if len(entries) == 1 and _is_numbered_in_order(Segment(config.storage, entries[0])):
         return None
     return find_repeat(read, sum(entry.documents for entry in entries), config.memory_bytes)
 

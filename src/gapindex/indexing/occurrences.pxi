@@ -77,7 +77,7 @@ cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
     return 0
 
 
-cdef int rank_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:
+cdef int order_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:
     """Add the terms in order, and turn each one's count into the place where its list starts.
 
     Of equal terms, which stemming makes, the first takes the others' occurrences.
@@ -200,6 +200,6 @@ cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, Bat
     cdef vector[int64_t] places
     places.resize(terms.count)
     count_terms(log, places.data())
-    rank_terms(terms, log, places, out)
+    order_terms(terms, log, places, out)
     scatter(log, places.data(), out)
     return count_repeats(out, log.terms) if may_repeat else 0

@@ -1,14 +1,14 @@
 """Without frequencies, a term's repeats in a document need no look-up. In a long one they are most tokens."""
 
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from gapindex.native.words cimport load_word, store_word
-from gapindex.text.compiled cimport MAX_TOKEN_BYTES, Window
+from gapindex.text.compiled cimport MAX_TOKEN_BYTES, TokenBuffer
 
 
 cdef enum:
-    RECENT_BITS = 11  # so that it stays in the first cache beside the window
+    RECENT_BITS = 11  # so that it stays in the first cache beside the buffer
 
 
 cdef struct Recent:
@@ -33,18 +33,18 @@ cdef void forget(Recent* recent) noexcept nogil:
     recent.codes[0] = NO_CODE
 
 
-cdef void drop_repeats(Recent* recent, Window* window) noexcept nogil:
+cdef void drop_repeats(Recent* recent, TokenBuffer* buffer) noexcept nogil:
     """No token may be over MAX_TOKEN_BYTES."""
-    cdef const uint8_t* text = window.text.data()
-    cdef uint32_t* edges = window.edges.data()
+    cdef const uint8_t* text = buffer.text.data()
+    cdef uint32_t* edges = buffer.edges.data()
     cdef size_t i, kept = 0
     cdef uint64_t code
     cdef uint64_t* place
-    for i in range(window.edges.size() // 2):
+    for i in range(buffer.edges.size() // 2):
         code = load_word(text + edges[2 * i]) * FACTORS[edges[2 * i + 1] - edges[2 * i]]
         place = &recent.codes[code >> (64 - RECENT_BITS)]
         store_word(<uint8_t*>(edges + 2 * kept), load_word(<uint8_t*>(edges + 2 * i)))
         kept += place[0] != code
         place[0] = code
         recent.codes[0] = NO_CODE
-    window.edges.resize(2 * kept)
+    buffer.edges.resize(2 * kept)

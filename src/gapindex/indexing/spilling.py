@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 
 from gapindex.native.compiled import ClockCache
 from gapindex.postings.batches.batch import ListBatch
@@ -11,9 +10,10 @@ from gapindex.postings.batches.compiled import merge as merge_batches
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
-from gapindex.store.compiled import TermDictionary, map_files
-from gapindex.store.list_writer import chained, encode, write_lists
+from gapindex.store.compiled import TermDictionary, open_files
+from gapindex.store.list_writer import encode, with_anchors, write_lists
 from gapindex.store.manifest import SegmentEntry, Settings
+from gapindex.store.storage import Storage, StoredPath
 from gapindex.store.stored_lists import stored_lists
 from gapindex.support.workers import Workers
 
@@ -23,7 +23,7 @@ FAN_IN = 32  # bounds the batches in memory
 
 
 def spill(
-    index: Path,
+    storage: Storage,
     streams: Sequence[ListStream],
     universe: int,
     detail: Detail,
@@ -31,17 +31,17 @@ def spill(
     merge: Merge = merge_batches,
 ) -> ListStream:
     """Write the streams' merge as a segment that no manifest will name. The run holds nothing until it is read."""
-    folder = layout.new_segment_folder(index)
+    folder = layout.new_segment_folder(storage)
     return read_run(folder, write_merged(folder, streams, universe, Settings(detail=detail), workers, merge), detail)
 
 
-def read_run(folder: Path, entry: SegmentEntry, detail: Detail) -> Iterator[ListBatch]:
-    files = map_files(folder, entry.files)
+def read_run(folder: StoredPath, entry: SegmentEntry, detail: Detail) -> Iterator[ListBatch]:
+    files = open_files(folder, entry.files)
     yield from stored_lists(TermDictionary(files, entry, ClockCache(0)), detail)
 
 
 def write_merged(
-    folder: Path,
+    folder: StoredPath,
     streams: Sequence[ListStream],
     universe: int,
     settings: Settings,
@@ -50,13 +50,13 @@ def write_merged(
     lengths: Lengths | None = None,
 ) -> SegmentEntry:
     """Write the lists of streams that cover different documents into a segment's folder."""
-    index = folder.parent.parent
     while len(streams) > FAN_IN:
         count = min(FAN_IN, len(streams) - FAN_IN + 1)
-        streams = [*streams[count:], spill(index, streams[:count], universe, settings.detail, workers, merge)]
+        streams = [*streams[count:], spill(folder.storage, streams[:count], universe, settings.detail, workers, merge)]
 
     merged = workers.run((partial(merge, parts) for parts in aligned(streams)), ahead=1)
     encodings = (
-        partial(encode, lists, chain, universe, settings.codec, lengths) for lists, chain in chained(merged, universe)
+        partial(encode, lists, state, universe, settings.codec, lengths)
+        for lists, state in with_anchors(merged, universe)
     )
     return write_lists(folder, workers.run(encodings), universe, settings)

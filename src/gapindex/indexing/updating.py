@@ -23,13 +23,13 @@ from gapindex.indexing.changing import Mask, among, as_mask, commit_change, docu
 from gapindex.indexing.inversion import Outcome, refuse_problems
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store.deletions import local_ids
-from gapindex.store.layout import way_to
 from gapindex.store.manifest import Manifest
 from gapindex.store.problems import read_problems
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.document_schema import DOCUMENTS
 from gapindex.support.escaping import escape
+from gapindex.support.true_paths import way_to
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def update_whole(
     difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
     if digest != snapshot.manifest.source:
         _refuse_other_corpus(difference, path)
-    manifest = replace(snapshot.manifest, source=digest, corpus=way_to(path, config.index))
+    manifest = replace(snapshot.manifest, source=digest, corpus=way_to(path, config.storage.folder))
     return _apply(difference, snapshot, manifest, None, config)
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from gapindex.store.manifest import Settings
+from gapindex.store.storage import Storage
 from gapindex.text.analyzer import Analyzer
 
 # Told the bytes read so far and their total, where that is known.
@@ -13,7 +13,7 @@ Progress = Callable[[int, int | None], None]
 
 @dataclass(frozen=True)
 class WriterConfig:
-    index: Path
+    storage: Storage
     settings: Settings
     analyzer: Analyzer
     threads: int | None
@@ -21,6 +21,6 @@ class WriterConfig:
     strict: bool = False
     keeps_times: bool = True  # without a modification time, a document is none of `update`'s business
 
-    def for_drafts(self) -> "WriterConfig":
+    def for_temporary_segments(self) -> "WriterConfig":
         """For segments that will be merged at once: the codec that is quickest to write and read."""
         return replace(self, settings=replace(self.settings, codec="golomb"))

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil

@@ -1,4 +1,4 @@
-// The vector twins of the loops in bitmaps.pyx.
+// The vector versions of the loops in bitmaps.pxi.
 #pragma once
 #include <cstddef>
 

@@ -6,17 +6,17 @@
 
 struct ByteTables {
     alignas(8) uint8_t places[256][8];  // where the ones are
-    alignas(8) uint8_t ranks[256][8];   // how many ones lie below each bit
+    alignas(8) uint8_t ones_below[256][8];   // how many ones lie below each bit
     uint8_t ones[256];
 
-    constexpr ByteTables() : places(), ranks(), ones() {
+    constexpr ByteTables() : places(), ones_below(), ones() {
         for (unsigned byte = 0; byte < 256; byte++) {
-            unsigned rank = 0;
+            unsigned below = 0;
             for (unsigned place = 0; place < 8; place++) {
-                ranks[byte][place] = rank;
-                if (byte >> place & 1) places[byte][rank++] = place;
+                ones_below[byte][place] = below;
+                if (byte >> place & 1) places[byte][below++] = place;
             }
-            ones[byte] = rank;
+            ones[byte] = below;
         }
     }
 };

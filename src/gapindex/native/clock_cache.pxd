@@ -9,12 +9,12 @@ cdef class ClockCache:
     cdef size_t capacity
     cdef readonly size_t nbytes
 
-    cdef Cached put(self, dict shelf, key, Cached item)
+    cdef Cached put(self, dict entries, key, Cached item)
     cdef int grow(self, Cached item, size_t nbytes) except -1
 
 
-cdef inline Cached look_up(dict shelf, key):
-    cdef Cached item = shelf.get(key)
+cdef inline Cached look_up(dict entries, key):
+    cdef Cached item = entries.get(key)
     if item is not None:
         item.used = True
     return item

@@ -1,4 +1,4 @@
-"""One bound in bytes on what several dicts keep. Each user of the cache has a dict of its own, its shelf.
+"""One bound in bytes on what several dicts keep. Each user of the cache has a dict of its own, its entries.
 
 The GIL is the lock. An item may be evicted whenever other code runs, so its user holds a reference while it reads.
 """
@@ -17,10 +17,10 @@ cdef class ClockCache:
     def __init__(self, size_t capacity):
         self.queue, self.capacity = deque(), capacity
 
-    cdef Cached put(self, dict shelf, key, Cached item):
+    cdef Cached put(self, dict entries, key, Cached item):
         """Return the item to use: another thread's, if that came first."""
-        place = (shelf, key, item)
-        cdef Cached first = shelf.setdefault(key, item)
+        place = (entries, key, item)
+        cdef Cached first = entries.setdefault(key, item)
         cdef size_t nbytes = item.nbytes
         if first is item:
             item.nbytes, item.kept = 0, True
@@ -34,12 +34,12 @@ cdef class ClockCache:
         item.nbytes += nbytes
         self.nbytes += nbytes if item.kept else 0
         while self.nbytes > self.capacity and self.queue:
-            shelf, key, oldest = place = self.queue.popleft()
+            entries, key, oldest = place = self.queue.popleft()
             if oldest.used:
                 oldest.used = False
                 self.queue.append(place)
             else:
                 oldest.kept = False
                 self.nbytes -= oldest.nbytes
-                del shelf[key]
+                del entries[key]
         return 0

@@ -1,4 +1,4 @@
-"""The choice between the vector kernels and their portable twins, made from the processor's capabilities."""
+"""The choice between the vector kernels and their portable kernels, made from the processor's capabilities."""
 
 import os
 

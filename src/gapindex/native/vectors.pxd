@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint32_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 
 cdef extern from "gapindex/native/vector.h" nogil:

@@ -1,6 +1,6 @@
 # Bit streams, least significant bit first.
 
-from libc.stdint cimport uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from gapindex.native.compiled cimport vector
@@ -9,7 +9,7 @@ from gapindex.native.words cimport load_word, store_word
 
 cdef enum:
     BLOCK = 128  # ids in a full block
-    SPILL = 16  # a kernel may write this many ids past the last
+    OVERRUN = 16  # a kernel may write this many ids past the last
     SLACK = 32  # a kernel may read this many bytes past the last, so every buffer of lists ends in as many
 
 

@@ -1,5 +1,9 @@
 from gapindex.postings.lengths import Lengths
+from gapindex.postings.options import Codec, CodecEntry
 from gapindex.support.arrays import Bytes, Ids, Offsets
+
+CODECS: dict[Codec, CodecEntry]
+CODECS_BY_ID: dict[int, CodecEntry]
 
 def blocks_decoded() -> int: ...
 
@@ -10,9 +14,9 @@ class Encoded:
     payload_bits: Offsets
     skip_bytes: Offsets
 
-def chain_after(starts: Offsets, ids: Ids, universe: int, chain: tuple[int, int]) -> tuple[int, int]: ...
+def anchor_after(starts: Offsets, ids: Ids, universe: int, state: tuple[int, int]) -> tuple[int, int]: ...
 def encode_ids(
-    starts: Offsets, ids: Ids, universe: int, codec_id: int, chain: tuple[int, int] | None = None, fixed_m: int = 0
+    starts: Offsets, ids: Ids, universe: int, codec_id: int, state: tuple[int, int] | None = None, fixed_m: int = 0
 ) -> Encoded: ...
 def encode_frequencies(starts: Offsets, ids: Ids, frequencies: Ids, lengths: Lengths | None) -> Encoded: ...
 def encode_positions(starts: Offsets, frequencies: Ids, positions: Ids) -> Encoded: ...

@@ -1,9 +1,6 @@
 """The codecs, and the reading and writing of lists, compiled."""
 
-include "codecs/golomb.pxi"
 include "codecs/buckets.pxi"
-include "codecs/adaptive.pxi"
-include "codecs/adaptive_1.pxi"
 include "codecs/registry.pxi"
 include "cursor.pxi"
 include "details.pxi"

@@ -1,6 +1,6 @@
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.codecs.block_codec cimport Block, BlockCodec, Parameters, is_narrow
 from gapindex.postings.skips cimport Skips
 
@@ -28,7 +28,7 @@ cdef struct Cursor:
     const EncodedList* source
     size_t next_block  # the one after the block in hand
     unsigned count  # of ids in the block in hand; 0 before the first seek
-    uint32_t ids[BLOCK + SPILL]  # a short block is filled up with its last id
+    uint32_t ids[BLOCK + OVERRUN]  # a short block is filled up with its last id
 
 
 # Those that can fail raise MalformedListError, and no others.
@@ -42,7 +42,7 @@ cdef int open_block(const EncodedList* ids, size_t number, Block* block) except 
 # The same for a walk through them all: `block` holds the one before, if there is one.
 cdef int open_next_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil
 
-# Both need room for SPILL more ids than they give. The first returns its count, the second the bits less padding.
+# Both need room for OVERRUN more ids than they give. The first returns its count, the second the bits less padding.
 cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) except -1 nogil
 cdef int64_t decode_list(const EncodedList* ids, uint32_t* out) except -1 nogil
 
@@ -53,7 +53,7 @@ cdef void rewind(Cursor* cursor, const EncodedList* source) noexcept nogil
 cdef int seek(Cursor* cursor, uint32_t target) except -1 nogil
 
 # The place of the first of BLOCK ids that is `target` or more. There must be one.
-cdef unsigned rank_in_block(const uint32_t* ids, uint32_t target) noexcept nogil
+cdef unsigned place_in_block(const uint32_t* ids, uint32_t target) noexcept nogil
 
 
 cdef inline int64_t decode_opened(const EncodedList* ids, const Block* block, uint32_t* out) except -1 nogil:

@@ -4,7 +4,7 @@ from gapindex.errors import MalformedListError
 
 from gapindex.native.compiled cimport count_work
 from gapindex.native.words cimport bit_length, prefetch
-from gapindex.postings.skips cimport BlockBytes, block_from, end_of, gallop, last_id, open_skips
+from gapindex.postings.skips cimport BlockBytes, block_from, end_of, gallop, key_of, open_skips
 
 
 cdef extern from *:
@@ -44,7 +44,7 @@ cdef inline int locate(
     """The bytes and the ids of the block before end at `start` and `low`."""
     cdef BlockBytes place = block_from(&ids.skips, number, start)
     cdef bint has_skips = ids.skips.block_count > 1
-    cdef uint64_t high = <uint64_t>last_id(&ids.skips, number) + 1 if has_skips else ids.universe
+    cdef uint64_t high = <uint64_t>key_of(&ids.skips, number) + 1 if has_skips else ids.universe
     block[0] = Block(place.data, place.nbytes, min(<uint64_t>BLOCK, ids.count - number * BLOCK), has_skips, low, high)
     return 0 if place.data != NULL and low < high <= ids.universe else malformed()
 
@@ -53,7 +53,7 @@ cdef int open_block(const EncodedList* ids, size_t number, Block* block) except 
     count_blocks(1)
     if not number:
         return locate(ids, 0, 0, 0, block)
-    return locate(ids, number, end_of(&ids.skips, number - 1), <uint64_t>last_id(&ids.skips, number - 1) + 1, block)
+    return locate(ids, number, end_of(&ids.skips, number - 1), <uint64_t>key_of(&ids.skips, number - 1) + 1, block)
 
 
 cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) except -1 nogil:
@@ -100,9 +100,9 @@ cdef int seek(Cursor* cursor, uint32_t target) except -1 nogil:
     return cursor.ids[BLOCK - 1] >= target
 
 
-cdef unsigned rank_in_block(const uint32_t* ids, uint32_t target) noexcept nogil:
-    cdef unsigned rank = 0, step = BLOCK // 2
+cdef unsigned place_in_block(const uint32_t* ids, uint32_t target) noexcept nogil:
+    cdef unsigned place = 0, step = BLOCK // 2
     while step:
-        rank += step * (ids[rank + step - 1] < target)
+        place += step * (ids[place + step - 1] < target)
         step //= 2
-    return rank
+    return place

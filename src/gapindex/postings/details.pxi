@@ -1,7 +1,7 @@
 """Reading frequencies and positions. The block kernel gives running sums, which are just what locates a position."""
 
 from gapindex.native.compiled cimport count_work
-from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.codecs.block_codec cimport Decoded
 from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
@@ -38,8 +38,8 @@ cdef int open_positions(
     if total > 8 * reader.rest.nbytes or total >> 32:
         return malformed()
     reader.code, reader.total, reader.decoded = positions.code, total, 0
-    if reader.sums.size() <= total + SPILL:
-        reader.sums.resize(total + SPILL + 1)
+    if reader.sums.size() <= total + OVERRUN:
+        reader.sums.resize(total + OVERRUN + 1)
     return 0
 
 
@@ -69,7 +69,7 @@ cdef int decode_details(
     const DetailList* frequencies, const DetailList* positions, vector[uint32_t]& counts, vector[uint32_t]& places
 ) except -1 nogil:
     """Append a term's frequencies to `counts` and, unless `positions` is NULL, its positions to `places`."""
-    cdef uint32_t ends[1 + BLOCK + SPILL]
+    cdef uint32_t ends[1 + BLOCK + OVERRUN]
     cdef PositionReader reader
     cdef size_t block, posting, i, count
     cdef uint64_t total

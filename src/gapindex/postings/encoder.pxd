@@ -16,12 +16,12 @@ cdef class ListWriter:
     # The list being written:
     cdef BitWriter blocks
     cdef vector[uint64_t] ends
-    cdef vector[uint32_t] last_ids
+    cdef vector[uint32_t] keys
     cdef uint64_t padding
 
     cdef int pad(self) except -1 nogil
-    cdef int end_block(self, uint32_t last_id) except -1 nogil
-    cdef int end_list(self, uint32_t m, unsigned id_bits) except -1 nogil
+    cdef int end_block(self, uint32_t key) except -1 nogil
+    cdef int end_list(self, uint32_t m, unsigned key_bits) except -1 nogil
     cdef int put_ids(
         self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
     ) except -1 nogil

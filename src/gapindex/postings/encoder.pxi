@@ -6,7 +6,7 @@ from gapindex.native.compiled cimport count_work, take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
-from gapindex.postings.codecs.block_codec cimport ADAPTIVE, CHAIN_ROWS, GOLOMB, Block, to_gaps
+from gapindex.postings.codecs.block_codec cimport RESTART_ROWS, GOLOMB, Block, to_gaps
 
 
 cdef class Encoded:
@@ -20,19 +20,19 @@ cdef class ListWriter:
         self.padding += -self.blocks.fill & 7
         return pad_to_byte(&self.blocks)
 
-    cdef int end_block(self, uint32_t last_id) except -1 nogil:
+    cdef int end_block(self, uint32_t key) except -1 nogil:
         self.pad()
         self.ends.push_back(self.blocks.size)
-        self.last_ids.push_back(last_id)
+        self.keys.push_back(key)
         return count_work(10 * BLOCK)
 
-    cdef int end_list(self, uint32_t m, unsigned id_bits) except -1 nogil:
+    cdef int end_list(self, uint32_t m, unsigned key_bits) except -1 nogil:
         cdef size_t block, start = self.out.size
         cdef unsigned end_bits = bit_length(self.blocks.size)
         if self.ends.size() > 1:
             put(&self.out, end_bits, 8)
             for block in range(self.ends.size()):
-                put(&self.out, self.last_ids[block], id_bits)
+                put(&self.out, self.keys[block], key_bits)
                 put(&self.out, self.ends[block], end_bits)
             pad_to_byte(&self.out)
         self.skip_bytes.push_back(self.out.size - start)
@@ -42,7 +42,7 @@ cdef class ListWriter:
         self.payload_bits.push_back(bits_written(&self.blocks) - self.padding)
         restart(&self.blocks)
         self.ends.clear()
-        self.last_ids.clear()
+        self.keys.clear()
         self.padding = 0
         return 0
 
@@ -78,26 +78,26 @@ cdef class ListWriter:
         return encoded
 
 
-cdef struct Chain:
+cdef struct AnchorState:
     # Where a list stands among the short lists that count from each other.
     size_t row  # in the dictionary
     uint32_t anchor
 
 
-cdef inline void pass_list(Chain* chain, const uint32_t* ids, size_t count, uint64_t universe) noexcept nogil:
-    chain.row += 1
-    if chain.row % CHAIN_ROWS == 0:
-        chain.anchor = 0
+cdef inline void pass_list(AnchorState* state, const uint32_t* ids, size_t count, uint64_t universe) noexcept nogil:
+    state.row += 1
+    if state.row % RESTART_ROWS == 0:
+        state.anchor = 0
     elif 0 < count <= BLOCK:
-        chain.anchor = ids[choose_pivot(ids, count, universe, chain.anchor)]
+        state.anchor = ids[choose_pivot(ids, count, universe, state.anchor)]
 
 
-def chain_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple chain):
+def anchor_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple state):
     """The (row, anchor) for the lists that follow these, given that of the first. It looks at the last few alone."""
-    cdef Chain at = Chain(chain[0], chain[1])
-    cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % CHAIN_ROWS
+    cdef AnchorState at = AnchorState(state[0], state[1])
+    cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % RESTART_ROWS
     if unfinished <= count:
-        at = Chain(at.row + count - unfinished, 0)
+        at = AnchorState(at.row + count - unfinished, 0)
     for i in range(count - min(count, unfinished), count):
         pass_list(&at, &ids[starts[i]] if starts[i] < starts[i + 1] else NULL, starts[i + 1] - starts[i], universe)
     return at.row, at.anchor
@@ -108,18 +108,18 @@ def encode_ids(
     const uint32_t[::1] ids,
     uint64_t universe,
     int codec_id,
-    tuple chain=None,
+    tuple state=None,
     uint32_t fixed_m=0,
 ):
     """Each list, ids[starts[i] : starts[i + 1]], must ascend and be inside the universe.
 
-    `chain` is the first one's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
+    `state` is the first one's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
     """
     cdef ListWriter writer = ListWriter()
     cdef const BlockCodec* codec = codec_of(codec_id)
     cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
-    cdef bint is_chained = codec_id == ADAPTIVE and chain is not None
-    cdef Chain at = Chain(chain[0], chain[1]) if is_chained else Chain(0, 0)
+    cdef bint has_anchors = codec.next_anchor != NULL and state is not None
+    cdef AnchorState at = AnchorState(state[0], state[1]) if has_anchors else AnchorState(0, 0)
     cdef uint32_t m_for_few[BLOCK]  # most lists are short, and logarithms are slow
     cdef uint32_t m = 0
     cdef size_t count
@@ -133,7 +133,7 @@ def encode_ids(
                 if count < BLOCK:
                     m_for_few[count] = m
             writer.put_ids(first + starts[i], count, universe, codec, Parameters(golomb_code(m), at.anchor))
-            if is_chained:
+            if has_anchors:
                 pass_list(&at, first + starts[i], count, universe)
     return writer.finish()
 

@@ -4,7 +4,7 @@ Each value is the step up from the one before, round the end. Reordering leaves 
 small, so the bucket code of the adaptive codec suits them (docs/format.md).
 """
 
-from gapindex.postings.bits cimport BLOCK, SPILL, put
+from gapindex.postings.bits cimport BLOCK, OVERRUN, put
 from gapindex.postings.codecs.block_codec cimport Decoded
 from gapindex.postings.skips cimport BlockBytes, Skips, block_at, blocks_for, open_skips
 
@@ -29,7 +29,7 @@ def encode_permutation(const uint32_t[::1] rows):
 
 
 cdef int decode_rows(const Skips* skips, size_t number, uint64_t count, uint32_t* rows) except -1 nogil:
-    cdef uint32_t sums[1 + BLOCK + SPILL]
+    cdef uint32_t sums[1 + BLOCK + OVERRUN]
     cdef BlockBytes block = block_at(skips, number)
     cdef size_t i, size = min(<uint64_t>BLOCK, count - number * BLOCK)
     cdef uint64_t row, following = 0

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.native.compiled cimport vector
-from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.bits cimport BLOCK, OVERRUN
 
 
 cdef struct TermLists:
@@ -28,7 +28,7 @@ cdef struct TermReader:
     const TermLists* term
     Cursor cursor
     size_t group  # of eight ids in the cursor's block, where the last document was
-    uint32_t ends[1 + BLOCK + SPILL]  # the running sums of the block's frequencies
+    uint32_t ends[1 + BLOCK + OVERRUN]  # the running sums of the block's frequencies
     PositionReader positions
 
 
@@ -43,21 +43,21 @@ cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, si
 cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil
 
 
-cdef inline Py_ssize_t rank_of_next(TermReader* reader, uint32_t target) except -2 nogil:
+cdef inline Py_ssize_t place_of_next(TermReader* reader, uint32_t target) except -2 nogil:
     """Move forwards to the first posting of `target` or more, and give its place in the block, or -1 past the end."""
     cdef const uint32_t* ids = reader.cursor.ids
     if (not reader.cursor.count or ids[BLOCK - 1] < target) and not advance_block(reader, target):
         return -1
     while ids[reader.group + 7] < target:
         reader.group += 8
-    cdef size_t i, rank = reader.group
+    cdef size_t i, slot = reader.group
     for i in range(7):
-        rank += ids[reader.group + i] < target
-    return rank
+        slot += ids[reader.group + i] < target
+    return slot
 
 
-cdef inline int positions_at(TermReader* reader, size_t rank, Positions* found) except -1 nogil:
-    cdef uint32_t first = reader.ends[rank], end = reader.ends[rank + 1]
+cdef inline int positions_at(TermReader* reader, size_t slot, Positions* found) except -1 nogil:
+    cdef uint32_t first = reader.ends[slot], end = reader.ends[slot + 1]
     if end > reader.positions.decoded:
         read_positions(&reader.positions, first, end)
     cdef const uint32_t* sums = reader.positions.sums.data() + first
@@ -67,14 +67,14 @@ cdef inline int positions_at(TermReader* reader, size_t rank, Positions* found) 
 
 cdef inline int find_positions(WordReader* reader, size_t place, uint32_t document, Positions* found) except -1 nogil:
     """For the place-th of the documents that the word was opened for. They must be asked about in order."""
-    cdef Py_ssize_t rank
+    cdef Py_ssize_t slot
     cdef size_t start
     if not reader.starts.empty():
         start = reader.starts[place]
         found[0] = Positions(reader.gathered.data() + start, reader.starts[place + 1] - start, 0)
         return 0
-    rank = rank_of_next(&reader.stream, document)
-    if rank >= 0 and reader.stream.cursor.ids[rank] == document:
-        return positions_at(&reader.stream, rank, found)
+    slot = place_of_next(&reader.stream, document)
+    if slot >= 0 and reader.stream.cursor.ids[slot] == document:
+        return positions_at(&reader.stream, slot, found)
     found[0] = Positions(NULL, 0, 0)
     return 0

@@ -26,16 +26,16 @@ cdef int log_positions(
 ) except -1 nogil:
     """Append each of the term's occurrences in the documents: the document's place, then the position."""
     cdef Positions found
-    cdef Py_ssize_t rank
+    cdef Py_ssize_t slot
     cdef size_t i, place = 0
     while place < count:
-        rank = rank_of_next(reader, documents[place])
-        if rank < 0:
+        slot = place_of_next(reader, documents[place])
+        if slot < 0:
             break
-        if reader.cursor.ids[rank] != documents[place]:
-            place = lower_bound(documents + place, documents + count, reader.cursor.ids[rank]) - documents
+        if reader.cursor.ids[slot] != documents[place]:
+            place = lower_bound(documents + place, documents + count, reader.cursor.ids[slot]) - documents
             continue
-        positions_at(reader, rank, &found)
+        positions_at(reader, slot, &found)
         for i in range(found.count):
             log.push_back(<uint64_t>place << 32 | <uint32_t>(found.sums[i] - found.base))
         count_work(20 + 2 * found.count)

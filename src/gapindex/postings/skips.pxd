@@ -1,4 +1,5 @@
-# The skip table: each block's last id and end, bit-packed. A list of one block has none.
+# The skip table has each block's key and end, bit-packed. A list of one block has no table.
+# The key of a block of ids is its last id, and that of a block of frequencies is its maximum. Positions have no keys.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
@@ -9,7 +10,7 @@ from gapindex.postings.bits cimport BLOCK, bits_at
 cdef struct Skips:
     size_t block_count
     const uint8_t* entries
-    unsigned id_bits  # of `last`: 0 for positions, and for frequencies that field holds the block's maximum
+    unsigned key_bits
     unsigned end_bits
     const uint8_t* blocks
     size_t nbytes  # of the blocks
@@ -25,14 +26,14 @@ cdef inline size_t blocks_for(uint64_t count) noexcept nogil:
 
 
 cdef inline bint open_skips(
-    Skips* skips, const uint8_t* data, size_t nbytes, uint64_t count, unsigned id_bits
+    Skips* skips, const uint8_t* data, size_t nbytes, uint64_t count, unsigned key_bits
 ) noexcept nogil:
     """Whether the bytes have room for the table that `count` ids need."""
-    skips[0] = Skips(blocks_for(count), data + 1, id_bits, 0, data, nbytes)
+    skips[0] = Skips(blocks_for(count), data + 1, key_bits, 0, data, nbytes)
     if skips.block_count <= 1:
         return True
     skips.end_bits = data[0]
-    cdef size_t table_bytes = 1 + (skips.block_count * (id_bits + skips.end_bits) + 7) // 8
+    cdef size_t table_bytes = 1 + (skips.block_count * (key_bits + skips.end_bits) + 7) // 8
     if skips.end_bits > 56 or table_bytes > nbytes:
         return False
     skips.blocks += table_bytes
@@ -40,12 +41,12 @@ cdef inline bint open_skips(
     return True
 
 
-cdef inline uint32_t last_id(const Skips* skips, size_t block) noexcept nogil:
-    return bits_at(skips.entries, block * (skips.id_bits + skips.end_bits)) & low_bits(skips.id_bits)
+cdef inline uint32_t key_of(const Skips* skips, size_t block) noexcept nogil:
+    return bits_at(skips.entries, block * (skips.key_bits + skips.end_bits)) & low_bits(skips.key_bits)
 
 
 cdef inline uint64_t end_of(const Skips* skips, size_t block) noexcept nogil:
-    return bits_at(skips.entries, block * (skips.id_bits + skips.end_bits) + skips.id_bits) & low_bits(skips.end_bits)
+    return bits_at(skips.entries, block * (skips.key_bits + skips.end_bits) + skips.key_bits) & low_bits(skips.end_bits)
 
 
 cdef inline BlockBytes block_from(const Skips* skips, size_t block, uint64_t start) noexcept nogil:
@@ -67,9 +68,9 @@ cdef inline size_t search_skips(const Skips* skips, size_t block, size_t beyond,
     cdef size_t half, count = beyond - block
     while count > 1:
         half = count // 2
-        block += half * (last_id(skips, block + half - 1) < target)
+        block += half * (key_of(skips, block + half - 1) < target)
         count -= half
-    return block + (count > 0 and last_id(skips, block) < target)
+    return block + (count > 0 and key_of(skips, block) < target)
 
 
 cdef inline size_t gallop(const Skips* skips, size_t block, uint32_t target) noexcept nogil:
@@ -77,7 +78,7 @@ cdef inline size_t gallop(const Skips* skips, size_t block, uint32_t target) noe
     if skips.block_count == 1:
         return block
     cdef size_t step = 1, beyond = block
-    while beyond < skips.block_count and last_id(skips, beyond) < target:
+    while beyond < skips.block_count and key_of(skips, beyond) < target:
         block = beyond + 1
         beyond += step
         step *= 4

@@ -17,17 +17,17 @@ cdef class CachedList(Cached):
     cdef MaterializedSet ids  # None until the term is asked for again
 
 
-cdef IdSet cached_term(ClockCache cache, dict shelf, Finder finder, bytes term):
+cdef IdSet cached_term(ClockCache cache, dict entries, Finder finder, bytes term):
     if not cache.capacity:
         return finder.term(term)
-    cdef CachedList entry = <CachedList>look_up(shelf, term)
+    cdef CachedList entry = <CachedList>look_up(entries, term)
     if entry is not None and entry.ids is not None:
         return entry.ids
     cdef IdSet found = finder.term(term)
     if entry is None:
         entry = CachedList.__new__(CachedList)
         entry.nbytes = ENTRY_BYTES
-        cache.put(shelf, term, entry)
+        cache.put(entries, term, entry)
     elif min(4 * found.bound, found.universe // 8) <= cache.capacity // 4:
         found = materialize(found)
         if entry.ids is None:  # another thread may have had its turn meanwhile

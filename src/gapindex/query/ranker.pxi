@@ -49,7 +49,7 @@ cdef class Ranker:
         for terms, count in repeats.items():
             word = find_word(searcher, terms, self.statistics)
             if word.df > self.documents:  # Its weight would be negative, which no bound allows for.
-                raise MalformedListError(f"{searcher.snapshot.folder} is damaged: a term is in too many documents")
+                raise MalformedListError(f"{searcher.snapshot.storage} is damaged: a term is in too many documents")
             if word.df:
                 weighted.append((count * idf(self.documents, word.df), terms, word))
         weighted.sort()
@@ -112,7 +112,7 @@ cdef int add_hits(
         ids.resize(best.size())
         for i in range(best.size()):
             ids[i] = best[i].id
-        segment.live.to_ranks(ids, segment.first_id)
+        segment.live.to_live_ids(ids, segment.first_id)
         for i in range(best.size()):
             hits.push_back(Hit(best[i].score, ids[i]))
     return 0

@@ -49,7 +49,7 @@ cdef class SegmentSearcher:
     cdef int append_hits(self, IdSet hits, Ids& out) except -1 nogil:
         cdef Ids ids
         hits.collect(ids)
-        self.live.to_ranks(ids, self.first_id)
+        self.live.to_live_ids(ids, self.first_id)
         if out.empty():
             out.swap(ids)
         else:

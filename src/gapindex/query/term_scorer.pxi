@@ -1,14 +1,14 @@
 """One term's share of the documents' scores: for its postings in a row, or for given documents."""
 
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport trailing_zeros
-from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.block_maxima cimport Norms, highest_share
-from gapindex.postings.compiled cimport Cursor, TermLists, rank_in_block, rewind, seek, sum_frequencies
-from gapindex.postings.skips cimport Skips, gallop, last_id
+from gapindex.postings.compiled cimport Cursor, TermLists, place_in_block, rewind, seek, sum_frequencies
+from gapindex.postings.skips cimport Skips, gallop, key_of
 from gapindex.query.bm25 cimport score_of
-from gapindex.sets.compiled cimport find_ranks, gallop_ids
+from gapindex.sets.compiled cimport find_places, gallop_ids
 
 
 cdef extern from *:
@@ -36,7 +36,7 @@ cdef struct TermScorer:
     size_t bounded_block  # the first that `highest_score` may have to look at
     bint has_sums, has_scores
     Cursor cursor
-    uint32_t sums[1 + BLOCK + SPILL]  # of the frequencies, running
+    uint32_t sums[1 + BLOCK + OVERRUN]  # of the frequencies, running
     float scores[BLOCK]
 
 
@@ -76,7 +76,7 @@ cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
     if scorer.next < target and last_in_block(scorer) < target:
         enter_block(scorer, target)
     if scorer.next < target and scorer.next != PAST_THE_END:
-        scorer.place = rank_in_block(scorer.cursor.ids, target)
+        scorer.place = place_in_block(scorer.cursor.ids, target)
         scorer.next = scorer.cursor.ids[scorer.place]
     return 0
 
@@ -88,17 +88,17 @@ cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexc
     cdef uint32_t maximum = 0
     if not scorer.term.lists.frequencies.code.m:
         return score_of(scorer.scoring.norms, scorer.term.weight, 1, 0)
-    if ids.block_count == 1 or not maxima.id_bits:
+    if ids.block_count == 1 or not maxima.key_bits:
         return scorer.term.weight
     cdef size_t block = gallop(ids, scorer.bounded_block, low)
     scorer.bounded_block = block
-    if block + MOST_MAXIMA < ids.block_count and last_id(ids, block + MOST_MAXIMA) < high:
+    if block + MOST_MAXIMA < ids.block_count and key_of(ids, block + MOST_MAXIMA) < high:
         return scorer.term.weight
     if block == ids.block_count:
         return 0
     while block < ids.block_count:
-        maximum = max(maximum, last_id(maxima, block))
-        if last_id(ids, block) >= high - 1:
+        maximum = max(maximum, key_of(maxima, block))
+        if key_of(ids, block) >= high - 1:
             break
         block += 1
     return scorer.term.weight * highest_share(maximum, scorer.scoring.least_ratio)
@@ -130,14 +130,14 @@ cdef int score_block(TermScorer* scorer) except -1 nogil:
 cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) except -1 nogil:
     if not scorer.has_scores:
         score_block(scorer)
-    cdef size_t end = scorer.cursor.count if last_in_block(scorer) < high else rank_in_block(scorer.cursor.ids, high)
+    cdef size_t end = scorer.cursor.count if last_in_block(scorer) < high else place_in_block(scorer.cursor.ids, high)
     postings[0] = Postings(&scorer.cursor.ids[scorer.place], &scorer.scores[scorer.place], end - scorer.place)
     return 0
 
 
 # Adds the term's score to that of each of some ascending documents that has it, and moves no further than the last.
 cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, size_t count) except -1 nogil:
-    cdef uint8_t ranks[64]
+    cdef uint8_t places[64]
     cdef const Scoring* scoring = scorer.scoring
     cdef uint64_t found
     cdef uint32_t frequency
@@ -146,12 +146,12 @@ cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, siz
         if last_in_block(scorer) < ids[0] and not enter_block(scorer, ids[0]):
             break
         inside = gallop_ids(ids, min(count, <size_t>64), <uint64_t>last_in_block(scorer) + 1)
-        found = find_ranks(scorer.cursor.ids, ids, inside, ranks)
+        found = find_places(scorer.cursor.ids, ids, inside, places)
         if found:
             read_frequencies(scorer)
         while found:
             i, found = trailing_zeros(found), found & found - 1
-            frequency = scorer.sums[ranks[i] + 1] - scorer.sums[ranks[i]]
+            frequency = scorer.sums[places[i] + 1] - scorer.sums[places[i]]
             scores[i] += score_of(scoring.norms, scorer.term.weight, frequency, scoring.lengths[ids[i]])
         ids, scores, count = ids + inside, scores + inside, count - inside
     return 0

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import MAX_UNIVERSE
 from gapindex.report.measuring import CODES, Sizes, measure, whole_bytes
-from gapindex.store.list_writer import Chain
+from gapindex.store.list_writer import AnchorState
 from gapindex.support import arrays
 from gapindex.support.workers import Workers
 
@@ -42,7 +42,7 @@ class Comparison:
     """
 
     def __init__(
-        self, batches: Iterable[tuple[ListBatch, Chain | None]], universe: int, overhead: Overhead, by: By
+        self, batches: Iterable[tuple[ListBatch, AnchorState | None]], universe: int, overhead: Overhead, by: By
     ) -> None:
         self.universe, self._overhead, self._by = universe, overhead, by
         # By band. A double holds these sums exactly, and the bound's fractions too.
@@ -106,8 +106,8 @@ def check_by(by: By) -> None:
         raise ValueError(f"by must be None, 'df' or 'term', not {by!r}")
 
 
-def _measured(lists: ListBatch, chain: Chain | None, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
-    return lists, measure(lists, universe, chain)
+def _measured(lists: ListBatch, state: AnchorState | None, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
+    return lists, measure(lists, universe, state)
 
 
 def _rate(code: str, bits: float, postings: int) -> tuple[str, int, float]:

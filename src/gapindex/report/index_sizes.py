@@ -1,6 +1,5 @@
 """The comparison for an index, and where its bytes go."""
 
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gapindex.report.comparison import By, Comparison, Overhead, check_by
@@ -8,7 +7,8 @@ from gapindex.report.measuring import last_id_bits, whole_bytes
 from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.dictionary.terms_file import DictionaryWriter
-from gapindex.store.list_writer import chained
+from gapindex.store.list_writer import with_anchors
+from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.stored_lists import all_lists, blaming_lists, compact_rows, is_compact, row_ranges
 
@@ -31,14 +31,17 @@ def compare_index(snapshot: Snapshot, by: By) -> Comparison:
     """Of the live documents, as `compact` would store them."""
     check_by(by)
     overhead = Overhead(_dictionary_bytes(snapshot), len(SLACK_BYTES)) if snapshot.segments else Overhead()
-    return Comparison(chained(all_lists(snapshot), len(snapshot)), len(snapshot), overhead, by)
+    return Comparison(with_anchors(all_lists(snapshot), len(snapshot)), len(snapshot), overhead, by)
 
 
 def _dictionary_bytes(snapshot: Snapshot) -> int:
     if is_compact(snapshot):
         return snapshot.segments[0].files[layout.TERMS].size
     # The stored ones repeat terms and keep dead ones, and only Parquet knows what it would make of the rest.
-    with TemporaryDirectory() as scratch, DictionaryWriter(Path(scratch, layout.TERMS), snapshot.settings) as writer:
+    with (
+        TemporaryDirectory() as scratch,
+        DictionaryWriter(storage_at(scratch) / layout.TERMS, snapshot.settings) as writer,
+    ):
         for rows in compact_rows(snapshot):
             writer.write(rows)
         return writer.finish_dictionary().size

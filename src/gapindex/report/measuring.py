@@ -9,20 +9,21 @@ from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
 from gapindex.postings.batches.batch import ListBatch
-from gapindex.postings.compiled import encode_ids
-from gapindex.postings.options import CODEC_IDS, Codec
+from gapindex.postings.compiled import CODECS, encode_ids
+from gapindex.postings.options import Codec
 from gapindex.report.baselines import block_sizes, interpolative_bits, roaring_bytes
-from gapindex.store.list_writer import Chain
+from gapindex.store.list_writer import AnchorState
 from gapindex.support.arrays import Offsets
 
 _WITHOUT_PARAMETER = ("uint32", "varint", "group_varint", "stream_vbyte", "bit_packing", "gamma", "delta")
+_OTHER_CODECS = [name for name in CODECS if name != "golomb"]
 CODES = (
     *_WITHOUT_PARAMETER,
     "rice",
     "golomb",
     "elias_fano",
     "interpolative",
-    "adaptive",
+    *_OTHER_CODECS,
     "bound",
     "roaring",
     "partitioned_elias_fano",
@@ -37,7 +38,7 @@ class Sizes(NamedTuple):
     skip_bytes: Offsets
 
 
-def measure(lists: ListBatch, universe: int, chain: Chain | None = None) -> dict[str, Sizes]:
+def measure(lists: ListBatch, universe: int, state: AnchorState | None = None) -> dict[str, Sizes]:
     distinct, places = np.unique(lists.df, return_inverse=True)
 
     def for_each(function: Callable[[int], float]) -> NDArray[Any]:
@@ -53,7 +54,7 @@ def measure(lists: ListBatch, universe: int, chain: Chain | None = None) -> dict
         "rice": in_blocks("rice", for_each(lambda df: optimal_k(df / universe))),
         "golomb": golomb,
         "elias_fano": in_blocks("elias_fano", for_each(lambda df: (universe // df).bit_length() - 1)),
-        "adaptive": as_stored(lists, universe, "adaptive", chain),
+        **{name: as_stored(lists, universe, name, state) for name in _OTHER_CODECS},
         # These two take a list whole. Having no blocks of their own, they are charged for Golomb's.
         "interpolative": golomb._replace(payload_bits=interpolative_bits(lists.starts, lists.ids, universe)),
         "bound": golomb._replace(payload_bits=for_each(lambda df: _log2_choose(universe, df)).astype(np.float64)),
@@ -63,15 +64,15 @@ def measure(lists: ListBatch, universe: int, chain: Chain | None = None) -> dict
     }
 
 
-def as_stored(lists: ListBatch, universe: int, codec: Codec, chain: Chain | None = None) -> Sizes:
-    encoded = encode_ids(lists.starts, lists.ids, universe, CODEC_IDS[codec], chain)
+def as_stored(lists: ListBatch, universe: int, codec: Codec, state: AnchorState | None = None) -> Sizes:
+    encoded = encode_ids(lists.starts, lists.ids, universe, CODECS[codec].id, state)
     moved = last_id_bits(lists.df, universe, codec)
     return _split(encoded.payload_bits + moved, encoded.nbytes, encoded.skip_bytes - (moved + 7) // 8)
 
 
 def last_id_bits(df: Offsets, universe: int, codec: Codec) -> Offsets:
-    """The adaptive codec leaves a long list's blocks' last ids to the skip table. Their bits there count as payload."""
-    if codec == "golomb":
+    """Where a codec leaves its blocks' last ids to the skip table, their bits there count as payload."""
+    if not CODECS[codec].leaves_last_ids:
         return np.zeros(len(df), np.int64)
     return np.where(df > 128, (df + 127) // 128 * (universe - 1).bit_length(), 0)
 

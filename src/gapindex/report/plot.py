@@ -1,5 +1,6 @@
 """The picture: bits per posting against list density, and each code's total."""
 
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,12 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
+from gapindex.postings.compiled import CODECS
 from gapindex.report.comparison import Comparison
 from gapindex.report.measuring import whole_bytes
 
 _LABELS = {
+    **{name: name.capitalize() for name in CODECS},
     "uint32": "uint32",
     "varint": "Varint",
     "group_varint": "Group varint",
@@ -22,16 +25,13 @@ _LABELS = {
     "gamma": "Elias γ",
     "delta": "Elias δ",
     "rice": "Rice",
-    "golomb": "Golomb",
     "elias_fano": "Elias–Fano",
     "interpolative": "Interpolative",
-    "adaptive": "Adaptive",
     "bound": "log₂ C(N, df)",
     "roaring": "Roaring",
     "partitioned_elias_fano": "Partitioned Elias–Fano",
 }
-_OURS = ("golomb", "adaptive")
-_NEAR_THE_BOUND = (*_OURS, "rice", "elias_fano", "interpolative", "bound")
+_NEAR_THE_BOUND = (*CODECS, "rice", "elias_fano", "interpolative", "bound")
 # Okabe and Ito's colours, and markers for print in grey. uint32 is flat at 32, and Stream VByte is group varint.
 _CURVES: dict[str, dict[str, Any]] = {
     "varint": {"color": "#E69F00", "marker": "s"},
@@ -42,8 +42,10 @@ _CURVES: dict[str, dict[str, Any]] = {
     "elias_fano": {"color": "#56B4E9", "marker": "P"},
     "rice": {"color": "#0072B2", "marker": "+", "linestyle": ":"},
     "interpolative": {"color": "#009E73", "marker": "d"},
-    "golomb": {"color": "#0072B2", "marker": "o", "markerfacecolor": "#0072B2", "linewidth": 1.7},
-    "adaptive": {"color": "#D55E00", "marker": "o", "markerfacecolor": "#D55E00", "linewidth": 1.7},
+    **{
+        name: {"color": colour, "marker": "o", "markerfacecolor": colour, "linewidth": 1.7}
+        for name, colour in zip(CODECS, cycle(["#0072B2", "#D55E00", "#009E73", "#CC79A7"]))
+    },
     "bound": {"color": "black", "linestyle": "--", "linewidth": 0.9},
 }
 _STYLE: dict[Any, Any] = {
@@ -121,7 +123,7 @@ def _draw_totals(axes: Axes, comparison: Comparison) -> None:
             axes.barh(labels, widths, 0.62, ends, color=colour, label=name)
         ends = ends + widths
     for place, (row, label, end) in enumerate(zip(rows, axes.get_yticklabels(), ends, strict=True)):
-        weight = "bold" if row["code"] in _OURS else "normal"
+        weight = "bold" if row["code"] in CODECS else "normal"
         label.set_fontweight(weight)
         axes.text(end, place, f" {end:.2f} ({row['bits_per_posting']:.2f})", va="center", size=8, weight=weight)
     axes.set(title="(c) Total size (payload bits per posting)", xlabel=f"Size, {unit}")

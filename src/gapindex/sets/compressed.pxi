@@ -1,10 +1,10 @@
 """Compressed lists as sets: each decodes only the blocks that the question lands in."""
 
-from libc.stdint cimport uint16_t, uint8_t
+from libc.stdint cimport uint8_t, uint16_t
 
 from gapindex.native.compiled cimport copy_bits, set_bits
 from gapindex.native.words cimport prefetch
-from gapindex.postings.bits cimport BLOCK, SLACK, SPILL
+from gapindex.postings.bits cimport BLOCK, SLACK, OVERRUN
 from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block
 from gapindex.postings.compiled cimport (
     ListEntry,
@@ -30,8 +30,12 @@ cdef enum:
     DENSE_GAP = 10  # lists with no longer a mean gap meet sooner as bitmaps than by one filtering the other
 
 
+cdef inline bint read_gaps_for_vectors(const EncodedList* ids, const Block* block, uint16_t* gaps) noexcept nogil:
+    return filter_by_gaps != NULL and read_gaps(ids, block, gaps)
+
+
 cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
-    out.resize_uninitialized(ids.count + SPILL)
+    out.resize_uninitialized(ids.count + OVERRUN)
     decode_list(ids, out.data())
     out.truncate(ids.count)
     return 0
@@ -39,7 +43,7 @@ cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
 
 cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nogil:
     """Here and in filtering, each block is read in the cheapest form that its codec has of it."""
-    cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint32_t decoded[BLOCK + OVERRUN]
     cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
     cdef Marks marks
@@ -52,8 +56,8 @@ cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nog
         bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
         if bits != NULL:
             copy_bits(words, block.low, block.high, bits)
-        elif block.high - block.low <= MARKED_SPAN and read_gaps(ids, &block, gaps):
-            if not fits_window(&marks, &block):
+        elif block.high - block.low <= MARKED_SPAN and read_gaps_for_vectors(ids, &block, gaps):
+            if not fits_span(&marks, &block):
                 marks_into_bitmap(&marks, words)
             mark_block(&marks, &block, gaps)
         else:
@@ -93,7 +97,7 @@ cdef Py_ssize_t find_blocks(
 
 cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
     """The candidates from `unjudged` to `at` lie in marked blocks, and are judged in one loop for them all."""
-    cdef uint32_t decoded[BLOCK + SPILL]
+    cdef uint32_t decoded[BLOCK + OVERRUN]
     cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
     cdef Landing landings[BLOCKS_AHEAD]
@@ -111,9 +115,9 @@ cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) ex
         for i in range(found):
             block, count = &landings[i].block, landings[i].candidates
             bits = ids.codec.bitmap(block, &ids.parameters, scratch)
-            has_gaps = bits == NULL and read_gaps(ids, block, gaps)
-            is_marked = has_gaps and (count > FEW_CANDIDATES or filter_by_gaps == NULL)
-            if unjudged < at and not (is_marked and fits_window(&marks, block)):
+            has_gaps = bits == NULL and read_gaps_for_vectors(ids, block, gaps)
+            is_marked = has_gaps and count > FEW_CANDIDATES
+            if unjudged < at and not (is_marked and fits_span(&marks, block)):
                 filter_by_marks(&marks, unjudged, at, wanted, &kept)
                 unjudged = at
             if is_marked:

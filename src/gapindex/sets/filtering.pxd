@@ -1,4 +1,4 @@
-from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport vector
 from gapindex.postings.codecs.block_codec cimport Block
@@ -22,8 +22,8 @@ cdef void filter_by_block_bitmap(
 ) noexcept nogil
 
 # Of up to 64 candidates up to the last of BLOCK ids: a bit for each that is among them, and for those their places.
-cdef uint64_t (*find_ranks)(
-    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks
+cdef uint64_t (*find_places)(
+    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* places
 ) noexcept nogil
 
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil

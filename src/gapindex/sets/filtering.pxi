@@ -5,12 +5,12 @@ from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.compiled cimport HAS_AVX2, register_kernels
 from gapindex.postings.bits cimport BLOCK
-from gapindex.postings.compiled cimport rank_in_block
+from gapindex.postings.compiled cimport place_in_block
 
 
 cdef extern from "gapindex/sets/filtering_avx2.h" nogil:
     size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept)
-    uint64_t find_ranks_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks)
+    uint64_t find_places_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* places)
     void filter_by_gaps_avx2(const uint16_t*, uint32_t, const uint32_t*, size_t, bint, uint32_t**)
 
 
@@ -23,20 +23,20 @@ cdef size_t filter_portable(
     while i < count and candidates[i] <= block[BLOCK - 1]:
         candidate = candidates[i]
         out[0] = candidate
-        out += (block[rank_in_block(block, candidate)] == candidate) == wanted
+        out += (block[place_in_block(block, candidate)] == candidate) == wanted
         i += 1
     kept[0] = out
     return i
 
 
-cdef uint64_t find_ranks_portable(
-    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks
+cdef uint64_t find_places_portable(
+    const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* places
 ) noexcept nogil:
     cdef uint64_t found = 0
     cdef size_t i
     for i in range(count):
-        ranks[i] = rank_in_block(block, candidates[i])
-        found |= <uint64_t>(block[ranks[i]] == candidates[i]) << i
+        places[i] = place_in_block(block, candidates[i])
+        found |= <uint64_t>(block[places[i]] == candidates[i]) << i
     return found
 
 
@@ -91,11 +91,11 @@ cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) no
 
 
 cdef void choose_filter_kernels(unsigned capabilities) noexcept:
-    global filter_by_block, filter_by_gaps, find_ranks
-    filter_by_block, find_ranks = filter_portable, find_ranks_portable
+    global filter_by_block, filter_by_gaps, find_places
+    filter_by_block, find_places = filter_portable, find_places_portable
     filter_by_gaps = NULL
     if capabilities & HAS_AVX2:
-        filter_by_block, filter_by_gaps, find_ranks = filter_avx2, filter_by_gaps_avx2, find_ranks_avx2
+        filter_by_block, filter_by_gaps, find_places = filter_avx2, filter_by_gaps_avx2, find_places_avx2
 
 
 register_kernels(choose_filter_kernels)

@@ -1,4 +1,4 @@
-// The vector twins of the loops in filtering.pyx.
+// The vector versions of the loops in filtering.pxi.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"
@@ -87,13 +87,13 @@ AVX2 size_t filter_avx2(const uint32_t* block, const uint32_t* candidates, size_
 
 #endif
 
-AVX2 uint64_t find_ranks_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* ranks) {
+AVX2 uint64_t find_places_avx2(const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* places) {
     const Pivots pivots = pivots_of(block);
     uint64_t found = 0;
     while (count--) {
         const size_t group = group_of(pivots, candidates[count]);
         const unsigned equal = _mm256_movemask_ps(_mm256_castsi256_ps(matches(block + group, candidates[count])));
-        ranks[count] = group + _tzcnt_u64(equal);
+        places[count] = group + _tzcnt_u64(equal);
         found = 2 * found + (equal != 0);
     }
     return found;
@@ -119,5 +119,5 @@ AVX2 void filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, const uint32_t
 #else
 #define filter_by_gaps_avx2 nullptr
 #define filter_avx2 nullptr
-#define find_ranks_avx2 nullptr
+#define find_places_avx2 nullptr
 #endif

@@ -1,8 +1,9 @@
 """A list on its own, as `PostingList.to_bytes` and a segment's deletions have it (docs/format.md)."""
 
 import struct
-import zlib
 from typing import NamedTuple
+
+from zlib_ng import zlib_ng
 
 from gapindex.errors import MalformedListError
 from gapindex.postings.options import ADAPTIVE_1, GOLOMB
@@ -24,7 +25,7 @@ def frame(ids: FramedList) -> bytes:
     """A Golomb list is as it always was, so every release reads it."""
     version, last_field = (1, ids.m) if ids.codec_id in (GOLOMB, ADAPTIVE_1) else (2, ids.codec_id)
     body = _HEADER.pack(_MAGIC, version, ids.universe, ids.df, last_field) + ids.data
-    return body + _CHECKSUM.pack(zlib.crc32(body))
+    return body + _CHECKSUM.pack(zlib_ng.crc32(body))
 
 
 def unframe(data: bytes) -> FramedList:
@@ -35,7 +36,7 @@ def unframe(data: bytes) -> FramedList:
     _, version, universe, count, last_field = _HEADER.unpack_from(body)
     if version not in (1, 2):
         raise MalformedListError(f"the PostingList is in format {version}; this release reads formats 1 and 2")
-    if _CHECKSUM.pack(zlib.crc32(body)) != checksum:
+    if _CHECKSUM.pack(zlib_ng.crc32(body)) != checksum:
         raise MalformedListError("the PostingList is damaged or cut short: its checksum does not match")
     codec_id, m = (min(last_field, 255), 0) if version == 2 else (GOLOMB if last_field else ADAPTIVE_1, last_field)
     return FramedList(body[_HEADER.size :], count, codec_id, m, universe)

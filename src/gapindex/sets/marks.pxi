@@ -1,24 +1,24 @@
 """From a block's gaps straight to a byte for each of its ids, with no ids in between.
 
-A byte takes one store, where a bit would wait for the word that the id before it changed. Each window has a new stamp,
-so the bytes are cleared once in 255 windows.
+A byte takes one store, where a bit would wait for the word that the id before it changed. Each span has a new stamp,
+so the bytes are cleared once in 255 spans.
 """
 
-from libc.stdint cimport uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from gapindex.native.compiled cimport HAS_AVX2, register_kernels, vector
+from gapindex.native.compiled cimport vector
 from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.codecs.block_codec cimport NARROW_SPAN, Block
 
 
 cdef enum:
-    WINDOW = 16384  # blocks share a window up to this span, which leaves room in the processor's first cache
+    SHARED_SPAN = 16384  # blocks share a span up to this span, which leaves room in the processor's first cache
     MARK_BYTES = NARROW_SPAN + 128  # for one block alone, in whole words of a bitmap
 
 
 cdef struct Marks:
-    # A window on a list: a byte for each id from `low` on, which has the stamp if a marked block has the id.
+    # A span on a list: a byte for each id from `low` on, which has the stamp if a marked block has the id.
     uint64_t low  # a multiple of 64
     uint64_t high  # of the last block that was marked; `low` if none was
     uint8_t stamp
@@ -30,8 +30,8 @@ cdef inline void start_marks(Marks* marks) noexcept nogil:
     marks.low = marks.high = marks.stamp = marks.cleared = 0
 
 
-cdef inline bint fits_window(const Marks* marks, const Block* block) noexcept nogil:
-    return marks.high <= block.low and block.high - marks.low <= WINDOW  # a damaged skip table may not ascend
+cdef inline bint fits_span(const Marks* marks, const Block* block) noexcept nogil:
+    return marks.high <= block.low and block.high - marks.low <= SHARED_SPAN  # a damaged skip table may not ascend
 
 
 cdef extern from "gapindex/sets/marks_avx2.h" nogil:
@@ -44,7 +44,7 @@ cdef inline size_t words_in_use(const Marks* marks) noexcept nogil:
     return (marks.high - marks.low + 63) // 64
 
 
-# Blocks are narrow, and come in order. Where `fits_window` is false, first empty the window: both of the next do.
+# Blocks are narrow, and come in order. Where `fits_span` is false, first empty the span: both of the next do.
 cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) except -1 nogil:
     if marks.high == marks.low:
         marks.by_offset.resize_uninitialized(MARK_BYTES)
@@ -90,22 +90,10 @@ cdef void filter_by_marks(
     kept[0], marks.high = out, marks.low
 
 
-cdef void gather_marks_portable(const uint8_t* marks, uint8_t stamp, size_t count, uint64_t* words) noexcept nogil:
-    cdef size_t i
-    for i in range(64 * count):
-        words[i // 64] |= <uint64_t>(marks[i] == stamp) << i % 64
-
-
 cdef void marks_into_bitmap(Marks* marks, uint64_t* words) noexcept nogil:
-    gather_marks(marks.by_offset.data(), marks.stamp, words_in_use(marks), words + marks.low // 64)
+    if marks.high > marks.low:
+        gather_marks(marks.by_offset.data(), marks.stamp, words_in_use(marks), words + marks.low // 64)
     marks.high = marks.low
 
 
-cdef void choose_marks_kernel(unsigned capabilities) noexcept:
-    global gather_marks
-    gather_marks = gather_marks_portable
-    if capabilities & HAS_AVX2:
-        gather_marks = gather_marks_avx2
-
-
-register_kernels(choose_marks_kernel)
+gather_marks = gather_marks_avx2  # Only the vector kernels read gaps, so nothing is marked without them.

@@ -1,4 +1,4 @@
-// The vector twin of gather_marks_portable in marks.pyx.
+// The vector version of gather_marks_portable in marks.pxi.
 #pragma once
 #include "gapindex/native/lanes_avx2.h"
 

@@ -12,7 +12,7 @@ cdef struct SortedIds:
     uint32_t last
 
 
-# The i-th block of ids, in `buffer` unless they are an array. `buffer` has room for BLOCK + SPILL.
+# The i-th block of ids, in `buffer` unless they are an array. `buffer` has room for BLOCK + OVERRUN.
 cdef const uint32_t* ids_of_block(SortedIds ids, size_t number, uint32_t* buffer) except NULL nogil
 
 # The first block that has an id of `target` or more, given that there is one.

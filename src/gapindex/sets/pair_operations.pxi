@@ -4,7 +4,7 @@ from libc.string cimport memcpy, memmove
 from libcpp.algorithm cimport lower_bound, upper_bound
 
 from gapindex.native.compiled cimport count_work
-from gapindex.postings.bits cimport BLOCK, SPILL
+from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.compiled cimport decode_block, decode_list
 from gapindex.postings.skips cimport blocks_for, search_skips
 
@@ -28,7 +28,7 @@ cdef int append_blocks(SortedIds ids, size_t first, size_t end, Ids& out) except
     cdef size_t number, start = out.size(), count = min(end * BLOCK, ids.count) - first * BLOCK
     if first == end:
         return 0
-    out.resize_uninitialized(start + count + SPILL)
+    out.resize_uninitialized(start + count + OVERRUN)
     if ids.compressed == NULL:
         memcpy(out.data() + start, ids.array + first * BLOCK, 4 * count)
     elif count == ids.count:
@@ -96,7 +96,7 @@ cdef int combine_pair(
     # The longer is decoded into the result, just far enough in that the merge never overtakes it.
     append_blocks(right, blocks.first, blocks.end, others)
     cdef size_t lead = others.size() if keep & RIGHT_ONLY else 1
-    out.reserve(lead + left.count + SPILL)
+    out.reserve(lead + left.count + OVERRUN)
     out.resize_uninitialized(lead)
     append_blocks(left, 0, blocks_for(left.count), out)
     out.truncate(merge_arrays(out.data() + lead, left.count, others.data(), others.size(), keep, out.data()))

@@ -5,18 +5,26 @@ import operator
 
 import numpy as np
 
-from gapindex.postings.options import CODEC_IDS, CODEC_NAMES
+from gapindex.postings.compiled import CODECS, CODECS_BY_ID
 from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.sets.id_checks import as_id, as_probes, checked_ids
 from gapindex.sets.list_bytes import FramedList, frame, unframe
 
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport take_ids
-from gapindex.postings.bits cimport BLOCK, SLACK, SPILL, put
-from gapindex.postings.codecs.block_codec cimport ADAPTIVE, GOLOMB, Block, BlockCodec, Parameters
-from gapindex.postings.compiled cimport ListWriter, codec_of, decode_opened, golomb_code, m_for_density, open_block
+from gapindex.postings.bits cimport BLOCK, SLACK, OVERRUN, put
+from gapindex.postings.codecs.block_codec cimport GOLOMB, Block, BlockCodec, Parameters
+from gapindex.postings.compiled cimport (
+    ListWriter,
+    codec_of,
+    decode_opened,
+    golomb_code,
+    m_for_density,
+    open_block,
+    writable_id,
+)
 from gapindex.postings.skips cimport blocks_for
 from gapindex.sets.compiled cimport (
     BOTH,
@@ -85,14 +93,14 @@ Examples
     def __init__(self, ids=(), universe=None, *, codec="golomb"):
         if self.members is not NO_IDS:
             raise TypeError("a PostingList cannot be changed")
-        if not isinstance(codec, str) or codec not in CODEC_IDS:
-            raise ValueError(f"codec must be one of {tuple(CODEC_IDS)}, not {codec!r}")
+        if not isinstance(codec, str) or codec not in CODECS:
+            raise ValueError(f"codec must be one of {tuple(CODECS)}, not {codec!r}")
         cdef Ids copy  # so that no other thread can change the ids once they are checked
         cdef int64_t size = copy_if_sound(ids, universe, copy)
         while size < 0:
             ids, universe = checked_ids(ids, universe)
             size = copy_if_sound(ids, universe, copy)
-        self.codec_id = CODEC_IDS[codec]
+        self.codec_id = CODECS[codec].id
         self.set_array(copy, size)
         self.compress()
 
@@ -133,7 +141,7 @@ Examples
             return self.view.array + number * BLOCK
         if self.block.empty() or self.block_number != number:
             open_block(self.view.compressed, number, &block)  # the last point at which other threads may run
-            self.block.resize_uninitialized(block.count + SPILL)
+            self.block.resize_uninitialized(block.count + OVERRUN)
             decode_opened(self.view.compressed, &block, self.block.data())
             self.block.truncate(block.count)
             self.block_number = number
@@ -148,15 +156,15 @@ Examples
         cdef size_t number = self.block_number if is_open else block_with(self.view, target)
         cdef const uint32_t* ids = self.look_into(number)
         cdef size_t i, last = min(<uint64_t>BLOCK, self.view.count - number * BLOCK) - 1
-        cdef uint32_t rank = 0, id = target
+        cdef uint32_t below = 0, id = target
         for i in range(last):  # in vectors, this beats a search whose every step waits for the last
-            rank += ids[i] < id
-        following[0] = ids[rank]
-        return number * BLOCK + rank
+            below += ids[i] < id
+        following[0] = ids[below]
+        return number * BLOCK + below
 
     cdef PostingList like(self, Ids& ids, uint64_t universe):
         cdef PostingList result = PostingList.__new__(PostingList)
-        result.codec_id = GOLOMB if self.codec_id == GOLOMB else ADAPTIVE
+        result.codec_id = writable_id(self.codec_id)
         result.set_array(ids, universe)
         return result
 
@@ -204,7 +212,7 @@ Examples
     @property
     def codec(self):
         """The name of its codec: golomb or adaptive."""
-        return CODEC_NAMES[self.codec_id]
+        return CODECS_BY_ID[self.codec_id].name
 
     @property
     def nbytes(self):
@@ -467,7 +475,7 @@ Examples
         body, count, codec_id, m, universe = unframe(memoryview(data).tobytes())
         cdef CompressedSet stored = from_bytes(body + SLACK_BYTES, count, codec_id, m, universe)
         cdef SortedIds view = SortedIds(&stored.ids, NULL, stored.bound, 0, 0)
-        cdef uint32_t buffer[BLOCK + SPILL]
+        cdef uint32_t buffer[BLOCK + OVERRUN]
         cdef size_t number
         with nogil:
             for number in range(blocks_for(view.count)):

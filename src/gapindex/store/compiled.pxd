@@ -1,5 +1,5 @@
 # These declarations are what other extensions may use.
-include "mapped_file.pxd"
+include "checked_file.pxd"
 include "parquet_pages/page_encodings.pxd"
 include "parquet_pages/page_reader.pxd"
 include "dictionary/term_block.pxd"

@@ -1,6 +1,7 @@
 """The reading of a segment's files, compiled."""
 
 include "mapped_file.pxi"
+include "checked_file.pxi"
 include "parquet_pages/page_encodings.pxi"
 include "parquet_pages/page_reader.pxi"
 include "dictionary/term_block.pxi"

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapindex.sets.posting_list import PostingList
-from gapindex.store import durable, layout
+from gapindex.store import layout
+from gapindex.store.checksums import write_file
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
@@ -32,6 +33,6 @@ def local_ids(snapshot: Snapshot, ids: Ids) -> list[Ids]:
 def with_deleted(segment: Segment, ids: Ids) -> SegmentEntry:
     """Write the deletions anew, these local ids among them."""
     deleted, name = np.union1d(segment.live.deleted_ids(), ids), layout.new_deletions_name()
-    seal = durable.write_file(segment.folder / name, PostingList(deleted, segment.entry.documents).to_bytes())
-    files = {name: seal for name, seal in segment.entry.files.items() if not layout.is_deletions(name)}
-    return replace(segment.entry, files=files | {name: seal}, deleted=len(deleted))
+    checksums = write_file(segment.folder / name, PostingList(deleted, segment.entry.documents).to_bytes())
+    files = {other: kept for other, kept in segment.entry.files.items() if not layout.is_deletions(other)}
+    return replace(segment.entry, files=files | {name: checksums}, deleted=len(deleted))

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,12 @@ import pyarrow as pa
 from gapindex.postings.compiled import encode_permutation
 from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
+from gapindex.store.checksums import FileChecksums, write_file
 from gapindex.store.compiled import GROUPS_KEY, least_and_greatest, numbers_from
-from gapindex.store.durable import Seal, write_file
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.name_filters import make_filter
 from gapindex.store.parquet_tables import TableWriter
+from gapindex.store.storage import StoredPath
 from gapindex.support import arrays
 from gapindex.support.document_schema import INDEXED_DOCUMENTS
 
@@ -50,7 +50,7 @@ def _looks_shuffled(names: pa.ChunkedArray) -> bool:
 class DocumentWriter(TableWriter):
     """With a `permutation`, the document with id i is in row permutation[i]. Otherwise it is in row i."""
 
-    def __init__(self, folder: Path, permutation: arrays.Ids | None = None) -> None:
+    def __init__(self, folder: StoredPath, permutation: arrays.Ids | None = None) -> None:
         super().__init__(folder / layout.DOCUMENTS, INDEXED_DOCUMENTS, GROUP_ROWS)
         self.count, self._folder, self._permutation = 0, folder, permutation
         self._groups: list[tuple[int | None, str | None, str | None, int]] = []
@@ -77,7 +77,7 @@ class DocumentWriter(TableWriter):
         names, least, greatest, name_filter = group["name"], None, None, b""
         if (first_number := _first_number(names)) is not None:
             group = group.set_column(1, "name", pa.nulls(len(group), pa.string()))
-        elif not names.null_count:  # a draft's documents may have no names yet
+        elif not names.null_count:  # A temporary segment's documents may have no names yet.
             bounds = [least_and_greatest(*arrays.to_text(chunk)) for chunk in names.chunks if len(chunk)]
             least = min(low for low, _ in bounds)[:BOUND_CHARACTERS]
             greatest = max(high for _, high in bounds)[:BOUND_CHARACTERS]
@@ -89,7 +89,7 @@ class DocumentWriter(TableWriter):
         self._groups.append((first_number, least, greatest, len(name_filter)))
         return group if self._permutation is None else group.set_column(0, "id", pa.nulls(len(group), pa.uint32()))
 
-    def finish_documents(self) -> dict[str, Seal]:
+    def finish_documents(self) -> dict[str, FileChecksums]:
         self.flush()
         files = {layout.DOCUMENTS: self.finish({GROUPS_KEY: json.dumps(self._groups, separators=(",", ":"))})}
         if self._filters:
@@ -101,7 +101,7 @@ class DocumentWriter(TableWriter):
 
 
 def write_documents(
-    folder: Path, entry: SegmentEntry, tables: Iterable[pa.Table], permutation: arrays.Ids | None = None
+    folder: StoredPath, entry: SegmentEntry, tables: Iterable[pa.Table], permutation: arrays.Ids | None = None
 ) -> SegmentEntry:
     with DocumentWriter(folder, permutation) as writer:
         for rows in tables:

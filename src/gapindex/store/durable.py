@@ -1,4 +1,4 @@
-"""Every change that the store makes to the disk goes through here, so that tests can fail each in turn."""
+"""Writes local files so that they survive a power cut."""
 
 import errno
 import fcntl
@@ -7,74 +7,29 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, NamedTuple, Self
-
-from zlib_ng import zlib_ng
-
-from gapindex.store.compiled import PIECE_BYTES
+from typing import Any
 
 # How file systems say that they have no such operation.
 _REFUSALS = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY}
 
 
-class Seal(NamedTuple):
-    """What the manifest knows of a file."""
-
-    size: int
-    crc32: str  # of each piece of PIECE_BYTES, as eight hex digits
-
-
-class Output:
-    """A new file that checksums what is written to it."""
+class LocalFile:
+    """A new file. It keeps no buffer, so a failure leaves nothing to flush, and its errors name it."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._file = open(path, "xb", buffering=0)  # noqa: SIM115
-        self._size = 0
-        self._checksums: list[int] = []
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._file.close()
-
-    @property
-    def closed(self) -> bool:
-        return self._file.closed
-
-    def tell(self) -> int:
-        return self._size
+        self._path, self._file = path, open(path, "xb", buffering=0)  # noqa: SIM115
 
     def write(self, data: Any) -> None:
         rest = memoryview(data).cast("B")
-        while rest:
-            try:
-                written = os.write(self._file.fileno(), rest)
-            except OSError as error:
-                error.filename = str(self.path)
-                raise
-            self._add_to_checksums(rest[:written])
-            rest = rest[written:]
+        try:
+            while rest:
+                rest = rest[os.write(self._file.fileno(), rest) :]
+        except OSError as error:
+            error.filename = str(self._path)
+            raise
 
-    def _add_to_checksums(self, data: memoryview) -> None:
-        while data:
-            if self._size % PIECE_BYTES == 0:
-                self._checksums.append(0)
-            part = data[: PIECE_BYTES - self._size % PIECE_BYTES]
-            self._checksums[-1] = zlib_ng.crc32(part, self._checksums[-1])
-            self._size += len(part)
-            data = data[len(part) :]
-
-    @property
-    def seal(self) -> Seal:
-        return Seal(self._size, "".join(f"{checksum:08x}" for checksum in self._checksums))
-
-
-def write_file(path: Path, data: Any) -> Seal:
-    with Output(path) as output:
-        output.write(data)
-    return output.seal
+    def close(self) -> None:
+        self._file.close()
 
 
 @contextmanager

@@ -7,5 +7,5 @@ cdef class LiveDocuments:
     cdef Ids deleted
     cdef readonly IdSet ids  # None if nothing is deleted
 
-    cdef void to_ranks(self, Ids& ids, uint32_t first) noexcept nogil
-    cdef void to_local_ids(self, Ids& ranks) noexcept nogil
+    cdef void to_live_ids(self, Ids& ids, uint32_t first) noexcept nogil
+    cdef void to_local_ids(self, Ids& live_ids) noexcept nogil

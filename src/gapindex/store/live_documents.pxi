@@ -1,4 +1,4 @@
-"""A segment's documents have local ids, with holes where some were deleted, and ranks, without."""
+"""A segment's documents have local ids, with holes where some were deleted, and live_ids, without."""
 
 cimport cython
 
@@ -13,7 +13,7 @@ cdef class LiveDocuments:
             deleted.collect(self.deleted)
             self.ids = complement(materialize(deleted))
 
-    cdef void to_ranks(self, Ids& ids, uint32_t first) noexcept nogil:
+    cdef void to_live_ids(self, Ids& ids, uint32_t first) noexcept nogil:
         """Of ascending live ids, in place, and counted from `first`."""
         cdef size_t i, step, passed = 0, count = self.deleted.size()
         for i in range(ids.size() if first or count else 0):
@@ -25,26 +25,26 @@ cdef class LiveDocuments:
                     step //= 2
             ids[i] += first - passed
 
-    cdef void to_local_ids(self, Ids& ranks) noexcept nogil:
-        """Of ascending ranks, in place. The j-th deleted document has deleted[j] - j live ones before it."""
+    cdef void to_local_ids(self, Ids& live_ids) noexcept nogil:
+        """Of ascending live_ids, in place. The j-th deleted document has deleted[j] - j live ones before it."""
         cdef size_t i, step, passed = 0, count = self.deleted.size()
-        for i in range(ranks.size() if count else 0):
+        for i in range(live_ids.size() if count else 0):
             step = 1
             while step:
-                if passed + step <= count and self.deleted[passed + step - 1] - (passed + step - 1) <= ranks[i]:
+                if passed + step <= count and self.deleted[passed + step - 1] - (passed + step - 1) <= live_ids[i]:
                     passed, step = passed + step, 2 * step
                 else:
                     step //= 2
-            ranks[i] += passed
+            live_ids[i] += passed
 
     def deleted_ids(self):
         cdef Ids copy
         copy.copy_from(self.deleted)
         return take_ids(copy)
 
-    def local_ids(self, const uint32_t[::1] ranks):
+    def local_ids(self, const uint32_t[::1] live_ids):
         cdef Ids ids
-        if ranks.shape[0]:
-            ids.append(&ranks[0], &ranks[0] + ranks.shape[0])
+        if live_ids.shape[0]:
+            ids.append(&live_ids[0], &live_ids[0] + live_ids.shape[0])
         self.to_local_ids(ids)
         return take_ids(ids)

@@ -1,21 +1,22 @@
 """manifest.json: the one file that says what an index is. Replacing it is the commit."""
 
 import json
-import zlib
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
+from zlib_ng import zlib_ng
+
 from gapindex.errors import CorruptIndexError, IndexNotFoundError, QueryError
-from gapindex.postings.options import ADAPTIVE_1, CODEC_NAMES, GOLOMB, Codec, Detail
+from gapindex.postings.compiled import CODECS, CODECS_BY_ID
+from gapindex.postings.options import ADAPTIVE_1, GOLOMB, Codec, Detail
 from gapindex.store import layout
-from gapindex.store.durable import Seal
+from gapindex.store.checksums import FileChecksums
+from gapindex.store.storage import Storage, StoredPath
 from gapindex.text.analyzer import TextOptions
 from gapindex.text.reserved_terms import field_prefix
 
 FORMAT_VERSION = 2  # the one that is written
 READABLE_VERSIONS = range(1, FORMAT_VERSION + 1)
-SIGNATURE = b'{"format":"gapindex",'
 _CHECKSUM_BYTES = len('"crc32":"00000000"}\n')
 
 Json = dict[str, Any]
@@ -68,6 +69,8 @@ class Settings:
             rules=text.get("rules", 1),
             stemmer_identity=text.get("stemmer_identity"),
         )
+        if stored["codec"] not in CODECS:
+            raise ValueError(f"no codec is called {stored['codec']!r}")
         return cls(stored["codec"], stored["detail"], options, stored["reading"])
 
 
@@ -77,7 +80,7 @@ class SegmentEntry:
     documents: int  # the deleted ones too
     terms: int
     postings: int
-    files: dict[str, Seal]
+    files: dict[str, FileChecksums]
     codec_id: int
     deleted: int = 0
     version: int = FORMAT_VERSION  # of the format that it was written in
@@ -94,11 +97,16 @@ class SegmentEntry:
     def from_json(cls, stored: Json, codec: Codec) -> "SegmentEntry":
         """In format 1 a segment names neither its version nor its codec, which is the index's."""
         codec_id = stored.get("codec", GOLOMB if codec == "golomb" else ADAPTIVE_1)
-        if codec_id not in CODEC_NAMES:
+        if codec_id not in CODECS_BY_ID:
             raise ValueError(f"no codec has the id {codec_id}")
         counts = stored["documents"], stored["terms"], stored["postings"]
         return cls(
-            stored["id"], *counts, _seals(stored["files"]), codec_id, stored["deleted"], stored.get("version", 1)
+            stored["id"],
+            *counts,
+            _file_checksums(stored["files"]),
+            codec_id,
+            stored["deleted"],
+            stored.get("version", 1),
         )
 
 
@@ -106,7 +114,7 @@ class SegmentEntry:
 class Manifest:
     settings: Settings
     segments: tuple[SegmentEntry, ...] = ()
-    files: dict[str, Seal] = field(default_factory=dict)  # of the index as a whole
+    files: dict[str, FileChecksums] = field(default_factory=dict)  # of the index as a whole
     source: str | None = None  # a digest of the path that `update` follows
     rows_read: int = 0  # ever, so that a row number is never a name twice
     corpus: str | None = None  # the way from the index's folder to that path, for showing lines
@@ -116,7 +124,7 @@ class Manifest:
         return {*self.files, *(f"{layout.SEGMENTS}/{s.id}/{name}" for s in self.segments for name in s.files)}
 
     def to_bytes(self) -> bytes:
-        return seal(
+        return with_checksum(
             {
                 "format": "gapindex",
                 "version": FORMAT_VERSION,
@@ -130,23 +138,23 @@ class Manifest:
         )
 
 
-def seal(fields: Json) -> bytes:
+def with_checksum(fields: Json) -> bytes:
     """One line of JSON that ends in its own checksum."""
     body = json.dumps(fields, separators=(",", ":")).encode()[:-1] + b","
     return body + _checksum_of(body)
 
 
 def _checksum_of(body: bytes) -> bytes:
-    return f'"crc32":"{zlib.crc32(body):08x}"}}\n'.encode()
+    return f'"crc32":"{zlib_ng.crc32(body):08x}"}}\n'.encode()
 
 
-def _seals(files: dict[str, list[Any]]) -> dict[str, Seal]:
+def _file_checksums(files: dict[str, list[Any]]) -> dict[str, FileChecksums]:
     if strangers := [name for name in files if not layout.OUR_FILE.fullmatch(name)]:
         raise ValueError(f"no file is called {strangers[0]!r}")
-    return {name: Seal(*seal) for name, seal in files.items()}
+    return {name: FileChecksums(*checksums) for name, checksums in files.items()}
 
 
-def parse(data: bytes, path: Path) -> Manifest:
+def parse(data: bytes, path: StoredPath) -> Manifest:
     try:
         fields = json.loads(data)
         # The version comes before the checksum, which a later format may compute otherwise.
@@ -161,25 +169,30 @@ def parse(data: bytes, path: Path) -> Manifest:
         settings = Settings.from_json(fields["settings"])
         segments = tuple(SegmentEntry.from_json(entry, settings.codec) for entry in fields["segments"])
         return Manifest(
-            settings, segments, _seals(fields["files"]), fields["source"], fields["rows_read"], fields.get("corpus")
+            settings,
+            segments,
+            _file_checksums(fields["files"]),
+            fields["source"],
+            fields["rows_read"],
+            fields.get("corpus"),
         )
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         why = f"it has no field {error}" if isinstance(error, KeyError) else error
         raise CorruptIndexError(f"{path} is damaged: {why}") from None
 
 
-def read_bytes(folder: Path) -> bytes:
-    path = folder / layout.MANIFEST
+def read_bytes(storage: Storage) -> bytes:
     try:
-        return path.read_bytes()
-    except (FileNotFoundError, NotADirectoryError):
-        if (folder / layout.SEGMENTS).is_dir():
-            raise CorruptIndexError(f"{path} is missing: it was lost, or the first build has not finished") from None
-        raise IndexNotFoundError(f"there is no index at {folder}") from None
+        return storage.read(layout.MANIFEST)
+    except FileNotFoundError:
+        if storage.exists(layout.SEGMENTS):
+            why = "it was lost, or the first build has not finished"
+            raise CorruptIndexError(f"{storage / layout.MANIFEST} is missing: {why}") from None
+        raise IndexNotFoundError(f"there is no index at {storage}") from None
 
 
-def read(folder: Path) -> Manifest:
-    return parse(read_bytes(folder), folder / layout.MANIFEST)
+def read(storage: Storage) -> Manifest:
+    return parse(read_bytes(storage), storage / layout.MANIFEST)
 
 
 def version_of(data: bytes) -> int:

@@ -6,11 +6,10 @@ It takes a byte a name, and one in 64 of the names that the group lacks finds it
 import numpy as np
 import pyarrow as pa
 
-from gapindex.errors import MalformedListError
-from gapindex.sets.compiled import SLACK_BYTES, IdSet, all_of, from_bytes, from_ids
-from gapindex.sets.list_bytes import unframe
+from gapindex.sets.compiled import IdSet, all_of, from_ids
 from gapindex.sets.posting_list import PostingList
-from gapindex.store.compiled import MappedFile, hash_names
+from gapindex.store.compiled import CheckedFile, hash_names
+from gapindex.store.segment import framed_list
 from gapindex.support import arrays
 
 _KEY_BITS = 22
@@ -34,13 +33,7 @@ def as_probes(names: pa.Array) -> IdSet:
     return from_ids(_keys(names), 1 << _KEY_BITS)
 
 
-def may_hold_any(file: MappedFile, start: int, end: int, probes: IdSet) -> bool:
-    """Of the filter in these bytes."""
-    try:
-        data, count, codec_id, m, universe = unframe(file.read(start, end))
-        if universe != probes.universe:
-            raise file.damaged(f"the bytes from {start} are no filter")
-        stored = from_bytes(data + SLACK_BYTES, count, codec_id, m, universe)
+def may_hold_any(file: CheckedFile, start: int, end: int, probes: IdSet) -> bool:
+    """Ask the filter that lies in these bytes."""
+    with framed_list(file, start, end, probes.universe) as stored:
         return len(all_of([probes, stored])) > 0
-    except MalformedListError as error:
-        raise file.damaged(error) from None

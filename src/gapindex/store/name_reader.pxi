@@ -7,7 +7,7 @@ from gapindex.store import layout
 from gapindex.support.escaping import unescape
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from gapindex.native.compiled cimport Cached, ClockCache, count_work, look_up, take_ids, vector
@@ -40,14 +40,14 @@ cdef class NamePage(Cached):
 cdef class NameReader:
     cdef readonly list first_rows, groups
     cdef PageReader table
-    cdef MappedFile permutation  # None where a document's row is its id
+    cdef CheckedFile permutation  # None where a document's row is its id
     cdef LiveDocuments live
     cdef ClockCache cache
-    cdef dict shelf
+    cdef dict entries
 
     def __init__(self, dict files, uint64_t count, LiveDocuments live not None, ClockCache cache not None):
         self.table, self.permutation = PageReader(files[layout.DOCUMENTS]), files.get(layout.PERMUTATION)
-        self.live, self.cache, self.shelf = live, cache, {}
+        self.live, self.cache, self.entries = live, cache, {}
         self.first_rows = [self.table.first_rows[group] for group in range(self.table.first_rows.size())]
         try:
             stored = self.table.metadata.get(GROUPS_KEY.encode())  # format 1 has none
@@ -64,7 +64,7 @@ cdef class NameReader:
             raise self.table.file.damaged("it does not have a row for each document")
 
     cdef int to_rows(self, Ids& ids) except -1:
-        cdef MappedFile file = self.permutation
+        cdef CheckedFile file = self.permutation
         cdef const uint8_t* data = file.checked_list(0, file.size - SLACK)
         try:
             with nogil:
@@ -81,12 +81,12 @@ cdef class NameReader:
             names.first_row, names.end_row = self.table.first_rows[group], self.table.first_rows[group + 1]
             return names
         cdef Page page = self.table.page_at(column, row)
-        if (kept := <NamePage>look_up(self.shelf, page.first_row)) is not None:
+        if (kept := <NamePage>look_up(self.entries, page.first_row)) is not None:
             return kept
         names.first_row, names.end_row = page.first_row, page.first_row + page.count
         self.table.read_strings(column, names.first_row, names.end_row, &names.strings)
         names.nbytes = 300 + names.strings.text.capacity() + 8 * names.strings.starts.capacity()
-        return <NamePage>self.cache.put(self.shelf, page.first_row, names)
+        return <NamePage>self.cache.put(self.entries, page.first_row, names)
 
     def names(self, const uint32_t[::1] ids, uint32_t first_id):
         """Of ascending ids of the index that are this segment's, whose live documents it numbers from `first_id`."""

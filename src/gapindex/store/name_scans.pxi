@@ -1,6 +1,6 @@
 """Passes over a column of names, as starts and bytes. Arrow has the last two, but importing them outlasts a build."""
 
-from libc.stdint cimport int64_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from gapindex.native.compiled cimport take_bytes, take_offsets, vector

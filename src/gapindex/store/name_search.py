@@ -21,7 +21,7 @@ def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
     names, spelt = segment.names, wanted.to_pylist()
     starts = sorted(name[:BOUND_CHARACTERS] for name in spelt)
     numbers = sorted(int(name) for name in spelt if name.isascii() and name.isdigit() and len(name) < 20)
-    probes, end = as_probes(wanted), 0
+    probes, end = as_probes(wanted) if layout.NAME_FILTERS in segment.files else None, 0
     for group, (first, least, greatest, filter_bytes) in enumerate(names.groups):
         end += filter_bytes
         if first is not None:
@@ -31,7 +31,7 @@ def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
             is_in_range = (
                 least is None or greatest is None or bisect_left(starts, least) < bisect_right(starts, greatest)
             )
-        if is_in_range and filter_bytes:
+        if is_in_range and filter_bytes and probes is not None:
             is_in_range = may_hold_any(segment.files[layout.NAME_FILTERS], end - filter_bytes, end, probes)
         if is_in_range:
             yield group

@@ -4,14 +4,14 @@ import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
 from typing import Any, Self
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gapindex.store.compiled import MappedFile
-from gapindex.store.durable import Output, Seal
+from gapindex.store.checksums import FileChecksums, Output
+from gapindex.store.compiled import CheckedFile
+from gapindex.store.storage import StoredPath
 
 _SMALL_GROUPS = 2
 # Our page reader reads this form alone, so none of it is left to Arrow's defaults.
@@ -27,7 +27,7 @@ _STORED_FORM = {
 class TableWriter:
     """The file's bytes depend on the rows alone, not on how they were handed in."""
 
-    def __init__(self, path: Path, schema: pa.Schema, group_rows: int) -> None:
+    def __init__(self, path: StoredPath, schema: pa.Schema, group_rows: int) -> None:
         self.schema, self._group_rows = schema, group_rows
         self._pending = [pa.Table.from_batches([], schema)]
         self._pending_rows = 0
@@ -78,17 +78,17 @@ class TableWriter:
         """Write the last rows. No more may follow."""
         return self._write_groups(self._pending_rows)
 
-    def finish(self, metadata: Mapping[str, str] | None = None) -> Seal:
+    def finish(self, metadata: Mapping[str, str] | None = None) -> FileChecksums:
         writer = self.flush()
         if metadata:
             writer.add_key_value_metadata(metadata)
         writer.close()
         self._drain()
-        return self._output.seal
+        return self._output.checksums
 
 
 class _CheckedReader(io.RawIOBase):
-    def __init__(self, file: MappedFile) -> None:
+    def __init__(self, file: CheckedFile) -> None:
         self._file, self._at = file, 0
 
     def readable(self) -> bool:
@@ -106,7 +106,7 @@ class _CheckedReader(io.RawIOBase):
 class TableReader:
     """Holds no lock and uses no thread of Arrow's, so it is safe across threads and fork."""
 
-    def __init__(self, file: MappedFile) -> None:
+    def __init__(self, file: CheckedFile) -> None:
         self.file = file
         self._footer: pq.FileMetaData | None = None
 

@@ -1,22 +1,21 @@
 """The table of input that was skipped, guessed at or repaired. An index has one, or none if all went well."""
 
-from pathlib import Path
-
 import pyarrow as pa
 
 from gapindex.store import layout
-from gapindex.store.durable import Seal
+from gapindex.store.checksums import FileChecksums
 from gapindex.store.parquet_tables import TableReader, TableWriter
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.storage import Storage
 
 SCHEMA = pa.schema([(name, pa.string()) for name in ("name", "reason", "action", "detail")])
 
 
-def write_problems(index: Path, rows: pa.Table) -> dict[str, Seal]:
+def write_problems(storage: Storage, rows: pa.Table) -> dict[str, FileChecksums]:
     if not len(rows):
         return {}
     name = layout.new_problems_name()
-    with TableWriter(index / name, SCHEMA, 1 << 16) as writer:
+    with TableWriter(storage / name, SCHEMA, 1 << 16) as writer:
         writer.write(rows)
         return {name: writer.finish()}
 

@@ -2,15 +2,15 @@
 
 from bisect import bisect_left
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 from gapindex.errors import CorruptIndexError
 from gapindex.native.compiled import ClockCache
 from gapindex.store import layout
 from gapindex.store import manifest as manifests
-from gapindex.store.compiled import PageReader, map_files
+from gapindex.store.compiled import PageReader, open_files
 from gapindex.store.segment import Segment
+from gapindex.store.storage import Storage
 
 LEAST_PAGE_CACHE_BYTES = 32 << 20
 
@@ -18,24 +18,24 @@ LEAST_PAGE_CACHE_BYTES = 32 << 20
 class Snapshot:
     """`cache_bytes` bounds what its segments keep of their terms and names, though never below 32 MB."""
 
-    def __init__(self, folder: Path, manifest_bytes: bytes, cache_bytes: int = 0) -> None:
-        manifest = manifests.parse(manifest_bytes, folder / layout.MANIFEST)
-        self.folder, self.manifest, self.settings = folder, manifest, manifest.settings
+    def __init__(self, storage: Storage, manifest_bytes: bytes, cache_bytes: int = 0) -> None:
+        manifest = manifests.parse(manifest_bytes, storage / layout.MANIFEST)
+        self.storage, self.manifest, self.settings = storage, manifest, manifest.settings
         self.manifest_bytes = manifest_bytes
         self.cache = ClockCache(max(cache_bytes, LEAST_PAGE_CACHE_BYTES))
-        self.files = map_files(folder, manifest.files)
-        self.segments = [Segment(folder, entry, self.cache) for entry in manifest.segments]
+        self.files = open_files(storage, manifest.files)
+        self.segments = [Segment(storage, entry, self.cache) for entry in manifest.segments]
         self.first_ids = [0, *accumulate(entry.live for entry in manifest.segments)]
 
     @classmethod
-    def latest(cls, folder: Path, cache_bytes: int = 0) -> "Snapshot":
-        manifest = manifests.read_bytes(folder)
+    def latest(cls, storage: Storage, cache_bytes: int = 0) -> "Snapshot":
+        manifest = manifests.read_bytes(storage)
         while True:
             try:
-                return cls(folder, manifest, cache_bytes)
+                return cls(storage, manifest, cache_bytes)
             except CorruptIndexError:
                 # A commit may have cleared a file away between our reading the manifest and opening it.
-                tried, manifest = manifest, manifests.read_bytes(folder)
+                tried, manifest = manifest, manifests.read_bytes(storage)
                 if manifest == tried:
                     raise
 
@@ -53,8 +53,8 @@ class Snapshot:
 
     def file_sizes(self) -> list[tuple[str, int]]:
         """Every file's name and size; they add up to the index's size on disk."""
-        seals = [self.manifest.files, *(entry.files for entry in self.manifest.segments)]
-        sizes = [(name, seal.size) for files in seals for name, seal in files.items()]
+        tables = [self.manifest.files, *(entry.files for entry in self.manifest.segments)]
+        sizes = [(name, checksums.size) for files in tables for name, checksums in files.items()]
         return [(layout.MANIFEST, len(self.manifest_bytes)), *sizes]
 
     def describe(self) -> dict[str, Any]:

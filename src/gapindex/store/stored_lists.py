@@ -19,7 +19,7 @@ from gapindex.store.compiled import TermBlock, TermDictionary
 from gapindex.store.deletions import is_live
 from gapindex.store.dictionary import terms_file
 from gapindex.store.dictionary.list_columns import LIST_FILES
-from gapindex.store.list_writer import chained, encode
+from gapindex.store.list_writer import encode, with_anchors
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader
 from gapindex.store.segment import Segment
@@ -86,8 +86,8 @@ def is_compact(snapshot: Snapshot) -> bool:
 
 def compact_rows(snapshot: Snapshot) -> Iterator[pa.Table]:
     """The dictionary that `compact` would store."""
-    for lists, chain in chained(all_lists(snapshot, snapshot.settings.detail), len(snapshot)):
-        yield encode(lists, chain, len(snapshot), snapshot.settings.codec).rows
+    for lists, state in with_anchors(all_lists(snapshot, snapshot.settings.detail), len(snapshot)):
+        yield encode(lists, state, len(snapshot), snapshot.settings.codec).rows
 
 
 def without_reserved(batches: Iterable[ListBatch], settings: Settings) -> Iterator[ListBatch]:

@@ -40,7 +40,7 @@ def verify(snapshot: Snapshot) -> None:
         _MEMORY_BYTES,
     )
     if repeat:
-        raise CorruptIndexError(f"{snapshot.folder} is damaged: two live documents are named {repeat[0]!r:.200}")
+        raise CorruptIndexError(f"{snapshot.storage} is damaged: two live documents are named {repeat[0]!r:.200}")
 
 
 def _verify_footer(dictionary: TermDictionary, detail: Detail) -> None:

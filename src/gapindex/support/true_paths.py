@@ -31,3 +31,19 @@ def _listed_name(folder: Path, name: str) -> str:
 
 def _caseless(name: str) -> str:
     return unicodedata.normalize("NFD", name).casefold()
+
+
+def way_to(corpus: object, index: Path | None) -> str | None:
+    """Give a relative path, which survives a move of both and says little about the user's disk."""
+    if index is None or not isinstance(corpus, str | os.PathLike):
+        return None
+    return (
+        os.path.relpath(true_path(corpus), true_path(index))
+        if os.path.isdir(corpus) or os.path.isfile(corpus)
+        else None
+    )
+
+
+def is_inside(path: str, folder: Path | None) -> bool:
+    """Say whether the path, once its links are followed, is the folder or anything in it."""
+    return folder is not None and true_path(path).is_relative_to(true_path(folder))

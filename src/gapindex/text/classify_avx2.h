@@ -1,4 +1,4 @@
-// The vector twin of classify_portable in scanner.pyx.
+// The vector version of classify_portable in scanner.pxi.
 #pragma once
 #include <cstddef>
 #include <cstdint>

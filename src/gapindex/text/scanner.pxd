@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport vector
 from gapindex.native.terms cimport Text
@@ -8,12 +8,12 @@ cdef enum:
     MAX_TOKEN_BYTES = 255
 
 
-cdef struct Window:
+cdef struct TokenBuffer:
     # The tokens of a piece of text: the i-th is text[edges[2 * i] : edges[2 * i + 1]].
     vector[uint8_t] text  # 16 readable bytes follow the last token
     vector[uint32_t] edges
     vector[uint32_t] positions  # empty where the i-th token is at position i
-    uint32_t length  # the positions that the window takes up
+    uint32_t length  # the positions that the buffer takes up
     # Scratch:
     vector[uint64_t] bitmap
     vector[uint8_t] stripped
@@ -21,13 +21,13 @@ cdef struct Window:
 
 
 cpdef list tokenize(CharacterTable table, str text, bint for_query)
-cdef Py_ssize_t drop_long_tokens(Window* window) except -1 nogil
-cdef int scan(CharacterTable table, Text* rest, bint for_query, Window* window) except -1 nogil
+cdef Py_ssize_t drop_long_tokens(TokenBuffer* buffer) except -1 nogil
+cdef int scan(CharacterTable table, Text* rest, bint for_query, TokenBuffer* buffer) except -1 nogil
 
 
-cdef inline Text token_at(Window* window, size_t i) noexcept nogil:
-    return Text(window.text.data() + window.edges[2 * i], window.edges[2 * i + 1] - window.edges[2 * i])
+cdef inline Text token_at(TokenBuffer* buffer, size_t i) noexcept nogil:
+    return Text(buffer.text.data() + buffer.edges[2 * i], buffer.edges[2 * i + 1] - buffer.edges[2 * i])
 
 
-cdef inline uint32_t position_at(Window* window, size_t i) noexcept nogil:
-    return i if window.positions.empty() else window.positions[i]
+cdef inline uint32_t position_at(TokenBuffer* buffer, size_t i) noexcept nogil:
+    return i if buffer.positions.empty() else buffer.positions[i]

@@ -1,4 +1,4 @@
-"""Cuts UTF-8 into tokens, a cache-sized window at a time. A window of ASCII never meets the character table."""
+"""Cuts UTF-8 into tokens, a cache-sized buffer at a time. A buffer of ASCII never meets the character table."""
 
 from libc.string cimport memchr, memcpy, memset
 
@@ -16,7 +16,7 @@ cdef extern from "gapindex/text/classify_avx2.h" nogil:
 cdef bint (*classify_bytes)(const uint8_t*, size_t, bint, bint, uint8_t*, uint8_t*) noexcept nogil
 
 cdef enum:
-    WINDOW_BYTES = 4096
+    SCAN_BYTES = 4096
 
 
 cdef bint classify_portable(
@@ -37,25 +37,25 @@ cdef bint classify_portable(
     return not seen & HIGH_BITS
 
 
-cdef inline bint classify_part(CharacterTable table, Text part, size_t at, Window* window) noexcept nogil:
-    cdef uint8_t* out = window.text.data() + at
-    cdef uint64_t* in_word = window.bitmap.data() + at // 64
+cdef inline bint classify_part(CharacterTable table, Text part, size_t at, TokenBuffer* buffer) noexcept nogil:
+    cdef uint8_t* out = buffer.text.data() + at
+    cdef uint64_t* in_word = buffer.bitmap.data() + at // 64
     return classify_bytes(part.data, part.size, table.fold_case, table.underscore, out, <uint8_t*>in_word)
 
 
-cdef int classify(CharacterTable table, Text text, Window* window) except -1 nogil:
+cdef int classify(CharacterTable table, Text text, TokenBuffer* buffer) except -1 nogil:
     """The kernels take 64 bytes at a time, so the text's end goes by way of a copy that is filled up with spaces."""
     cdef size_t whole = text.size // 64 * 64
     cdef uint8_t[64] end
     if (whole + 64) >> 32:
         too_long()
-    if window.text.size() < whole + 64 + 16:
-        window.text.resize(whole + 64 + 16)
-    window.bitmap.resize(whole // 64 + 1)
+    if buffer.text.size() < whole + 64 + 16:
+        buffer.text.resize(whole + 64 + 16)
+    buffer.bitmap.resize(whole // 64 + 1)
     memset(end, c" ", 64)
     memcpy(end, text.data + whole, text.size - whole)
-    cdef bint is_ascii = classify_part(table, Text(text.data, whole), 0, window)
-    return classify_part(table, Text(&end[0], 64), whole, window) and is_ascii
+    cdef bint is_ascii = classify_part(table, Text(text.data, whole), 0, buffer)
+    return classify_part(table, Text(&end[0], 64), whole, buffer) and is_ascii
 
 
 cdef int too_long() except -1 nogil:
@@ -63,23 +63,23 @@ cdef int too_long() except -1 nogil:
         raise OverflowError("a text runs for 4 GiB with no space or punctuation")
 
 
-cdef int find_edges(Window* window) except -1 nogil:
+cdef int find_edges(TokenBuffer* buffer) except -1 nogil:
     cdef uint64_t in_word, carry = 0
     cdef size_t i
-    for i in range(window.bitmap.size()):
-        in_word = window.bitmap[i]
-        window.bitmap[i] = in_word ^ (in_word << 1 | carry)
+    for i in range(buffer.bitmap.size()):
+        in_word = buffer.bitmap[i]
+        buffer.bitmap[i] = in_word ^ (in_word << 1 | carry)
         carry = in_word >> 63
-    list_bits(window.bitmap.data(), window.bitmap.size(), window.edges)
-    window.positions.clear()
-    window.length = window.edges.size() // 2
+    list_bits(buffer.bitmap.data(), buffer.bitmap.size(), buffer.edges)
+    buffer.positions.clear()
+    buffer.length = buffer.edges.size() // 2
     return 0
 
 
-cdef inline int emit(Window* window, uint32_t start, uint32_t end, uint32_t position) except -1 nogil:
-    window.edges.push_back(start)
-    window.edges.push_back(end)
-    window.positions.push_back(position)
+cdef inline int emit(TokenBuffer* buffer, uint32_t start, uint32_t end, uint32_t position) except -1 nogil:
+    buffer.edges.push_back(start)
+    buffer.edges.push_back(end)
+    buffer.positions.push_back(position)
     return 0
 
 
@@ -98,9 +98,9 @@ cdef Py_ssize_t end_of_unit(CharacterTable table, Text word, size_t at, bint uns
     return at
 
 
-cdef int split_word(CharacterTable table, Window* window, size_t at, size_t end, bint for_query) except -1 nogil:
+cdef int split_word(CharacterTable table, TokenBuffer* buffer, size_t at, size_t end, bint for_query) except -1 nogil:
     """Emit each unspaced character, and each pair at the position of its first. A query needs only the pairs."""
-    cdef Text word = Text(window.text.data(), end)
+    cdef Text word = Text(buffer.text.data(), end)
     cdef const Character* first
     cdef size_t start, previous = 0, run = 0
     while at < end:
@@ -111,15 +111,15 @@ cdef int split_word(CharacterTable table, Window* window, size_t at, size_t end,
         at = end_of_unit(table, word, at, first.is_unspaced)
         run = run + 1 if first.is_unspaced else 0
         if for_query and run == 2:
-            window.edges[window.edges.size() - 1] = at
+            buffer.edges[buffer.edges.size() - 1] = at
         elif run >= 2:
-            emit(window, previous, at, window.length - 1)
+            emit(buffer, previous, at, buffer.length - 1)
         if run < 2 or not for_query:
-            emit(window, start, at, window.length)
-        window.length += 1
+            emit(buffer, start, at, buffer.length)
+        buffer.length += 1
         previous = start
-        if window.length % WINDOW_BYTES == 0:
-            count_work(20 * WINDOW_BYTES)
+        if buffer.length % SCAN_BYTES == 0:
+            count_work(20 * SCAN_BYTES)
     return 0
 
 
@@ -127,9 +127,9 @@ cdef inline bint in_ascii_word(uint8_t byte) noexcept nogil:
     return c"a" <= byte | 0x20 <= c"z" or c"0" <= byte <= c"9" or byte == c"_"
 
 
-cdef Py_ssize_t window_size(CharacterTable table, Text text) except -1 nogil:
-    """A window ends after a character that parts words, since no rule reaches across one."""
-    cdef size_t at = WINDOW_BYTES
+cdef Py_ssize_t scan_size(CharacterTable table, Text text) except -1 nogil:
+    """A buffer ends after a character that parts words, since no rule reaches across one."""
+    cdef size_t at = SCAN_BYTES
     cdef const Character* character
     if text.size <= at:
         return text.size
@@ -144,42 +144,42 @@ cdef Py_ssize_t window_size(CharacterTable table, Text text) except -1 nogil:
             character = table.read(text, &at)
             if character.size == 1 and character.folded[0] == c" ":
                 break
-        if at % WINDOW_BYTES == 0:
-            count_work(2 * WINDOW_BYTES)
+        if at % SCAN_BYTES == 0:
+            count_work(2 * SCAN_BYTES)
     return at
 
 
-cdef int scan(CharacterTable table, Text* rest, bint for_query, Window* window) except -1 nogil:
-    """Fill the window from the start of `rest`, which shrinks."""
-    cdef Text text = Text(rest.data, window_size(table, rest[0]))
+cdef int scan(CharacterTable table, Text* rest, bint for_query, TokenBuffer* buffer) except -1 nogil:
+    """Fill the buffer from the start of `rest`, which shrinks."""
+    cdef Text text = Text(rest.data, scan_size(table, rest[0]))
     cdef vector[uint32_t] words
     cdef size_t i, size
     rest.data += text.size
     rest.size -= text.size
     if table.skips_terminal_codes and memchr(text.data, ESCAPE, text.size):
-        window.stripped.resize(text.size)
-        text = Text(window.stripped.data(), strip_codes(text, window.stripped.data()))
-    if classify(table, text, window):
-        return find_edges(window)
-    if table.fold_in_place(window.text.data(), text.size):
-        classify(table, Text(window.text.data(), text.size), window)
-        return find_edges(window)
+        buffer.stripped.resize(text.size)
+        text = Text(buffer.stripped.data(), strip_codes(text, buffer.stripped.data()))
+    if classify(table, text, buffer):
+        return find_edges(buffer)
+    if table.fold_in_place(buffer.text.data(), text.size):
+        classify(table, Text(buffer.text.data(), text.size), buffer)
+        return find_edges(buffer)
 
-    size = table.fold(text, window.folded)
-    classify(table, Text(window.folded.data(), size), window)
-    find_edges(window)
-    words.swap(window.edges)
-    window.edges.reserve(words.size())
-    window.length = 0
+    size = table.fold(text, buffer.folded)
+    classify(table, Text(buffer.folded.data(), size), buffer)
+    find_edges(buffer)
+    words.swap(buffer.edges)
+    buffer.edges.reserve(words.size())
+    buffer.length = 0
     for i in range(words.size() // 2):
-        split_word(table, window, words[2 * i], words[2 * i + 1], for_query)
+        split_word(table, buffer, words[2 * i], words[2 * i + 1], for_query)
     return 0
 
 
-cdef Py_ssize_t drop_long_tokens(Window* window) except -1 nogil:
+cdef Py_ssize_t drop_long_tokens(TokenBuffer* buffer) except -1 nogil:
     """Return how many there were. Their positions stay empty, so that no phrase closes up over one."""
-    cdef uint32_t* edges = window.edges.data()
-    cdef size_t i, kept = 0, count = window.edges.size() // 2
+    cdef uint32_t* edges = buffer.edges.data()
+    cdef size_t i, kept = 0, count = buffer.edges.size() // 2
     cdef uint32_t sizes = 0
     cdef vector[uint32_t] positions
     for i in range(count):
@@ -189,10 +189,10 @@ cdef Py_ssize_t drop_long_tokens(Window* window) except -1 nogil:
     for i in range(count):
         if edges[2 * i + 1] - edges[2 * i] <= MAX_TOKEN_BYTES:
             edges[2 * kept], edges[2 * kept + 1] = edges[2 * i], edges[2 * i + 1]
-            positions.push_back(position_at(window, i))
+            positions.push_back(position_at(buffer, i))
             kept += 1
-    window.edges.resize(2 * kept)
-    window.positions.swap(positions)
+    buffer.edges.resize(2 * kept)
+    buffer.positions.swap(positions)
     return count - kept
 
 
@@ -200,15 +200,15 @@ cpdef list tokenize(CharacterTable table, str text, bint for_query):
     """Each token as UTF-8, with its position."""
     cdef bytes encoded = text.encode("utf-8", "replace")
     cdef Text token, rest = Text(<const uint8_t*><const char*>encoded, len(encoded))
-    cdef Window window
+    cdef TokenBuffer buffer
     cdef size_t i, position = 0
     found = []
     while rest.size:
-        scan(table, &rest, for_query, &window)
-        for i in range(window.edges.size() // 2):
-            token = token_at(&window, i)
-            found.append((token.data[:token.size], position + position_at(&window, i)))
-        position += window.length
+        scan(table, &rest, for_query, &buffer)
+        for i in range(buffer.edges.size() // 2):
+            token = token_at(&buffer, i)
+            found.append((token.data[:token.size], position + position_at(&buffer, i)))
+        position += buffer.length
     return found
 
 

@@ -1,8 +1,9 @@
 """Snowball's stemmers, and what tells one release's from another's."""
 
 import threading
-import zlib
 from typing import Any
+
+from zlib_ng import zlib_ng
 
 from gapindex.errors import GapindexError
 
@@ -25,7 +26,7 @@ class Stemmer:
         self._snowball, self._language, self._this_thread = snowball, language, threading.local()
         # A patch release changes no algorithm. PyStemmer 2.2 calls itself 2.0.1.
         release = ".".join(snowball.version().replace("2.0.1", "2.2").split(".")[:2])
-        self.identity = f"{release}/{zlib.crc32(b' '.join(self.stem(_PROBES.encode().split()))):08x}"
+        self.identity = f"{release}/{zlib_ng.crc32(b' '.join(self.stem(_PROBES.encode().split()))):08x}"
 
     def _own(self) -> Any:
         if not hasattr(self._this_thread, "stemmer"):

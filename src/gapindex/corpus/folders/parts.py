@@ -31,7 +31,7 @@ class CorpusPart:
     name: str  # relative to it
     file: File | None  # None for a subfolder
     options: ReadOptions  # the corpus's
-    skip: str  # the index's real path, with a slash at the end
+    skip: str | None  # the index's real path, with a slash at the end
 
     def why_left_out(self) -> str | None:
         """Why a reading of the whole corpus never comes to this part; None if it does."""
@@ -59,7 +59,7 @@ class CorpusPart:
         return replace(source, listing=[self.file], lone_file=alone, required=True)
 
 
-def find_part(source: object, digest: str | None, options: ReadOptions, index: Path) -> CorpusPart | None:
+def find_part(source: object, digest: str | None, options: ReadOptions, index: Path | None) -> CorpusPart | None:
     """None unless `source` is the path of a file or folder strictly inside the corpus that has this digest."""
     if not isinstance(source, str) or digest is None:
         return None
@@ -73,7 +73,7 @@ def find_part(source: object, digest: str | None, options: ReadOptions, index: P
     parts = []
     for root, name in _ways_in(as_listed(Path(source).absolute()), digest):
         file = file_entry(name, status.st_size, status.st_mtime_ns) if is_file else None
-        parts.append(CorpusPart(root, name, file, options, real_folder(index)))
+        parts.append(CorpusPart(root, name, file, options, real_folder(index) if index else None))
     return next((part for part in parts if part.why_left_out() is None), parts[0] if parts else None)
 
 

@@ -5,11 +5,11 @@ id, the pivot, as a step from the pivot of the short list before it, since neigh
 Its other ids follow as gaps, round the end of the universe.
 """
 
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from gapindex.native.words cimport bit_length, low_bits
-from gapindex.postings.bits cimport BLOCK, SPILL, BitWriter, bits_at, bits_written, put
+from gapindex.postings.bits cimport BLOCK, OVERRUN, BitWriter, bits_at, bits_written, put
 from gapindex.postings.codecs.block_codec cimport (
     MALFORMED,
     SCRATCH_WORDS,
@@ -20,9 +20,6 @@ from gapindex.postings.codecs.block_codec cimport (
     has_size_of_bitmap,
     to_gaps,
 )
-
-
-cdef BlockCodec ADAPTIVE_CODEC
 
 
 # A list of one block.
@@ -85,7 +82,7 @@ cdef int64_t read_short(const Block* block, uint32_t anchor, uint32_t* distances
 
 
 cdef int64_t decode_short(const Block* block, uint32_t anchor, uint32_t* out) noexcept nogil:
-    cdef uint32_t distances[1 + BLOCK + SPILL]
+    cdef uint32_t distances[1 + BLOCK + OVERRUN]
     cdef uint64_t pivot = 0
     cdef int64_t bits = read_short(block, anchor, distances, &pivot)
     cdef unsigned i, unwrapped = 0
@@ -100,7 +97,7 @@ cdef int64_t decode_short(const Block* block, uint32_t anchor, uint32_t* out) no
 
 
 cdef int64_t next_anchor(const Block* block, const Parameters* given) noexcept nogil:
-    cdef uint32_t distances[1 + BLOCK + SPILL]
+    cdef uint32_t distances[1 + BLOCK + OVERRUN]
     cdef uint64_t pivot = 0
     return MALFORMED if read_short(block, given.anchor, distances, &pivot) == MALFORMED else <int64_t>pivot
 
@@ -152,7 +149,7 @@ cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) 
 
 
 cdef int64_t bitmap_without_holes(const Block* block, uint64_t* words) noexcept nogil:
-    cdef uint32_t holes[BLOCK + SPILL]
+    cdef uint32_t holes[BLOCK + OVERRUN]
     cdef int64_t bits = read_coded(block, 0, holes)
     cdef uint64_t lacking = 0  # of the word in hand, which is stored again after each hole and never loaded
     cdef uint32_t i, before = 0
@@ -212,4 +209,6 @@ cdef bint adaptive_gaps(const Block* block, const Parameters* given, uint16_t* g
     return decoded.end and decoded.span < span and (decoded.end + 7) // 8 == block.nbytes
 
 
-ADAPTIVE_CODEC = BlockCodec(encode_adaptive, decode_adaptive, adaptive_bitmap, adaptive_gaps, next_anchor)
+cdef BlockCodec ADAPTIVE_CODEC = BlockCodec(
+    encode_adaptive, decode_adaptive, adaptive_bitmap, adaptive_gaps, next_anchor
+)

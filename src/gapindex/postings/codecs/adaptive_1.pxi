@@ -1,13 +1,10 @@
 """The adaptive codec of format 1, which is read and no longer written (docs/format-1.md). Nothing current uses it."""
 
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport bit_length, low_bits, trailing_zeros
 from gapindex.postings.bits cimport bits_at
 from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, BlockCodec, Decoded, GolombCode, Parameters
-
-
-cdef BlockCodec ADAPTIVE_1_CODEC
 
 
 cdef enum:
@@ -107,12 +104,4 @@ cdef int64_t decode_adaptive_1(const Block* block, const Parameters* given, uint
     return <int64_t>reader.position if (reader.position + 7) // 8 == block.nbytes else MALFORMED
 
 
-cdef const uint8_t* no_bitmap(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil:
-    return NULL
-
-
-cdef bint no_gaps(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil:
-    return False
-
-
-ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_adaptive_1, no_bitmap, no_gaps, NULL)
+cdef BlockCodec ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_adaptive_1, NULL, NULL, NULL)

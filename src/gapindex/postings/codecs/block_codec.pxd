@@ -17,16 +17,14 @@ cdef extern from "gapindex/postings/codecs/golomb_code.h" nogil:
 
 
 cdef enum:
-    GOLOMB = 1  # the stored ids, as in postings/options.py
-    ADAPTIVE_1 = 2
-    ADAPTIVE = 3
+    GOLOMB = 1  # This is the id of the one codec whose lists have an m in the dictionary.
 
 
 cdef enum:
     MALFORMED = -1
     SCRATCH_WORDS = 5  # for a codec to make a block's bitmap in
     NARROW_SPAN = 32000  # the gaps of a block that spans no more fit in 16-bit lanes, and their sums too
-    CHAIN_ROWS = 64  # the anchor is 0 again at every so many rows of the dictionary
+    RESTART_ROWS = 64  # the anchor is 0 again at every so many rows of the dictionary
 
 
 cdef struct Block:
@@ -49,7 +47,7 @@ cdef struct BlockCodec:
     # Append the block of these ids, unpadded; `data` and `nbytes` are unused. NULL for a codec that is only read.
     int (*encode)(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil
 
-    # Write `count` ascending ids inside [low, high), and up to SPILL of garbage. Return the bits before the padding,
+    # Write `count` ascending ids inside [low, high), and up to OVERRUN of garbage. Return the bits before the padding,
     # or MALFORMED unless the bytes are exactly such a block. It stays within bounds on any bytes.
     int64_t (*decode)(const Block* block, const Parameters* given, uint32_t* out) noexcept nogil
 
@@ -61,7 +59,8 @@ cdef struct BlockCodec:
     # Say whether it did. It may decline for any reason, and `decode` then has the last word.
     bint (*gaps)(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil
 
-    # The anchor that a list of one block hands on, or MALFORMED. NULL for a codec that has no anchors.
+    # Give the anchor that a list of one block hands on, which is the id that `choose_pivot` picked, or MALFORMED.
+    # It is NULL for a codec that has no anchors. `bitmap` and `gaps` may be NULL too.
     int64_t (*next_anchor)(const Block* block, const Parameters* given) noexcept nogil
 
 

@@ -5,12 +5,12 @@ of real lists, whose spike at 1 and heavy tail no one Golomb code does. The numb
 offset's place, so no value waits for the length of the one before.
 """
 
-from libc.stdint cimport int16_t, int32_t, uint16_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from gapindex.native.compiled cimport HAS_AVX2, register_kernels
 from gapindex.native.words cimport bit_length, is_published, low_bits, publish
-from gapindex.postings.bits cimport BLOCK, SPILL, BitAppender, BitWriter, begin, bits_at, finish, flush, put, write
+from gapindex.postings.bits cimport BLOCK, OVERRUN, BitAppender, BitWriter, begin, bits_at, finish, flush, put, write
 from gapindex.postings.codecs.block_codec cimport Decoded, GolombCode
 
 
@@ -213,7 +213,7 @@ cdef Decoded decode_buckets_portable(
     uint32_t low,
     uint32_t* out,
 ) noexcept nogil:
-    cdef uint32_t sums[1 + BLOCK + SPILL]  # of the bucket numbers, each plus one
+    cdef uint32_t sums[1 + BLOCK + OVERRUN]  # of the bucket numbers, each plus one
     cdef Decoded numbers = decode_golomb(data, nbytes, start, count, code, 1, sums + 1)
     cdef uint64_t at = numbers.end, span = 0
     cdef uint32_t i, number, highest = 0

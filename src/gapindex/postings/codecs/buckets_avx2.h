@@ -1,4 +1,4 @@
-// The vector twin of decode_portable in buckets.pyx.
+// The vector version of decode_buckets_portable in buckets.pxi.
 #pragma once
 #include "gapindex/postings/codecs/bucket_shapes.h"
 #include "gapindex/postings/codecs/golomb_runs_avx2.h"

@@ -1,11 +1,9 @@
-from libc.stdint cimport uint32_t, uint64_t, uint8_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BitWriter
-from gapindex.postings.codecs.block_codec cimport BlockCodec, Decoded, GolombCode
+from gapindex.postings.codecs.block_codec cimport Decoded, GolombCode
 
-
-cdef BlockCodec GOLOMB_CODEC
 
 cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil
 cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, GolombCode code) noexcept nogil

@@ -218,4 +218,4 @@ cdef void choose_golomb_kernels(unsigned capabilities) noexcept:
 
 
 register_kernels(choose_golomb_kernels)
-GOLOMB_CODEC = BlockCodec(encode_golomb_block, decode_golomb_block, golomb_bitmap, golomb_gaps, NULL)
+cdef BlockCodec GOLOMB_CODEC = BlockCodec(encode_golomb_block, decode_golomb_block, golomb_bitmap, golomb_gaps, NULL)

@@ -1,4 +1,4 @@
-// The vector twin of decode_portable in golomb.pyx.
+// The vector version of decode_golomb_portable in golomb.pxi.
 #pragma once
 #include "gapindex/postings/codecs/golomb_runs_avx2.h"
 
@@ -42,9 +42,9 @@ AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned 
         const __m256i heads = _mm256_srlv_epi32(bytes, shift) & head_mask;
         const __m256i is_long = _mm256_cmpgt_epi32(heads, highest_short);
         const size_t mask = _bzhi_u32(_mm256_movemask_ps(_mm256_castsi256_ps(is_long)), count - i);
-        const __m256i ranks = lanes_32(BYTE_TABLES.ranks[mask]);
+        const __m256i ones_below = lanes_32(BYTE_TABLES.ones_below[mask]);
         const __m256i tails =
-            _mm256_srlv_epi32(_mm256_set1_epi32(bits_from(data, tail_at)), ranks) & _mm256_set1_epi32(1);
+            _mm256_srlv_epi32(_mm256_set1_epi32(bits_from(data, tail_at)), ones_below) & _mm256_set1_epi32(1);
         tail_at += _mm_popcnt_u32(mask);
 
         const __m256i extra = _mm256_add_epi32(_mm256_sub_epi32(heads, cutoff), tails) & is_long;
@@ -124,7 +124,7 @@ AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, uns
     return {end <= 8 * nbytes ? end : 0, uint64_t(places[last] - last) * code.m + remainders + count};
 }
 
-// Gives up, for the portable twin to take over, on a block whose values outgrow the lanes.
+// Gives up, for the portable kernel to take over, on a block whose values outgrow the lanes.
 __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, size_t nbytes, unsigned start,
                                                          unsigned count, GolombCode code, uint32_t low, uint32_t* out) {
     if (code.m > 1 << 25) return {0, 0};

@@ -1,4 +1,4 @@
-// The vector twin of split_portable in golomb.pyx, for m <= 2^28.
+// The vector version of split_portable in golomb.pxi, for m <= 2^28.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"

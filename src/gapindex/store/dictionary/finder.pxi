@@ -28,7 +28,7 @@ cdef class Finder:
             block = self.dictionary.block(number, False)
             row = block.find(text_of(term))
         if row < 0:
-            return empty_set(self.dictionary.universe)
+            return empty_set(self.dictionary.coding.universe)
         block.list_at(row, &ids)
         for line in range(min(ids.skips.nbytes, <size_t>1024) // 64 + 1):  # it is seldom in the cache, and soon read
             prefetch(ids.skips.blocks + 64 * line)
@@ -70,7 +70,7 @@ cdef class Finder:
     cpdef IdSet any_term(self, list rows):
         cdef vector[EncodedList] lists
         cdef TermBlock block
-        cdef size_t number, row, first, end, universe = self.dictionary.universe
+        cdef size_t number, row, first, end, universe = self.dictionary.coding.universe
         lists.reserve(sum([max(first, end) - first for _, first, end in rows]))
         for number, first, end in rows:
             block = self.dictionary.block(number, False)

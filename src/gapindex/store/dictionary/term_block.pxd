@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.native.terms cimport Text, Texts
@@ -8,11 +8,15 @@ from gapindex.postings.compiled cimport DetailList, EncodedList, ListEntry
 
 
 cdef class Extents:
-    cdef MappedFile file
+    cdef CheckedFile file
     cdef vector[int64_t] starts
-    cdef vector[uint32_t] m
+    cdef vector[uint32_t] m  # It is empty until a row needs it, and then never changes.
+    cdef PageReader table
+    cdef str m_column
+    cdef uint64_t first_row
     cdef unsigned maximum_bits  # in the skip tables of details
 
+    cdef int read_m(self) except -1
     cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1
 
@@ -24,21 +28,19 @@ cdef class ListCoding:
 
 
 cdef class TermBlock(Cached):
-    cdef PageReader table
-    cdef uint64_t first_row
     cdef OwnedTexts strings
     cdef Texts terms
     cdef vector[uint64_t] keys
     cdef vector[uint32_t] df
     cdef ListCoding coding
-    cdef Extents ids  # its m is empty until a row needs it, and then never changed
+    cdef Extents ids
     cdef Extents frequencies, positions  # None until something needs them, and then never changed
     cdef vector[uint32_t] anchors  # by row, where the codec has them
-    cdef vector[uint8_t] anchors_known  # by chain: how many follow from the lists read so far
+    cdef vector[uint8_t] anchors_known  # by interval: how many follow from the lists read so far
 
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept
-    cdef int read_m(self) except -1
+    cdef int learn_m(self) except -1
     cdef inline int64_t m_at(self, size_t row) except -1
     cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1
     cdef int64_t anchor_at(self, size_t row) except -1
@@ -56,7 +58,7 @@ cdef inline size_t count_keys_below(vector[uint64_t]& keys, uint64_t key) noexce
 
 
 cdef Extents read_extents(
-    PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset, ClockCache cache
+    PageReader table, uint64_t first, uint64_t end, columns, CheckedFile file, int64_t offset, ClockCache cache
 )
 cdef TermBlock read_block(
     PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache

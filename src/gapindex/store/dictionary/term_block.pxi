@@ -1,15 +1,13 @@
 """Consecutive rows of the dictionary in memory: from a term to its list's checked bytes."""
 
-from gapindex.store.dictionary.list_columns import IDS
-
 cimport cython
 from libcpp.algorithm cimport upper_bound
 
 from gapindex.native.compiled cimport take_bytes, take_ids, take_offsets
 from gapindex.native.terms cimport compare, count_below, sort_key, text_at
 from gapindex.native.words cimport prefetch
-from gapindex.postings.bits cimport BLOCK, SPILL
-from gapindex.postings.codecs.block_codec cimport CHAIN_ROWS, MALFORMED, Block
+from gapindex.postings.bits cimport BLOCK, OVERRUN
+from gapindex.postings.codecs.block_codec cimport RESTART_ROWS, MALFORMED, Block
 from gapindex.postings.compiled cimport decode_details, decode_list, malformed, open_list, open_values
 
 
@@ -37,6 +35,14 @@ cdef int read_counts(
 cdef class Extents:
     """Where the rows' lists lie in one file."""
 
+    cdef int read_m(self) except -1:
+        cdef vector[uint32_t] m
+        if self.m.empty():
+            read_counts(self.table, self.m_column, self.first_row, self.first_row + self.starts.size() - 1, m, None)
+        if self.m.empty():  # Another thread may have come first.
+            self.m.swap(m)
+        return 0
+
     cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1:
         cdef int64_t start = self.starts[row], end = self.starts[row + 1]
         entry[0] = ListEntry(self.file.checked_list(start, end), end - start, df, m, 0)
@@ -44,22 +50,18 @@ cdef class Extents:
 
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1:
         cdef ListEntry entry
+        self.read_m()
         self.entry_at(row, df, self.m[row], &entry)
         return open_values(details, entry.data, entry.nbytes, df, entry.m, self.maximum_bits)
 
 
 cdef Extents read_extents(
-    PageReader table, uint64_t first, uint64_t end, columns, MappedFile file, int64_t offset, ClockCache cache
+    PageReader table, uint64_t first, uint64_t end, columns, CheckedFile file, int64_t offset, ClockCache cache
 ):
-    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used.
-
-    The ids' m is left to their block.
-    """
+    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used."""
     cdef Extents extents = Extents.__new__(Extents)
     cdef size_t row
-    extents.file = file
-    if columns is not IDS:
-        read_counts(table, columns.m, first, end, extents.m, cache)
+    extents.file, extents.table, extents.m_column, extents.first_row = file, table, columns.m, first
     extents.starts.reserve(end - first + 1)
     extents.starts.push_back(offset)
     table.read_integers(table.column(columns.nbytes), first, end, extents.starts, cache)
@@ -79,10 +81,10 @@ cdef class ListCoding:
 cdef TermBlock read_block(
     PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
 ):
-    """One row at least, from the start of a chain."""
+    """One row at least, from the start of a interval."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
     cdef size_t row, count = end - first
-    block.table, block.first_row, block.ids, block.coding = table, first, ids, coding
+    block.ids, block.coding = ids, coding
     table.read_strings(table.column("term"), first, end, &block.strings)
     read_counts(table, "df", first, end, block.df, cache)
     block.terms = texts_in(&block.strings)
@@ -91,7 +93,7 @@ cdef TermBlock read_block(
         block.keys[row] = sort_key(text_at(&block.terms, row * KEY_STRIDE))
     if coding.codec.next_anchor != NULL:
         block.anchors.resize_uninitialized(count)
-        block.anchors_known.resize(count // CHAIN_ROWS + 1)
+        block.anchors_known.resize(count // RESTART_ROWS + 1)
     block.nbytes = 500 + block.strings.text.capacity() + 25 * count + 4 * block.anchors.size()
     return block
 
@@ -115,19 +117,16 @@ cdef class TermBlock(Cached):
         cdef size_t row = self.rows_below(term)
         return <Py_ssize_t>row if row < self.terms.count and compare(text_at(&self.terms, row), term) == 0 else -1
 
-    cdef int read_m(self) except -1:
-        cdef vector[uint32_t] m
+    cdef int learn_m(self) except -1:
         cdef uint32_t* m_by_df = self.coding.m_by_df
         cdef size_t row, df
-        read_counts(self.table, IDS.m, self.first_row, self.first_row + self.df.size(), m, None)
-        for row in range(m.size()):
+        self.ids.read_m()
+        for row in range(self.df.size()):
             df = self.df[row]
             if df <= BLOCK:
-                if m_by_df[df] and m_by_df[df] != m[row] + 1:
-                    raise self.table.file.damaged(f"two lists of {df} ids differ in m")
-                m_by_df[df] = m[row] + 1
-        if self.ids.m.empty():  # another thread may have come first
-            self.ids.m.swap(m)
+                if m_by_df[df] and m_by_df[df] != self.ids.m[row] + 1:
+                    raise self.ids.table.file.damaged(f"two lists of {df} ids differ in m")
+                m_by_df[df] = self.ids.m[row] + 1
         return 0
 
     cdef inline int64_t m_at(self, size_t row) except -1:
@@ -135,7 +134,7 @@ cdef class TermBlock(Cached):
         if self.ids.m.empty():
             if self.df[row] <= BLOCK and self.coding.m_by_df[self.df[row]]:
                 return self.coding.m_by_df[self.df[row]] - 1
-            self.read_m()
+            self.learn_m()
         return self.ids.m[row]
 
     cdef int open_row(self, size_t row, uint32_t anchor, EncodedList* ids) except -1:
@@ -145,9 +144,9 @@ cdef class TermBlock(Cached):
         return open_list(ids, entry, self.coding.codec, self.coding.universe)
 
     cdef int64_t anchor_at(self, size_t row) except -1:
-        """Follow the chain from where it is known. Threads that do so at once write the same values."""
-        cdef size_t chain = row // CHAIN_ROWS, at = chain * CHAIN_ROWS + self.anchors_known[chain]
-        cdef int64_t anchor = self.anchors[min(at, row)] if min(at, row) % CHAIN_ROWS else 0
+        """Follow the interval from where it is known. Threads that do so at once write the same values."""
+        cdef size_t interval = row // RESTART_ROWS, at = interval * RESTART_ROWS + self.anchors_known[interval]
+        cdef int64_t anchor = self.anchors[min(at, row)] if min(at, row) % RESTART_ROWS else 0
         cdef EncodedList ids
         cdef Block block
         while at < row:
@@ -158,7 +157,7 @@ cdef class TermBlock(Cached):
                 if anchor == MALFORMED:
                     malformed()
             at += 1
-            self.anchors[at], self.anchors_known[chain] = anchor, at % CHAIN_ROWS
+            self.anchors[at], self.anchors_known[interval] = anchor, at % RESTART_ROWS
         return anchor
 
     cdef int list_at(self, size_t row, EncodedList* ids) except -1:
@@ -195,12 +194,12 @@ cdef class TermBlock(Cached):
         cdef vector[uint32_t] ids
         cdef size_t row, total = 0, bits = 0, skip_bytes = self.ids.starts[end] - self.ids.starts[first]
         if self.ids.m.empty():
-            self.read_m()  # so that `check` sees every row's own
+            self.learn_m()  # This way `check` sees every row's own.
         for row in range(first, end):
             self.list_at(row, &lists[row - first])
             total += self.df[row]
         with nogil:
-            ids.resize_uninitialized(total + SPILL)
+            ids.resize_uninitialized(total + OVERRUN)
             total = 0
             for row in range(lists.size()):
                 bits += decode_list(&lists[row], ids.data() + total)

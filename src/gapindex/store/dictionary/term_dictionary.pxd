@@ -12,11 +12,10 @@ cdef class BlockIndex:
 
 cdef class TermDictionary:
     cdef readonly dict files
-    cdef readonly uint64_t universe
     cdef ListCoding coding
     cdef bint has_block_maxima
     cdef ClockCache cache
-    cdef dict shelf
+    cdef dict entries
     cdef BlockIndex loaded_index
 
     cpdef BlockIndex index(self)

@@ -10,7 +10,7 @@ cimport cython
 from gapindex.native.compiled cimport look_up
 from gapindex.native.terms cimport compare, sort_key, text_of
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS
-from gapindex.postings.codecs.block_codec cimport CHAIN_ROWS
+from gapindex.postings.codecs.block_codec cimport RESTART_ROWS
 from gapindex.postings.compiled cimport codec_of
 
 cdef tuple ALL_FILES = LIST_FILES["positions"]
@@ -30,7 +30,7 @@ cdef class BlockIndex:
             self.block_rows = int(self.table.metadata.get(BLOCK_ROWS_KEY.encode(), FORMAT_1_BLOCK_ROWS))
             self.first_terms = [term.encode() for term, _ in blocks]
             self.offsets = [offsets for _, offsets in blocks]
-            is_sound = self.block_rows and self.block_rows % CHAIN_ROWS == 0 and self.block_rows >> 32 == 0
+            is_sound = self.block_rows and self.block_rows % RESTART_ROWS == 0 and self.block_rows >> 32 == 0
         except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
             is_sound = False
         if not is_sound or len(blocks) != (self.table.rows + self.block_rows - 1) // self.block_rows:
@@ -43,7 +43,7 @@ cdef class BlockIndex:
 cdef class TermDictionary:
     def __init__(self, dict files not None, entry, ClockCache cache not None):
         """`entry` is the segment's SegmentEntry."""
-        self.files, self.universe, self.cache, self.shelf = files, entry.documents, cache, {}
+        self.files, self.cache, self.entries = files, cache, {}
         self.coding = ListCoding()
         self.coding.universe, self.coding.codec = entry.documents, codec_of(entry.codec_id)
         self.has_block_maxima = entry.version > 1
@@ -105,9 +105,9 @@ cdef class TermDictionary:
         return <Py_ssize_t>low - 1
 
     cdef TermBlock block(self, size_t number, bint with_details):
-        cdef TermBlock block = <TermBlock>look_up(self.shelf, number)
+        cdef TermBlock block = <TermBlock>look_up(self.entries, number)
         if block is None:
-            block = <TermBlock>self.cache.put(self.shelf, number, self.read_blocks(number, number + 1, False))
+            block = <TermBlock>self.cache.put(self.entries, number, self.read_blocks(number, number + 1, False))
         if with_details and block.frequencies is None:
             self.add_details(block, number, number + 1)
         return block

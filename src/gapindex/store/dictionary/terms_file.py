@@ -1,23 +1,20 @@
 """Writes terms.parquet: a row a list, in pages small enough to decompress for one look-up."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from gapindex.postings.compiled import Encoded
-from gapindex.postings.options import Codec
+from gapindex.postings.compiled import CODECS, Encoded
+from gapindex.store.checksums import FileChecksums
 from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, LIST_FILES, ListFile
-from gapindex.store.durable import Seal
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableWriter
+from gapindex.store.storage import StoredPath
 from gapindex.support import arrays
 
 GROUP_ROWS = 8192  # few enough for the integers' dictionaries to stay small
-# The rows of a page and zstd's level. Whoever picks the smaller lists would have a smaller dictionary too.
-_PAGES: dict[Codec, tuple[int, int]] = {"golomb": (1024, 3), "adaptive": (2048, 5)}
 
 
 def schema(files: tuple[ListFile, ...]) -> pa.Schema:
@@ -33,9 +30,9 @@ def rows(terms: pa.Array, df: arrays.Offsets, encoded: list[Encoded]) -> pa.Tabl
 
 
 class DictionaryWriter(TableWriter):
-    def __init__(self, path: Path, settings: Settings) -> None:
+    def __init__(self, path: StoredPath, settings: Settings) -> None:
         self._files = LIST_FILES[settings.detail]
-        self._block_rows, self._level = _PAGES[settings.codec]
+        self._block_rows, self._level = CODECS[settings.codec].term_page_rows, CODECS[settings.codec].zstd_level
         super().__init__(path, schema(self._files), GROUP_ROWS)
         self.terms = self.postings = 0
         self._offsets = [0] * len(self._files)
@@ -59,6 +56,6 @@ class DictionaryWriter(TableWriter):
         self.postings += int(arrays.to_numpy(rows["df"]).sum())
         super().write(rows)
 
-    def finish_dictionary(self) -> Seal:
+    def finish_dictionary(self) -> FileChecksums:
         blocks = json.dumps(self._blocks, separators=(",", ":"))
         return self.finish({BLOCKS_KEY: blocks, BLOCK_ROWS_KEY: str(self._block_rows)})

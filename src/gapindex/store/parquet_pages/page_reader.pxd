@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.store.parquet_pages.thrift cimport ByteReader
@@ -28,13 +28,13 @@ cdef class DictionaryPage(Cached):
 
 
 cdef class PageReader:
-    cdef readonly MappedFile file
+    cdef readonly CheckedFile file
     cdef readonly dict metadata
     cdef readonly uint64_t rows
     cdef list names, nullable  # by column
     cdef vector[uint64_t] first_rows  # by row group, and then the total
     cdef vector[ColumnChunk] chunks  # by row group, then column
-    cdef dict shelf  # of dictionary pages
+    cdef dict entries  # of dictionary pages
 
     cdef int read_schema(self, ByteReader* footer) except -1
     cdef int read_row_group(self, ByteReader* footer) except -1

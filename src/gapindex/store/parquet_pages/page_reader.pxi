@@ -78,8 +78,8 @@ cdef class DictionaryPage(Cached):
 
 @cython.final
 cdef class PageReader:
-    def __init__(self, MappedFile file not None):
-        self.file, self.metadata, self.names, self.nullable, self.shelf = file, {}, [], [], {}
+    def __init__(self, CheckedFile file not None):
+        self.file, self.metadata, self.names, self.nullable, self.entries = file, {}, [], [], {}
         cdef const uint8_t* tail = file.checked(file.size - 8, file.size)
         cdef int64_t size = <uint32_t>load_word(tail)
         cdef ByteReader footer = ByteReader(file.checked(file.size - 8 - size, file.size), tail, False)
@@ -210,7 +210,7 @@ cdef class PageReader:
 
     cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache):
         """One that is damaged is empty, so that no index fits it."""
-        cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.shelf, page.start)
+        cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.entries, page.start)
         if dictionary is not None:
             return dictionary
         cdef vector[uint8_t] buffer
@@ -218,7 +218,7 @@ cdef class PageReader:
         dictionary = DictionaryPage.__new__(DictionaryPage)
         read_plain(&reader, page.count, 0, page.count, dictionary.values)
         dictionary.nbytes = 300 + 8 * dictionary.values.capacity()
-        return dictionary if cache is None else <DictionaryPage>cache.put(self.shelf, page.start, dictionary)
+        return dictionary if cache is None else <DictionaryPage>cache.put(self.entries, page.start, dictionary)
 
     cdef int read_integers(
         self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache

@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from gapindex.native.terms cimport Text
+from gapindex.native.varint cimport read_varint
 
 
 cdef enum FieldType:
@@ -39,15 +40,13 @@ cdef inline uint8_t take_byte(ByteReader* reader) noexcept nogil:
 
 
 cdef inline uint64_t take_varint(ByteReader* reader) noexcept nogil:
-    cdef uint64_t byte, value = 0
-    cdef unsigned shift
-    for shift in range(0, 64, 7):
-        byte = take_byte(reader)
-        value |= (byte & 127) << shift
-        if byte < 128:
-            return value
-    fail(reader)
-    return 0
+    cdef uint64_t value = 0
+    cdef int size = read_varint(reader.at, reader.end - reader.at, &value)
+    if size > 0:
+        reader.at += size
+    else:
+        fail(reader)
+    return value
 
 
 cdef inline int64_t take_zigzag(ByteReader* reader) noexcept nogil:

@@ -1,0 +1,87 @@
+"""All that an index asks of the place where it is kept.
+
+The files of an index are written once and never changed, and only the manifest is ever replaced. So a folder, a dict in
+memory and an object store can each do what is asked here. A file's name is its path inside the index.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+
+class StoredBytes(Protocol):
+    """An open file. Native code keeps pointers into it, so it is one buffer whose ranges are filled on demand."""
+
+    @property
+    def buffer(self) -> Any:
+        """This is as long as the file and never moves. A range means nothing until it has been loaded."""
+
+    def load(self, start: int, end: int) -> None:
+        """Make these bytes present in the buffer. Threads may ask at once, and for the same range."""
+
+    def release(self) -> None:
+        """Give memory back where that is cheap. What has been loaded must stay readable."""
+
+
+class NewFile(Protocol):
+    def write(self, data: memoryview) -> object: ...
+
+    def close(self) -> None: ...
+
+
+class Storage(ABC):
+    """It must pickle if an Index or a build is to reach other processes. Its `str` names it in messages."""
+
+    folder: Path | None = None  # If the index is on a local disk, a corpus must leave this folder out.
+
+    @abstractmethod
+    def read(self, name: str) -> bytes:
+        """Read a whole small file, or raise FileNotFoundError."""
+
+    @abstractmethod
+    def open(self, name: str) -> StoredBytes:
+        """Open a file for reading by ranges, or raise FileNotFoundError."""
+
+    @abstractmethod
+    def exists(self, name: str) -> bool:
+        """Say whether there is such a file, or a folder of files by that name."""
+
+    @abstractmethod
+    def create(self, name: str) -> NewFile:
+        """Start a file that does not exist yet. It can be opened once it is closed."""
+
+    @abstractmethod
+    def writing(self, may_create: bool) -> AbstractContextManager[None]:
+        """Be the index's only writer, or raise IndexLockedError here or in `commit`."""
+
+    @abstractmethod
+    def commit(self, manifest: bytes, new_files: Collection[str]) -> None:
+        """Make the new files last, and then replace the manifest in one step."""
+
+    @abstractmethod
+    def clear(self, kept: Collection[str]) -> None:
+        """Remove the index's files, except the manifest and those that are named. What fails can wait."""
+
+    def __truediv__(self, name: str) -> "StoredPath":
+        return StoredPath(self, name)
+
+
+@dataclass(frozen=True)
+class StoredPath:
+    """A file or a segment's folder in a storage."""
+
+    storage: Storage
+    name: str
+
+    def __truediv__(self, name: str) -> "StoredPath":
+        return StoredPath(self.storage, f"{self.name}/{name}")
+
+    def __str__(self) -> str:
+        return f"{self.storage}/{self.name}"
+
+    @property
+    def last_part(self) -> str:
+        return self.name.rpartition("/")[2]
