@@ -1,4 +1,4 @@
-"""A file of the index, open. No byte is given out before the piece that it lies in has matched its checksum."""
+"""An open file of the index. Each 64 KiB piece must match its checksum before any of its bytes is given out."""
 
 from zlib_ng import zlib_ng
 
@@ -41,7 +41,7 @@ cdef class CheckedFile:
         return CorruptIndexError(f"{self.path} is damaged: {why}")
 
     cdef int verify_pieces(self, size_t first, size_t end, bint again) except -1:
-        """They are loaded together, since a distant storage charges for each request."""
+        """Check the pieces [first, end). They are loaded together, since a remote storage charges for each request."""
         cdef size_t piece, start, stop
         self.stored.load(first * PIECE, min(end * PIECE, <size_t>self.size))
         for piece in range(first, end):
@@ -65,7 +65,7 @@ cdef class CheckedFile:
         return self.data + start
 
     cdef const uint8_t* checked_list(self, int64_t start, int64_t end) except NULL:
-        """Do the same for a kernel, which reads a little beyond the bytes that it uses."""
+        """Give checked bytes to a decoder, which may read up to SLACK bytes past the end of its list."""
         if end > self.size - SLACK:
             raise self.damaged(f"a list ends at byte {end} of its {self.size}")
         return self.checked(start, end)

@@ -10,7 +10,7 @@ from gapindex.store.storage import StoredPath
 
 class FileChecksums(NamedTuple):
     size: int
-    crc32: str  # It has eight hex digits for each piece of PIECE_BYTES.
+    crc32: str  # This has eight hex digits for each piece of PIECE_BYTES.
 
 
 class Output:

@@ -1,4 +1,4 @@
-"""The reading of a segment's files, compiled."""
+"""The compiled code that reads a segment's files."""
 
 include "mapped_file.pxi"
 include "checked_file.pxi"

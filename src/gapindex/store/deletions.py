@@ -1,4 +1,4 @@
-"""Deleted documents as arrays, for those who change or merge a segment."""
+"""Reads and writes a segment's deletions as arrays, for the code that changes or merges segments."""
 
 from dataclasses import replace
 
@@ -15,14 +15,14 @@ from gapindex.support.arrays import Ids
 
 
 def is_live(segment: Segment) -> NDArray[np.bool_]:
-    """By local id."""
+    """Give a mask, by local id, of the documents that are not deleted."""
     live = np.ones(segment.entry.documents, np.bool_)
     live[segment.live.deleted_ids()] = False
     return live
 
 
 def local_ids(snapshot: Snapshot, ids: Ids) -> list[Ids]:
-    """Ascending ids of the index, as each segment has them."""
+    """Split ascending ids of the index by segment, and turn them into each segment's local ids."""
     cuts = np.searchsorted(ids, np.array(snapshot.first_ids, np.uint32))
     return [
         segment.live.local_ids(ids[cuts[i] : cuts[i + 1]] - np.uint32(snapshot.first_ids[i]))
@@ -31,7 +31,7 @@ def local_ids(snapshot: Snapshot, ids: Ids) -> list[Ids]:
 
 
 def with_deleted(segment: Segment, ids: Ids) -> SegmentEntry:
-    """Write the deletions anew, these local ids among them."""
+    """Write a new deletions file that also has these local ids, and give the entry that names it."""
     deleted, name = np.union1d(segment.live.deleted_ids(), ids), layout.new_deletions_name()
     checksums = write_file(segment.folder / name, PostingList(deleted, segment.entry.documents).to_bytes())
     files = {other: kept for other, kept in segment.entry.files.items() if not layout.is_deletions(other)}

@@ -1,4 +1,4 @@
-"""The documents' lengths in tokens, for ranking."""
+"""Reads the documents' lengths in tokens, for ranking."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from gapindex.support import arrays
 
 
 def lengths_by_id(segment: Segment) -> NDArray[np.int64]:
-    """Of a segment with frequencies, by local id. An imported file may have given none; they are then counted."""
+    """Give the lengths by local id. If an imported file gave none, they are added up from the frequencies."""
     columns = [rows["length"] for rows in stored_groups(segment, ["length"])]
     if any(column.null_count for column in columns):
         lengths = np.zeros(segment.entry.documents, np.int64)

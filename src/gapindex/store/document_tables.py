@@ -1,4 +1,4 @@
-"""Reads documents.parquet through Arrow: whole columns, in the order of rows or of ids."""
+"""Reads whole columns of documents.parquet through Arrow, in the order of rows or of ids."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +18,7 @@ Columns = Sequence[str] | None
 
 
 def stored_groups(segment: Segment, columns: Columns, numbers: Sequence[int] | None = None) -> Iterator[pa.Table]:
-    """Row groups as they lie in the file, deleted documents and all, with names that are numbers spelt out."""
+    """Give the stored row groups, deleted documents included. Names that are consecutive numbers are filled in."""
     table, groups = TableReader(segment.files[layout.DOCUMENTS]), segment.names.groups
     for number in range(len(groups)) if numbers is None else numbers:
         rows = table.group(number, columns)
@@ -29,7 +29,7 @@ def stored_groups(segment: Segment, columns: Columns, numbers: Sequence[int] | N
 
 
 def live_rows(segment: Segment, columns: Columns = None) -> Iterator[pa.Table]:
-    """The live documents in the order of rows, a group at a time."""
+    """Give the live documents in the order of rows, a group at a time."""
     live = is_live(segment) if segment.entry.deleted else None
     if live is not None and (rows_by_id := segment.names.rows()) is not None:
         live[rows_by_id] = live.copy()
@@ -38,7 +38,7 @@ def live_rows(segment: Segment, columns: Columns = None) -> Iterator[pa.Table]:
 
 
 def live_permutation(segment: Segment) -> arrays.Ids | None:
-    """For each live document, its place among `live_rows`; None where the segment has no permutation."""
+    """Give each live document's place among `live_rows`, or None if the segment has no permutation."""
     if (rows := segment.names.rows()) is None or not segment.entry.deleted:
         return rows
     live = is_live(segment)
@@ -47,7 +47,7 @@ def live_permutation(segment: Segment) -> arrays.Ids | None:
 
 
 def live_documents(segment: Segment, columns: Columns = None) -> Iterator[pa.Table]:
-    """In the order of ids. That takes the whole table into memory where the segment was reordered."""
+    """Give the live documents in the order of ids. A reordered segment's whole table is held in memory for that."""
     if (places := live_permutation(segment)) is None:
         yield from live_rows(segment, columns)
         return

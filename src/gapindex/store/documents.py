@@ -1,4 +1,4 @@
-"""Writes documents.parquet: a row a document, in the order in which they were read."""
+"""Writes documents.parquet, which has a row for each document in the order in which they were read."""
 
 import json
 from collections.abc import Iterable
@@ -22,8 +22,9 @@ from gapindex.support import arrays
 from gapindex.support.document_schema import INDEXED_DOCUMENTS
 
 GROUP_ROWS = 1 << 16
-BOUND_CHARACTERS = 64  # that the footer keeps of a group's least and greatest name
-_UNFILTERED_OVERLAPS = 4  # numbers of several lengths overlap so many earlier groups, though they come in order
+BOUND_CHARACTERS = 64  # The footer keeps this much of a group's least and greatest name.
+# Numbers of different lengths overlap up to this many earlier groups even when they come in order.
+_UNFILTERED_OVERLAPS = 4
 
 
 def numbered(rows: pa.Table, first: int) -> pa.Table:
@@ -36,7 +37,7 @@ def number_names(first: int, count: int) -> pa.Array:
 
 
 def _first_number(names: pa.ChunkedArray) -> int | None:
-    """Where the names are consecutive numbers."""
+    """Give the first number if the names are consecutive numbers, and otherwise None."""
     first = names[0].as_py() or ""
     if not (first.isascii() and first.isdigit() and len(first) <= 18) or names.num_chunks > 1:
         return None
@@ -58,7 +59,7 @@ class DocumentWriter(TableWriter):
         self._filters: list[bytes] = []
 
     def encoding(self) -> dict[str, Any]:
-        """Scattered hits each cost a page of names, so a large table has small pages. Columns that repeat make few."""
+        """Each scattered hit reads a page of names, so a large table has small pages. Repetitive columns fill few."""
         return {
             "compression_level": 5 if self.is_small else 1,
             "use_dictionary": ["file", "length"],

@@ -9,7 +9,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-# How file systems say that they have no such operation.
+# File systems answer with these errors when they do not support an operation.
 _REFUSALS = {errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY}
 
 
@@ -48,7 +48,7 @@ def sync(path: Path) -> None:
         # Some network and shared file systems sync files only, and offer nothing else for a folder.
         with _unless_refused() if stat.S_ISDIR(os.fstat(descriptor).st_mode) else nullcontext():
             os.fsync(descriptor)
-        if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
+        if hasattr(fcntl, "F_FULLFSYNC"):  # On macOS, fsync stops at the drive's cache.
             with _unless_refused():
                 fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     except OSError as error:

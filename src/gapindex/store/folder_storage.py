@@ -57,7 +57,7 @@ class FolderStorage(Storage):
 
     def commit(self, manifest: bytes, new_files: Collection[str]) -> None:
         paths, following = sorted(self.folder / name for name in new_files), self.folder / layout.NEXT_MANIFEST
-        following.unlink(missing_ok=True)  # Beside a damaged manifest, nothing has been cleared.
+        following.unlink(missing_ok=True)  # If the manifest is damaged, leftovers have not been cleared.
         with closing(durable.LocalFile(following)) as file:
             file.write(manifest)
         folders = {path.parent for path in paths} | {self.folder / layout.SEGMENTS, self.folder}
@@ -67,7 +67,7 @@ class FolderStorage(Storage):
         durable.sync(self.folder)
 
     def clear(self, kept: Collection[str]) -> None:
-        """Readers have mapped their files already, so they do not notice."""
+        """Readers have mapped their files already, so removing the files does not affect them."""
         folders = {str(PurePosixPath(name).parent) for name in kept}
         needed = {*kept, *folders, layout.MANIFEST, layout.LOCK, layout.SEGMENTS}
         unwanted = [self.folder / name for name, is_ours in _survey(self.folder) if is_ours and name not in needed]
@@ -99,7 +99,7 @@ class FolderStorage(Storage):
     def _locked(self) -> Iterator[None]:
         import filelock  # It takes longer to import than a search takes.
 
-        # The fallback is a marker file, and it would take the lock file that stays between writes for a writer.
+        # filelock's fallback is a marker file, and it would mistake the lock file that stays behind for a writer.
         lock = filelock.UnixFileLock(self.folder / layout.LOCK, timeout=0, fallback_to_soft=False)
         try:
             lock.acquire()
@@ -120,7 +120,7 @@ class FolderStorage(Storage):
             raise IndexExistsError(f"{self} is a file; an index is a folder of its own")
         entries = dict(_survey(self.folder))
         strangers = [name for name, is_ours in entries.items() if not is_ours]
-        # Beside a lock or a segment, a manifest is ours however damaged it is.
+        # A manifest that lies beside a lock or a segment is ours, however damaged it is.
         alone = layout.MANIFEST in entries and set(entries) <= {layout.MANIFEST, layout.SEGMENTS}
         if alone and not self.read(layout.MANIFEST).startswith(layout.SIGNATURE):
             strangers.append(layout.MANIFEST)

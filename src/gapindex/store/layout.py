@@ -1,4 +1,4 @@
-"""The names inside an index's folder. Nothing with another name is ever removed."""
+"""The names of the files in an index's folder. A file with any other name is never removed."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from gapindex.store.storage import Storage, StoredPath
 
 MANIFEST = "manifest.json"
 NEXT_MANIFEST = "manifest.json.next"
-SIGNATURE = b'{"format":"gapindex",'  # Every manifest starts so.
+SIGNATURE = b'{"format":"gapindex",'  # Every manifest starts with these bytes.
 LOCK = "write.lock"
 SEGMENTS = "segments"
 
@@ -28,7 +28,7 @@ OUR_FILE = re.compile(
 
 
 def new_id() -> str:
-    """Random, so that writers on several machines need not agree on anything."""
+    """Make a random id, so that writers on several machines need not agree on anything."""
     return os.urandom(6).hex()
 
 

@@ -23,12 +23,12 @@ AnchorState = tuple[int, int]  # a list's row in the dictionary, and its anchor
 
 
 class EncodedBatch(NamedTuple):
-    rows: pa.Table  # of the dictionary
-    data: list[Bytes]  # for each file of lists
+    rows: pa.Table  # the dictionary's rows
+    data: list[Bytes]  # the bytes for each file of lists
 
 
 def with_anchors(batches: Iterable[ListBatch], universe: int) -> Iterator[tuple[ListBatch, AnchorState]]:
-    """Each batch of a dictionary with all that its encoding needs of those before it."""
+    """Pair each batch with its anchor state, which is all that encoding it needs from the batches before it."""
     state = 0, 0
     for lists in batches:
         yield lists, state
@@ -47,7 +47,7 @@ def encode(
 
 
 def write_lists(folder: StoredPath, batches: Iterable[EncodedBatch], universe: int, settings: Settings) -> SegmentEntry:
-    """The entry that is returned lacks only the documents table."""
+    """Write the files of lists and the dictionary. The entry that is returned lacks only the documents table."""
     with ExitStack() as stack:
         outputs = [stack.enter_context(Output(folder / file.name)) for file in LIST_FILES[settings.detail]]
         terms = stack.enter_context(terms_file.DictionaryWriter(folder / layout.TERMS, settings))

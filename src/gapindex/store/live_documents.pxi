@@ -1,4 +1,4 @@
-"""A segment's documents have local ids, with holes where some were deleted, and live_ids, without."""
+"""Converts between a segment's local ids, which count the deleted documents, and its live ids, which do not."""
 
 cimport cython
 
@@ -14,11 +14,11 @@ cdef class LiveDocuments:
             self.ids = complement(materialize(deleted))
 
     cdef void to_live_ids(self, Ids& ids, uint32_t first) noexcept nogil:
-        """Of ascending live ids, in place, and counted from `first`."""
+        """Turn ascending local ids, none of them deleted, into live ids that count from `first`, in place."""
         cdef size_t i, step, passed = 0, count = self.deleted.size()
         for i in range(ids.size() if first or count else 0):
             step = 1
-            while step:  # gallops, since a few hits may lie among millions of deletions
+            while step:  # This gallops, since a few hits may lie among millions of deletions.
                 if passed + step <= count and self.deleted[passed + step - 1] < ids[i]:
                     passed, step = passed + step, 2 * step
                 else:
@@ -26,7 +26,7 @@ cdef class LiveDocuments:
             ids[i] += first - passed
 
     cdef void to_local_ids(self, Ids& live_ids) noexcept nogil:
-        """Of ascending live_ids, in place. The j-th deleted document has deleted[j] - j live ones before it."""
+        """Turn ascending live ids into local ids, in place. Deletion j has deleted[j] - j live documents before it."""
         cdef size_t i, step, passed = 0, count = self.deleted.size()
         for i in range(live_ids.size() if count else 0):
             step = 1

@@ -1,4 +1,4 @@
-"""manifest.json: the one file that says what an index is. Replacing it is the commit."""
+"""Reads and writes manifest.json, the one file that says what an index holds. Replacing it commits a change."""
 
 import json
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from gapindex.store.storage import Storage, StoredPath
 from gapindex.text.analyzer import TextOptions
 from gapindex.text.reserved_terms import field_prefix
 
-FORMAT_VERSION = 2  # the one that is written
+FORMAT_VERSION = 2  # This release writes this version.
 READABLE_VERSIONS = range(1, FORMAT_VERSION + 1)
 _CHECKSUM_BYTES = len('"crc32":"00000000"}\n')
 
@@ -77,13 +77,13 @@ class Settings:
 @dataclass(frozen=True)
 class SegmentEntry:
     id: str
-    documents: int  # the deleted ones too
+    documents: int  # This includes the deleted ones.
     terms: int
     postings: int
     files: dict[str, FileChecksums]
     codec_id: int
     deleted: int = 0
-    version: int = FORMAT_VERSION  # of the format that it was written in
+    version: int = FORMAT_VERSION  # the format that the segment was written in
 
     @property
     def live(self) -> int:
@@ -95,7 +95,7 @@ class SegmentEntry:
 
     @classmethod
     def from_json(cls, stored: Json, codec: Codec) -> "SegmentEntry":
-        """In format 1 a segment names neither its version nor its codec, which is the index's."""
+        """In format 1 a segment names neither its version nor its codec. It uses the index's codec."""
         codec_id = stored.get("codec", GOLOMB if codec == "golomb" else ADAPTIVE_1)
         if codec_id not in CODECS_BY_ID:
             raise ValueError(f"no codec has the id {codec_id}")
@@ -114,13 +114,13 @@ class SegmentEntry:
 class Manifest:
     settings: Settings
     segments: tuple[SegmentEntry, ...] = ()
-    files: dict[str, FileChecksums] = field(default_factory=dict)  # of the index as a whole
+    files: dict[str, FileChecksums] = field(default_factory=dict)  # the files that belong to no segment
     source: str | None = None  # a digest of the path that `update` follows
-    rows_read: int = 0  # ever, so that a row number is never a name twice
-    corpus: str | None = None  # the way from the index's folder to that path, for showing lines
+    rows_read: int = 0  # This counts every row ever read, so that no row number is used as a name twice.
+    corpus: str | None = None  # the corpus's path relative to the index's folder, for --show
 
     def paths(self) -> set[str]:
-        """Every file it refers to, from the index's folder."""
+        """Give the path, inside the index, of every file that the manifest names."""
         return {*self.files, *(f"{layout.SEGMENTS}/{s.id}/{name}" for s in self.segments for name in s.files)}
 
     def to_bytes(self) -> bytes:
@@ -139,7 +139,7 @@ class Manifest:
 
 
 def with_checksum(fields: Json) -> bytes:
-    """One line of JSON that ends in its own checksum."""
+    """Give one line of JSON that ends in its own checksum."""
     body = json.dumps(fields, separators=(",", ":")).encode()[:-1] + b","
     return body + _checksum_of(body)
 
@@ -157,13 +157,14 @@ def _file_checksums(files: dict[str, list[Any]]) -> dict[str, FileChecksums]:
 def parse(data: bytes, path: StoredPath) -> Manifest:
     try:
         fields = json.loads(data)
-        # The version comes before the checksum, which a later format may compute otherwise.
+        # The version is checked first, because a later format may compute the checksum differently.
         if fields["version"] not in READABLE_VERSIONS:
             raise CorruptIndexError(
                 f"{path} is in format version {fields['version']}, and this release of gapindex reads version "
                 f"{READABLE_VERSIONS[0]} to {READABLE_VERSIONS[-1]}: upgrade gapindex"
             )
-        line = data[:-2] + b"\n" if data.endswith(b"\r\n") else data  # as git checks it out with core.autocrlf
+        # git may have changed the line's ending, under core.autocrlf.
+        line = data[:-2] + b"\n" if data.endswith(b"\r\n") else data
         if _checksum_of(line[:-_CHECKSUM_BYTES]) != line[-_CHECKSUM_BYTES:]:
             raise ValueError("it does not match its checksum")
         settings = Settings.from_json(fields["settings"])
@@ -196,5 +197,5 @@ def read(storage: Storage) -> Manifest:
 
 
 def version_of(data: bytes) -> int:
-    """Of bytes that `parse` accepts."""
+    """Give the format version of a manifest that `parse` accepts."""
     return int(json.loads(data)["version"])

@@ -39,7 +39,7 @@ cdef class MappedFile:
         return self
 
     def load(self, start, end):
-        """The operating system reads a page when it is first touched."""
+        """Do nothing, since the operating system reads a page when it is first touched."""
 
     def release(self):
         """Stop counting what has been read as this process's memory. It stays in the page cache."""

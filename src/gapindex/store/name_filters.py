@@ -1,6 +1,6 @@
-"""Which names a row group may hold, for corpora whose names come in no order: a Golomb-coded set of their hashes.
+"""A filter says which names a row group may hold. It is used for corpora whose names come in no order.
 
-It takes a byte a name, and one in 64 of the names that the group lacks finds its hash there too.
+It is a Golomb-coded set of the names' hashes. It takes a byte for each name, and its false positive rate is 1 in 64.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ def hashes_of(names: pa.Array | pa.ChunkedArray) -> arrays.Offsets:
 
 def _keys(names: pa.Array | pa.ChunkedArray) -> arrays.Ids:
     keys = np.sort((hashes_of(names).view(np.uint64) >> np.uint64(64 - _KEY_BITS)).astype(np.uint32))
-    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])  # np.unique hashes, which is far slower
+    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])  # np.unique hashes, which is far slower.
 
 
 def make_filter(names: pa.ChunkedArray) -> bytes:
@@ -34,6 +34,6 @@ def as_probes(names: pa.Array) -> IdSet:
 
 
 def may_hold_any(file: CheckedFile, start: int, end: int, probes: IdSet) -> bool:
-    """Ask the filter that lies in these bytes."""
+    """Say whether the filter in the bytes [start, end) has any of the probes."""
     with framed_list(file, start, end, probes.universe) as stored:
         return len(all_of([probes, stored])) > 0

@@ -1,4 +1,4 @@
-"""From a segment's ids to their names, a page of documents.parquet at a time."""
+"""Looks up the names of a segment's documents, reading documents.parquet a page at a time."""
 
 import json
 
@@ -16,15 +16,16 @@ from gapindex.postings.bits cimport SLACK
 from gapindex.postings.compiled cimport permute
 from gapindex.sets.compiled cimport Ids
 
-# The footer's key for what is known of each row group: the first of its names if they are consecutive numbers, which
-# are then not stored; or else how its least and its greatest name start, and its filter's length.
+# Under this key the footer has four facts about each row group. If its names are consecutive numbers, they are not
+# stored, and the first fact is the first number. Otherwise the others are how its least and its greatest name start,
+# and the length of its filter.
 GROUPS_KEY = "gapindex"
 
 
 @cython.final
 cdef class NamePage(Cached):
     cdef uint64_t first_row, end_row
-    cdef object first_number  # None where the names are stored
+    cdef object first_number  # It is None if the names are stored.
     cdef OwnedTexts strings
 
     cdef str name_at(self, uint64_t row):
@@ -40,7 +41,7 @@ cdef class NamePage(Cached):
 cdef class NameReader:
     cdef readonly list first_rows, groups
     cdef PageReader table
-    cdef CheckedFile permutation  # None where a document's row is its id
+    cdef CheckedFile permutation  # It is None if each document's row is its local id.
     cdef LiveDocuments live
     cdef ClockCache cache
     cdef dict entries
@@ -50,7 +51,7 @@ cdef class NameReader:
         self.live, self.cache, self.entries = live, cache, {}
         self.first_rows = [self.table.first_rows[group] for group in range(self.table.first_rows.size())]
         try:
-            stored = self.table.metadata.get(GROUPS_KEY.encode())  # format 1 has none
+            stored = self.table.metadata.get(GROUPS_KEY.encode())  # Format 1 has no such key.
             found = json.loads(stored) if stored else [(None, None, None, 0)] * (len(self.first_rows) - 1)
             self.groups = [(None if n is None else int(n), least, most, int(f)) for n, least, most, f in found]
         except (OverflowError, RecursionError, TypeError, ValueError):
@@ -89,9 +90,10 @@ cdef class NameReader:
         return <NamePage>self.cache.put(self.entries, page.first_row, names)
 
     def names(self, const uint32_t[::1] ids, uint32_t first_id):
-        """Of ascending ids of the index that are this segment's, whose live documents it numbers from `first_id`."""
+        """Give the names for ascending ids of the index, all in this segment. Its first live id is `first_id`."""
         cdef Ids rows = Ids(ids.shape[0])
-        cdef vector[uint64_t] wanted = vector[uint64_t](rows.size())  # a row, then its place among the ids
+        # Each item has a row in its high half, and the row's place among the ids in its low half.
+        cdef vector[uint64_t] wanted = vector[uint64_t](rows.size())
         cdef NamePage page = None
         cdef size_t i
         for i in range(rows.size()):
@@ -115,7 +117,7 @@ cdef class NameReader:
         return names
 
     def rows(self):
-        """Each local id's row, or None where the two are the same."""
+        """Give each local id's row, or None if the two are the same."""
         if self.permutation is None:
             return None
         cdef Ids ids = Ids(self.table.rows)

@@ -1,4 +1,4 @@
-"""Passes over a column of names, as starts and bytes. Arrow has the last two, but importing them outlasts a build."""
+"""Loops over a column of names. Arrow could do the last two, but importing its kernels outlasts a small build."""
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
@@ -22,7 +22,7 @@ def hash_names(const int64_t[::1] starts, const uint8_t[::1] text):
 
 
 def least_and_greatest(const int64_t[::1] starts, const uint8_t[::1] text):
-    """Of one name or more."""
+    """Give the least and the greatest name. There must be one name at least."""
     cdef Texts names = texts_of(starts, text)
     cdef Text name, least = text_at(&names, 0), greatest = least
     cdef size_t i
@@ -37,11 +37,11 @@ def least_and_greatest(const int64_t[::1] starts, const uint8_t[::1] text):
 
 
 def numbers_from(uint64_t first, size_t count):
-    """Consecutive numbers in decimal."""
+    """Spell `count` consecutive numbers in decimal, and give their starts and their bytes."""
     cdef vector[int64_t] starts = vector[int64_t](count + 1)
     cdef vector[uint8_t] text
     cdef bytes spelt = str(first).encode()
-    cdef uint8_t digits[2 * DIGITS]  # the number ends at DIGITS, and is copied with whatever follows it
+    cdef uint8_t digits[2 * DIGITS]  # The number ends at DIGITS. The rest is room for a copy of fixed size.
     cdef size_t i, place, lead = DIGITS - len(spelt)
     memset(digits, c"0", sizeof(digits))
     memcpy(digits + lead, <const char*>spelt, len(spelt))

@@ -1,4 +1,4 @@
-"""From names to documents. The footer's bounds and the filters leave few row groups to read, however many there are."""
+"""Finds documents by name. The footer's bounds and the filters rule out most row groups, so few are read."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from gapindex.store.name_filters import as_probes, may_hold_any
 from gapindex.store.segment import Segment
 from gapindex.support import arrays
 
-_MANY_NAMES = 1000  # from here on nearly every group is worth reading
+_MANY_NAMES = 1000  # With this many names, nearly every group has to be read anyway.
 
 
 def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
@@ -38,7 +38,7 @@ def _groups_to_read(segment: Segment, wanted: pa.Array) -> Iterator[int]:
 
 
 def find_names(segment: Segment, wanted: pa.Array) -> tuple[arrays.Ids, pa.ChunkedArray]:
-    """The local ids of the live documents that have these names, and their names, in the order of rows."""
+    """Give the local ids and the names of the live documents that have these names, in the order of rows."""
     first_rows = segment.names.first_rows
     groups = list(_groups_to_read(segment, wanted) if len(wanted) < _MANY_NAMES else range(len(first_rows) - 1))
     chunks = [chunk for rows in stored_groups(segment, ["name"], groups) for chunk in rows["name"].chunks]

@@ -1,4 +1,4 @@
-"""Whole Parquet tables through Arrow: written in row groups of one size, and read through their checksums."""
+"""Writes Parquet tables through Arrow in row groups of one size, and reads them through their checksums."""
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +14,7 @@ from gapindex.store.compiled import CheckedFile
 from gapindex.store.storage import StoredPath
 
 _SMALL_GROUPS = 2
-# Our page reader reads this form alone, so none of it is left to Arrow's defaults.
+# Our page reader reads only this form, so none of it is left to Arrow's defaults.
 _STORED_FORM = {
     "version": "2.6",
     "data_page_version": "1.0",
@@ -25,23 +25,23 @@ _STORED_FORM = {
 
 
 class TableWriter:
-    """The file's bytes depend on the rows alone, not on how they were handed in."""
+    """Writes a table. The file's bytes depend only on the rows, and not on how they were split among calls."""
 
     def __init__(self, path: StoredPath, schema: pa.Schema, group_rows: int) -> None:
         self.schema, self._group_rows = schema, group_rows
         self._pending = [pa.Table.from_batches([], schema)]
         self._pending_rows = 0
-        self.is_small = True  # it has no more than two row groups; settled before the first is written
+        self.is_small = True  # A small table has two row groups at most. This is settled before the first is written.
         self._output = Output(path)
-        self._sink = io.BytesIO()  # Arrow never meets the disk, so a failure leaves it nothing to flush later
+        self._sink = io.BytesIO()  # Arrow writes only to memory, so it has nothing to flush after the disk fails.
         self._writer: pq.ParquetWriter | None = None
 
     def encoding(self) -> dict[str, Any]:
-        """Options for Arrow's writer."""
+        """Give further options for Arrow's writer."""
         return {}
 
     def as_stored(self, group: pa.Table) -> pa.Table:
-        """Each row group passes through here, in order."""
+        """Give a row group as it is to be stored. Each one passes through here, in order."""
         return group
 
     def __enter__(self) -> Self:
@@ -104,7 +104,7 @@ class _CheckedReader(io.RawIOBase):
 
 
 class TableReader:
-    """Holds no lock and uses no thread of Arrow's, so it is safe across threads and fork."""
+    """Reads a table. It holds no lock and uses none of Arrow's threads, so it is safe across threads and forks."""
 
     def __init__(self, file: CheckedFile) -> None:
         self.file = file

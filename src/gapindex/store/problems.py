@@ -1,4 +1,4 @@
-"""The table of input that was skipped, guessed at or repaired. An index has one, or none if all went well."""
+"""The table of input that was skipped, guessed at or repaired. An index without such input has no such file."""
 
 import pyarrow as pa
 

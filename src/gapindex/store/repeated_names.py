@@ -11,12 +11,12 @@ from gapindex.support.escaping import unescape
 
 Repeat = tuple[str, int, int]  # a name and two of its rows
 
-_SUSPECTS = 1024  # examined in one pass; almost surely the first is a true repeat
+_SUSPECTS = 1024  # One pass examines this many repeated hashes. The first is almost surely a true repeat.
 
 
 def find_repeat(read: Callable[[], Iterable[pa.Table]], count: int, memory_bytes: int) -> Repeat | None:
     """Look for a repeated name among `count`, in as many passes as the memory requires."""
-    passes = 1 + 18 * count // memory_bytes  # a name's hash in a piece and joined, and a mask
+    passes = 1 + 18 * count // memory_bytes  # A name takes two copies of its hash, and room in the masks.
     for share in range(passes):
         pieces = (hashes_of(rows["name"]) for rows in read() if rows["name"].null_count < len(rows))
         hashes = np.concatenate(

@@ -1,4 +1,4 @@
-"""One segment, open: all that a search needs of it."""
+"""An open segment, with all that a search needs of it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from gapindex.store.storage import Storage
 
 @contextmanager
 def framed_list(file: CheckedFile, start: int, end: int, universe: int) -> Iterator[IdSet]:
-    """Open the PostingList that these bytes hold. Damage that shows inside the block is blamed on the file."""
+    """Open the PostingList in these bytes. Damage that shows inside the `with` block is blamed on the file."""
     try:
         data, count, codec_id, m, stored_universe = unframe(file.read(start, end))
         if stored_universe != universe:
@@ -26,7 +26,7 @@ def framed_list(file: CheckedFile, start: int, end: int, universe: int) -> Itera
 
 
 class Segment:
-    """Maps all its files at once, so it outlives their removal. `cache` keeps its blocks of terms and of names."""
+    """It opens all its files at once, so it outlives their removal. `cache` keeps its blocks of terms and names."""
 
     def __init__(self, storage: Storage, entry: SegmentEntry, cache: ClockCache | None = None) -> None:
         self.entry, self.folder = entry, storage / layout.SEGMENTS / entry.id
@@ -50,6 +50,6 @@ class Segment:
 
     @property
     def names(self) -> NameReader:
-        if self._names is None:  # threads may each make one; a caller keeps the one that it got
+        if self._names is None:  # Two threads may each make one, which does no harm.
             self._names = NameReader(self.files, self.entry.documents, self.live, self._cache)
         return self._names

@@ -1,4 +1,4 @@
-"""An index as one manifest has it. A document's id is its place among the live documents of all segments."""
+"""An index as one manifest describes it. A document's id is its place among the live documents of all segments."""
 
 from bisect import bisect_left
 from itertools import accumulate
@@ -16,7 +16,7 @@ LEAST_PAGE_CACHE_BYTES = 32 << 20
 
 
 class Snapshot:
-    """`cache_bytes` bounds what its segments keep of their terms and names, though never below 32 MB."""
+    """`cache_bytes` bounds the cache of the segments' terms and names. The cache gets 32 MB at least."""
 
     def __init__(self, storage: Storage, manifest_bytes: bytes, cache_bytes: int = 0) -> None:
         manifest = manifests.parse(manifest_bytes, storage / layout.MANIFEST)
@@ -34,7 +34,7 @@ class Snapshot:
             try:
                 return cls(storage, manifest, cache_bytes)
             except CorruptIndexError:
-                # A commit may have cleared a file away between our reading the manifest and opening it.
+                # A commit may have removed a file after we read the manifest and before we opened the file.
                 tried, manifest = manifest, manifests.read_bytes(storage)
                 if manifest == tried:
                     raise
@@ -43,7 +43,7 @@ class Snapshot:
         return self.first_ids[-1]
 
     def names(self, ids: memoryview) -> list[str]:
-        """Of ascending ids, as 32-bit integers."""
+        """Give the names for ascending ids, which are 32-bit integers."""
         cuts = [bisect_left(ids, first) for first in self.first_ids]
         names: list[str] = []
         for i, segment in enumerate(self.segments):
@@ -52,7 +52,7 @@ class Snapshot:
         return names
 
     def file_sizes(self) -> list[tuple[str, int]]:
-        """Every file's name and size; they add up to the index's size on disk."""
+        """Give every file's name and size. They add up to the index's size on disk."""
         tables = [self.manifest.files, *(entry.files for entry in self.manifest.segments)]
         sizes = [(name, checksums.size) for files in tables for name, checksums in files.items()]
         return [(layout.MANIFEST, len(self.manifest_bytes)), *sizes]

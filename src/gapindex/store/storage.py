@@ -17,7 +17,7 @@ class StoredBytes(Protocol):
 
     @property
     def buffer(self) -> Any:
-        """This is as long as the file and never moves. A range means nothing until it has been loaded."""
+        """The buffer is as long as the file and never moves. A range holds its bytes only after `load`."""
 
     def load(self, start: int, end: int) -> None:
         """Make these bytes present in the buffer. Threads may ask at once, and for the same range."""
@@ -55,15 +55,15 @@ class Storage(ABC):
 
     @abstractmethod
     def writing(self, may_create: bool) -> AbstractContextManager[None]:
-        """Be the index's only writer, or raise IndexLockedError here or in `commit`."""
+        """Hold the index as its only writer. If there is another, raise IndexLockedError here or in `commit`."""
 
     @abstractmethod
     def commit(self, manifest: bytes, new_files: Collection[str]) -> None:
-        """Make the new files last, and then replace the manifest in one step."""
+        """Make the new files durable, and then replace the manifest in one step."""
 
     @abstractmethod
     def clear(self, kept: Collection[str]) -> None:
-        """Remove the index's files, except the manifest and those that are named. What fails can wait."""
+        """Remove the index's files, except the manifest and those in `kept`. The next write retries what fails."""
 
     def __truediv__(self, name: str) -> "StoredPath":
         return StoredPath(self, name)

@@ -1,4 +1,4 @@
-"""An index's lists decoded, as streams of batches: of one dictionary, of a segment's live documents, or of them all."""
+"""Decodes the lists of a dictionary, of a segment's live documents or of a whole index, as streams of batches."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
@@ -38,13 +38,13 @@ def blaming_lists(dictionary: TermDictionary) -> Iterator[None]:
 
 
 def row_ranges(dictionary: TermDictionary, detail: Detail) -> Iterator[tuple[TermBlock, int, int]]:
-    """All the rows, cut so that the lists of one range take little memory."""
+    """Give all the rows as (block, first, end), in ranges whose lists take little memory."""
     index = dictionary.index()
     step = max(1, terms_file.GROUP_ROWS // index.block_rows)
     for number in range(0, len(index.first_terms), step):
         block = dictionary.read_blocks(number, number + step, detail != "docs")
         weights = arrays.starts_of(block.counts())
-        if detail == "positions":  # a position takes about a byte
+        if detail == "positions":  # A position takes about a byte.
             weights += np.maximum.accumulate(block.offsets()[-1])
         for first, end in batch_bounds(weights, BATCH_POSTINGS):
             yield block, first, end
@@ -63,7 +63,7 @@ def stored_lists(dictionary: TermDictionary, detail: Detail) -> Iterator[ListBat
 
 
 def live_lists(segment: Segment, first_id: int, detail: Detail, order: Ids | None = None) -> Iterator[ListBatch]:
-    """A segment's lists with its live documents numbered from `first_id`, and then looked up in `order`."""
+    """Give a segment's lists with its live documents numbered from `first_id`. `order` maps those ids to new ones."""
     batches = stored_lists(segment.dictionary, detail)
     if order is None and not segment.entry.deleted:
         return (replace(batch, ids=batch.ids + np.uint32(first_id)) if first_id else batch for batch in batches)
@@ -74,24 +74,24 @@ def live_lists(segment: Segment, first_id: int, detail: Detail, order: Ids | Non
 
 
 def all_lists(snapshot: Snapshot, detail: Detail = "docs") -> Iterator[ListBatch]:
-    """The whole index as if it were one segment with nothing deleted."""
+    """Give the whole index's lists, as if it were one segment with nothing deleted."""
     pairs = zip(snapshot.segments, snapshot.first_ids, strict=False)
     return map(merge, aligned([live_lists(segment, first_id, detail) for segment, first_id in pairs]))
 
 
 def is_compact(snapshot: Snapshot) -> bool:
-    """Whether what is stored is what `all_lists` gives."""
+    """Say whether the stored lists are exactly those that `all_lists` gives."""
     return len(snapshot.segments) == 1 and not snapshot.segments[0].entry.deleted
 
 
 def compact_rows(snapshot: Snapshot) -> Iterator[pa.Table]:
-    """The dictionary that `compact` would store."""
+    """Give the rows of the dictionary that `compact` would store."""
     for lists, state in with_anchors(all_lists(snapshot, snapshot.settings.detail), len(snapshot)):
         yield encode(lists, state, len(snapshot), snapshot.settings.codec).rows
 
 
 def without_reserved(batches: Iterable[ListBatch], settings: Settings) -> Iterator[ListBatch]:
-    """The lists of the documents' text alone."""
+    """Keep only the lists of the documents' text, and drop those of fields and boundaries."""
     for lists in batches:
         words = count_before(lists, BOUNDARY) if settings.has_reserved_terms else len(lists)
         if words:

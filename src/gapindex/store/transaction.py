@@ -1,4 +1,4 @@
-"""A change to an index: become its writer, write new files, commit a manifest, and clear what that does not name."""
+"""Changes an index: becomes its writer, commits a new manifest, and removes the files that it does not name."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -45,7 +45,7 @@ def changing(storage: Storage) -> Iterator[bytes]:
 
 @contextmanager
 def creating(storage: Storage, overwrite: bool) -> Iterator[None]:
-    """Hold the place for a new index. An index that is there stays whole until the commit."""
+    """Hold the storage for writing a new index. An index that is there stays whole until the commit."""
     with storage.writing(may_create=True):
         if storage.exists(layout.MANIFEST) and not overwrite:
             raise IndexExistsError(f"there is an index at {storage}; `overwrite=True` replaces it")

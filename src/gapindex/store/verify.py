@@ -44,7 +44,7 @@ def verify(snapshot: Snapshot) -> None:
 
 
 def _verify_footer(dictionary: TermDictionary, detail: Detail) -> None:
-    """Against the rows as Arrow reads them."""
+    """Check the footer's first terms and offsets against the rows, as Arrow reads them."""
     index, files = dictionary.index(), LIST_FILES[detail]
     offsets, passed = [0] * len(files), 0
     for rows in TableReader(index.table.file).groups():
@@ -61,7 +61,7 @@ def _verify_footer(dictionary: TermDictionary, detail: Detail) -> None:
 
 
 def _count_lists(dictionary: TermDictionary, detail: Detail) -> tuple[int, int]:
-    """Terms and postings. Decoding checks df, order, skips, and that each list fills its bytes. Any m will do."""
+    """Count the terms and postings. Decoding checks each list's df, order, skips and size, but accepts any m."""
     terms, postings, previous = 0, 0, None
     for lists in stored_lists(dictionary, detail):
         ascends = pc.all(pc.less(lists.terms[:-1], lists.terms[1:]), min_count=0).as_py()

@@ -1,1 +1,1 @@
-"""The term dictionary: from a term to its lists."""
+"""The term dictionary, which leads from a term to its lists."""

@@ -7,7 +7,7 @@ cdef class Finder:
 
     cpdef IdSet term(self, bytes term)
 
-    # Several terms are given as rows of the dictionary: a list of (block number, first row, end row).
+    # A set of terms is passed as ranges of the dictionary's rows: a list of (block number, first row, end row).
     cpdef list rows_of(self, bytes term)
     cpdef list rows_between(self, bytes least, bytes beyond)
     cdef list selected_rows(self, list rows, size_t skipped, select)

@@ -1,4 +1,4 @@
-"""Turns terms and prefixes into sets of one segment's ids. A set points into the files, and keeps the finder alive."""
+"""Finds the sets of one segment's ids for terms. A set points into the files, so it keeps the finder alive."""
 
 cimport cython
 
@@ -30,7 +30,8 @@ cdef class Finder:
         if row < 0:
             return empty_set(self.dictionary.coding.universe)
         block.list_at(row, &ids)
-        for line in range(min(ids.skips.nbytes, <size_t>1024) // 64 + 1):  # it is seldom in the cache, and soon read
+        # The start of the list is seldom in the processor's cache, and it is about to be read.
+        for line in range(min(ids.skips.nbytes, <size_t>1024) // 64 + 1):
             prefetch(ids.skips.blocks + 64 * line)
         return compressed_set(&ids, self)
 
@@ -79,7 +80,8 @@ cdef class Finder:
                 block.list_at(row, &lists.back())
         cdef bint outweighs_its_bitmap = 8 * lists.size() * sizeof(EncodedList) > universe and lists.size() > 1
         either = compressed_union(lists, universe, self)
-        return materialize(either) if outweighs_its_bitmap else either  # so that many wide prefixes fit in one query
+        # A union that takes more memory than its bitmap is worked out now, so that many wide prefixes fit in a query.
+        return materialize(either) if outweighs_its_bitmap else either
 
     cdef int add_terms(self, list rows, bint with_positions, Word* word) except -1:
         cdef TermLists lists
@@ -99,7 +101,7 @@ cdef class Finder:
         return 0
 
     def frequencies(self, bytes term not None):
-        """None for a term that is not there."""
+        """Give the term's frequency in each document of its list, or None if the segment lacks the term."""
         for number, first, end in self.rows_of(term):
-            self.term(term)  # opening the ids bounds their count
+            self.term(term)  # Opening the ids checks the stored df, before it decides how much is allocated.
             return self.dictionary.block(number, True).decode_details(first, end, False)[0]

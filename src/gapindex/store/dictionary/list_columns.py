@@ -21,5 +21,5 @@ LIST_FILES: dict[Detail, tuple[ListFile, ...]] = {
     "positions": (IDS, FREQUENCIES, POSITIONS),
 }
 
-# Keys of the footer: each term block's first term and offsets, and how many rows a block has.
+# Under these keys the footer has each term block's first term and offsets, and the number of rows in a block.
 BLOCKS_KEY, BLOCK_ROWS_KEY = "gapindex", "gapindex.block_rows"

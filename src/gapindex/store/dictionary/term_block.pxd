@@ -14,7 +14,7 @@ cdef class Extents:
     cdef PageReader table
     cdef str m_column
     cdef uint64_t first_row
-    cdef unsigned maximum_bits  # in the skip tables of details
+    cdef unsigned maximum_bits  # the bits of a block maximum in the skip tables, or 0
 
     cdef int read_m(self) except -1
     cdef int entry_at(self, size_t row, uint64_t df, uint32_t m, ListEntry* entry) except -1
@@ -24,7 +24,7 @@ cdef class Extents:
 cdef class ListCoding:
     cdef uint64_t universe
     cdef const BlockCodec* codec
-    cdef uint32_t m_by_df[BLOCK + 1]  # m + 1 for each short list's df that has been seen with its m, and else 0
+    cdef uint32_t m_by_df[BLOCK + 1]  # For each df up to BLOCK, this holds m + 1, or 0 while m is unknown.
 
 
 cdef class TermBlock(Cached):
@@ -34,9 +34,9 @@ cdef class TermBlock(Cached):
     cdef vector[uint32_t] df
     cdef ListCoding coding
     cdef Extents ids
-    cdef Extents frequencies, positions  # None until something needs them, and then never changed
-    cdef vector[uint32_t] anchors  # by row, where the codec has them
-    cdef vector[uint8_t] anchors_known  # by interval: how many follow from the lists read so far
+    cdef Extents frequencies, positions  # These are None until they are needed, and then never change.
+    cdef vector[uint32_t] anchors  # Each row has one, if the codec uses anchors.
+    cdef vector[uint8_t] anchors_known  # For each restart interval, this is the last offset whose anchor is known.
 
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept
@@ -48,7 +48,7 @@ cdef class TermBlock(Cached):
 
 
 cdef inline size_t count_keys_below(vector[uint64_t]& keys, uint64_t key) noexcept nogil:
-    """A binary search with no branch to foresee."""
+    """Count the keys below `key` by a binary search that has no unpredictable branch."""
     cdef size_t half, below = 0, count = keys.size()
     while count > 1:
         half = count // 2

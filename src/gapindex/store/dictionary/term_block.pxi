@@ -1,4 +1,4 @@
-"""Consecutive rows of the dictionary in memory: from a term to its list's checked bytes."""
+"""Holds consecutive rows of the dictionary in memory, and finds a term's list among them."""
 
 cimport cython
 from libcpp.algorithm cimport upper_bound
@@ -12,7 +12,8 @@ from gapindex.postings.compiled cimport decode_details, decode_list, malformed, 
 
 
 cdef enum:
-    KEY_STRIDE = 8  # one term in so many has a key: they stay in the processor's cache where the terms would not
+    # Every so many terms has a sort key. The keys stay in the processor's cache, where the terms would not.
+    KEY_STRIDE = 8
 
 
 cdef int read_counts(
@@ -33,7 +34,7 @@ cdef int read_counts(
 
 @cython.final
 cdef class Extents:
-    """Where the rows' lists lie in one file."""
+    """Says where the lists of a block's rows lie in one file."""
 
     cdef int read_m(self) except -1:
         cdef vector[uint32_t] m
@@ -58,7 +59,7 @@ cdef class Extents:
 cdef Extents read_extents(
     PageReader table, uint64_t first, uint64_t end, columns, CheckedFile file, int64_t offset, ClockCache cache
 ):
-    """`columns` is a ListFile, and `offset` that of the first row's list. Each extent is checked when it is used."""
+    """`columns` is a ListFile, and the first row's list starts at `offset`. An extent is checked when it is used."""
     cdef Extents extents = Extents.__new__(Extents)
     cdef size_t row
     extents.file, extents.table, extents.m_column, extents.first_row = file, table, columns.m, first
@@ -75,13 +76,13 @@ cdef Extents read_extents(
 
 @cython.final
 cdef class ListCoding:
-    """What all the lists of a segment's ids share."""
+    """Holds what all of a segment's lists of ids have in common."""
 
 
 cdef TermBlock read_block(
     PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
 ):
-    """One row at least, from the start of a interval."""
+    """Read the rows [first, end). There must be one at least, and `first` must start a restart interval."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
     cdef size_t row, count = end - first
     block.ids, block.coding = ids, coding
@@ -106,14 +107,14 @@ cdef class TermBlock(Cached):
         if high < self.keys.size() and self.keys[high] == key:
             high = upper_bound(self.keys.begin() + low, self.keys.end(), key) - self.keys.begin()
         low = (low - 1) * KEY_STRIDE + 1 if low else 0
-        # What list_at will need arrives while the terms are compared.
+        # Prefetch what `list_at` will need, so that it arrives while the terms are compared.
         prefetch(self.ids.starts.data() + low)
         prefetch(self.ids.m.data() + min(low, self.ids.m.size()))
         prefetch(self.df.data() + low)
         return count_below(&self.terms, term, low, min(high * KEY_STRIDE, self.terms.count))
 
     cdef Py_ssize_t find(self, Text term) noexcept:
-        """The term's row, or -1."""
+        """Give the term's row, or -1."""
         cdef size_t row = self.rows_below(term)
         return <Py_ssize_t>row if row < self.terms.count and compare(text_at(&self.terms, row), term) == 0 else -1
 
@@ -130,7 +131,7 @@ cdef class TermBlock(Cached):
         return 0
 
     cdef inline int64_t m_at(self, size_t row) except -1:
-        """A rare word's m is that of any other list of its df, which spares reading the column."""
+        """Give the row's m. Short lists with the same df have the same m, so the column often need not be read."""
         if self.ids.m.empty():
             if self.df[row] <= BLOCK and self.coding.m_by_df[self.df[row]]:
                 return self.coding.m_by_df[self.df[row]] - 1
@@ -144,7 +145,7 @@ cdef class TermBlock(Cached):
         return open_list(ids, entry, self.coding.codec, self.coding.universe)
 
     cdef int64_t anchor_at(self, size_t row) except -1:
-        """Follow the interval from where it is known. Threads that do so at once write the same values."""
+        """Work the row's anchor out from the last known one. Threads that do so at once write the same values."""
         cdef size_t interval = row // RESTART_ROWS, at = interval * RESTART_ROWS + self.anchors_known[interval]
         cdef int64_t anchor = self.anchors[min(at, row)] if min(at, row) % RESTART_ROWS else 0
         cdef EncodedList ids
@@ -167,7 +168,7 @@ cdef class TermBlock(Cached):
         return self.terms.count
 
     def text(self):
-        """The terms' starts and bytes."""
+        """Give a copy of the terms, as their starts and their bytes."""
         cdef OwnedTexts copy
         copy.starts.copy_from(self.strings.starts)
         copy.text.copy_from(self.strings.text)
@@ -179,7 +180,7 @@ cdef class TermBlock(Cached):
         return take_ids(copy)
 
     def offsets(self):
-        """For each file that has been asked for, where each row's list starts, and where the last one ends."""
+        """For each file of lists that is in use, give where each row's list starts and where the last one ends."""
         cdef vector[int64_t] copy
         found = []
         for extents in (self.ids, self.frequencies, self.positions):
@@ -189,12 +190,12 @@ cdef class TermBlock(Cached):
         return found
 
     def decode_ids(self, size_t first, size_t end):
-        """The rows' ids end to end, the bits of their blocks less padding, and the bytes of their skip tables."""
+        """Give the rows' ids end to end, their blocks' bits without padding, and the bytes of their skip tables."""
         cdef vector[EncodedList] lists = vector[EncodedList](end - first)
         cdef vector[uint32_t] ids
         cdef size_t row, total = 0, bits = 0, skip_bytes = self.ids.starts[end] - self.ids.starts[first]
         if self.ids.m.empty():
-            self.learn_m()  # This way `check` sees every row's own.
+            self.learn_m()  # Read the column, so that `check` verifies each row's own m.
         for row in range(first, end):
             self.list_at(row, &lists[row - first])
             total += self.df[row]
@@ -208,7 +209,7 @@ cdef class TermBlock(Cached):
         return take_ids(ids), bits, skip_bytes
 
     def decode_details(self, size_t first, size_t end, bint with_positions):
-        """The rows' frequencies, where each row's positions start, and the positions. Decode their ids first."""
+        """Give the rows' frequencies, their positions' starts and the positions. Call `decode_ids` first."""
         cdef vector[DetailList] frequencies = vector[DetailList](end - first)
         cdef vector[DetailList] positions = vector[DetailList](end - first)
         cdef vector[uint32_t] counts, places

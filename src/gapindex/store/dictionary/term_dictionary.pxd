@@ -5,8 +5,8 @@ from gapindex.native.compiled cimport ClockCache, vector
 
 cdef class BlockIndex:
     cdef readonly PageReader table
-    cdef readonly list first_terms, offsets  # by block; an offset for each file of lists
-    cdef vector[uint64_t] keys  # of the first terms
+    cdef readonly list first_terms, offsets  # Each block has a first term, and an offset in each file of lists.
+    cdef vector[uint64_t] keys  # the first terms' sort keys
     cdef readonly uint64_t block_rows
 
 

@@ -1,4 +1,4 @@
-"""One segment's dictionary, open. The footer names each block's first term, so a look-up reads one block."""
+"""One segment's open dictionary. The footer names each block's first term, so a look-up reads one block."""
 
 import json
 
@@ -49,7 +49,7 @@ cdef class TermDictionary:
         self.has_block_maxima = entry.version > 1
 
     cpdef BlockIndex index(self):
-        """Read on first use, and never replaced."""
+        """Give the index of the blocks. It is read on first use, and never replaced."""
         if self.loaded_index is None:
             index = BlockIndex(self.files[layout.TERMS])
             if self.loaded_index is None:
@@ -57,7 +57,7 @@ cdef class TermDictionary:
         return self.loaded_index
 
     cdef Extents extents(self, size_t first, size_t end, size_t place):
-        """Of the blocks [first, end) in the place-th file of lists; None if there is no such file."""
+        """Give the extents of the blocks [first, end) in the file ALL_FILES[place], or None if there is none."""
         cdef BlockIndex index = self.index()
         columns = ALL_FILES[place]
         if (file := self.files.get(columns.name)) is None:
@@ -74,13 +74,13 @@ cdef class TermDictionary:
 
     cdef int add_details(self, TermBlock block, size_t first, size_t end) except -1:
         cdef Extents frequencies = self.extents(first, end, 1), positions = self.extents(first, end, 2)
-        if block.frequencies is None:  # another thread may have come first, and be reading its own
+        if block.frequencies is None:  # Another thread may have come first, and be using the extents that it stored.
             block.frequencies, block.positions = frequencies, positions
             self.cache.grow(block, 24 * block.terms.count)
         return 0
 
     cpdef TermBlock read_blocks(self, size_t first, size_t end, bint with_details):
-        """The blocks [first, end) as one, past the cache. Only `end` may lie beyond the last block."""
+        """Read the blocks [first, end) as one, without caching it. Only `end` may lie beyond the last block."""
         cdef BlockIndex index = self.index()
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
         cdef Extents ids = <Extents?>self.extents(first, end, 0)
@@ -90,7 +90,7 @@ cdef class TermDictionary:
         return block
 
     cdef Py_ssize_t block_of(self, bytes term) except -2:
-        """The last block that starts at or before the term, or -1."""
+        """Give the number of the last block that starts at or before the term, or -1."""
         cdef BlockIndex index = self.index()
         cdef uint64_t key = sort_key(text_of(term))
         cdef size_t middle, high, low = count_keys_below(index.keys, key)

@@ -1,4 +1,4 @@
-"""Writes terms.parquet: a row a list, in pages small enough to decompress for one look-up."""
+"""Writes terms.parquet, which has a row for each list. Its pages are small enough to decompress for one look-up."""
 
 import json
 from typing import Any
@@ -14,7 +14,7 @@ from gapindex.store.parquet_tables import TableWriter
 from gapindex.store.storage import StoredPath
 from gapindex.support import arrays
 
-GROUP_ROWS = 8192  # few enough for the integers' dictionaries to stay small
+GROUP_ROWS = 8192  # With so few rows, Parquet's dictionaries of the integer columns stay small.
 
 
 def schema(files: tuple[ListFile, ...]) -> pa.Schema:

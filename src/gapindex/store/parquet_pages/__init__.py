@@ -1,1 +1,1 @@
-"""A narrow native reader of the Parquet that we have Arrow write: it reads a page, where Arrow reads a row group."""
+"""A native reader for the Parquet files of an index. It can read a single page, where Arrow reads a row group."""

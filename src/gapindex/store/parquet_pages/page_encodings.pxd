@@ -6,15 +6,15 @@ from gapindex.store.parquet_pages.thrift cimport ByteReader
 
 
 cdef enum:
-    PADDING = 16  # readable bytes that must follow a page
+    PADDING = 16  # This many readable bytes must follow a page.
 
 
 cdef struct OwnedTexts:
     vector[uint8_t] text
-    vector[int64_t] starts  # one more than there are strings
+    vector[int64_t] starts  # There is one more start than there are strings.
 
 
-# Each takes a page of `count` values and appends those in [first, end). Bytes that are no such page fail the reader.
+# Each of these takes a page of values and appends those in [first, end). A malformed page sets `page.failed`.
 cdef int read_plain(ByteReader* page, size_t count, size_t first, size_t end, vector[int64_t]& out) except -1 nogil
 cdef int read_indices(
     ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out

@@ -1,4 +1,4 @@
-"""Parquet's PLAIN and RLE_DICTIONARY for 64-bit integers, and DELTA_BYTE_ARRAY for strings."""
+"""Decodes Parquet's PLAIN and RLE_DICTIONARY for 64-bit integers, and DELTA_BYTE_ARRAY for strings."""
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memmove
@@ -22,7 +22,7 @@ cdef int read_plain(ByteReader* page, size_t count, size_t first, size_t end, ve
 
 
 cdef inline void unpack(const uint8_t* data, size_t width, size_t count, uint32_t* out) noexcept nogil:
-    """Fields of up to 32 bits. It may write three more."""
+    """Unpack `count` fields of up to 32 bits. It may write three values more."""
     cdef uint64_t word, mask = low_bits(width)
     cdef size_t i, k
     if width > 14:
@@ -39,7 +39,7 @@ cdef inline void unpack(const uint8_t* data, size_t width, size_t count, uint32_
 cdef int read_indices(
     ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
 ) except -1 nogil:
-    """Runs of one repeated index, and runs of bit-packed ones."""
+    """Decode RLE_DICTIONARY, in which a run either repeats one index or holds bit-packed ones."""
     cdef vector[uint32_t] indices
     cdef uint64_t header, count, i, done = 0, width = take_byte(page)
     cdef uint32_t repeated, highest = 0
@@ -70,7 +70,7 @@ cdef int read_indices(
 
 
 cdef int read_deltas(ByteReader* page, size_t count, vector[uint32_t]& out) except -1 nogil:
-    """DELTA_BINARY_PACKED, modulo 2**32: blocks of a least step and some miniblocks, each of one width."""
+    """Decode DELTA_BINARY_PACKED, modulo 2**32. A block has its least delta, and miniblocks of one width each."""
     cdef uint64_t block_size = take_varint(page), miniblocks = take_varint(page), stored_count = take_varint(page)
     cdef uint32_t least, value = take_zigzag(page)
     cdef Text widths, packed
@@ -101,9 +101,11 @@ cdef int read_deltas(ByteReader* page, size_t count, vector[uint32_t]& out) exce
 cdef inline void join(
     uint8_t* to, const uint8_t* previous, size_t prefix, const uint8_t* source, size_t suffix
 ) noexcept nogil:
-    """Most strings fit in two words, which are stored just as the next string will load them, so that it need not wait.
+    """Write a string that is `prefix` bytes of the previous one, and then `suffix` bytes from `source`.
 
-    It may read and write PADDING bytes in any case. Earlier suffixes lie before `source`, `prefix` bytes at least.
+    Most strings fit in two words. These are stored just as the next string will load them, so that the load does not
+    stall. It may read and write PADDING bytes however short the string is. It also reads `prefix` bytes before
+    `source`, where the earlier suffixes lie.
     """
     if prefix + suffix > 16:
         memcpy(to, previous, prefix)
@@ -120,7 +122,7 @@ cdef inline void join(
 
 
 cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t end, OwnedTexts* out) except -1 nogil:
-    """Each string is a prefix of the one before it, and a suffix of its own."""
+    """Decode DELTA_BYTE_ARRAY, in which each string is a prefix of the one before it and a suffix of its own."""
     cdef vector[uint32_t] prefixes, suffixes
     cdef uint64_t size = 0, total = 0, stored = 0, unwanted = 0
     cdef size_t i

@@ -5,7 +5,7 @@ from gapindex.store.parquet_pages.thrift cimport ByteReader
 
 
 cdef struct Page:
-    int64_t start  # of its bytes in the file, after the header
+    int64_t start  # where its bytes start in the file, after the header
     int64_t stored_bytes
     int64_t plain_bytes
     int encoding
@@ -18,7 +18,7 @@ cdef struct ColumnChunk:
     int64_t start
     int64_t nbytes
     int compression
-    # Once their headers have been read:
+    # These two are filled in once the pages' headers have been read.
     vector[Page] pages
     Page dictionary
 
@@ -32,9 +32,9 @@ cdef class PageReader:
     cdef readonly dict metadata
     cdef readonly uint64_t rows
     cdef list names, nullable  # by column
-    cdef vector[uint64_t] first_rows  # by row group, and then the total
-    cdef vector[ColumnChunk] chunks  # by row group, then column
-    cdef dict entries  # of dictionary pages
+    cdef vector[uint64_t] first_rows  # each row group's first row, and then the number of rows
+    cdef vector[ColumnChunk] chunks  # by row group, and then by column
+    cdef dict entries  # the cached dictionary pages
 
     cdef int read_schema(self, ByteReader* footer) except -1
     cdef int read_row_group(self, ByteReader* footer) except -1
@@ -47,8 +47,9 @@ cdef class PageReader:
     cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL
     cdef Page page_at(self, size_t column, uint64_t row) except *
     cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache)
-    # Each appends the rows [first, end). None of them may be null. A `cache` keeps the dictionary pages. The reader
-    # must not own one, since what that keeps may own the reader, and the file would then outlive its closed index.
+    # Each of these appends the rows [first, end), none of which may be null. A `cache` keeps the dictionary pages. The
+    # reader must not own the cache: a cached item may own the reader, and that cycle would keep the file open after its
+    # index is closed.
     cdef int read_integers(
         self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
     ) except -1

@@ -1,6 +1,6 @@
-"""From rows of a column to the pages that hold them. Every byte passes its checksum first, and no length is trusted.
+"""Reads rows of a column from the pages that hold them. Every byte is checked first, and no length is trusted.
 
-Checking and decompressing let other threads run. So a chunk's pages are listed aside, and stored once.
+Checking and decompressing let other threads run. So a chunk's pages are listed in a local vector, and stored once.
 """
 
 import zstandard
@@ -31,7 +31,7 @@ from gapindex.store.parquet_pages.thrift cimport (
 )
 
 
-cdef enum:  # as parquet.thrift numbers them: fields of structs, then values of enums
+cdef enum:  # These are the numbers that parquet.thrift gives to the fields of structs, and then to enums' values.
     FILE_SCHEMA = 2, FILE_ROW_GROUPS = 4, FILE_METADATA = 5
     SCHEMA_REPETITION = 3, SCHEMA_NAME = 4
     GROUP_COLUMNS = 1, GROUP_ROWS = 3
@@ -43,9 +43,11 @@ cdef enum:  # as parquet.thrift numbers them: fields of structs, then values of 
 
 
 cdef enum:
-    MOST_ROWS = 1 << 16  # in a row group of ours. Runs make rows free, so nothing else bounds them.
+    # No row group of ours has more rows. A run can encode any number of rows, so the file's size does not bound them.
+    MOST_ROWS = 1 << 16
 
-cdef list idle_decompressors = []  # making one takes as long as a small page does, and threads cannot share one
+# Decompressors are reused, since making one takes as long as reading a small page. Threads cannot share one.
+cdef list idle_decompressors = []
 
 
 cdef inline bytes as_bytes(Text text):
@@ -57,7 +59,7 @@ cdef inline bint starts_after(const uint64_t& row, const Page& page) noexcept:
 
 
 cdef int decompress(Text stored, size_t plain_bytes, vector[uint8_t]& out) except -1:
-    """Fill the empty `out` with up to `plain_bytes`. Room is made only as the frame fills it."""
+    """Fill the empty `out` with up to `plain_bytes`. It grows only as data arrives, since that size may be false."""
     cdef size_t room = 0, size = 0
     decompressor = idle_decompressors.pop() if idle_decompressors else zstandard.ZstdDecompressor()
     frame = decompressor.stream_reader(PyMemoryView_FromMemory(<char*>stored.data, stored.size, PyBUF_READ))
@@ -66,7 +68,7 @@ cdef int decompress(Text stored, size_t plain_bytes, vector[uint8_t]& out) excep
         out.resize_uninitialized(room + PADDING)
         size += <size_t>frame.readinto(PyMemoryView_FromMemory(<char*>out.data() + size, room - size, PyBUF_WRITE))
     out.truncate(size)
-    if plain_bytes <= 1 << 17:  # a larger frame may have left it a large window
+    if plain_bytes <= 1 << 17:  # A larger frame may have left the decompressor holding a large buffer.
         idle_decompressors.append(decompressor)
     return 0
 
@@ -96,7 +98,7 @@ cdef class PageReader:
                     self.read_row_group(&footer)
                 else:
                     self.read_metadata(&footer)
-        del self.names[:1], self.nullable[:1]  # the root
+        del self.names[:1], self.nullable[:1]  # The schema's first element is its root, which is no column.
         self.rows = self.first_rows.back()
         if footer.failed or memcmp(tail + 4, b"PAR1", 4):
             raise file.damaged("it does not end in a Parquet footer")
@@ -192,7 +194,7 @@ cdef class PageReader:
         return 0
 
     cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *:
-        """The page's values, in `buffer`."""
+        """Decompress the page into `buffer`, and give a reader of its values."""
         cdef Text stored = Text(self.file.checked(page.start, page.start + page.stored_bytes), page.stored_bytes)
         buffer.clear()
         if not page.is_compressed:
@@ -204,12 +206,13 @@ cdef class PageReader:
                 raise self.file.damaged(f"the page at byte {page.start}: {error}") from None
         buffer.resize(buffer.size() + PADDING)
         cdef ByteReader reader = ByteReader(buffer.data(), buffer.end() - PADDING, False)
-        if has_levels:  # they say which rows are null; then the values are too few, which their reader notices
+        # The levels say which rows are null. They are skipped: with nulls there are too few values, which is noticed.
+        if has_levels:
             take_text(&reader, <uint32_t>load_word(take_text(&reader, 4).data))
         return reader
 
     cdef DictionaryPage read_dictionary(self, Page page, ClockCache cache):
-        """One that is damaged is empty, so that no index fits it."""
+        """Give a dictionary page. A damaged one comes out empty, so that every index into it is refused."""
         cdef DictionaryPage dictionary = <DictionaryPage>look_up(self.entries, page.start)
         if dictionary is not None:
             return dictionary

@@ -1,4 +1,4 @@
-# Thrift's compact protocol, in which Parquet writes its footer and its pages' headers.
+# This file reads Thrift's compact protocol, in which Parquet writes its footer and its page headers.
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
@@ -11,7 +11,7 @@ cdef enum FieldType:
 
 
 cdef struct ByteReader:
-    # Once it has failed, it is at its end, and all that it reads is zero or empty. The caller looks when it is done.
+    # After a failure it stays at its end and reads only zeros and empty texts. The caller checks `failed` when done.
     const uint8_t* at
     const uint8_t* end
     bint failed
@@ -59,7 +59,7 @@ cdef inline Text take_binary(ByteReader* reader) noexcept nogil:
 
 
 cdef inline bint next_field(ByteReader* reader, ThriftField* field) noexcept nogil:
-    """Say whether the struct has another. `field` holds the one before, or zeros."""
+    """Read the next field's header, and say whether there is one. `field` must hold the one before, or zeros."""
     cdef uint8_t header = take_byte(reader)
     field.type = header & 15
     if field.type != STOP:
@@ -68,7 +68,7 @@ cdef inline bint next_field(ByteReader* reader, ThriftField* field) noexcept nog
 
 
 cdef inline size_t take_list(ByteReader* reader, int* item_type) noexcept nogil:
-    """How many items follow. Each takes a byte at least."""
+    """Read a list's header, and give its number of items. Each item takes a byte at least."""
     cdef uint8_t header = take_byte(reader)
     cdef uint64_t count = take_varint(reader) if header >> 4 == 15 else header >> 4
     item_type[0] = BYTE if header & 15 in (IS_TRUE, IS_FALSE) else header & 15
@@ -87,7 +87,7 @@ cdef inline size_t take_structs(ByteReader* reader) noexcept nogil:
 
 cdef inline void skip_value(ByteReader* reader, int type, unsigned depth) noexcept nogil:
     cdef ThriftField field = ThriftField(0, 0)
-    if depth > 16 or type == STOP or type == MAP or type > STRUCT:  # Parquet has no maps
+    if depth > 16 or type == STOP or type == MAP or type > STRUCT:  # Parquet uses no maps.
         fail(reader)
     elif type == BYTE or type == DOUBLE:
         take_text(reader, 1 if type == BYTE else 8)
@@ -104,7 +104,7 @@ cdef inline void skip_value(ByteReader* reader, int type, unsigned depth) noexce
 
 
 cdef inline bint next_other_field(ByteReader* reader, ThriftField* field, int64_t* integers) noexcept nogil:
-    """Move on to a field that is no integer. Those with ids below 16 are noted in `integers` on the way."""
+    """Move to the next field that is not an integer with an id below 16. Those are stored in `integers` on the way."""
     while next_field(reader, field):
         if not (I16 <= field.type <= I64 and field.id < 16):
             return True
@@ -113,7 +113,7 @@ cdef inline bint next_other_field(ByteReader* reader, ThriftField* field, int64_
 
 
 cdef inline void take_integers(ByteReader* reader, int64_t* integers) noexcept nogil:
-    """A whole struct, of which only the integers are wanted."""
+    """Read a whole struct, and keep only its integers."""
     cdef ThriftField field = ThriftField(0, 0)
     while next_other_field(reader, &field, integers):
         skip_value(reader, field.type, 0)
