@@ -1,4 +1,4 @@
-# The BM25 formula, as Lucene has it, with exact lengths.
+# This is the BM25 formula as Lucene has it, but with exact lengths.
 
 from libc.math cimport log1p
 
@@ -10,5 +10,5 @@ cdef inline double idf(double documents, double df) noexcept nogil:
 
 
 cdef inline float score_of(Norms norms, float weight, float frequency, float length) noexcept nogil:
-    """`weight` is the term's idf, times how often the query has it. No score is higher."""
+    """`weight` is the term's idf times how often the query has it. No score is higher than the weight."""
     return weight * (frequency / (frequency + (norms.fixed + norms.per_token * length)))

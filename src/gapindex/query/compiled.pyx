@@ -1,4 +1,4 @@
-"""The parsing and answering of queries, compiled."""
+"""The compiled code that parses and answers queries."""
 
 include "list_cache.pxi"
 include "segment_searcher.pxi"

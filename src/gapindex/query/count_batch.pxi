@@ -1,4 +1,4 @@
-"""Queries that are bound on one thread, which needs the GIL, and counted on any, which does not."""
+"""A batch of queries. Binding them to the segments needs the GIL, but any thread can then count them without it."""
 
 from gapindex.errors import MalformedListError, QueryError
 
@@ -11,7 +11,7 @@ from gapindex.sets.compiled cimport IdSet
 
 
 cdef enum:
-    # Handing the GIL over takes longer than a short query, so a batch has this much work or this many queries.
+    # Handing the GIL over takes longer than a short query, so a batch is filled up to one of these limits.
     BATCH_COST = 1 << 19
     BATCH_QUERIES = 256
 

@@ -1,4 +1,4 @@
-"""Many counts at once, on all cores."""
+"""Counts the hits of many queries, on all cores."""
 
 from collections.abc import Iterable, Iterator
 

@@ -11,7 +11,7 @@ from gapindex.text.token_spans import TokenSpan, token_spans
 
 
 class Match(NamedTuple):
-    """It takes up the positions from `first` to before `beyond`, and the characters from `start` to before `end`."""
+    """A match covers the token positions [first, beyond) and the characters [start, end)."""
 
     first: int
     beyond: int

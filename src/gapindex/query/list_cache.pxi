@@ -1,6 +1,6 @@
-"""Decoded lists of the terms in recent use, never the results of queries.
+"""Caches the decoded lists of recently used terms. The results of queries are never cached.
 
-A list is decoded whole only when it is asked for again, so a query that comes once still skips.
+A list is decoded whole only when it is asked for a second time, so a query that comes once still skips blocks.
 """
 
 cimport cython
@@ -9,12 +9,12 @@ from gapindex.native.compiled cimport Cached, ClockCache, look_up
 from gapindex.sets.compiled cimport IdSet, MaterializedSet, materialize
 from gapindex.store.compiled cimport Finder
 
-cdef size_t ENTRY_BYTES = 300  # the term, the links and the set's own fields
+cdef size_t ENTRY_BYTES = 300  # This covers the term, the cache's links and the set's own fields.
 
 
 @cython.final
 cdef class CachedList(Cached):
-    cdef MaterializedSet ids  # None until the term is asked for again
+    cdef MaterializedSet ids  # It is None until the term is asked for again.
 
 
 cdef IdSet cached_term(ClockCache cache, dict entries, Finder finder, bytes term):
@@ -30,7 +30,7 @@ cdef IdSet cached_term(ClockCache cache, dict entries, Finder finder, bytes term
         cache.put(entries, term, entry)
     elif min(4 * found.bound, found.universe // 8) <= cache.capacity // 4:
         found = materialize(found)
-        if entry.ids is None:  # another thread may have had its turn meanwhile
+        if entry.ids is None:  # Another thread may have stored its own set meanwhile.
             entry.ids = found
             cache.grow(entry, entry.ids.nbytes)
     return found

@@ -1,10 +1,10 @@
-"""The best documents under BM25, by MaxScore (Turtle and Flood, 1995), a window of ids at a time.
+"""Finds the best documents under BM25 by MaxScore (Turtle and Flood, 1995), a window of ids at a time.
 
-The block maxima say the most that each term can score in the window. The lightest terms, as long as that adds up to
-less than the threshold, cannot make a hit by themselves. The others are essential: their postings in the window are
-scored, and give the candidates. The light terms are looked up for those alone, which fall away as there is less left to
-gain. Nothing is dropped that could still tie, so pruning changes no result. A score is a sum of floats, in a double, so
-that their order does not show.
+The block maxima give the most that each term can score in the window. The lightest terms whose maxima add up to less
+than the threshold cannot make a hit by themselves. The other terms are essential: their postings in the window are
+scored, and become the candidates. The light terms are looked up only for the candidates, and a candidate is dropped
+once it cannot reach the threshold. Nothing that could still tie is dropped, so pruning changes no result. A score's
+floats are added in a double, so that their order does not affect it.
 """
 
 from libc.stdint cimport uint32_t, uint64_t
@@ -25,13 +25,14 @@ cdef inline bint is_better(const Hit& one, const Hit& other) noexcept nogil:
     return one.score > other.score or (one.score == other.score and one.id < other.id)
 
 
-cdef double SLACK_FACTOR = 1 - 1e-6  # for rounding to floats, which makes scores tie and may put a threshold too high
-cdef double LEAST_SCORE = 1e-300  # any that is not 0
+# This margin allows for rounding to floats, which makes scores tie and may put a threshold too high.
+cdef double SLACK_FACTOR = 1 - 1e-6
+cdef double LEAST_SCORE = 1e-300  # Every score but 0 is higher.
 
 
 cdef enum:
     WINDOW = 64 * 64
-    PRIMING_SHARE = 32  # one in so many postings may be read twice, to find a threshold to start from
+    PRIMING_SHARE = 32  # One posting in this many may be read twice, to find a threshold to start from.
 
 
 cdef struct Leaders:
@@ -41,10 +42,10 @@ cdef struct Leaders:
 
 
 cdef struct ScoreWindow:
-    uint64_t low, high  # further apart than WINDOW only where one term is essential, and so within one of its blocks
-    double sums[WINDOW]  # by id modulo WINDOW; all 0 between windows
+    uint64_t low, high  # They are more than WINDOW apart only within one block of the only essential term.
+    double sums[WINDOW]  # It is indexed by id modulo WINDOW, and is all 0 between windows.
     vector[uint32_t]* summed  # the ids that have a sum, some of them several times
-    size_t count  # of the candidates
+    size_t count  # the number of candidates
     uint32_t ids[WINDOW]
     double scores[WINDOW]
 
@@ -81,7 +82,7 @@ cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
 cdef void add_candidates(
     ScoreWindow* window, const uint32_t* ids, const double* scores, size_t count, double least
 ) noexcept nogil:
-    """Those that have scored enough. All are picked before any is stored, so that no load waits to learn where."""
+    """Add those that score `least` or more. Picking comes before storing, so that no load waits for an address."""
     cdef uint64_t picked
     cdef size_t first, i, kept = window.count
     for first in range((count + 63) // 64):
@@ -108,7 +109,7 @@ cdef inline double take_sum(ScoreWindow* window, uint32_t id) noexcept nogil:
 
 
 cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) except -1 nogil:
-    """With the last essential term. It tends to have the most postings, and so they are spared a second pass."""
+    """Add the last essential term's scores and list the candidates. Its postings, often the most, get one pass."""
     cdef Postings postings
     cdef double scores[BLOCK]
     cdef size_t i, count, done = 0
@@ -133,7 +134,7 @@ cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) 
 
 
 cdef void sort_candidates(ScoreWindow* window) noexcept nogil:
-    """By way of a bitmap, and a word that says which of its words are in use."""
+    """Sort the candidates by id, through a bitmap and a word that says which of the bitmap's words are in use."""
     cdef uint64_t words[64]
     cdef uint64_t word, in_use = 0
     cdef size_t i, offset, count = 0
@@ -161,16 +162,17 @@ cdef void keep_allowed(ScoreWindow* window, const uint64_t* allowed) noexcept no
 
 
 cdef struct Present:
-    # A term that may have postings in the window.
+    # This is a term that may have postings in the window.
     TermScorer* scorer
-    double lighter  # the most that those after it can add
+    double lighter  # the most that the terms after it can add
 
 
 cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
     cdef double goal = SLACK_FACTOR * leaders.threshold
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
-    cdef size_t room = count if window.high - window.low <= WINDOW else 1  # a wider one has no more, and holds no more
+    # A wider window has only one essential term, and no room for the sums of more.
+    cdef size_t room = count if window.high - window.low <= WINDOW else 1
     while last_essential + 1 < room and terms[last_essential].lighter >= goal:
         last_essential += 1
     for i in range(last_essential + 1):
@@ -192,7 +194,7 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
 
 
 cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) except -1 nogil:
-    """Move it on to the next posting of an essential term. Say whether there is one."""
+    """Move the window to the next posting of an essential term, and say whether there is one."""
     cdef uint64_t second = PAST_THE_END
     cdef size_t i, first = 0
     for i in range(count):
@@ -209,11 +211,11 @@ cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) 
 
 
 cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
-    """The scorers are at their lists' starts."""
+    """Offer the leaders every document that may be among the best. The scorers must be at their lists' starts."""
     cdef vector[Present] present
     cdef TermScorer* scorer
     cdef double most, light_weight = 0
-    cdef size_t i, first, essential = count  # by their weights; a window's block maxima may leave fewer
+    cdef size_t i, first, essential = count  # This goes by weights. A window's block maxima may leave fewer.
     present.resize_uninitialized(count)
     window.high = 0
     while True:
@@ -225,7 +227,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
         first, most = count, 0
         for i in reversed(range(count)):
             scorer = &scorers[i]
-            if scorer.next < window.low <= last_in_block(scorer):  # which costs no decoding
+            if scorer.next < window.low <= last_in_block(scorer):  # Moving within a block decodes nothing.
                 advance(scorer, window.low)
             if scorer.next < window.high:
                 first -= 1
@@ -239,7 +241,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
 cdef int prime_threshold(
     TermScorer* scorers, size_t rare, size_t count, ScoreWindow* window, Leaders* leaders
 ) except -1 nogil:
-    """The best documents by the rare terms alone, scored in full, bring the threshold close to its last value."""
+    """Raise the threshold close to its final value, by fully scoring the best documents under the rare terms."""
     cdef Leaders by_rare
     cdef vector[uint32_t] ids
     cdef vector[double] scores
@@ -259,7 +261,7 @@ cdef int prime_threshold(
 
 
 cdef size_t count_rare(vector[WeightedTerm]& terms, size_t k) noexcept nogil:
-    """How many of the first terms have few of the postings, yet enough for k documents; or else 0."""
+    """Count the first terms that together have few of the postings. Give 0 if they have fewer than k."""
     cdef uint64_t total = 0, postings = 0
     cdef size_t i, rare = 0
     for i in range(terms.size()):
@@ -278,11 +280,14 @@ cdef int start_all(vector[TermScorer]& scorers, vector[WeightedTerm]& terms, con
     return 0
 
 
-# Puts in `out`, by ascending id, those of the k best documents that score at least `threshold`, and maybe others. That
-# is a score which k documents are known to reach, and it is raised. k is 1 or more, and the heaviest term comes first.
 cdef int find_best(
     vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, vector[Hit]& out
 ) except -1 nogil:
+    """Put in `out`, by ascending id, those of the k best documents that reach `threshold`, and maybe others.
+
+    `threshold` is a score that k documents are known to reach, and it is raised. k must be 1 or more, and the terms
+    must come heaviest first.
+    """
     cdef vector[TermScorer] scorers
     cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
     cdef vector[uint32_t] summed

@@ -11,10 +11,10 @@ Made = TypeVar("Made")
 
 
 class Query:
-    """The base of query objects. They are immutable, and combine with ``&``, ``|`` and ``~``.
+    """The base class of query objects. They are immutable, and combine with ``&``, ``|`` and ``~``.
 
-    Nothing in their text is syntax, so they are the way to search for a user's input. ``bool(query)`` raises TypeError,
-    which catches ``and`` written for ``&``.
+    Nothing in their text is read as syntax, so they are the safe way to search for a user's input. ``bool(query)``
+    raises TypeError, which catches ``and`` written in place of ``&``.
 
     Examples
     --------
@@ -79,7 +79,7 @@ class Operator(Query):
         return ()
 
 
-# A step is a kind of query with its arguments. An Operator has the number of its operands instead, and its options.
+# A step is a kind of query with its arguments. An Operator's step has the number of its operands, and its options.
 Step = tuple[type[Query], tuple[Any, ...] | int, *tuple[Any, ...]]
 
 
@@ -125,14 +125,15 @@ class Leaf(Query):
 
 
 class Term(Leaf):
-    """The documents that have a word.
+    """Matches the documents that contain a word.
 
     Parameters
     ----------
     text : str
-        It is tokenised as a word of a text query is.
+        The word. It is tokenised like a word in a text query.
     exact : bool
-        Take the text as `Index.terms` has it, untokenised. In an index of your own or of imported tokens it always is.
+        Match the text exactly as `Index.terms` lists it, without tokenising it. An index of your own tokens or of
+        imported ones always does this.
     """
 
     __slots__ = ()
@@ -142,14 +143,15 @@ class Term(Leaf):
 
 
 class Prefix(Leaf):
-    """The documents that have any term that starts with a text.
+    """Matches the documents that contain a term that starts with a prefix.
 
     Parameters
     ----------
     text : str
-        It is tokenised as a word of a text query is.
+        The prefix. It is tokenised like a word in a text query.
     exact : bool
-        Take the text as `Index.terms` has it, untokenised. In an index of your own or of imported tokens it always is.
+        Match the text exactly as `Index.terms` lists it, without tokenising it. An index of your own tokens or of
+        imported ones always does this.
     """
 
     __slots__ = ()
@@ -159,12 +161,12 @@ class Prefix(Leaf):
 
 
 class Phrase(Query):
-    """The documents that have words side by side. It needs an index built with ``detail="positions"``.
+    """Matches the documents that contain some words side by side. The index needs ``detail="positions"``.
 
     Parameters
     ----------
     words : str or iterable of str
-        The phrase as one text, or its words, each as a `Term` has it.
+        The phrase as one text, or its separate words. Each word is read like the text of a `Term`.
     *more : str
         Further words, as in ``Phrase("spin", "lock")``.
     """
@@ -205,7 +207,7 @@ class Not(Operator):
 
 
 class Junction(Operator):
-    """AND or OR. Applying one again and again in a loop takes constant time each turn, and counts as one level."""
+    """AND or OR. Applying one repeatedly in a loop takes constant time each turn, and counts as one level."""
 
     __slots__ = ("_operands",)
     _symbol: str
@@ -254,12 +256,12 @@ def checked_operand(query: object, kind: str) -> Query:
 
 
 class Field(Operator):
-    """A query on one of the index's `fields`, in place of its text.
+    """Applies a query to one of the index's `fields`, instead of to the documents' text.
 
     Parameters
     ----------
     name : str
-        As it was given to `build`. For a folder the one field is "path".
+        The field's name, as it was given to `build`. In an index of a folder, the only field is "path".
     query : Query
         Any query. A `Field` inside it keeps its own field.
 

@@ -6,7 +6,7 @@
     primary = (field ":" signs)? ("(" either ")" | word | quoted "*"?)
     signs   = ("NOT" | "-" | "+")*
 
-syntax.py lists the operators, such as NEAR/3, and the words that are more than words, such as wildcards.
+syntax.py lists the operators, such as NEAR/3, and the words that have a special meaning, such as wildcards.
 """
 
 from gapindex.errors import QueryError, warn
@@ -27,7 +27,7 @@ cdef enum:
     # Planning and evaluating a query recurse once for each level. These are the bytes of stack that they may use.
     STACK_BYTES = 16 * 1024
     LEVEL_STACK_BYTES = 1152
-    SHALLOW = 8  # So few levels fit in any thread's stack.
+    SHALLOW = 8  # This many levels fit in any thread's stack.
 
 
 cdef enum Symbol:
@@ -82,8 +82,8 @@ cdef class Parser(Planner):
     cdef int width
     cdef Py_ssize_t length
     cdef size_t levels
-    cdef bint may_have_pitfall  # Looking takes longer than a short query, so plain words and operators are spared it.
-    # These describe the symbol in hand.
+    cdef bint may_have_pitfall  # Looking for pitfalls outlasts a short query, so plain queries skip it.
+    # These describe the current symbol.
     cdef Symbol symbol
     cdef Py_ssize_t start, end
     cdef Node node
@@ -108,7 +108,7 @@ cdef class Parser(Planner):
             self.may_have_pitfall |= following in "0123456789."
         elif is_quote(character):
             self.read_quoted()
-        elif self.start == colon_end or not self.read_plain_word():  # In state:OR, that is a word.
+        elif self.start == colon_end or not self.read_plain_word():  # In state:OR, the OR is a word.
             self.read_word(self.start != colon_end)
         return 0
 
@@ -124,7 +124,7 @@ cdef class Parser(Planner):
         return self.take_words(inside, starred, True)
 
     cdef int read_plain_word(self) except -1:
-        """Most words are ASCII letters and digits alone: an operator, or a term that needs no tokeniser."""
+        """Read a word of ASCII letters and digits, which needs no tokeniser. Give False if that takes `read_word`."""
         cdef char[PLAIN_BYTES] word
         cdef Py_ssize_t size = 0
         while size < PLAIN_BYTES and is_plain(self.char_at(self.start + size)):
@@ -199,7 +199,7 @@ cdef class Parser(Planner):
     cdef Node both(self):
         cdef list parts = [self.operand()]
         while self.symbol not in (END, CLOSE, OR_WORD):
-            if self.symbol == PUNCTUATION:  # as in "salt & pepper"
+            if self.symbol == PUNCTUATION:  # This skips the & in "salt & pepper".
                 self.advance()
                 continue
             if self.symbol == AND_WORD:
@@ -264,7 +264,7 @@ cdef class Parser(Planner):
         return node
 
     cdef Node group(self):
-        """Move on to what a bracket or the whole query holds, and read it."""
+        """Read the contents of a bracket, or the whole query."""
         self.advance()
         error = self.unexpected() if self.symbol == PUNCTUATION else None
         while self.symbol == PUNCTUATION:

@@ -1,4 +1,4 @@
-"""Finds query text that is valid here but was probably meant otherwise, and says what to write instead."""
+"""Finds query text that is valid but probably does not mean what its writer meant, and says what to write."""
 
 import re
 import unicodedata
@@ -24,10 +24,10 @@ class Pitfall(NamedTuple):
 class _Foreign(NamedTuple):
     """A piece of another engine's syntax."""
 
-    sign: str  # Every match contains this, in one case or the other, so most patterns need not be tried.
+    sign: str  # Every match contains this, in upper or lower case, so most patterns need not be tried.
     pattern: str
     remedy: str | Callable[[re.Match[str]], str]
-    in_quotes: bool = False  # Other patterns see a quoted phrase as two bare quotes.
+    in_quotes: bool = False  # Without this, the pattern sees a quoted phrase as two bare quotes.
 
 
 def _near(found: re.Match[str]) -> str:

@@ -13,11 +13,11 @@ cdef size_t MAX_TERMS = limits.MAX_TERMS
 @cython.no_gc
 @cython.freelist(4)
 cdef class Planner:
-    """Each query has one of its own, which counts its terms."""
+    """Each query gets its own planner, which counts the query's terms."""
 
     cdef Searcher searcher
     cdef size_t terms
-    cdef readonly object position  # This is where the word in hand starts in the query's text, or None for objects.
+    cdef readonly object position  # This is where the current word starts in the query's text, or None for objects.
 
     @property
     def settings(self):
@@ -59,7 +59,7 @@ cdef class Planner:
         return found
 
     cdef int warn_of_spelling(self, list tokens, bint always) except -1:
-        """Imported terms are matched exactly, so warn of a word that misses for its capitals or its punctuation.
+        """Imported terms are matched exactly, so warn of a word that its capitals or punctuation keep from matching.
 
         Unless `always` is set, it warns only if the index has the word without them.
         """
@@ -78,7 +78,7 @@ cdef class Planner:
         return 0
 
     cdef Node plain_word(self, char* word, size_t size):
-        """Fold ASCII letters and digits in place, and give their term. Give None where that takes `words`."""
+        """Fold ASCII letters and digits in place and give their term, or give None if the index needs `words`."""
         cdef size_t i
         if self.searcher.table is None or self.searcher.stems:
             return None
@@ -95,7 +95,7 @@ cdef class Planner:
         return self.joined(leaves, as_phrase, exact)
 
     cpdef Node joined(self, list leaves, bint as_phrase, bint exact):
-        """Join one or more adjacent tokens. They make a phrase where the index has positions, and else an AND."""
+        """Join one or more adjacent tokens. They make a phrase if the index has positions, and otherwise an AND."""
         cdef Searcher searcher = self.searcher
         cdef LeafNode leaf, last = leaves[len(leaves) - 1]
         self.count_terms(len(leaves))

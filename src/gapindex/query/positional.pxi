@@ -6,7 +6,7 @@ from gapindex.native.compiled cimport vector
 from gapindex.postings.compiled cimport Word
 from gapindex.sets.compiled cimport Alternative, IdSet, all_of, any_of, materialize, near_set, phrase_set
 
-# A prefix may have a million terms. A phrase with more than these is worked out at once, so that many fit in a query.
+# A prefix may have a million terms. A phrase with more extra terms than this is worked out at once, to save memory.
 cdef size_t MANY_TERMS = 16
 
 
@@ -49,7 +49,7 @@ cdef IdSet bind_phrase(SegmentSearcher segment, list parts):
 
 
 cdef list phrases_of(Node operand):
-    """Give (words, length) for each phrase that an operand may be. Its leaves of one position make one word."""
+    """Give (words, length) for each phrase that an operand may be. Its leaves of length 1 are joined as one word."""
     cdef Node each
     singles = [each for each in operand.alternatives() if each.length == 1]
     phrases = [(each.parts or [each], each.length) for each in operand.alternatives() if each.length > 1]

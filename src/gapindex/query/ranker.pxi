@@ -1,4 +1,4 @@
-"""Ranks by BM25. It weighs a text's words, and keeps the best of every segment's best documents."""
+"""Ranks by BM25. It weighs a text's words, finds each segment's best documents, and keeps the best of those."""
 
 from gapindex.errors import MalformedListError, QueryError
 
@@ -48,7 +48,7 @@ cdef class Ranker:
         cdef list weighted = []
         for terms, count in repeats.items():
             word = find_word(searcher, terms, self.statistics)
-            if word.df > self.documents:  # Its weight would be negative, which no bound allows for.
+            if word.df > self.documents:  # The weight would be negative, which would break the bounds on scores.
                 raise MalformedListError(f"{searcher.snapshot.storage} is damaged: a term is in too many documents")
             if word.df:
                 weighted.append((count * idf(self.documents, word.df), terms, word))

@@ -20,7 +20,7 @@ cdef class Searcher:
     cdef Syntax syntax
     cdef CharacterTable table  # It is None unless the tokeniser is the built-in one.
     cdef bint has_positions, stems
-    cdef dict fields  # It has their prefixes, by name.
+    cdef dict fields  # This maps each field's name to its prefix.
 
     def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes):
         settings = snapshot.settings

@@ -1,4 +1,4 @@
-"""Works a plan out in one segment."""
+"""Evaluates a plan in one segment."""
 
 from gapindex.errors import MalformedListError
 from gapindex.text.reserved_terms import BOUNDARY
@@ -27,7 +27,7 @@ cdef class SegmentSearcher:
         self.beyond_words = BOUNDARY if has_reserved_terms else AFTER_ALL
 
     cdef IdSet hits(self, Node node, within):
-        """Give the live documents that match, among a set of local ids or None. None in return stands for all."""
+        """Give the live documents that match and are in `within`. None stands for all, as an argument or a result."""
         cdef IdSet found = None if node is None else node.bind(self)
         if self.live.ids is None and within is None:
             return found

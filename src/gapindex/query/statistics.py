@@ -1,4 +1,4 @@
-"""What ranking needs of a snapshot beside its stored lists."""
+"""What ranking needs to know of a snapshot, besides its stored lists."""
 
 import numpy as np
 

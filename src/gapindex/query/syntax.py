@@ -1,4 +1,4 @@
-"""The lines of syntax that lead from a query's text to the modules in `operators`."""
+"""Connects the syntax of a query's text to the modules in `operators`."""
 
 import re
 

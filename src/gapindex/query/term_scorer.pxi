@@ -1,4 +1,4 @@
-"""One term's share of the documents' scores: for its postings in a row, or for given documents."""
+"""Computes one term's part of the documents' scores, either for consecutive postings or for given documents."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
@@ -16,32 +16,32 @@ cdef extern from *:
 
 
 cdef struct WeightedTerm:
-    const TermLists* lists  # its positions are not read
-    float weight  # as `score_of` takes it
+    const TermLists* lists  # Its positions are not read.
+    float weight  # the weight that `score_of` takes
 
 
 cdef struct Scoring:
     Norms norms
-    float least_ratio  # of those to the norms of the block maxima
+    float least_ratio  # No document's norm is less than this times the norm that the block maxima assume.
     const float* lengths  # by local id
-    const uint64_t* allowed  # a bitmap of the documents that may be hits; NULL for all
+    const uint64_t* allowed  # a bitmap of the documents that may be hits, or NULL for all
 
 
 cdef struct TermScorer:
-    # Moves forwards through a term's postings. A block's frequencies and scores are worked out only if they are needed.
-    uint64_t next  # the id at `place`; or PAST_THE_END
+    # It moves forwards through a term's postings. A block's frequencies and scores are computed only when needed.
+    uint64_t next  # the id at `place`, or PAST_THE_END
     WeightedTerm term
     const Scoring* scoring
-    size_t place  # in the cursor's block
-    size_t bounded_block  # the first that `highest_score` may have to look at
+    size_t place  # the place in the cursor's block
+    size_t bounded_block  # the first block that `highest_score` may have to look at
     bint has_sums, has_scores
     Cursor cursor
-    uint32_t sums[1 + BLOCK + OVERRUN]  # of the frequencies, running
+    uint32_t sums[1 + BLOCK + OVERRUN]  # the running sums of the frequencies
     float scores[BLOCK]
 
 
 cdef struct Postings:
-    # Some of one block's. They last until their scorer next moves.
+    # These are some of one block's postings. They are valid until their scorer next moves.
     const uint32_t* ids
     const float* scores
     size_t count
@@ -52,7 +52,7 @@ cdef inline uint32_t last_in_block(const TermScorer* scorer) noexcept nogil:
 
 
 cdef enum:
-    MOST_MAXIMA = 64  # the highest of more is as good as the weight
+    MOST_MAXIMA = 64  # Over more blocks than this, the weight is about as good a bound as their highest maximum.
 
 
 cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
@@ -71,8 +71,8 @@ cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scor
     return enter_block(scorer, 0)
 
 
-# Moves to the first posting of `target` or more, unless it is there or beyond.
 cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
+    """Move to the first posting whose id is `target` or more, unless the scorer is there or beyond already."""
     if scorer.next < target and last_in_block(scorer) < target:
         enter_block(scorer, target)
     if scorer.next < target and scorer.next != PAST_THE_END:
@@ -81,8 +81,8 @@ cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
     return 0
 
 
-# No document in [low, high) scores more, and it is no more than the weight. `low` never falls. Nothing is decoded.
 cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexcept nogil:
+    """Bound the term's score in [low, high) by its weight or less, without decoding. `low` must never decrease."""
     cdef const Skips* ids = &scorer.term.lists.ids.skips
     cdef const Skips* maxima = &scorer.term.lists.frequencies.skips
     cdef uint32_t maximum = 0
@@ -112,7 +112,7 @@ cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
 
 
 cdef int score_block(TermScorer* scorer) except -1 nogil:
-    """The lengths have a loop of their own, so that their cache misses overlap and the other runs in vectors."""
+    """The lengths get a loop of their own, so that their cache misses overlap and the scoring loop is vectorised."""
     cdef Norms norms = scorer.scoring.norms
     cdef const float* lengths = scorer.scoring.lengths
     cdef float weight = scorer.term.weight
@@ -126,8 +126,8 @@ cdef int score_block(TermScorer* scorer) except -1 nogil:
     return 0
 
 
-# The postings from `next`, which must be below `high`, up to `high` or the block's end. It does not move.
 cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) except -1 nogil:
+    """Give the postings from `next`, which must be below `high`, to `high` or the block's end, without moving."""
     if not scorer.has_scores:
         score_block(scorer)
     cdef size_t end = scorer.cursor.count if last_in_block(scorer) < high else place_in_block(scorer.cursor.ids, high)
@@ -135,8 +135,8 @@ cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) e
     return 0
 
 
-# Adds the term's score to that of each of some ascending documents that has it, and moves no further than the last.
 cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, size_t count) except -1 nogil:
+    """Add the term's score to each of the ascending ids that has it. The scorer moves no further than the last id."""
     cdef uint8_t places[64]
     cdef const Scoring* scoring = scorer.scoring
     cdef uint64_t found

@@ -24,7 +24,7 @@ cdef class NotNode(Node):
 @cython.no_gc
 cdef class JunctionNode(Node):
     cdef Node of(self, list parts):
-        """Take the parts, and in place of one that is the same operator, its own parts."""
+        """Take the parts. A part that is the same operator is replaced by its own parts."""
         self.parts = parts
         for part in parts:
             if type(part) is type(self):

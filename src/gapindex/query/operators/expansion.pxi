@@ -15,11 +15,11 @@ cdef class Expansion(LeafNode):
     """A kind of term overrides `start` and `select`. Searching, phrases, NEAR and highlighting then all work."""
 
     cpdef bytes start(self):
-        """Give what every term that fits starts with. Only that part of the dictionary is read."""
+        """Give the bytes that every fitting term starts with. Only that part of the dictionary is read."""
         return self.term
 
     def select(self, TermList terms):
-        """Give the ascending places of the terms that fit, among some that have the start."""
+        """Give the ascending places of the terms that fit. All the terms given begin with `start()`."""
         raise NotImplementedError
 
     cdef list candidates(self, SegmentSearcher segment):
@@ -51,7 +51,7 @@ cdef class PrefixNode(Expansion):
         return LeafNode.spell_word(self) + "*"
 
     cpdef Node stemmed(self, analyzer):
-        """A prefix is matched against the stems as it stands, and it also finds the word that it spells."""
+        """Match the prefix, unstemmed, against the stems. Also match the stem of the word that it spells."""
         cdef bytes prefix = analyzer.unstemmed(self.term)
         stems = [stem for stem in stem_nodes(self.term, analyzer) if not (<Node>stem).term.startswith(prefix)]
         return any_in_place_of(self, [PrefixNode(prefix), *stems])

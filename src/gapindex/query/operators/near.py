@@ -1,4 +1,4 @@
-"""Proximity: each operand stands within so many words of the one before it."""
+"""The NEAR operator, under which each operand must stand within some number of words of the one before it."""
 
 import operator
 from bisect import bisect_left, bisect_right
@@ -15,17 +15,19 @@ _MAX_DISTANCE = 1 << 32  # No two positions are further apart.
 
 
 class Near(Operator):
-    """The documents in which each operand is near the one before it, in either order, and by the same occurrence.
+    """Matches the documents in which each operand is near the one before it, in either order.
 
-    It needs an index built with ``detail="positions"``. Two occurrences are near only within one text of one field, and
-    if they do not overlap.
+    The index needs ``detail="positions"``. With three operands or more, the same occurrence of a middle operand must be
+    near both its neighbours. Two occurrences are near only if they are in the same text of the same field, and do not
+    overlap.
 
     Parameters
     ----------
     *operands : Query
-        Two or more. Each is a `Term`, `Prefix`, `Wildcard`, `Regex` or `Phrase`, or several of those joined by ``|``.
+        Two or more queries. Each is a `Term`, `Prefix`, `Wildcard`, `Regex` or `Phrase`, or several of those joined by
+        ``|``.
     distance : int
-        The most tokens that may stand between two of them.
+        The most tokens that may stand between one operand and the next.
 
     Examples
     --------

@@ -15,8 +15,8 @@ cdef class Node:
     cdef public list parts
     cdef public bytes field  # This is the prefix of a field's terms, or None for the documents' text.
     cdef public bytes term  # Only a leaf has one, which may be a pattern.
-    cdef public size_t offset  # It counts the positions before a word in its phrase.
-    cdef public size_t length  # It counts the positions that a leaf or a phrase takes up.
+    cdef public size_t offset  # This is the number of positions before a word in its phrase.
+    cdef public size_t length  # This is the number of positions that a leaf or a phrase takes up.
 
     cpdef IdSet bind(self, SegmentSearcher segment):
         """Give the set of the segment's documents that match."""
@@ -45,7 +45,7 @@ cdef class Node:
         return [self]
 
     cpdef Node in_field(self, bytes field):
-        """Give the field to all of the node that has none yet."""
+        """Set the field on this node and its parts, except where one is set already."""
         if self.field is None:
             self.field = field
             for part in self.parts or ():
@@ -78,7 +78,7 @@ cdef class LeafNode(Node):
         return self
 
     def among(self, list terms):
-        """Give the terms that the leaf stands for, as far as they are in a sorted list."""
+        """Give the terms of a sorted list that the leaf stands for. It may also give one that the list lacks."""
         return [self.term]
 
     def matches(self, text):

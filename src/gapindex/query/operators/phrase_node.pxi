@@ -1,4 +1,4 @@
-"""Words side by side."""
+"""A phrase, whose words must stand side by side."""
 
 cimport cython
 

@@ -1,4 +1,4 @@
-"""A regular expression over whole terms, matched by the RE2 that Arrow has."""
+"""A regular expression over whole terms. It is matched by Arrow's copy of RE2."""
 
 import re
 from typing import Any
@@ -15,13 +15,13 @@ from gapindex.text.compiled import TermList
 
 
 class Regex(Query):
-    """The documents that have any term that a regular expression matches whole. It takes linear time.
+    """Matches the documents that contain a term which a regular expression matches in full.
 
     Parameters
     ----------
     pattern : str
-        In the syntax of RE2, which has no backreferences and no lookaround. It meets the terms as `Index.terms` has
-        them, and ignores case where the index does.
+        The expression, in the syntax of RE2. RE2 takes linear time, and has no backreferences or lookaround. The
+        pattern is matched against the terms as `Index.terms` lists them, and ignores case if the index does.
 
     Examples
     --------

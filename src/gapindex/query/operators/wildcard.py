@@ -15,15 +15,15 @@ _SYMBOL = re.compile(rb"([*?])")
 
 
 class Wildcard(Leaf):
-    """The documents that have any term that fits a pattern.
+    """Matches the documents that contain a term which fits a wildcard pattern.
 
     Parameters
     ----------
     text : str
-        A word in which ``*`` stands for any characters, or none, and ``?`` for one. The rest is folded as a `Term`'s
-        text is, but not stemmed. The longer its literal start, the less of the dictionary is read.
+        A word in which ``*`` stands for any number of characters, and ``?`` for exactly one. The rest is folded like
+        the text of a `Term`, but it is not stemmed. A longer start before the first wildcard makes the search faster.
     exact : bool
-        Take the rest as `Index.terms` has it.
+        Match the rest exactly as `Index.terms` lists it, without folding it.
 
     Examples
     --------
