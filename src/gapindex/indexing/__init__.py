@@ -1,1 +1,1 @@
-"""Making and changing segments: invert, spill, merge, reorder."""
+"""Makes and changes segments, by inverting, spilling, merging and reordering."""

@@ -13,7 +13,7 @@ from gapindex.native.compiled cimport count_work, take_ids, vector
 
 
 cdef enum:
-    LEAF = 8  # so few documents stay as they are
+    LEAF = 8  # A part with so few documents is not split further.
     ROUNDS = 20
     TABLED = 4096
 
@@ -24,7 +24,7 @@ for _count in range(TABLED):
 
 
 cdef struct Graph:
-    # Terms are numbered afresh in each graph, and only those that two of its documents share: they stay in cache.
+    # Each graph numbers its terms afresh and keeps only those that two documents share, so that they stay in cache.
     vector[uint32_t] documents
     vector[size_t] starts
     vector[uint32_t] terms
@@ -32,8 +32,8 @@ cdef struct Graph:
 
 
 cdef struct Halves:
-    vector[uint8_t] side  # by document
-    vector[uint32_t] degrees[2]  # by side and term
+    vector[uint8_t] side  # each document's side
+    vector[uint32_t] degrees[2]  # for each side, how many of its documents have each term
 
 
 cdef struct Move:
@@ -42,7 +42,7 @@ cdef struct Move:
 
 
 cdef inline float cost_of_one_more(double count) noexcept nogil:
-    """In a half of n documents a term's `count` gaps cost count * log2(n / (count + 1)) bits; n cancels out."""
+    """Among n documents, a term's `count` gaps cost count * log2(n / (count + 1)) bits. In a move, n cancels out."""
     return count * log2(count + 1) - (count + 1) * log2(count + 2)
 
 
@@ -55,7 +55,7 @@ cdef inline bint gains_more(const Move& one, const Move& other) noexcept nogil:
 
 
 cdef inline float sum_gains(const float* gains, const uint32_t* terms, size_t count) noexcept nogil:
-    cdef float a = 0, b = 0, c = 0, d = 0  # four sums, so that no addition waits for the last
+    cdef float a = 0, b = 0, c = 0, d = 0  # With four sums, no addition waits for the one before it.
     cdef size_t i
     for i in range(count // 4):
         a += gains[terms[4 * i]]
@@ -70,7 +70,7 @@ cdef inline float sum_gains(const float* gains, const uint32_t* terms, size_t co
 cdef int order_moves(
     Graph* graph, Halves* halves, unsigned side, vector[float]& gains, vector[Move]& moves
 ) except -1 nogil:
-    """What each document on one side would save by crossing, the best first."""
+    """List what each document on one side would save by changing sides, the largest saving first."""
     cdef const uint32_t* here = halves.degrees[side].data()
     cdef const uint32_t* there = halves.degrees[1 - side].data()
     cdef size_t term, document, start
@@ -122,7 +122,7 @@ cdef int partition(Graph* graph, Halves* halves) except -1 nogil:
 
 
 cdef int take_half(Graph* graph, Halves* halves, unsigned side, Graph* half) except -1 nogil:
-    cdef uint32_t* numbers = halves.degrees[side].data()  # each degree becomes the term's new number
+    cdef uint32_t* numbers = halves.degrees[side].data()  # Each degree is overwritten with the term's new number.
     cdef size_t term, document, i, total = 0, kept = 0
     half.term_count = 0
     for term in range(graph.term_count):
@@ -145,7 +145,7 @@ cdef int take_half(Graph* graph, Halves* halves, unsigned side, Graph* half) exc
 
 
 cdef int bisect(Graph* graph, Graph* first, Graph* second) except -1 nogil:
-    """Uses the graph up."""
+    """Split the graph into two halves, and free its terms."""
     cdef Halves halves
     cdef vector[uint32_t] used
     partition(graph, &halves)
@@ -167,7 +167,7 @@ cdef int append_order(Graph* graph, vector[uint32_t]& order) except -1 nogil:
 
 @cython.final
 cdef class Part:
-    """Some of the documents. Either method uses it up."""
+    """A part of the documents. After either method has been called, it cannot be used again."""
 
     cdef Graph graph
 
@@ -187,7 +187,7 @@ cdef class Part:
 
 
 def whole(list batches, size_t count):
-    """Transpose (starts, ids) batches of lists over `count` documents."""
+    """Make the Part of all `count` documents, by transposing batches of lists that are given as (starts, ids)."""
     cdef Part part = Part()
     cdef Graph* graph = &part.graph
     cdef const int64_t[::1] starts

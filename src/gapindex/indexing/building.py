@@ -1,4 +1,4 @@
-"""A new index from a corpus."""
+"""Builds a new index from a corpus."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ def problem_table(found: list[Problem]) -> pa.Table:
 
 
 def read_checked(source: Source, config: WriterConfig, first_row: int, progress: Progress | None) -> Outcome:
-    """Read more documents into one segment with no name twice, or into none if there are none."""
+    """Read documents into one new segment, and refuse a repeated name. With no documents there is no segment."""
     outcome, findings = _read_named(source, config, first_row, progress)
     return replace(outcome, problems=outcome.problems + lacking_texts(findings, config))
 
@@ -70,7 +70,7 @@ def _read_here(
 ) -> tuple[WriterConfig, Outcome, Findings]:
     if config.settings.text.kind == "builtin":
         if progress:
-            source.total_bytes()  # before the walk begins, which can then use its listing
+            source.total_bytes()  # Asking before the walk begins lets the walk reuse the listing.
         source = _Peeked(source)
         config = for_token_lists(config) if source.is_tokenised else config
     outcome, findings = _read_named(source, config.for_temporary_segments() if reorder else config, 0, progress)
@@ -88,7 +88,7 @@ def build_index(
     executor: Executor | None,
     progress: Progress | None,
 ) -> Manifest:
-    """Write and commit an index in a folder that the caller holds."""
+    """Write and commit an index. The caller must hold the storage for writing."""
     if executor is None:
         config, outcome, findings = _read_here(source, config, reorder, progress)
     elif isinstance(source, FileSource):

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Changes:
-    """What `add`, `update` or `delete` did, counted in documents.
+    """The result of `add`, `update` or `delete`.
 
     Parameters
     ----------
     added : int
-        Documents with a new name.
+        How many documents were added under a new name.
     replaced : int
-        Documents that took the place of one with their name.
+        How many documents replaced one with the same name.
     deleted : int
-        Documents that went, and were not replaced.
+        How many documents were removed and not replaced.
     problems : int
-        The rows of `Index.problems` that this reading gave.
+        How many problems this call found in its input. `Index.problems` lists them.
     not_found : tuple of str
-        Names that `delete` was given and the index did not have.
+        The names that were passed to `delete` but were not in the index.
     """
 
     added: int = 0

@@ -1,4 +1,4 @@
-"""Changes to an index that the caller holds. Each is some documents gone and some come, in one commit."""
+"""Changes an index that the caller holds for writing. Each change removes and adds documents in one commit."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -55,7 +55,7 @@ def new_rows(outcome: Outcome, config: WriterConfig) -> pa.Table:
 
 
 def _find(snapshot: Snapshot, wanted: pa.ChunkedArray) -> tuple[list[arrays.Ids], pa.ChunkedArray]:
-    """Each segment's documents that have these names, and all their names."""
+    """Give each segment's local ids of the documents that have these names, and all the names that were found."""
     found = [find_names(segment, arrays.whole(wanted.cast(pa.large_string()))) for segment in snapshot.segments]
     chunks = [chunk for _, column in found for chunk in column.chunks]
     return [ids for ids, _ in found], pa.chunked_array(chunks, pa.string())
@@ -69,7 +69,7 @@ def commit_change(
     notes: pa.Table,
     config: WriterConfig,
 ) -> None:
-    """`gone` has local ids for each segment. `notes` are the problems that the index will have."""
+    """`gone` has the local ids to delete from each segment. `notes` is the index's new table of problems."""
     entries: list[SegmentEntry] = []
     for segment, local_ids in zip(snapshot.segments, gone, strict=True):
         if len(local_ids) < segment.entry.live:

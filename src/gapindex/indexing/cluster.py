@@ -1,4 +1,4 @@
-"""A build as tasks for an Executor. Only descriptions of work and of files pass through the driver.
+"""Runs a build as tasks on an Executor. Only descriptions of work and of files pass through the driver.
 
 Every attempt at a task writes to a folder of its own, and the manifest names only those whose results came back. So a
 task may die halfway or run twice.
@@ -26,13 +26,13 @@ from gapindex.store.manifest import SegmentEntry
 
 TaskResult = TypeVar("TaskResult")
 
-# Each share pays for a dictionary of its own, so their number grows only as the root of the corpus's size.
+# Each share needs a dictionary of its own, so their number grows only as the square root of the corpus's size.
 _SMALLEST_SHARE, _LARGEST_SHARE = 1 << 19, 1 << 28
-_SEGMENT_POSTINGS = 1 << 30  # of a finished segment, which one task writes
+_SEGMENT_POSTINGS = 1 << 30  # One task writes each finished segment, which has up to about this many postings.
 
 
 def _task(_unique: str, function: Callable[..., TaskResult], *arguments: Any) -> TaskResult:
-    """Dask reuses the result of an equal call, but a failed build has removed the files that its results name."""
+    """Run a task. `_unique` stops Dask from reusing an earlier result, whose files a failed build has removed."""
     return function(*arguments)
 
 
@@ -64,7 +64,7 @@ def _read_share(share: FileSource, config: WriterConfig) -> tuple[Outcome, Findi
 
 
 def _are_tokenised(executor: Executor, shares: list[FileSource], config: WriterConfig) -> bool:
-    """A share at a time, since the first nearly always decides."""
+    """Ask one share at a time, since the first nearly always decides."""
     for share in shares:
         (verdict,) = _run(executor, _peek_at_share, [(share, config)])
         if verdict is not None:
@@ -82,8 +82,8 @@ def _in_groups(entries: list[SegmentEntry]) -> list[list[SegmentEntry]]:
 def read_on(
     executor: Executor, source: FileSource, config: WriterConfig, reorder: bool, progress: Progress | None
 ) -> tuple[WriterConfig, Outcome, Findings]:
-    """Also returns the config, whose settings say whether the corpus turned out to be token lists."""
-    config = replace(config, threads=config.threads or 1)  # the executor decides how many cores work
+    """Read the corpus on the executor. The config that is returned says whether it turned out to be token lists."""
+    config = replace(config, threads=config.threads or 1)  # The executor decides how many cores work.
     total = source.total_bytes() or 0
     shares = source.split(min(isqrt(max(total, 1) * _SMALLEST_SHARE), _LARGEST_SHARE))
     if config.settings.text.kind == "builtin" and _are_tokenised(executor, shares, config):

@@ -1,4 +1,4 @@
-"""The loops that invert and reorder documents, compiled."""
+"""The compiled loops that invert and reorder documents."""
 
 include "term_table.pxi"
 include "repeats.pxi"

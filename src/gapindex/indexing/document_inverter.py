@@ -1,4 +1,4 @@
-"""One thread's share of a build: an Inverter for the documents' text, and one for each field."""
+"""One thread's share of a build. It has an Inverter for the documents' text, and one for each field."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -67,7 +67,7 @@ class DocumentInverter:
             inverter.number(first_id)
 
     def finish(self) -> ListStream:
-        """All the lists, in term order. The sorting is done here, and not as the stream is read."""
+        """Give all the lists in term order. They are sorted during this call, and not while the stream is read."""
         prefixes = map(field_prefix, self.config.settings.fields)
         fields = sorted(zip(prefixes, self._fields, strict=True), key=lambda pair: pair[0])
         sorted_lists = [self._text.finish(), *(_prefixed(prefix, inverter.finish()) for prefix, inverter in fields)]

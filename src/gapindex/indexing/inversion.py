@@ -1,4 +1,4 @@
-"""From a corpus to one segment: threads read and invert batches, spill when full, and merge at the end."""
+"""Turns a corpus into one segment. Threads read and invert batches, spill when full, and merge at the end."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ from gapindex.support.escaping import unescape
 from gapindex.support.workers import Workers
 from gapindex.text.compiled import LONGEST_TOKEN
 
-_THREAD_BYTES = 1 << 24  # with less memory than this, a thread would do little but spill
+_THREAD_BYTES = 1 << 24  # With less memory than this, a thread would do little but spill.
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Outcome:
 
 
 class _Inversion:
-    """The threads share as many inverters. Ids are those of reading order, whichever inverter takes the batch."""
+    """The threads share a pool of inverters. Ids follow the order of reading, whichever inverter takes a batch."""
 
     def __init__(self, config: WriterConfig, threads: int, first_row: int | None) -> None:
         self.config, self.budget, self.first_row = config, config.memory_bytes // threads, first_row
@@ -56,12 +56,12 @@ class _Inversion:
         try:
             batch = read()
             count = len(batch.documents)
-            # Before the report, no later batch has ids, so none is in an idle inverter: each one's ids ascend.
+            # Until the report, no later batch has ids, so none is in an idle inverter. Its ids therefore ascend.
             inverter = self._take_inverter()
-        finally:  # the thread that is to raise the error may itself be waiting for this
+        finally:  # Report even after an error, since the thread that is to raise it may be waiting for this batch.
             self.numbering.report(number, count)
         lengths, dropped = inverter.add(batch)
-        first = self.numbering.first_id(number)  # by now the batches before have as good as always been read
+        first = self.numbering.first_id(number)  # This seldom waits, as the earlier batches have been read by now.
         end = first + count
         check_room(end)
         inverter.number(first)
@@ -81,7 +81,7 @@ class _Inversion:
         return DocumentBatch(rows.append_column("length", length), [], problems, batch.nbytes)
 
     def _take_inverter(self) -> DocumentInverter:
-        """The emptiest, so that they all take as long to finish."""
+        """Take the emptiest inverter, so that they all take about as long to finish."""
         with self._idle_lock:
             self.idle.sort(key=attrgetter("nbytes"), reverse=True)
             return self.idle.pop() if self.idle else DocumentInverter(self.config, self.budget)
@@ -103,7 +103,7 @@ def read_segment(
     source: Source, config: WriterConfig, first_row: int | None, progress: Progress | None = None
 ) -> Outcome:
     """Documents that have no name are numbered from `first_row`, or left without one if that is None."""
-    config.analyzer.stemmer()  # one that cannot serve is better known before the reading
+    config.analyzer.stemmer()  # If the stemmer cannot be used, fail before reading anything.
     folder = layout.new_segment_folder(config.storage)
     problems: list[Problem] = []
     length_columns: list[pa.ChunkedArray] = []

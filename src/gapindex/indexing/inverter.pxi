@@ -1,4 +1,4 @@
-"""Documents in, sorted lists out: one thread's share of a build, in one pass over the text."""
+"""Turns one thread's share of the documents into sorted lists, in one pass over their text."""
 
 import pyarrow as pa
 
@@ -18,8 +18,8 @@ from gapindex.text.compiled cimport CharacterTable, TokenBuffer, drop_long_token
 
 
 cdef enum:
-    GROUP = 128  # tokens whose slots are fetched together
-    LONG_TEXT = 1024  # bytes; a shorter one has too few repeats to pay for dropping them
+    GROUP = 128  # The slots of this many tokens are prefetched together.
+    LONG_TEXT = 1024  # A text of fewer bytes has too few repeats to be worth filtering.
 
 
 cdef bytes BOUNDARY_BYTES = BOUNDARY
@@ -35,14 +35,14 @@ cdef class Inverter:
     cdef Occurrences log
     cdef TokenBuffer buffer
     cdef Recent recent
-    cdef uint32_t position  # of the buffer, in its document
-    cdef vector[int64_t] lengths, dropped  # of the documents being added
+    cdef uint32_t position  # the position in its document of the buffer's first token
+    cdef vector[int64_t] lengths, dropped  # one for each of the documents that are being added
 
     def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
         self.analyzer, self.characters, self.reserves_terms = analyzer, analyzer.table, reserves_terms
         self.with_frequencies, self.with_positions = detail != "docs", detail == "positions"
         self.table.starts.push_back(0)
-        # Untouched pages cost nothing, and a log that doubled would be held twice.
+        # Reserved pages cost nothing until they are touched, whereas a log that grew would be held twice.
         self.log.terms.reserve(min(budget, <size_t>1 << 30) // 8)
         prefer_huge_pages(self.log.terms.data(), 4 * self.log.terms.capacity())
         if self.with_positions:
@@ -53,7 +53,7 @@ cdef class Inverter:
 
     @property
     def nbytes(self):
-        """The most that `finish` would hold at one time."""
+        """The most memory that `finish` would hold at one time."""
         cdef size_t terms = 2 * self.table.text.size() + 44 * self.table.starts.size()
         cdef size_t log = 4 * (self.log.terms.size() + self.log.positions.size())
         if self.analyzer.folds_after_stemming:
@@ -61,13 +61,13 @@ cdef class Inverter:
         return terms + log + max(log, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
 
     cdef Py_ssize_t look_up(self, size_t first, size_t count, uint32_t* terms) except -1 nogil:
-        """Write the numbers of a group of tokens, and return how many are to be logged."""
+        """Write the term numbers of a group of tokens to `terms`, and return how many are to be logged."""
         cdef Key[GROUP] keys
         cdef Slot* homes[GROUP]
         cdef Slot* slot
         cdef size_t i, logged = 0
         cdef uint32_t document = self.log.document_ends.size() + 1
-        cdef uint32_t mark = 0 if self.with_frequencies else document  # with none, every token is its term's first
+        cdef uint32_t mark = 0 if self.with_frequencies else document  # A mark of 0 lets every repeat be logged.
         make_room(&self.table, count)
         find_homes(&self.table, self.buffer.text.data(), self.buffer.edges.data() + 2 * first, count, keys, homes)
         for i in range(count):
@@ -103,7 +103,7 @@ cdef class Inverter:
         return 0
 
     cdef int mark_boundary(self) except -1 nogil:
-        """Before a text that is not its document's first. It takes the position that was left empty."""
+        """Log a boundary before any text but the document's first. It takes the position that was left empty."""
         cdef uint32_t term
         if not self.with_positions or not self.lengths.back():
             return 0
@@ -125,7 +125,7 @@ cdef class Inverter:
         while text.size:
             scan(self.characters, &text, False, &self.buffer)
             self.record_tokens(drops_repeats)
-        self.position += 1  # no phrase spans two fields
+        self.position += 1  # A position is left empty, so that no phrase spans two texts.
         return 0
 
     cdef int add_tokens(self, tokens) except -1:
@@ -169,7 +169,7 @@ cdef class Inverter:
         return take_offsets(self.lengths), take_offsets(self.dropped)
 
     def add_text_lists(self, lists):
-        """The same for an Arrow array that has any number of texts for each document."""
+        """Do as `add_texts` does, for an Arrow array that has any number of texts for each document."""
         cdef vector[Text] texts
         cdef const int64_t[::1] ends = arrays.to_numpy(lists.offsets)
         cdef Py_ssize_t row, i
@@ -184,7 +184,7 @@ cdef class Inverter:
         return take_offsets(self.lengths), take_offsets(self.dropped)
 
     def add_token_lists(self, documents):
-        """The same for documents that each have a list of tokens for each field."""
+        """Do as `add_texts` does, for documents that have a list of tokens for each field."""
         for fields in documents:
             self.begin_document()
             for tokens in fields:
@@ -193,7 +193,7 @@ cdef class Inverter:
         return take_offsets(self.lengths), take_offsets(self.dropped)
 
     def number(self, uint32_t first_id):
-        """Give ids to the documents that were added last. Every call that adds is followed by one of this."""
+        """Give ids to the documents that were added last. This must follow every call that adds documents."""
         cdef size_t row
         if not self.log.documents.empty() and first_id <= self.log.documents.back():
             raise AssertionError(f"id {first_id} does not follow {self.log.documents.back()}: lists would not ascend")
@@ -201,13 +201,13 @@ cdef class Inverter:
             self.log.documents.push_back(first_id + row)
 
     def finish(self):
-        """The lists of all that was added. The inverter is of no more use."""
+        """Give the lists of all that was added. The inverter cannot be used afterwards."""
         cdef BatchBuilder out = BatchBuilder(self.with_frequencies, self.with_positions)
         cdef Texts terms = Texts(self.table.starts.data(), self.table.text.data(), self.table.starts.size() - 1)
         cdef bint stemmed = self.analyzer.options.stemmer is not None
         cdef Occurrences used
         free_slots(&self.table)
-        if stemmed:  # each distinct word once, in place of each token
+        if stemmed:  # Stemming here handles each distinct word once, and not each token.
             starts, text = arrays.to_text(arrays.from_bytes(self.stems(&terms)))
             terms = texts_of(starts, text)
         with nogil:
@@ -217,7 +217,7 @@ cdef class Inverter:
         return out.finish()
 
     cdef list stems(self, const Texts* words):
-        """The term for each word, and then the second terms of those that have two, which are added to the log."""
+        """Give each word's stem, and then the second stems of the words that have two. Those are added to the log."""
         cdef vector[uint32_t] synonyms
         cdef size_t i
         cdef Text word
@@ -247,7 +247,7 @@ cdef object gather(field, size_t count, vector[Text]& out):
     if len(field) != count:
         raise ValueError(f"{len(field)} texts for {count} documents")
     if not isinstance(field, pa.Array):
-        owned = tuple(field)  # a list could lose a text to another thread
+        owned = tuple(field)  # Another thread could remove a text from a list.
         for text in owned:
             out.push_back(text_of(<bytes?>text))
         return owned

@@ -1,4 +1,4 @@
-"""Making one segment of several, and the policy for when."""
+"""Merges several segments into one, and decides when to do so."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ from gapindex.store.stored_lists import live_lists
 from gapindex.support.arrays import Ids, Offsets, to_numpy
 from gapindex.support.workers import Workers
 
-_SMALL_SEGMENT = 100_000  # postings that take no longer to merge than a commit takes to sync
+_SMALL_SEGMENT = 100_000  # Merging this many postings takes no longer than syncing a commit.
 
 
 class _Merge:
@@ -54,7 +54,7 @@ class _Merge:
                 row += len(rows)
 
     def _permutation(self, order: Ids | None) -> Ids | None:
-        """The documents table stays in reading order, where its names compress."""
+        """Give each new id's row, or None if they are equal. Rows stay in reading order, where names compress well."""
         permuted = [number for number, entry in enumerate(self._entries) if layout.PERMUTATION in entry.files]
         if not permuted:
             return order
@@ -66,7 +66,7 @@ class _Merge:
 
     @cached_property
     def _lengths_by_row(self) -> Offsets | None:
-        """It is None without frequencies, or where an imported file gave no lengths."""
+        """The documents' lengths, or None if the index has no frequencies or an imported file gave no lengths."""
         if self._config.settings.detail == "docs":
             return None
         segments = map(self._segment, range(len(self._entries)))
@@ -92,7 +92,7 @@ def _bytes_on_disk(entry: SegmentEntry) -> int:
 def merge_segments(
     entries: Sequence[SegmentEntry], config: WriterConfig, reorder: bool, first_row: int = 0
 ) -> tuple[SegmentEntry, bool]:
-    """One segment of the live documents, with each m picked afresh, and whether it was reordered.
+    """Write one segment of the live documents, with each m picked afresh. Also say whether it was reordered.
 
     With `reorder` it is written in both orders, and the smaller is kept.
     """
@@ -125,9 +125,10 @@ def live_weight(entry: SegmentEntry) -> int:
 
 
 def first_to_merge(entries: Sequence[SegmentEntry]) -> int:
-    """The segments from here on should become one.
+    """Give the first of the segments that should be merged into one, or len(entries) if none should.
 
-    What stays is over twice all that follows it, so there are few segments, and a document is rewritten few times.
+    A segment stays if it is over twice the size of all that follow it. So there are few segments, and a document is
+    seldom rewritten.
     """
     weights = [live_weight(entry) for entry in entries]
     if len(entries) > 2:

@@ -1,4 +1,4 @@
-"""New documents' names: row numbers for those that have none, and no name twice."""
+"""Names new documents by their row numbers if they have no names, and refuses a name that occurs twice."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""Ids in reading order, for batches that are read in any order. Only reading tells how many documents a batch has."""
+"""Gives ids in the corpus's order to batches that are read in any order, and whose sizes are known only then."""
 
 import threading
 
@@ -14,11 +14,11 @@ def check_room(documents: int) -> None:
 
 
 class Numbering:
-    """Leaving the block releases every thread that still waits, since the batch before it may never be read."""
+    """Leaving the `with` block releases every thread that still waits, since an earlier batch may never be read."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._counts: dict[int, int] = {}  # of batches that have overtaken another
+        self._counts: dict[int, int] = {}  # the sizes of the batches that have overtaken an earlier one
         self._first_ids: dict[int, int] = {}
         self._next_batch = self._next_id = 0
         self._over = False

@@ -1,4 +1,4 @@
-"""Reading a corpus with an eye on the whole of it: what no single batch shows is judged at the end."""
+"""Gathers findings while a corpus is read, so that what no single batch shows can be judged at the end."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -30,7 +30,7 @@ class _Observed(Source):
         return batch
 
     def findings(self) -> Findings:
-        """In the order of reading, whichever threads ran the jobs."""
+        """Join the findings in the corpus's order, whichever threads ran the jobs."""
         total = Findings()
         for number in sorted(self._parts):
             total.extend(self._parts[number])
@@ -60,7 +60,7 @@ def refuse_repeated_id(repeat: Repeat | None, source: Source, findings: Findings
 
 
 def lacking_texts(findings: Findings, config: WriterConfig) -> list[Problem]:
-    """A row for each file and text field that some of its records lack."""
+    """Give a problem for each file and each text field that some of the file's records lack."""
     problems = [
         Problem(name, "repaired", "missing field", f"{count:,} record{'s' * (count > 1)} without {field!r}")
         for (name, field), count in findings.lacking.items()

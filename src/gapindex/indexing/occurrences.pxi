@@ -11,16 +11,16 @@ from gapindex.postings.batches.compiled cimport BatchBuilder
 
 
 cdef struct Occurrences:
-    # A log of terms' numbers in reading order. It may hold a term more than once for a document.
+    # This logs term numbers in reading order. It may hold a term more than once for a document.
     vector[uint32_t] terms
-    vector[uint32_t] positions  # one for each, if they are wanted
+    vector[uint32_t] positions  # one for each logged term, if positions are stored
     vector[uint32_t] documents
     vector[size_t] document_ends
 
 
 cdef enum:
-    AHEAD = 16  # occurrences between a prefetch and its use
-    STRIDE = 1 << 16  # and between two looks for an interrupt
+    AHEAD = 16  # A prefetch runs this many occurrences ahead of its use.
+    STRIDE = 1 << 16  # Ctrl-C is looked for once in this many occurrences.
 
 
 cdef struct Keyed:
@@ -51,7 +51,7 @@ cdef int sort_terms(Keyed* items, size_t count, const Texts* terms, size_t depth
 
 
 cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
-    """A radix sort in place, from the byte at `shift` down, until comparing is cheaper."""
+    """Radix sort in place, from the byte at `shift` down, until a comparison sort is cheaper."""
     if count < 128 or shift < 0:
         sort(items, items + count, comes_first)
         return count_work(30 * count)
@@ -80,7 +80,7 @@ cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
 cdef int order_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:
     """Add the terms in order, and turn each one's count into the place where its list starts.
 
-    Of equal terms, which stemming makes, the first takes the others' occurrences.
+    Stemming can make terms equal. The first of them then takes the occurrences of the others.
     """
     cdef vector[Keyed] order
     cdef vector[uint32_t] firsts
@@ -152,7 +152,7 @@ cdef int resize_large(vector[uint32_t]& values, size_t count) except -1 nogil:
 
 
 cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogil:
-    """Leave each id once in its list. `spare`, as long as the ids, becomes their frequencies."""
+    """Leave each id once in its list. `spare` must be as long as the ids, and becomes their frequencies."""
     cdef uint32_t* ids = out.ids.data()
     cdef size_t term, i, start = 0, kept = 0
     if out.with_positions:
@@ -172,7 +172,7 @@ cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogi
 
 
 cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil:
-    """Log each term's synonym wherever the term is, at the same position. A term that has none is its own."""
+    """Log each term's synonym at every position where the term is. A term without a synonym is its own."""
     cdef size_t i, document, start, old_size = log.terms.size(), size = old_size
     cdef bint with_positions = not log.positions.empty()
     cdef uint32_t term, copy
@@ -180,7 +180,7 @@ cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogi
         size += synonyms[log.terms[i]] != log.terms[i]
     log.terms.resize(size)
     log.positions.resize(size if with_positions else 0)
-    for document in reversed(range(log.document_ends.size())):  # backwards, so that nothing unread is overwritten
+    for document in reversed(range(log.document_ends.size())):  # Going backwards overwrites nothing that is unread.
         start, i = log.document_ends[document - 1] if document else 0, log.document_ends[document]
         log.document_ends[document] = size
         count_work(3 * (i - start))
@@ -196,7 +196,7 @@ cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogi
 
 
 cdef int sort_by_term(Occurrences* log, const Texts* terms, bint may_repeat, BatchBuilder out) except -1 nogil:
-    """Uses the log up."""
+    """Turn the log into lists in `out`. The log cannot be used afterwards."""
     cdef vector[int64_t] places
     places.resize(terms.count)
     count_terms(log, places.data())

@@ -1,4 +1,4 @@
-"""The `progress` argument: nothing, a function of the user's, or a bar on standard error."""
+"""Turns the `progress` argument into a function to call, or None. True draws a bar on standard error."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,7 +28,7 @@ def reporting(progress: bool | Progress) -> Iterator[Progress | None]:
         task = bar.add_task("Listing", total=None)
 
         def report(done: int, total: int | None) -> None:
-            # One byte short of the total, the clock keeps running through the merge at the end.
+            # The bar stays one byte short of the total, so that its clock keeps running through the final merge.
             finished = done == total
             bar.update(task, description="Writing" if finished else "Reading", completed=done - finished, total=total)
 

@@ -1,4 +1,4 @@
-"""The errors of reading advise options of `build`. To a call that lacks such an option, they must say so."""
+"""An error in reading may advise an option of `build`. If the call lacks that option, this adds a note to say so."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""An order of the documents that puts like beside like, so that gaps are small."""
+"""Finds an order of the documents that puts similar ones side by side, so that gaps are small."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -19,7 +19,7 @@ def _shared_terms(lists: ListBatch) -> tuple[Offsets, Ids]:
 
 
 def bisection_order(steps: Iterable[list[ListBatch]], count: int, workers: Workers) -> Ids:
-    """The old ids in their new order. The halves know nothing of each other, so threads cannot change the result."""
+    """Give the old ids in their new order. The halves are independent, so threads cannot change the result."""
     parts = [whole([_shared_terms(merge(step)) for step in steps], count)]
     for _ in range((8 * workers.count).bit_length()):
         parts = list(chain.from_iterable(workers.run(part.split for part in parts)))

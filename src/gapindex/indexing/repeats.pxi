@@ -1,4 +1,4 @@
-"""Without frequencies, a term's repeats in a document need no look-up. In a long one they are most tokens."""
+"""Drops a term's repeats within a text, for an index without frequencies. In a long text they are most tokens."""
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
@@ -8,11 +8,11 @@ from gapindex.text.compiled cimport MAX_TOKEN_BYTES, TokenBuffer
 
 
 cdef enum:
-    RECENT_BITS = 11  # so that it stays in the first cache beside the buffer
+    RECENT_BITS = 11  # The table is small enough to stay in the L1 cache beside the token buffer.
 
 
 cdef struct Recent:
-    # Codes of one text's short tokens. A newer one pushes an older one out, so some repeats get through.
+    # These are the codes of one text's short tokens. A newer one evicts an older one, so some repeats get through.
     uint64_t codes[1 << RECENT_BITS]
 
 
@@ -23,7 +23,7 @@ cdef uint64_t[MAX_TOKEN_BYTES + 1] FACTORS
 for _size in range(1, 9):
     FACTORS[_size] = (<object>0x9E3779B97F4A7C15 << (64 - 8 * _size)) % 2**64
 
-# The place for code 0 always holds this, which belongs in another, so a long token never looks like a repeat.
+# Code 0's place always holds this value, which belongs in another place. So a long token never looks like a repeat.
 cdef enum:
     NO_CODE = -1
 
@@ -34,7 +34,7 @@ cdef void forget(Recent* recent) noexcept nogil:
 
 
 cdef void drop_repeats(Recent* recent, TokenBuffer* buffer) noexcept nogil:
-    """No token may be over MAX_TOKEN_BYTES."""
+    """Remove the tokens that were seen recently. No token may be longer than MAX_TOKEN_BYTES."""
     cdef const uint8_t* text = buffer.text.data()
     cdef uint32_t* edges = buffer.edges.data()
     cdef size_t i, kept = 0

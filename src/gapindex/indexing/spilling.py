@@ -1,4 +1,4 @@
-"""Sorted runs on disk, for lists that do not fit in memory, and the merge that ends in a segment's lists."""
+"""Spills sorted runs to disk when lists do not fit in memory, and merges runs into a segment's lists."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -19,7 +19,7 @@ from gapindex.support.workers import Workers
 
 Merge = Callable[[list[ListBatch]], ListBatch]
 
-FAN_IN = 32  # bounds the batches in memory
+FAN_IN = 32  # At most this many streams are merged at once, which bounds the batches in memory.
 
 
 def spill(
@@ -30,7 +30,7 @@ def spill(
     workers: Workers,
     merge: Merge = merge_batches,
 ) -> ListStream:
-    """Write the streams' merge as a segment that no manifest will name. The run holds nothing until it is read."""
+    """Merge the streams into a segment that no manifest will name. The run takes no memory until it is read."""
     folder = layout.new_segment_folder(storage)
     return read_run(folder, write_merged(folder, streams, universe, Settings(detail=detail), workers, merge), detail)
 

@@ -1,3 +1,5 @@
+"""A hash table that numbers the distinct terms. It uses linear probing, and holds short terms inline."""
+
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 from posix.mman cimport MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
@@ -13,9 +15,10 @@ cdef enum:
 
 
 cdef struct Key:
-    # A short term itself, zero-padded, so that a lookup touches one cache line; or else a long term's head and hash.
+    # It holds a short term itself, zero-padded, so that a look-up touches one cache line. For a long term it holds the
+    # first eight bytes and a hash.
     uint64_t head
-    uint64_t tail  # its top byte is the term's size, so it is 0 only in an empty slot
+    uint64_t tail  # Its top byte is the term's size, so it is 0 only in an empty slot.
 
 
 cdef struct Slot:
@@ -26,13 +29,13 @@ cdef struct Slot:
 
 cdef struct TermTable:
     Slot* slots
-    size_t capacity  # at least twice the terms
+    size_t capacity  # at least twice the number of terms
     vector[uint8_t] text
     vector[int64_t] starts
 
 
 cdef inline bint surely_holds(const Slot* slot, Key key) noexcept nogil:
-    return not (slot.key.head ^ key.head | slot.key.tail ^ key.tail | key.tail >> 60)  # a size from 16 up is long
+    return not (slot.key.head ^ key.head | slot.key.tail ^ key.tail | key.tail >> 60)  # A size of 16 or more is long.
 
 
 cdef Key[INLINE_BYTES + 1] MASKS
@@ -46,7 +49,7 @@ cdef Slot* empty_slots(size_t count) except NULL nogil:
         with gil:
             raise MemoryError
     prefer_huge_pages(memory, count * sizeof(Slot))
-    # A page that is read first faults twice, and its second fault interrupts the other threads' processors.
+    # Write to each page now. One that is read first faults twice, and the second fault interrupts the other cores.
     cdef size_t page
     for page in range(count * sizeof(Slot) // 4096):
         (<uint8_t*>memory)[4096 * page] = 0
@@ -60,7 +63,7 @@ cdef void free_slots(TermTable* table) noexcept nogil:
 
 
 cdef inline Key key_of(Text token) noexcept nogil:
-    """Reads 16 bytes, whatever the size, which is from 1 to 255."""
+    """Make the key of a token of 1 to 255 bytes. It reads 16 bytes even if the token is shorter."""
     cdef uint64_t size = <uint64_t>token.size << 56
     if token.size > INLINE_BYTES:
         return Key(load_word(token.data), hash_text(token) >> 8 | size)
@@ -74,7 +77,7 @@ cdef inline size_t home_of(Key key, size_t capacity) noexcept nogil:
 
 
 cdef int make_room(TermTable* table, size_t more) except -1 nogil:
-    """See that no slot moves during the next `more` insertions."""
+    """Grow the table if need be, so that it is not reallocated during the next `more` insertions."""
     cdef size_t i, at, needed = 2 * (table.starts.size() + more), capacity = 2 * needed
     if needed <= table.capacity:
         return 0
@@ -93,7 +96,7 @@ cdef int make_room(TermTable* table, size_t more) except -1 nogil:
 cdef void find_homes(
     TermTable* table, const uint8_t* text, const uint32_t* edges, size_t count, Key* keys, Slot** slots
 ) noexcept nogil:
-    """Start fetching many slots before any is looked at."""
+    """Compute the tokens' keys and home slots, and prefetch all the slots before any is looked at."""
     cdef Slot* first = table.slots
     cdef size_t i, capacity = table.capacity
     cdef Key key

@@ -1,4 +1,4 @@
-"""Whether a corpus is texts or the user's own token lists. Its first documents with any content decide."""
+"""Decides whether a corpus holds texts or the user's own token lists, by its first documents with any content."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ _SAMPLE_TOKENS = 200
 
 
 def is_tokenised(batches: Iterable[DocumentBatch]) -> bool | None:
-    """Takes no more batches than it needs. None if all are of empty texts, or of no documents."""
+    """Read only as many batches as it takes to decide. Give None if none of them has any content."""
     for batch in batches:
         if any(map(_has_text, batch.texts)):
             return False
@@ -29,7 +29,7 @@ def _has_lists(batch: DocumentBatch) -> bool:
 
 
 def fit_lists(batch: DocumentBatch, config: WriterConfig) -> None:
-    """Among texts, a list is several texts. Advise where the lists look like what they are not taken for."""
+    """In an index of texts, join each list into one text. Add advice if the lists seem to be of the other kind."""
     if not _has_lists(batch):
         return
     sample = list(islice(chain.from_iterable(_lists(batch)), _SAMPLE_TOKENS))

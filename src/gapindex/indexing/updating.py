@@ -1,7 +1,7 @@
-"""Bringing an index in step with the files of its corpus, or of one part of it.
+"""Brings an index up to date with the files of its corpus, or of one part of it.
 
-A document's origin is its record file, or else the file that it is. `update` follows the documents that have a
-modification time, and takes one away only on evidence that its origin has changed or gone.
+A document's origin is its record file, or the file that is the document. `update` follows only the documents that have
+a modification time, and removes one only on evidence that its origin has changed or gone.
 """
 
 import os
@@ -34,24 +34,24 @@ from gapindex.support.true_paths import way_to
 
 @dataclass(frozen=True)
 class _Difference:
-    """Between an index and the files, once those that changed are read. The masks are over `old`."""
+    """How an index differs from the files, once the changed files have been read. The masks are over `old`."""
 
     files: list[File]
     outcome: Outcome
     problems: list[Problem]
     new_count: int
     old: pa.Table  # the index's documents, with a column `origin`
-    followed: Mask  # and within the part, if it is a part that is updated
-    current: Mask  # the origin is as it was
-    replaced: Mask  # a new document has its name
-    gone: Mask  # replaced or deleted
-    keeps_problems: bool  # the corpus is an archive that has not changed
+    followed: Mask  # `update` follows the document, and it is in the part that is being updated.
+    current: Mask  # Its origin has not changed.
+    replaced: Mask  # A new document has its name.
+    gone: Mask  # It is replaced or deleted.
+    keeps_problems: bool  # The corpus is an archive that has not changed.
 
 
 def update_whole(
     snapshot: Snapshot, source: FileSource, path: Path, config: WriterConfig, progress: Progress | None
 ) -> Changes:
-    """`path` is the index's corpus, or where that is said to have moved."""
+    """`path` is the index's corpus, or the place that the corpus is said to have moved to."""
     difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
     if digest != snapshot.manifest.source:
         _refuse_other_corpus(difference, path)
@@ -114,7 +114,7 @@ def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
 
 
 def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
-    """Which documents come from a file that is as it was, and which files have no such document."""
+    """Give a mask of the documents whose file is unchanged, and the files that have no such document."""
     listed = file_documents(files)
     places = pc.index_in(old["origin"], listed["name"])
     same = pc.is_valid(places)
@@ -131,21 +131,21 @@ def _origins(old: pa.Table, mask: Mask) -> list[str]:
 
 
 def _failed_to_read(old: pa.Table, stale: Mask, problems: list[Problem]) -> Mask:
-    """Which documents come from a file that could not be read, or from below such a folder."""
+    """Give a mask of the documents that come from a file that could not be read, or from below such a folder."""
     failed = {problem.name for problem in problems if problem.reason in READ_FAILURES}
     origins = _origins(old, stale) if failed else []
     return among(old["origin"], names.to_arrow([path for path in origins if not failed.isdisjoint(_lineage(path))]))
 
 
 def _lineage(path: str) -> Iterator[str]:
-    """A relative path, and those of the folders above it."""
+    """Give a relative path, and then those of the folders above it."""
     while path:
         yield path
         path = path.rpartition("/")[0]
 
 
 def _refuse_other_corpus(difference: _Difference, path: Path) -> None:
-    """A path that the index does not know is taken for its corpus, moved, unless that would lose too much."""
+    """Take a new path for the corpus after a move, unless too many of the indexed documents are missing there."""
     lacking = difference.followed & ~difference.current & ~difference.replaced
     if 2 * lacking.sum() > difference.followed.sum():
         why = "it lacks most of the documents: check the path, or build the index again"
@@ -157,7 +157,7 @@ def _refuse_other_corpus(difference: _Difference, path: Path) -> None:
 
 
 def _is_only_a_part(path: Path, files: list[File], origins: set[str]) -> bool:
-    """Records have the same names wherever their file is, so only the files' names can show this."""
+    """Say whether the path looks like part of the corpus. Only files' names can show that, and not records' ids."""
     if not path.is_dir():
         return len(origins) > 1
     steps = Path(os.path.abspath(path)).parts[1:]
@@ -179,7 +179,7 @@ def _apply(
 
 
 def _lasting_problems(notes: pa.Table, difference: _Difference, part: str | None) -> pa.Table:
-    """The rows about documents that stay and about files outside the part. The others have been found anew, or not."""
+    """Keep the problems of unchanged documents and of files outside the part. Any others are found anew."""
     if difference.keeps_problems:
         return notes
     kept, gone = where(difference.old, ~difference.gone), where(difference.old, difference.gone)

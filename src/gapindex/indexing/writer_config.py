@@ -1,4 +1,4 @@
-"""What a write needs to know, wherever it runs."""
+"""The settings that a write needs, in this process or on a worker."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from gapindex.store.manifest import Settings
 from gapindex.store.storage import Storage
 from gapindex.text.analyzer import Analyzer
 
-# Told the bytes read so far and their total, where that is known.
+# It is called with the bytes read so far, and with their total if that is known.
 Progress = Callable[[int, int | None], None]
 
 
@@ -19,8 +19,8 @@ class WriterConfig:
     threads: int | None
     memory_bytes: int
     strict: bool = False
-    keeps_times: bool = True  # without a modification time, a document is none of `update`'s business
+    keeps_times: bool = True  # Without a modification time, a document is ignored by `update`.
 
     def for_temporary_segments(self) -> "WriterConfig":
-        """For segments that will be merged at once: the codec that is quickest to write and read."""
+        """Give the config for segments that will be merged at once. Its codec is the quickest to write and read."""
         return replace(self, settings=replace(self.settings, codec="golomb"))
