@@ -1,1 +1,1 @@
-"""Indexes from and for other engines: CIFF files and PISA's binary collections."""
+"""Imports and exports the indexes of other engines, as CIFF files and as PISA's binary collections."""

@@ -1,4 +1,4 @@
-"""The Common Index File Format: a header, the postings lists, and then the document records."""
+"""Reads and writes the Common Index File Format, which has a header, the lists, and then the document records."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
@@ -38,7 +38,7 @@ class CiffReader(Incoming):
             version, self._lists, self._records, total = read_header(header.data, header.bounds)
             if version > VERSION:
                 raise list_checks.Flaw(0, f"the version is {version}, and gapindex reads version {VERSION}")
-            if 0 < total < self._records:  # a total of 0 was left out
+            if 0 < total < self._records:  # A total of 0 means that the file does not give it.
                 why = f"the file is to hold {self._records} documents, but the whole collection has {total}"
                 raise list_checks.Flaw(0, why)
         self.documents = total or self._records
@@ -109,7 +109,7 @@ class CiffReader(Incoming):
 
 
 def _with_holes(rows: pa.Table, ids: Offsets, first_id: int) -> Iterator[pa.Table]:
-    """A row for every id from `first_id` to the last of `ids`: nulls where a file of some records has none."""
+    """Give a row for every id from `first_id` to the last of `ids`. An id that has no record gets nulls."""
     end = int(ids[-1]) + 1
     if end - first_id == len(ids):
         yield rows
@@ -125,7 +125,7 @@ def serialize(collection: Outgoing) -> Iterator[Bytes]:
     refuse_over(INT32_MAX, terms, "the number of terms")
     refuse_over(INT32_MAX, collection.documents, "the number of documents")
     total_length = sum(int(group.lengths.sum()) for group in collection.document_groups())
-    # Whoever ranks this must cut their queries as the documents were cut.
+    # The description names the tokeniser, because whoever searches the file must tokenise queries in the same way.
     description = "gapindex export; tokeniser: " + ", ".join(f"{k}={v}" for k, v in asdict(collection.text).items())
     yield write_header(VERSION, terms, collection.documents, total_length, description.encode())
     for lists, frequencies in collection.lists():

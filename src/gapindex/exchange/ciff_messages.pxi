@@ -1,4 +1,4 @@
-"""CIFF's messages, many at a time and in columns. In a file, each follows its length as a varint."""
+"""Reads and writes CIFF's messages, many at a time and as columns. In a file, a varint length precedes each."""
 
 from gapindex.errors import GapindexError
 from gapindex.exchange.list_checks import Flaw, as_strings
@@ -29,7 +29,7 @@ from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
 from gapindex.native.varint cimport LONGEST_VARINT
 
 
-# The field numbers of Header, PostingsList, Posting and DocRecord.
+# These are the field numbers of Header, PostingsList, Posting and DocRecord.
 cdef enum:
     VERSION = 1, LISTS = 2, RECORDS = 3, TOTAL_LISTS = 4, TOTAL_DOCUMENTS = 5
     TOTAL_LENGTH = 6, MEAN_LENGTH = 7, DESCRIPTION = 8
@@ -38,8 +38,8 @@ cdef enum:
     ID = 1, NAME = 2, LENGTH = 3
 
 cdef enum:
-    FIELD_BYTES = 1 + LONGEST_VARINT  # at most, a text's own bytes aside
-    POSTING_BYTES = 14  # at most: three keys, a length and two 32-bit varints
+    FIELD_BYTES = 1 + LONGEST_VARINT  # No field takes more, apart from a text's own bytes.
+    POSTING_BYTES = 14  # A posting has at most three keys, a length and two 32-bit varints.
 
 
 def frame(const uint8_t[::1] data, size_t most):
@@ -62,7 +62,7 @@ def frame(const uint8_t[::1] data, size_t most):
 
 
 cdef inline Text message_at(const Texts* framed, size_t row) noexcept nogil:
-    """Without its length, which `frame` has checked."""
+    """Give a message without the length before it, which `frame` has checked."""
     cdef Text message = text_at(framed, row)
     while take(&message, 1).data[0] >= 0x80:
         pass
@@ -208,7 +208,7 @@ def write_header(uint32_t version, uint32_t lists, uint32_t documents, uint64_t 
 
 
 cdef inline uint8_t* put_posting(uint8_t* out, uint32_t gap, uint32_t frequency) noexcept nogil:
-    cdef uint8_t* size = put_key(out, POSTING, DELIMITED)  # always fits one byte
+    cdef uint8_t* size = put_key(out, POSTING, DELIMITED)  # A posting's length always fits in one byte.
     out = put_count(put_count(size + 1, GAP, gap), TF, frequency)
     size[0] = out - size - 1
     return out

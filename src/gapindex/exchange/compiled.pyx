@@ -1,4 +1,4 @@
-"""The loops over other engines' files, compiled."""
+"""The compiled loops that read and write other engines' files."""
 
 include "list_scans.pxi"
 include "ciff_messages.pxi"

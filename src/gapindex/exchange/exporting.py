@@ -1,4 +1,4 @@
-"""An index as files for another engine."""
+"""Exports an index as files for another engine."""
 
 import os
 import zlib
@@ -18,7 +18,7 @@ from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.support.true_paths import is_inside
 
-_GZIP_LEVEL = 4  # higher levels take several times as long on postings, and save little
+_GZIP_LEVEL = 4  # Higher levels take several times as long on postings, and save little.
 
 
 def export_index(
@@ -29,27 +29,27 @@ def export_index(
     overwrite: bool = False,
     unit_frequencies: bool = False,
 ) -> None:
-    """Write an index's live documents as a CIFF file or a PISA binary collection.
+    """Write an index as a CIFF file or a PISA binary collection, leaving out deleted documents.
 
     Parameters
     ----------
     path : str or path
         The index's folder.
     file : str or path
-        NAME.ciff, NAME.ciff.gz, or the basename of PISA's five files.
+        The file to write: NAME.ciff, NAME.ciff.gz, or the basename of PISA's five files.
     format : {"ciff", "pisa"}, optional
-        By default it goes by the name of `file`.
+        The format to write. By default the name of `file` decides.
     overwrite : bool
-        Replace the files that are there.
+        Replace files that already exist.
     unit_frequencies : bool
         Write every frequency as 1. Both formats need frequencies, so an index without them needs this.
 
     Raises
     ------
     GapindexError
-        If the index has no frequencies, or holds what the format cannot.
+        If the index has no frequencies, or holds something that the format cannot.
     IndexExistsError
-        If a file is in the way.
+        If a file already exists and `overwrite` is false, or is not a regular file.
 
     Examples
     --------

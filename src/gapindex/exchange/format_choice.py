@@ -1,4 +1,4 @@
-"""Choosing between CIFF and PISA by a file's name."""
+"""Chooses between CIFF and PISA by a file's name."""
 
 import os
 from pathlib import Path
@@ -12,7 +12,7 @@ Format = Literal["ciff", "pisa"]
 
 
 def resolve(file: StrPath, format: Format | None) -> tuple[Format, str]:
-    """The format, and the CIFF file's name or the basename of PISA's."""
+    """Give the format, and the CIFF file's name or the basename of PISA's files."""
     if format is not None and format not in get_args(Format):
         raise ValueError(f"format must be 'ciff' or 'pisa', not {format!r}")
     name = os.path.expanduser(file)

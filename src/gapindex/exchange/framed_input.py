@@ -1,4 +1,4 @@
-"""A foreign file, read once from start to end, in pieces that hold whole items."""
+"""Reads another engine's file once from start to end, in pieces that hold whole items."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -12,7 +12,8 @@ from gapindex.errors import CorpusError
 from gapindex.exchange.list_checks import Flaw
 from gapindex.support.arrays import Bytes, Offsets
 
-# Given bytes that start with an item and a count, the bounds of at most so many items that are whole: 0, then each end.
+# A framing is given bytes that start with an item, and a count. It gives 0, and then the end of each whole item in the
+# bytes, up to that count.
 Framing = Callable[[Bytes, int], Offsets]
 
 PIECE_BYTES = 1 << 20
@@ -21,11 +22,11 @@ PIECE_ITEMS = 1 << 14
 
 @dataclass(frozen=True)
 class Piece:
-    """Consecutive items of a file: the i-th is data[bounds[i] : bounds[i + 1]]."""
+    """Consecutive items of a file. Item i is data[bounds[i] : bounds[i + 1]]."""
 
     data: Bytes
     bounds: Offsets
-    place: Callable[[int], str]  # of a row
+    place: Callable[[int], str]  # It says where a row is in the file, for messages.
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -39,11 +40,11 @@ class Piece:
 
 
 class Input:
-    """Allocates only for bytes that it has read, never for a length that the file claims."""
+    """A file being read. It allocates only for bytes that it has read, never for a length that the file claims."""
 
     def __init__(self, raw: io.BufferedReader, may_be_compressed: bool = False) -> None:
         self.name = str(raw.name)
-        self._offset = 0  # of what is pending, in the uncompressed content
+        self._offset = 0  # where the pending bytes start in the uncompressed content
         self._pending: Bytes = np.zeros(0, np.uint8)
         with self._decompressing():
             self._stream = Inflated(raw, self.name) if may_be_compressed else raw
@@ -59,7 +60,7 @@ class Input:
         return CorpusError(f"{self.name}: {why}")
 
     def _read_on(self) -> bool:
-        """Doubles what is pending, so that a long item is not copied time and again."""
+        """Ask for at least as much again as is pending, so that a long item is copied only a few times."""
         with self._decompressing():
             more = self._stream.read(max(PIECE_BYTES, len(self._pending)))
         if more:
@@ -85,7 +86,7 @@ class Input:
         return self._take(size)
 
     def items(self, framing: Framing, label: Callable[[int], str], done: int, least: int, most: int) -> Piece:
-        """The items that follow the first `done`. `label` names an item by its number, from 1."""
+        """Read from `least` to `most` items, after the first `done`. `label` names an item by its number, from 1."""
         offset = self._offset
 
         def place(row: int, bounds: Offsets) -> str:

@@ -1,4 +1,4 @@
-"""A new index from another engine's."""
+"""Imports another engine's index as a new index."""
 
 import io
 import os
@@ -50,31 +50,32 @@ def import_index(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Index:
-    """Make an index of a CIFF file or a PISA binary collection. Its terms are matched exactly as the file has them.
+    """Make an index from a CIFF file or a PISA binary collection. Queries match its terms exactly as they are.
 
     Parameters
     ----------
     file : str or path
-        NAME.ciff, which may be compressed, or PISA's basename or .docs file.
+        The file to read: NAME.ciff, which may be compressed, or PISA's basename or .docs file.
     path : str or path
         The folder to make the index in.
     format : {"ciff", "pisa"}, optional
-        By default it goes by the name of `file`.
+        The format to read. By default the name of `file` decides.
     overwrite : bool
-        Replace the index that is there.
+        Replace an index that is already at `path`.
     detail : {"docs", "freqs"}, optional
-        By default the index has frequencies if the file does.
+        Whether to store frequencies. By default the index has them if the file does.
     codec : {"golomb", "adaptive"}
         "golomb" has one parameter for each list. "adaptive" picks the best code for each block, so the index is
         smaller, but a query can take up to twice as long.
     reorder : bool
-        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+        Give similar documents neighbouring ids, if that makes the index smaller. If not, a `GapindexWarning` says so.
     threads : int, optional
-        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+        How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
     memory_mb : float
-        For sorting terms that are out of order.
+        The memory, in MB, for sorting the lists if the file's terms are out of order.
     progress : bool or callable
-        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+        True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
+        total or None.
 
     Returns
     -------
@@ -84,7 +85,7 @@ def import_index(
     Raises
     ------
     CorpusError
-        If the file is malformed; the message says at which byte.
+        If the file is malformed. The message says at which byte.
     IndexExistsError
         If `path` holds an index and `overwrite` is false, or holds other files.
     """
@@ -113,7 +114,7 @@ def _open(
     for missing in (pisa.TERMS, pisa.NAMES):
         if missing not in files:
             pisa.warn_of_missing(name, missing)
-    # Never decompressed: a sequence of 35,615 numbers starts as gzip does.
+    # These files are never decompressed, since a sequence of 35,615 numbers starts with the same bytes as gzip.
     return pisa.PisaReader({suffix: Input(file) for suffix, file in files.items()}), [*files.values()]
 
 
@@ -152,7 +153,7 @@ def _document_rows(incoming: Incoming, detail: Detail, tick: Callable[[], None])
 
 def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callable[[], None]) -> Manifest:
     batches = _searchable_lists(incoming, tick)
-    batches = chain(list(islice(batches, 1)), batches)  # the first shows whether there are frequencies
+    batches = chain(list(islice(batches, 1)), batches)  # Reading the first batch shows whether there are frequencies.
     detail = incoming.detail or "freqs"
     config = replace(config, settings=replace(config.settings, detail=detail))
     entry = write_sorted(
@@ -164,7 +165,7 @@ def _write(incoming: Incoming, config: WriterConfig, reorder: bool, tick: Callab
         name, first, second = repeat
         raise CorpusError(f"{incoming.name}: the documents with ids {first} and {second} are both named {name!r}")
     segments = (merge_or_warn([entry], config, reorder) if reorder else entry,) if entry.documents else ()
-    # An index may be published, so it learns the file's name but not its folder.
+    # An index may be published, so it records the file's name but not its folder.
     notes = [problem._replace(name=os.path.basename(problem.name)) for problem in incoming.problems]
     manifest = Manifest(
         config.settings,

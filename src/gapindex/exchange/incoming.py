@@ -1,4 +1,4 @@
-"""A foreign index as an import sees it, whatever its format."""
+"""The interface through which an import reads another engine's index, whatever its format."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -13,20 +13,20 @@ from gapindex.support.arrays import Offsets
 
 
 class Incoming(ABC):
-    """A foreign index. Its lists are read first, and then its documents."""
+    """Another engine's index. Its lists are read first, and then its documents."""
 
     name: str
     documents: int
-    detail: Detail | None  # if left to the file, known once a posting has been read
+    detail: Detail | None  # If the file decides it, it is None until a posting has been read.
     problems: list[Problem]
 
     @abstractmethod
     def lists(self) -> Iterator[ListBatch]:
-        """Checked, but as the file has them: terms may be out of order, repeated or empty, and lists empty."""
+        """Give the checked lists in the file's order. Terms may be unsorted, repeated or empty, and lists empty."""
 
     @abstractmethod
     def document_rows(self) -> Iterator[pa.Table]:
-        """A row for every id in turn, as `document_table` makes them."""
+        """Give a row for every id in turn, in tables that `document_table` makes."""
 
 
 def may_be_escaped(strings: pa.Array | pa.ChunkedArray) -> bool:
@@ -34,7 +34,7 @@ def may_be_escaped(strings: pa.Array | pa.ChunkedArray) -> bool:
 
 
 def document_table(count: int, given: pa.Array | None = None, lengths: Offsets | None = None) -> pa.Table:
-    """What the file does not give is null."""
+    """Make a table of names and lengths. A column that the file does not give is null."""
     if given is not None and may_be_escaped(given):
         given = names.to_arrow(given.to_pylist())
     columns = [

@@ -1,4 +1,4 @@
-"""The loops over a foreign file's lists that numpy cannot do."""
+"""The loops over another engine's lists that numpy cannot do."""
 
 from gapindex.exchange.list_checks import Flaw
 from gapindex.support import arrays
@@ -11,7 +11,7 @@ from gapindex.native.terms cimport Text, Texts, compare, text_at, text_of, texts
 
 
 def frame_sequences(uint32_t documents, const uint8_t[::1] data, size_t most):
-    """The framing of PISA's lists: a 32-bit length, and then so many 32-bit numbers."""
+    """Find the bounds of PISA's lists. Each is a 32-bit length, and then that many 32-bit numbers."""
     cdef vector[int64_t] bounds = vector[int64_t](1)
     cdef uint32_t length = 0
     cdef int64_t end = 0
@@ -26,7 +26,7 @@ def frame_sequences(uint32_t documents, const uint8_t[::1] data, size_t most):
 
 
 def count_ascending(strings, bytes after not None):
-    """How many of the strings, from the first, each come after the one before."""
+    """Count the leading strings that strictly ascend, starting from above `after`."""
     starts, text = arrays.to_text(strings)
     cdef Texts terms = texts_of(starts, text)
     cdef Text previous = text_of(after)

@@ -1,4 +1,4 @@
-"""An index as an export sees it, whatever the format."""
+"""Presents an index to an export, whatever the format."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -45,7 +45,7 @@ class Outgoing:
         return lengths
 
     def lists(self) -> Iterator[tuple[ListBatch, arrays.Ids]]:
-        """Each batch with its frequencies."""
+        """Give each batch of lists with its frequencies."""
         batches = all_lists(self._snapshot, "docs" if self._unit_frequencies else "freqs")
         for lists in without_reserved(batches, self._snapshot.settings):
             yield lists, np.ones(len(lists.ids), np.uint32) if lists.frequencies is None else lists.frequencies

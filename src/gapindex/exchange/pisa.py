@@ -1,4 +1,4 @@
-"""PISA's binary collection: files of 32-bit sequences, each after its length, and files of a term or a name a line."""
+"""Reads and writes PISA's binary collection: files of 32-bit sequences, and files with a term or name a line."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -45,7 +45,7 @@ def _sequences(piece: Piece) -> tuple[Offsets, Ids]:
 
 
 class PisaReader(Incoming):
-    """Only .docs is needed. Without their files, terms and documents are named by their numbers."""
+    """Only .docs is required. If their files are missing, terms and documents are named by their numbers."""
 
     def __init__(self, files: Mapping[str, Input]) -> None:
         self._files = files
@@ -110,7 +110,7 @@ def _frame_like(df: Offsets, data: Bytes, most: int) -> Offsets:
 
 
 def needed_files(detail: Detail | None) -> dict[str, bool]:
-    """The suffixes to read, and whether each file must be there."""
+    """Give the suffixes to read, and whether each file must be there."""
     wanted = {suffix: suffix == DOCS for suffix in SUFFIXES if detail != "docs" or suffix not in (FREQS, SIZES)}
     return wanted | {FREQS: True} if detail == "freqs" else wanted
 
@@ -134,7 +134,7 @@ def _lines(strings: pa.Array, what: str) -> Bytes:
 
 
 def serialize(collection: Outgoing) -> Iterator[tuple[str, Bytes | Ids]]:
-    """Each piece with the suffix of the file that it belongs in."""
+    """Give each piece of output with the suffix of the file that it belongs in."""
     yield DOCS, np.array([1, collection.documents], np.uint32)
     for lists, frequencies in collection.lists():
         yield DOCS, np.insert(lists.ids, lists.starts[:-1], lists.df)

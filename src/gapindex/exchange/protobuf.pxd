@@ -1,4 +1,4 @@
-# As much of Protocol Buffers' wire format as CIFF needs. A field that holds zero or nothing is left out.
+# This is as much of Protocol Buffers' wire format as CIFF needs. A field that is zero or empty is not written.
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -14,14 +14,14 @@ cdef enum WireType:
     FIXED32 = 5
 
 cdef enum:
-    INT32_MAX = 0x7FFFFFFF  # and the longest message
+    INT32_MAX = 0x7FFFFFFF  # No message is longer than this either.
 
 
 cdef struct WireField:
     uint64_t number
     unsigned wire_type
-    uint64_t value  # of a VARINT
-    Text content  # of any other
+    uint64_t value  # the value of a VARINT
+    Text content  # the bytes of any other type
 
 
 cdef inline int malformed(const char* why) except -1 with gil:
@@ -35,7 +35,7 @@ cdef inline Text take(Text* rest, size_t size) noexcept nogil:
 
 
 cdef inline int try_varint(Text* rest, uint64_t* value) except -1 nogil:
-    """False where the bytes end first."""
+    """Read a varint, or give False if the bytes end before it does."""
     cdef int size = read_varint(rest.data, rest.size, value)
     if size == VARINT_OVERFLOWS:
         return malformed("a number has more than 64 bits")
@@ -52,7 +52,7 @@ cdef inline uint64_t take_varint(Text* rest) except? 0xFFFFFFFFFFFFFFFFULL nogil
 
 
 cdef inline int next_field(Text* rest, WireField* field) except -1 nogil:
-    """False at the end of the message."""
+    """Read the next field, or give False at the end of the message."""
     if not rest.size:
         return False
     cdef uint64_t size, key = take_varint(rest)
@@ -82,7 +82,8 @@ cdef inline uint64_t as_count(const WireField* field, uint64_t most) except? 0xF
 
 cdef inline const Text* content_of(const WireField* field) except NULL nogil:
     expect(field, DELIMITED)
-    return &field.content  # a pointer can signal an error; with a struct, each call would take the GIL to look for one
+    # A pointer can signal an error. If this returned a struct, each call would take the GIL to look for one.
+    return &field.content
 
 
 # Each of these writes where the caller has made room, and returns the end of what it wrote.

@@ -1,4 +1,4 @@
-"""From lists in any order to a segment's. Most files are sorted, and those are written once, as they are read."""
+"""Writes lists that come in any order as a segment. Sorted files, the usual kind, are written as they are read."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -19,11 +19,11 @@ from gapindex.store.manifest import SegmentEntry
 from gapindex.support import arrays
 from gapindex.support.workers import Workers
 
-_COPIES = 3  # a run in pieces, the same joined, and room to sort it
+_COPIES = 3  # Sorting holds a run in pieces, the same run joined, and room to sort it.
 
 
 def write_sorted(batches: Iterator[ListBatch], documents: int, config: WriterConfig, file: str) -> SegmentEntry:
-    """No batch, term or list may be empty. The entry lacks the documents table."""
+    """No batch, term or list may be empty. The entry that is returned lacks the documents table."""
     detail, disordered = config.settings.detail, list[ListBatch]()
 
     def while_ascending() -> Iterator[ListBatch]:
@@ -57,7 +57,7 @@ def _next_run(batches: Iterator[ListBatch], most_bytes: int) -> list[pa.RecordBa
 
 
 def as_rows(lists: ListBatch) -> pa.RecordBatch:
-    """A row a list, for Arrow to pick from."""
+    """Make an Arrow batch with a row for each list, so that Arrow can pick lists from it."""
     starts, columns = arrays.from_numpy(lists.starts), {"term": lists.terms}
     for name, values in (("ids", lists.ids), ("frequencies", lists.frequencies)):
         if values is not None:
@@ -73,7 +73,7 @@ def pick(rows: pa.RecordBatch, places: arrays.Offsets) -> ListBatch:
 
 
 def _order(terms: pa.Array, file: str) -> arrays.Offsets:
-    """The places of the terms in ascending order. A repeated term is an error."""
+    """Give the places of the terms in ascending order. A repeated term is an error."""
     order = pc.sort_indices(terms)
     ordered = terms.take(order)
     if (distinct := count_ascending(ordered, b"")) < len(terms):
@@ -82,7 +82,7 @@ def _order(terms: pa.Array, file: str) -> arrays.Offsets:
 
 
 def _sorted(unsorted: list[pa.RecordBatch], file: str) -> Iterator[ListBatch]:
-    """Empties `unsorted`, to free its memory."""
+    """Give the lists in term order. It empties `unsorted`, to free its memory."""
     rows = pa.concat_batches(unsorted)
     unsorted.clear()
     order = _order(rows["term"], file)
@@ -92,8 +92,9 @@ def _sorted(unsorted: list[pa.RecordBatch], file: str) -> Iterator[ListBatch]:
 
 
 def _merge_distinct(file: str, parts: list[ListBatch]) -> ListBatch:
-    """`merge` alone would make one list of a term's two."""
+    """Merge, but refuse a term that has two lists, which `merge` alone would silently join."""
     lists = merge(parts)
     if len(lists) < sum(map(len, parts)):
-        _order(pa.concat_arrays([part.terms.cast(pa.large_string()) for part in parts]), file)  # names the repeat
+        # This raises, naming the term.
+        _order(pa.concat_arrays([part.terms.cast(pa.large_string()) for part in parts]), file)
     return lists
