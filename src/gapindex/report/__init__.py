@@ -1,1 +1,1 @@
-"""What lists take under each code, and where an index's bytes go."""
+"""Measures how large lists are under each code, and which parts of an index take its bytes."""

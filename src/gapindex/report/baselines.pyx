@@ -1,4 +1,4 @@
-"""The exact sizes of lists under the codes that an index does not use (docs/sizes.md defines each)."""
+"""Computes the exact sizes of lists under the codes that an index does not use. docs/sizes.md defines each."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
@@ -12,9 +12,9 @@ from gapindex.postings.skips cimport blocks_for
 cdef struct Gaps:
     uint32_t values[BLOCK]  # each gap less one
     unsigned count
-    uint64_t before  # the last id of the block before; 0 for the first block
+    uint64_t before  # the last id of the block before, or 0 for the first block
     uint64_t last
-    uint64_t span  # of ids that it could have: up to its last, or the universe for a list of one block
+    uint64_t span  # how many ids it could have: up to its last, or the universe for a list of one block
     unsigned low_width  # the list's parameter, for the codes that split a value into low and high bits
 
 
@@ -22,7 +22,7 @@ ctypedef uint64_t (*BlockBits)(const Gaps* block) noexcept nogil
 
 
 cdef inline unsigned digits(uint32_t value, unsigned width) noexcept nogil:
-    """How many digits of `width` bits the value has; 0 has one."""
+    """Count the value's digits of `width` bits. The value 0 has one digit."""
     return (bit_length(value | 1) + width - 1) // width
 
 
@@ -38,7 +38,7 @@ cdef uint64_t varint_bits(const Gaps* block) noexcept nogil:
 
 
 cdef uint64_t tagged_bytes_bits(const Gaps* block) noexcept nogil:
-    """Group varint and Stream VByte write the same bytes in another order: a byte of lengths for every four values."""
+    """Group varint and Stream VByte write the same bytes in different orders, with a length byte for four values."""
     cdef unsigned i, nbytes = (block.count + 3) // 4
     for i in range(block.count):
         nbytes += digits(block.values[i], 8)
@@ -81,12 +81,12 @@ cdef uint64_t rice_bits(const Gaps* block) noexcept nogil:
 
 
 cdef uint64_t elias_fano_bits(const Gaps* block) noexcept nogil:
-    """Each id has its low bits and a one; there is a zero for each step that the high bits take."""
+    """Each id takes its low bits and a one bit. Each step up in the high bits takes a zero bit."""
     return block.count * (block.low_width + 1) + (block.last >> block.low_width) - (block.before >> block.low_width)
 
 
 cdef uint64_t partitioned_elias_fano_bits(const Gaps* block) noexcept nogil:
-    """The cheapest of Elias-Fano with the block's own width, a bitmap, and nothing for a run."""
+    """Take the cheaper of a bitmap and Elias-Fano with the block's own width. A run of ids costs nothing."""
     cdef unsigned low_width = bit_length(block.span // block.count) - 1
     if block.span == block.count:
         return 0
@@ -123,7 +123,7 @@ cdef inline uint64_t skip_table_bytes(uint64_t count, uint64_t block_bytes, uint
 def block_sizes(
     const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, str code, const int64_t[::1] low_widths=None
 ):
-    """Each list's payload bits, its bytes in all and those of its skip table, were its blocks in this code."""
+    """Give each list's payload bits, total bytes and skip table bytes, if its blocks were in this code."""
     cdef BlockBits block_bits = block_bits_of(code)
     cdef vector[int64_t] payload_bits, nbytes, skip_bytes
     cdef uint64_t count, bits, list_bits, list_bytes
@@ -153,7 +153,7 @@ def block_sizes(
 
 
 cdef uint64_t interpolative_length(const uint32_t* ids, size_t count, uint64_t low, uint64_t high) noexcept nogil:
-    """The median in truncated binary, then the ids on either side. The short codewords go where it is likeliest."""
+    """Count the bits of the median in truncated binary, and then of each side. Likelier values get short codes."""
     if count == 0:
         return 0
     cdef size_t middle = count // 2
@@ -169,7 +169,7 @@ cdef uint64_t interpolative_length(const uint32_t* ids, size_t count, uint64_t l
 
 
 def interpolative_bits(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe):
-    """Each list's bits when it is coded whole, knowing only the universe."""
+    """Give each list's bits when it is coded whole, with only the universe known."""
     cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
     cdef vector[int64_t] bits
     cdef Py_ssize_t i
@@ -181,7 +181,7 @@ def interpolative_bits(const int64_t[::1] starts, const uint32_t[::1] ids, uint6
 
 
 cdef uint64_t roaring_size(const uint32_t* ids, size_t count) noexcept nogil:
-    """In the portable format, with each container of 65,536 ids a run container where that is the smallest."""
+    """Give the size in Roaring's portable format. A container is a run container where that is the smallest."""
     cdef uint64_t runs, plain_bytes, nbytes = 0, containers = 0
     cdef size_t first, at = 0
     cdef bint has_runs = False

@@ -1,4 +1,4 @@
-"""Adds the lists' sizes up: overall, by band of df, or not at all."""
+"""Adds up the lists' sizes overall or by band of df, or keeps them by term."""
 
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -17,7 +17,7 @@ from gapindex.support.workers import Workers
 
 By = Literal["df", "term"] | None
 
-_BANDS = MAX_UNIVERSE.bit_length() + 1  # a list's band is the bit length of its df
+_BANDS = MAX_UNIVERSE.bit_length() + 1  # A list's band is the bit length of its df.
 _CODE = [("code", pa.string()), ("payload_bits", pa.int64()), ("bits_per_posting", pa.float64())]
 _BYTES = [(f"{part}_bytes", pa.int64()) for part in ("padding", "skip", "dictionary", "total")]
 _OVERALL = pa.schema([*_CODE, *_BYTES, ("of_varint", pa.float64())])
@@ -36,16 +36,16 @@ class Overhead(NamedTuple):
 
 
 class Comparison:
-    """One pass over the lists. Each list's own sizes are kept only for `by="term"`.
+    """Measures the lists in one pass. Each list's own sizes are kept only for `by="term"`.
 
-    A batch comes with its place in a dictionary, or with None for lists that each stand alone.
+    A batch comes with its anchor state in a dictionary, or with None if its lists each stand alone.
     """
 
     def __init__(
         self, batches: Iterable[tuple[ListBatch, AnchorState | None]], universe: int, overhead: Overhead, by: By
     ) -> None:
         self.universe, self._overhead, self._by = universe, overhead, by
-        # By band. A double holds these sums exactly, and the bound's fractions too.
+        # These sums are by band. A double holds them exactly, and also holds the bound's fractions.
         self._lists, self._postings = np.zeros((2, _BANDS))
         self._sums = {code: np.zeros((len(Sizes._fields), _BANDS)) for code in CODES}
         self._rows: list[pa.RecordBatch] = []
@@ -76,7 +76,7 @@ class Comparison:
         return int(self._postings.sum())
 
     def table(self) -> pa.Table:
-        """The one that `by` asked for."""
+        """Give the table that `by` asked for."""
         if self._by == "term":
             return pa.Table.from_batches(self._rows, _BY_TERM)
         return self.by_df() if self._by else self.overall()
@@ -115,7 +115,7 @@ def _rate(code: str, bits: float, postings: int) -> tuple[str, int, float]:
 
 
 def table_of(rows: Sequence[Sequence[Any]], schema: pa.Schema) -> pa.Table:
-    """`Table.from_pylist` would import pandas, which takes longer than comparing a small index."""
+    """Make a table of rows. `Table.from_pylist` would import pandas, which outlasts comparing a small index."""
 
     def column(place: int) -> pa.Array:
         values = [row[place] for row in rows]

@@ -1,4 +1,4 @@
-"""The comparison for lists of ids from anywhere."""
+"""Compares the codes on lists of ids that come from outside an index."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -20,26 +20,30 @@ from gapindex.support.arguments import as_bounded
 def compare(
     lists: Iterable[Iterable[int]] | Mapping[Any, Iterable[int]], universe: int | None = None, by: By = None
 ) -> pa.Table:
-    """Measure what lists of ids take under Golomb, varint and other codes. `Index.compare` does so for an index.
+    """Measure how large lists of ids are under Golomb, varint and other codes. For an index, use `Index.compare`.
 
     Parameters
     ----------
     lists : iterable or mapping
-        Each is a `PostingList`, or ascending ids. A mapping's keys name its lists; otherwise their positions do.
+        The lists. Each is a `PostingList`, or ids in ascending order. They are named by a mapping's keys, or otherwise
+        by their positions.
     universe : int, optional
-        How many ids there could be. By default the least that holds every id, and every PostingList's own universe.
+        How many ids are possible. The default is the smallest universe that holds every id, and every PostingList's own
+        universe.
     by : {None, "df", "term"}
-        A row for each code; for each code in each band of list length; or for each list, with a column a code.
+        None gives a row for each code. "df" gives a row for each code in each band of list length. "term" gives a row
+        for each list, with a column for each code.
 
     Returns
     -------
     pyarrow.Table
-        Payload bits, and overall also the bytes of padding and skips, and their total.
+        The bits of payload under each code. With ``by=None`` it also has the bytes of padding and skip tables, and the
+        total.
 
     Raises
     ------
     ValueError
-        If a list does not ascend or leaves the universe; the message names the list and the position.
+        If a list does not ascend, or has an id outside the universe. The message names the list and the position.
 
     Examples
     --------
@@ -63,10 +67,10 @@ def compare_named(named: Iterable[tuple[Any, Iterable[int]]], universe: int | No
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(f"list {name!r}: {error}") from None
         names.append(str(name).encode("utf-8", "backslashreplace"))
-        lists.append(ids.copy())  # a generator may fill the same array again
+        lists.append(ids.copy())  # A generator may fill the same array again.
         least = max(least, needed, values.universe if isinstance(values, PostingList) else 0)
     starts = arrays.starts_of(np.fromiter(map(len, lists), np.int64))
-    # Unlike an index's, these lists may be empty and their names in any order: they are measured, never merged.
+    # Unlike an index's lists, these may be empty and their names unsorted. That is safe as they are never merged.
     joined = ListBatch(arrays.from_bytes(names), starts, np.concatenate([np.zeros(0, np.uint32), *lists]))
     return Comparison(
         ((batch, None) for batch in in_batches(joined)), least if given is None else given, Overhead(), by

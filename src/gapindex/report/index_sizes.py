@@ -1,4 +1,4 @@
-"""The comparison for an index, and where its bytes go."""
+"""Compares the codes on an index's lists, and breaks its size down by part."""
 
 from tempfile import TemporaryDirectory
 
@@ -12,7 +12,7 @@ from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.stored_lists import all_lists, blaming_lists, compact_rows, is_compact, row_ranges
 
-# By how a file's name starts. The lists' file counts as padding until its payload and skips are taken out.
+# A file's part goes by how its name starts. The file of lists counts as padding, less its payload and skips.
 _PARTS = {
     layout.POSTINGS: "padding",
     layout.TERMS: "dictionary",
@@ -28,7 +28,7 @@ _PARTS = {
 
 
 def compare_index(snapshot: Snapshot, by: By) -> Comparison:
-    """Of the live documents, as `compact` would store them."""
+    """Compare the codes on the live documents' lists, as `compact` would store them."""
     check_by(by)
     overhead = Overhead(_dictionary_bytes(snapshot), len(SLACK_BYTES)) if snapshot.segments else Overhead()
     return Comparison(with_anchors(all_lists(snapshot), len(snapshot)), len(snapshot), overhead, by)
@@ -37,7 +37,7 @@ def compare_index(snapshot: Snapshot, by: By) -> Comparison:
 def _dictionary_bytes(snapshot: Snapshot) -> int:
     if is_compact(snapshot):
         return snapshot.segments[0].files[layout.TERMS].size
-    # The stored ones repeat terms and keep dead ones, and only Parquet knows what it would make of the rest.
+    # The stored dictionaries repeat terms and keep deleted ones, so the only way to learn the size is to write one.
     with (
         TemporaryDirectory() as scratch,
         DictionaryWriter(storage_at(scratch) / layout.TERMS, snapshot.settings) as writer,
@@ -48,7 +48,7 @@ def _dictionary_bytes(snapshot: Snapshot) -> int:
 
 
 def split_bytes(snapshot: Snapshot) -> dict[str, int]:
-    """Every byte on disk under one heading. The lists count as they are stored, deleted documents and all."""
+    """Count every byte on disk under one part. The lists count as they are stored, deleted documents included."""
     payload_bits = skips = 0
     for segment in snapshot.segments:
         for block, first, end in row_ranges(segment.dictionary, "docs"):

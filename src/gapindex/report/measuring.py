@@ -1,4 +1,4 @@
-"""The size of each list of a batch under every code."""
+"""Measures each list of a batch under every code."""
 
 import math
 from collections.abc import Callable
@@ -31,9 +31,9 @@ CODES = (
 
 
 class Sizes(NamedTuple):
-    """Under one code, with an item a list."""
+    """The sizes under one code. Each array has an item for each list."""
 
-    payload_bits: NDArray[Any]  # whole numbers, but for the bound
+    payload_bits: NDArray[Any]  # These are whole numbers, except for the bound.
     padding_bits: Offsets
     skip_bytes: Offsets
 
@@ -42,7 +42,7 @@ def measure(lists: ListBatch, universe: int, state: AnchorState | None = None) -
     distinct, places = np.unique(lists.df, return_inverse=True)
 
     def for_each(function: Callable[[int], float]) -> NDArray[Any]:
-        """A function of df. Few lists have one of their own, and an empty list takes nothing."""
+        """Apply a function of df to each list, calling it once for each distinct df. An empty list gets 0."""
         return np.array([function(df) if df else 0 for df in distinct.tolist()])[places]
 
     def in_blocks(code: str, low_widths: Offsets | None = None) -> Sizes:
@@ -55,10 +55,10 @@ def measure(lists: ListBatch, universe: int, state: AnchorState | None = None) -
         "golomb": golomb,
         "elias_fano": in_blocks("elias_fano", for_each(lambda df: (universe // df).bit_length() - 1)),
         **{name: as_stored(lists, universe, name, state) for name in _OTHER_CODECS},
-        # These two take a list whole. Having no blocks of their own, they are charged for Golomb's.
+        # These two code a list whole. They have no blocks, so they are charged Golomb's padding and skips.
         "interpolative": golomb._replace(payload_bits=interpolative_bits(lists.starts, lists.ids, universe)),
         "bound": golomb._replace(payload_bits=for_each(lambda df: _log2_choose(universe, df)).astype(np.float64)),
-        # Its format has a directory of its own, which counts as payload.
+        # Roaring's format has a directory of its own, which counts as payload.
         "roaring": Sizes(8 * roaring_bytes(lists.starts, lists.ids), *np.zeros((2, len(lists)), np.int64)),
         "partitioned_elias_fano": in_blocks("partitioned_elias_fano"),
     }
@@ -71,7 +71,7 @@ def as_stored(lists: ListBatch, universe: int, codec: Codec, state: AnchorState 
 
 
 def last_id_bits(df: Offsets, universe: int, codec: Codec) -> Offsets:
-    """Where a codec leaves its blocks' last ids to the skip table, their bits there count as payload."""
+    """Give the bits of each list's skip table that count as payload, since the codec keeps last ids only there."""
     if not CODECS[codec].leaves_last_ids:
         return np.zeros(len(df), np.int64)
     return np.where(df > 128, (df + 127) // 128 * (universe - 1).bit_length(), 0)
@@ -82,7 +82,7 @@ def _split(payload_bits: Offsets, nbytes: Offsets, skip_bytes: Offsets) -> Sizes
 
 
 def _log2_choose(n: int, k: int) -> float:
-    if min(k, n - k) <= 64:  # here the log-gammas of a large n would cancel most of their digits
+    if min(k, n - k) <= 64:  # Here the log-gammas of a large n would cancel most of their digits.
         return math.log2(math.comb(n, k))
     return (math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)) / math.log(2)
 

@@ -1,4 +1,4 @@
-"""The picture: bits per posting against list density, and each code's total."""
+"""Draws the comparison: bits per posting against list density, and each code's total size."""
 
 from itertools import cycle
 from pathlib import Path
@@ -32,7 +32,8 @@ _LABELS = {
     "partitioned_elias_fano": "Partitioned Elias–Fano",
 }
 _NEAR_THE_BOUND = (*CODECS, "rice", "elias_fano", "interpolative", "bound")
-# Okabe and Ito's colours, and markers for print in grey. uint32 is flat at 32, and Stream VByte is group varint.
+# The colours are Okabe and Ito's, and the markers are for printing in grey. Two codes have no curve: uint32 is flat at
+# 32, and Stream VByte equals group varint.
 _CURVES: dict[str, dict[str, Any]] = {
     "varint": {"color": "#E69F00", "marker": "s"},
     "group_varint": {"color": "#E69F00", "marker": "D", "linestyle": ":", "label": "Group varint, Stream VByte"},
@@ -62,7 +63,7 @@ _STYLE: dict[Any, Any] = {
     "lines.markersize": 3.2,
     "lines.markerfacecolor": "white",
     "lines.markeredgewidth": 0.8,
-    "pdf.fonttype": 42,  # journals refuse the default Type 3
+    "pdf.fonttype": 42,  # Journals refuse the default Type 3 fonts.
     "text.usetex": False,
 }
 
@@ -88,7 +89,7 @@ def draw(comparison: Comparison, title: str) -> Figure:
 
 
 def _draw_curves(whole: Axes, close: Axes, comparison: Comparison) -> None:
-    """The best codes are too near one another to tell apart, so they are drawn again with the bound taken away."""
+    """The best codes are too close to tell apart, so a second panel draws them with the bound subtracted."""
     rows = [row for row in comparison.by_df().to_pylist() if row["postings"]]
     densities = [row["postings"] / row["lists"] / comparison.universe for row in rows if row["code"] == "bound"]
     bits = {code: np.array([row["bits_per_posting"] for row in rows if row["code"] == code]) for code in _CURVES}
