@@ -1,4 +1,4 @@
-"""The `gapindex` command: arguments in, tables out."""
+"""The `gapindex` command, which reads arguments and prints results."""
 
 import atexit
 import gc
@@ -15,7 +15,7 @@ from gapindex.cli.output import warn
 
 ERROR, INTERRUPTED = 2, 130
 
-# Each command's module, which is imported only if the command is run.
+# A command's module is imported only when the command is used.
 _MODULES = {
     **dict.fromkeys(("build", "add", "update", "delete", "compact"), "write_commands"),
     **dict.fromkeys(("search", "rank"), "search_commands"),
@@ -42,7 +42,7 @@ class _Commands(click.Group):
                     return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
-        except BrokenPipeError:  # the reader has had enough; Python must not try to flush again as it exits
+        except BrokenPipeError:  # The reader has closed the pipe. Python must not try to flush again as it exits.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except KeyboardInterrupt:
             ctx.exit(INTERRUPTED)
@@ -58,7 +58,8 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:  # the process is ours, and its last collections would take a tenth of a search's time
+    # Run as a program, skip the garbage collections at exit, which would take a tenth of a search's time.
+    if arguments is None:
         atexit.register(gc.freeze)
     try:
         sys.exit(commands.main(arguments, "gapindex", standalone_mode=False) or 0)

@@ -27,7 +27,7 @@ from gapindex.support.true_paths import true_path
 
 _FORMATS = ("table", "json", "csv", "parquet")
 _PARTS = pa.schema([("part", pa.string()), ("bytes", pa.int64()), ("percent", pa.float64())])
-# A spreadsheet takes these for a formula, a number, a truth value or a date, even in quotes.
+# A spreadsheet reads terms like these as a formula, a number, a truth value or a date, even in quotes.
 _NOT_TEXT = r"(?i)^(\PL|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/. ]?\d)"
 
 
@@ -43,13 +43,20 @@ _FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
 
 @click.command()
 @click.argument("sources", metavar="INDEX", nargs=-1, required=True, type=_UserPath(path_type=Path))
-@click.option("--by", type=click.Choice(["df", "term"]), help="By band of list length, or a row a list.")
-@click.option("--sizes", is_flag=True, help="Only where the index's bytes go.")
-@click.option("--universe", type=click.IntRange(0), help="For id lists: how many ids there could be.")
-@click.option("--format", "form", type=click.Choice(_FORMATS), help="By default as --output ends, or a table.")
+@click.option(
+    "--by", type=click.Choice(["df", "term"]), help="Break the sizes down by band of list length, or by term."
+)
+@click.option("--sizes", is_flag=True, help="Show only the size of each part of the index.")
+@click.option("--universe", type=click.IntRange(0), help="For files of ids, how many ids are possible.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(_FORMATS),
+    help="The output's format (default: by the suffix of --output, or else table).",
+)
 @json_option
 @click.option("--output", type=_FILE, help="Write to this file.")
-@click.option("--plot", "picture", type=_FILE, help="Also draw a .png, .svg or .pdf.")
+@click.option("--plot", "picture", type=_FILE, help="Also draw a chart in this .png, .svg or .pdf file.")
 def compare(
     sources: tuple[Path, ...],
     by: By,
@@ -60,10 +67,11 @@ def compare(
     output: Path | None,
     picture: Path | None,
 ) -> None:
-    """Show what the lists take under Golomb, varint and other codes.
+    """Show how large the lists are under Golomb, varint and other codes.
 
-    In place of INDEX, give files of ascending ids, or folders or zips of them: text with a list a line (or one
-    list with an id a line, under a header or not), JSON, JSON lines or numpy. - is standard input.
+    Instead of INDEX, you can give files of ascending ids, or folders or zips of them. A file may be JSON, JSON lines,
+    numpy or text. Text has a list on each line, or one list with an id on each line and perhaps a header. Give - to
+    read standard input.
     """
     form = _format(form, as_json, output)
     snapshot = _index_among(sources)
@@ -121,7 +129,7 @@ def _index_among(sources: tuple[Path, ...]) -> Snapshot | None:
 
 
 def _check_targets(sources: tuple[Path, ...], output: Path | None, picture: Path | None) -> None:
-    """Before the work, and before anything is overwritten."""
+    """Check the output paths before any work is done, and before anything is overwritten."""
     taken = list(map(true_path, sources))
     for target in filter(None, (output, picture)):
         if any(map(true_path(target).is_relative_to, taken)):
@@ -142,7 +150,7 @@ def _compare_files(sources: tuple[Path, ...], universe: int | None, by: By) -> C
 
     try:
         comparison = compare_named(chain.from_iterable(map(read_lists, sources)), universe, by)
-    except TypeError as error:  # in a file, a value of the wrong type is bad input like any other
+    except TypeError as error:  # In a file, a value of the wrong type is bad input like any other.
         raise ValueError(str(error)) from None
     if not comparison.lists:
         raise IndexNotFoundError(f"there is no index, and no file of ids, in {sources[0]}")
@@ -156,7 +164,7 @@ def _parts(snapshot: Snapshot) -> pa.Table:
 
 
 def _side_by_side(bands: pa.Table) -> pa.Table:
-    """For the eye: a row a band, a column a code."""
+    """Lay the bands out for reading, with a row for each band and a column for each code."""
     facts = bands.select(["min_df", "max_df", "lists", "postings"]).schema
     rows: dict[int, list[float]] = {}
     for row in bands.to_pylist():
@@ -165,7 +173,7 @@ def _side_by_side(bands: pa.Table) -> pa.Table:
 
 
 def _write(sections: list[pa.Table | str], form: str, output: Path | None) -> None:
-    """The formats for programs take one table; that for people, any tables and lines."""
+    """Print the sections. A format for programs takes one table, and "table" takes any tables and lines."""
     with ExitStack() as stack:
         if output is not None:
             stack.enter_context(redirect_stdout(stack.enter_context(output.open("w"))))

@@ -18,7 +18,9 @@ from gapindex.cli.write_commands import (
 from gapindex.exchange.format_choice import Format
 
 _file_argument = click.argument("file", type=click.Path())
-_format_option = click.option("--format", type=click.Choice(get_args(Format)), help="The default goes by FILE's name.")
+_format_option = click.option(
+    "--format", type=click.Choice(get_args(Format)), help="The file's format (default: by FILE's name)."
+)
 
 
 @click.command("import")
@@ -26,14 +28,20 @@ _format_option = click.option("--format", type=click.Choice(get_args(Format)), h
 @index_argument
 @_format_option
 @overwrite_option
-@click.option("--detail", type=click.Choice(["docs", "freqs"]), help="docs ignores the file's frequencies.")
+@click.option(
+    "--detail",
+    type=click.Choice(["docs", "freqs"]),
+    help="Whether to store frequencies (default: freqs if FILE has them).",
+)
 @codec_option
 @reorder_option
 @threads_option
-@click.option("--memory-mb", type=click.IntRange(1), help="For sorting terms that are out of order (default: 512).")
+@click.option(
+    "--memory-mb", type=click.IntRange(1), help="The memory for sorting terms that are out of order (default: 512)."
+)
 @json_option
 def import_(file: str, index: str, as_json: bool, **options: Any) -> None:
-    """Make INDEX of a CIFF file or a PISA collection.
+    """Make INDEX from a CIFF file or a PISA collection.
 
     FILE is NAME.ciff, NAME.ciff.gz, or PISA's basename or .docs file.
     """
@@ -47,7 +55,7 @@ def import_(file: str, index: str, as_json: bool, **options: Any) -> None:
 @index_argument
 @_file_argument
 @_format_option
-@click.option("--overwrite", is_flag=True, help="Replace the files that are there.")
+@click.option("--overwrite", is_flag=True, help="Replace files that already exist.")
 @click.option("--unit-frequencies", is_flag=True, help="Write every frequency as 1, for an index that has none.")
 def export(index: str, file: str, **options: Any) -> None:
     """Write INDEX as a CIFF file or a PISA collection.

@@ -1,10 +1,10 @@
-"""The library's messages name keywords, in backticks: `strict=True`, `include`. The command's name flags instead."""
+"""Rewrites the keywords in the library's messages, such as `strict=True` or `include`, as the command's flags."""
 
 import ast
 import re
 import shlex
 
-# One that is named without a value must be listed: other words stand in backticks too.
+# A keyword that appears without a value must be listed here, because other words stand in backticks too.
 _BARE = "columns|encoding|exclude|fields|format|id_field|include|max_document_bytes|reorder|text_field"
 _KEYWORD = re.compile(rf"`(?:({_BARE})|([a-z_]+)=([^`]+))`")
 

@@ -16,8 +16,9 @@ from gapindex.cli.rereading import HitText
 
 Spans = list[tuple[int, int]]
 
-_LINE_CHARACTERS, _LEAD_CHARACTERS = 200, 40  # of a long line, and of those before its first match
-_RANKED_LINES = 5  # of each hit
+# A long line is cut to this many characters, and this many of them come before its first match.
+_LINE_CHARACTERS, _LEAD_CHARACTERS = 200, 40
+_RANKED_LINES = 5  # A ranked hit shows at most this many lines.
 _NAME, _NUMBER, _MATCH, _PLAIN = "\x1b[35m", "\x1b[32m", "\x1b[1;31m", "\x1b[0m"
 
 
@@ -35,7 +36,7 @@ def _lines_of(text: str) -> list[str]:
 
 
 def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Iterator[Line]:
-    """A record's text fields are numbered on from each other."""
+    """Give the lines that have matches. Line numbers run on from one text field of a record to the next."""
     before = 0
     for text in texts:
         lines = _lines_of(text)
@@ -51,7 +52,7 @@ def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Itera
 
 
 def _best_lines(lines: list[Line]) -> list[Line]:
-    """Those with the most words that few of the lines have, in their own order. A plain text has many common words."""
+    """Pick the lines whose matches are rarest among these lines, in order. A ranked text has many common words."""
     words = [{line.text[start:end].lower() for start, end in line.spans} for line in lines]
     lines_with = Counter(chain.from_iterable(words))
     worth = [sum(log1p(len(lines) / lines_with[word]) for word in own) for own in words]
@@ -73,7 +74,7 @@ def _shown(line: Line, coloured: Callable[[str, str], str]) -> str:
 
 
 def print_hits(hits: Iterable[HitText], highlight: Callable[[str], Spans], scores: list[float] | None = None) -> None:
-    """On a terminal each hit is a heading over its lines. Into a pipe each line starts with its hit's name."""
+    """On a terminal, print each hit as a heading over its lines. In a pipe, start each line with the hit's name."""
     on_terminal = sys.stdout.isatty()
     in_colour = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 

@@ -30,12 +30,12 @@ def info(index: str, as_json: bool) -> None:
 
 @click.command()
 @index_argument
-@click.option("--prefix", default="", help="Only the terms that start exactly so.")
-@click.option("--field", help="The terms of this field, in place of the text's.")
-@click.option("--top", type=click.IntRange(0), help="Only the so many commonest.")
+@click.option("--prefix", default="", help="List only the terms that start with exactly this text.")
+@click.option("--field", help="List the terms of this field, instead of those of the text.")
+@click.option("--top", type=click.IntRange(0), help="List only this many terms, the most common first.")
 @json_option
 def terms(index: str, prefix: str, field: str | None, top: int | None, as_json: bool) -> None:
-    """List the terms, each with its document count, its m and its size."""
+    """List the terms, each with its document count, its Golomb parameter m and the size of its list."""
     import pyarrow.compute as pc
 
     rows = gapindex.open(index).terms(field=field)

@@ -1,4 +1,4 @@
-"""Writing for people and for programs. Users' text is never markup, and on a terminal never a control sequence."""
+"""Writes output for people and for programs. Users' text never acts as markup or as a terminal's control codes."""
 
 import json
 import os
@@ -18,13 +18,13 @@ def visible(text: str) -> str:
 
 def _encode(text: str) -> bytes:
     try:
-        return os.fsencode(text)  # a path comes out as the bytes that open it
+        return os.fsencode(text)  # A path comes out as the bytes that open it.
     except UnicodeEncodeError:
         return text.encode("utf-8", "backslashreplace")
 
 
 def write_lines(lines: Iterable[str], end: str = "\n") -> None:
-    """For lines in which the users' text has been made `visible` already."""
+    """Write lines as they are. For a terminal, the users' text in them must have been made `visible` already."""
     sys.stdout.buffer.writelines(_encode(line + end) for line in lines)
 
 
@@ -33,7 +33,7 @@ def print_lines(lines: Iterable[str], end: str = "\n") -> None:
 
 
 def warn(message: str) -> None:
-    from gapindex.cli.flag_names import with_flags  # its patterns take long to compile
+    from gapindex.cli.flag_names import with_flags  # Its patterns take long to compile.
 
     print(f"gapindex: {visible(with_flags(message))}", file=sys.stderr)
 

@@ -1,4 +1,4 @@
-"""The texts of an index's hits, read again from its corpus through the same decoding."""
+"""Reads the texts of hits again from the corpus, decoding them as the build did."""
 
 import os
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from gapindex.support.escaping import escape, unescape
 
 class HitText(NamedTuple):
     name: str
-    texts: list[str]  # one for each text field; none where there is only a remark
+    texts: list[str]  # There is one for each text field, or none if the document could not be read.
     remark: str | None
 
 
@@ -50,7 +50,7 @@ class HitReader:
         self._files = {file.name: file for file in source.scan()[0]}
 
     def read(self, ids: arrays.Ids) -> Iterator[HitText]:
-        """In the order given. A file of records is read once, for all its hits."""
+        """Give the hits' texts in the order of `ids`. A file of records is read once for all its hits."""
         rows = self._documents.take(arrays.from_numpy(np.asarray(ids))).to_pylist()
         wanted: dict[str, set[str]] = {}
         for row in rows:
@@ -60,7 +60,7 @@ class HitReader:
             origin = row["file"] or row["name"]
             file = self._files.get(unescape(origin))
             if file is None and len(self._files) == 1 and not Path(self._corpus).is_dir() and row["size"] is not None:
-                (file,) = self._files.values()  # the one file, under another name
+                (file,) = self._files.values()  # The corpus is a single file, which has been renamed.
             if file is None:
                 found[row["name"]] = (
                     "it is gone from the corpus" if row["mtime_ns"] else "it did not come from the corpus"
@@ -96,7 +96,7 @@ class HitReader:
         return found
 
     def _row_numbers(self, origin: str) -> Iterator[str]:
-        """The names of a file's records that have no id. The corpus's first file counts from 0, deleted rows too."""
+        """Give the names of a file's records that have no id. The first file counts from 0, deleted rows included."""
         own = self._documents["name"].filter(pc.equal(self._documents["file"], origin))
         numbers = [int(name) for name in names.from_arrow(own) if name.isdecimal()]
         is_first = escape(next(iter(self._files))) == origin or len(self._files) == 1

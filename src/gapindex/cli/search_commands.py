@@ -1,4 +1,4 @@
-"""The commands that search. A plain search loads neither numpy nor pyarrow, which take longer than all the rest."""
+"""The commands that search. A plain search avoids numpy and pyarrow, which take longer to load than it takes."""
 
 import sys
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ _command = partial(
     click.command, cls=_QueryCommand, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]}
 )
 _show_option = click.option("--show", is_flag=True, help="Print each hit's matching lines, read from the corpus.")
-_corpus_option = click.option("--corpus", type=click.Path(), help="For --show, if the corpus is not where it was.")
+_corpus_option = click.option("--corpus", type=click.Path(), help="Where --show finds the corpus, if it has moved.")
 
 
 def _show(
@@ -56,9 +56,9 @@ def _show(
 @index_argument
 @click.argument("query")
 @click.option("--count", is_flag=True, help="Print only how many documents match.")
-@click.option("--limit", type=click.IntRange(1), help="Print only the first so many.")
-@click.option("--null", is_flag=True, help="Also -0. End each name with NUL, for xargs -0.")
-@click.option("--explain", is_flag=True, help="Show how the query was read, and its parts' sizes.")
+@click.option("--limit", type=click.IntRange(1), help="Print only this many hits.")
+@click.option("--null", is_flag=True, help="End each name with NUL, for xargs -0. The short form is -0.")
+@click.option("--explain", is_flag=True, help="Show how the query was read, and how many documents each part matches.")
 @_show_option
 @_corpus_option
 @json_option
@@ -75,8 +75,8 @@ def search(
 ) -> int:
     """Print the names of the documents that match QUERY.
 
-    QUERY has words, wild*cards, "phrases", field:word, NEAR/3, AND, OR, NOT or -word, and brackets; quote it for the
-    shell. Exits as grep does: 0 with hits, 1 with none, 2 on an error.
+    QUERY may have words, wild*cards, "phrases", field:word, NEAR/3, AND, OR, NOT or -word, and brackets. Quote it for
+    the shell. As with grep, the exit status is 0 if there are hits, 1 if there are none, and 2 on an error.
     """
     if (show and (count or explain or null)) or (corpus and not show):
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
@@ -106,7 +106,7 @@ def search(
 @_command()
 @index_argument
 @click.argument("text")
-@click.option("--top", type=click.IntRange(1), default=10, help="How many to print (default: 10).")
+@click.option("--top", type=click.IntRange(1), default=10, help="How many documents to print (default: 10).")
 @click.option("--where", metavar="QUERY", help="Rank only the documents that match this query.")
 @_show_option
 @_corpus_option
@@ -114,7 +114,8 @@ def search(
 def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus: str | None, as_json: bool) -> int:
     """Print the names and BM25 scores of the documents that best match TEXT, the best first.
 
-    TEXT is plain language. INDEX needs --detail freqs or positions. Exits with 1 if no document has any of its words.
+    TEXT is plain language. INDEX must have been built with --detail freqs or positions. The exit status is 1 if no
+    document has any of the words.
     """
     if corpus and not show:
         raise click.UsageError("--corpus needs --show")

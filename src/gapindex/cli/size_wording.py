@@ -1,4 +1,4 @@
-"""The size comparison for people: its answer as a sentence, and sizes in units."""
+"""Words the size comparison for people, with a sentence that sums it up and sizes in units."""
 
 from typing import Any
 
@@ -10,11 +10,11 @@ from gapindex.report.comparison import table_of
 
 Row = dict[str, Any]
 
-_WORTH_SAYING = 0.1  # of the size, for another codec to save
+_WORTH_SAYING = 0.1  # Another codec is suggested if it would save more than this share of the size.
 
 
 def in_units(nbytes: int) -> str:
-    """Three digits, in powers of 1,000."""
+    """Write a size to three digits, in powers of 1,000."""
     size = float(nbytes)
     for unit in ("B", "kB", "MB", "GB", "TB"):  # noqa: B007
         if size < 999.5:
@@ -24,7 +24,7 @@ def in_units(nbytes: int) -> str:
 
 
 def verdict(rows: list[Row], codec: Codec | None) -> str:
-    """`codec` is the index's, or None for lists of ids."""
+    """Sum the comparison up in a sentence. `codec` is the index's, or None for lists of ids."""
     by_code = {row["code"]: row for row in rows}
     ours, varint = by_code[codec or "golomb"], by_code["varint"]
     difference = f"{abs(1 - ours['of_varint']):.0%} {'smaller' if ours['of_varint'] <= 1 else 'larger'}"

@@ -1,4 +1,4 @@
-"""Tables for people and for programs. Arrow lays the rows out, since rich makes objects for each cell of a million."""
+"""Prints tables for people and for programs. Arrow lays out the rows, since rich would make objects for each cell."""
 
 import json
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def _cell(value: Any) -> str:
 
 
 def _distinct(column: pa.ChunkedArray) -> tuple[list[Any], pa.Array]:
-    """A million terms have few lengths, so each value is formatted once and Arrow repeats it."""
+    """Give the distinct values and each row's place among them, so that each value is formatted only once."""
     encoded = arrays.whole(column).dictionary_encode("encode")
     return encoded.dictionary.to_pylist(), encoded.indices
 
@@ -35,7 +35,7 @@ def _joined(columns: list[tuple[list[str], pa.Array]], separator: str) -> Iterat
 
 
 def print_table(table: pa.Table) -> None:
-    """In aligned columns: text to the left, numbers to the right."""
+    """Print aligned columns, with text to the left and numbers to the right."""
     from rich.cells import cell_len
 
     header, columns = [], []
@@ -52,7 +52,7 @@ def print_table(table: pa.Table) -> None:
 
 
 def print_json_rows(table: pa.Table) -> None:
-    """An array with an object a line."""
+    """Print a JSON array, with one object on each line."""
     columns = []
     for name, column in zip(table.column_names, table.columns, strict=True):
         values, places = _distinct(column)

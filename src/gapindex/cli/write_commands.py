@@ -28,14 +28,16 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
     return decorate
 
 
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace the index that is there.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an index that already exists.")
 codec_option = click.option(
-    "--codec", type=click.Choice([*CODECS]), help="adaptive is smaller, but queries can take up to twice as long."
+    "--codec",
+    type=click.Choice([*CODECS]),
+    help="adaptive is smaller than golomb, but queries can take up to twice as long.",
 )
 reorder_option = click.option(
-    "--reorder", is_flag=True, help="Put like documents together, if that makes the index smaller."
+    "--reorder", is_flag=True, help="Give similar documents neighbouring ids, if that makes the index smaller."
 )
-threads_option = click.option("--threads", type=click.IntRange(1), help="The default is all cores.")
+threads_option = click.option("--threads", type=click.IntRange(1), help="How many threads to use (default: all cores).")
 _corpus_and_index = _together(click.argument("source", metavar="CORPUS", type=click.Path()), index_argument)
 _records = _together(
     click.option(
@@ -43,24 +45,24 @@ _records = _together(
     ),
     click.option("--text-field", multiple=True, help="A field to index (default: text). Repeat for several."),
     click.option("--id-field", help="The field that names a record (default: id, or else the row number)."),
-    click.option("--no-id", is_flag=True, help="Name records by their rows, even if they have an id."),
-    click.option("--encoding", help="Read text in this encoding, and guess at none."),
+    click.option("--no-id", is_flag=True, help="Name records by their row numbers, even if they have an id."),
+    click.option("--encoding", help="Read text in this encoding, instead of detecting it."),
 )
 _running = _together(
     click.option("--strict", is_flag=True, help="Stop at any input that would be skipped, guessed at or repaired."),
     threads_option,
-    click.option("--memory-mb", type=click.IntRange(1), help="Spill to disk beyond this (default: 512)."),
+    click.option("--memory-mb", type=click.IntRange(1), help="Spill lists to disk beyond this (default: 512)."),
     json_option,
 )
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
-    """Leave the defaults to the library."""
+    """Drop the options that were not given, so that the library's defaults apply."""
     return {name: value for name, value in options.items() if value is not None and value != ()}
 
 
 def _reading_given(options: dict[str, Any]) -> dict[str, Any]:
-    """Also turns the flags that are no keyword as they stand into one."""
+    """Do as `given` does, and turn --no-id and --columns into the library's keywords."""
     keywords = given(options)
     if keywords.pop("no_id"):
         if "id_field" in keywords:
@@ -118,27 +120,43 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     multiple=True,
     help="A field to search on its own, as in title:rice. Repeat for several.",
 )
-@click.option("--format", type=click.Choice(get_args(Format)), help="Read files of any name as records in this format.")
+@click.option(
+    "--format", type=click.Choice(get_args(Format)), help="Read files as records in this format, whatever their names."
+)
 @click.option("--columns", metavar="A,B", help="Name the columns of a CSV or TSV file that has no header.")
-@click.option("--lists", type=click.Choice(get_args(Lists)), help="What a list of strings is (default: tokens).")
+@click.option(
+    "--lists",
+    type=click.Choice(get_args(Lists)),
+    help="Whether a list of strings holds tokens or texts (default: tokens).",
+)
 @click.option("--extract", is_flag=True, help="Read the text of PDF and Word files.")
-@click.option("--include", multiple=True, metavar="PATTERN", help="Only the files that match, as in .gitignore.")
-@click.option("--exclude", multiple=True, metavar="PATTERN", help="Not the files that match.")
-@click.option("--gitignore", is_flag=True, help="Not the files that the corpus's .gitignore files match.")
-@click.option("--hidden", is_flag=True, help="Read entries whose names start with a dot.")
+@click.option(
+    "--include", multiple=True, metavar="PATTERN", help="Read only the files that match this pattern, as in .gitignore."
+)
+@click.option("--exclude", multiple=True, metavar="PATTERN", help="Leave out the files that match this pattern.")
+@click.option("--gitignore", is_flag=True, help="Leave out the files that the corpus's .gitignore files ignore.")
+@click.option("--hidden", is_flag=True, help="Also read files and folders whose names start with a dot.")
 @click.option("--follow-links", is_flag=True, help="Follow symbolic links.")
-@click.option("--max-document-bytes", type=click.IntRange(1), help="After decompression (default: 1 GiB).")
-@click.option("--case-sensitive", is_flag=True, help="Tell capitals from small letters.")
-@click.option("--fold-accents", is_flag=True, help="Let cafe find café.")
+@click.option(
+    "--max-document-bytes",
+    type=click.IntRange(1),
+    help="Skip documents that are larger after decompression (default: 1 GiB).",
+)
+@click.option("--case-sensitive", is_flag=True, help="Treat upper and lower case as different.")
+@click.option("--fold-accents", is_flag=True, help="Ignore accents, so that cafe finds café.")
 @click.option("--underscore", is_flag=True, help="Keep snake_case as one word.")
 @click.option("--stemmer", metavar="LANGUAGE", help="Stem with Snowball, as in --stemmer english.")
-@click.option("--detail", type=click.Choice(get_args(Detail)), help="positions allows phrases (default: docs).")
+@click.option(
+    "--detail",
+    type=click.Choice(get_args(Detail)),
+    help="freqs allows ranking, and positions also allows phrases and NEAR (default: docs).",
+)
 @codec_option
 @reorder_option
 @click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster that shares this file system.")
 @_running
 def build(source: str, index: str, scheduler: str | None, as_json: bool, **options: Any) -> None:
-    """Index CORPUS, a folder, an archive or a file of records, in the folder INDEX."""
+    """Index CORPUS into the folder INDEX. CORPUS is a folder, an archive or a file of records."""
     with _cluster(scheduler) as executor:
         built = gapindex.build(
             source, index, executor=executor, progress=sys.stderr.isatty(), **_reading_given(options)
@@ -152,7 +170,7 @@ def build(source: str, index: str, scheduler: str | None, as_json: bool, **optio
 @_records
 @_running
 def add(source: str, index: str, as_json: bool, **options: Any) -> None:
-    """Add the documents of CORPUS. One whose name is there already is replaced."""
+    """Add the documents of CORPUS to INDEX. A document replaces any that has the same name."""
     _report_changes(
         gapindex.add(source, index, progress=sys.stderr.isatty(), **_reading_given(options)), index, as_json
     )
@@ -162,7 +180,7 @@ def add(source: str, index: str, as_json: bool, **options: Any) -> None:
 @_corpus_and_index
 @_running
 def update(source: str, index: str, as_json: bool, **options: Any) -> None:
-    """Bring INDEX in step with its CORPUS: new, changed and removed files."""
+    """Bring INDEX up to date with the new, changed and removed files of CORPUS."""
     _report_changes(gapindex.update(source, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
 
 
@@ -171,7 +189,7 @@ def update(source: str, index: str, as_json: bool, **options: Any) -> None:
 @index_argument
 @json_option
 def delete(names: tuple[str, ...], index: str, as_json: bool) -> int:
-    """Remove documents by name. Exits with 1 if some name was not there."""
+    """Remove documents by name. The exit status is 1 if a name is not in the index."""
     changes = gapindex.delete(names, index)
     _report_changes(changes, index, as_json)
     for name in changes.not_found:
