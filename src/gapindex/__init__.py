@@ -1,7 +1,8 @@
 """A small, fast inverted index on Golomb-coded gaps.
 
-`build` makes an index and `open` opens one; both give an `Index` to search. `PostingList` is the compressor on its
-own, and `gapindex.codes` has the textbook integer codes. The names in `__all__`, here and there, are the public ones.
+`build` makes an index and `open` opens one. Both give an `Index` to search. `PostingList` compresses a single list of
+ids, and `gapindex.codes` has the textbook integer codes. Only the names in `__all__`, here and in `gapindex.codes`, are
+public.
 """
 
 from typing import TYPE_CHECKING
@@ -88,7 +89,7 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-if not TYPE_CHECKING:  # which would otherwise take any name for one of ours
+if not TYPE_CHECKING:  # A type checker that saw `__getattr__` would accept any name as one of ours.
 
     def __getattr__(name: str) -> object:
         if name == "codes":

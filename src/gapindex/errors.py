@@ -5,7 +5,7 @@ import warnings
 
 
 class GapindexError(Exception):
-    """The base of every error of gapindex's own. A failing disk is an OSError."""
+    """The base class of gapindex's own errors. A failing disk raises OSError instead."""
 
 
 class QueryError(GapindexError):
@@ -16,7 +16,8 @@ class QueryError(GapindexError):
     message : str
         What is wrong.
     position : int or None
-        Where in the query's text, in characters from 0; None for query objects. It is kept as an attribute.
+        Where the fault is in the query's text, in characters from 0, or None for query objects. It is kept as the
+        attribute `position`.
     """
 
     def __init__(self, message: str, position: int | None = None) -> None:
@@ -28,11 +29,11 @@ class QueryError(GapindexError):
 
 
 class CorpusError(GapindexError):
-    """Input that cannot be read as it stands. The message names the file and the line."""
+    """The input cannot be read as it stands. The message names the file and the line."""
 
 
 class CorruptIndexError(GapindexError):
-    """Stored bytes that are damaged, missing, or in a format newer than this release."""
+    """Stored bytes are damaged or missing, or are in a format that is newer than this release."""
 
 
 class IndexLockedError(GapindexError):
@@ -44,19 +45,19 @@ class IndexNotFoundError(GapindexError, FileNotFoundError):
 
 
 class IndexExistsError(GapindexError, FileExistsError):
-    """The path holds an index, or other files, that a build or an export must not replace."""
+    """The path holds an index or other files, which a build or an export must not replace."""
 
 
 class ClosedIndexError(GapindexError, ValueError):
-    """An Index was used after `close`, or was unpickled after its snapshot had been cleared away."""
+    """An Index was used after `close`, or was unpickled after a change had removed its files."""
 
 
 class MalformedListError(CorruptIndexError, ValueError):
-    """Bytes that are not a list of ids."""
+    """The bytes are not a valid list of ids."""
 
 
 class GapindexWarning(UserWarning):
-    """The call did what the manual says, which is probably not what was meant. The message names the remedy."""
+    """The call worked as documented, but that is probably not what you meant. The message says what to do."""
 
 
 def warn(message: str) -> None:

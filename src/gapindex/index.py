@@ -1,4 +1,4 @@
-"""Reading an index.
+"""The `Index` class, and `open`.
 
 All that a search needs is imported here, before any index is open. An import in the middle of a search could be cut
 short by Ctrl-C, or leave its lock held in a forked child.
@@ -47,11 +47,12 @@ DEFAULT_CACHE_MB = 64
 
 
 class Index:
-    """An index as it was when it was opened, whatever is written to it afterwards.
+    """An open index. It shows the index as it was when it was opened, whatever is written afterwards.
 
-    Get one from `gapindex.open` or `gapindex.build`. Threads may share it, it survives a fork, and it pickles. It is a
-    context manager, and ``len(index)`` is the number of its live documents, whose ids run from 0. Every method raises
-    `ClosedIndexError` after `close`, and `CorruptIndexError` if bytes that it needs are damaged.
+    Get one from `gapindex.open` or `gapindex.build`. Threads may share it, it survives a fork, and it can be pickled.
+    It is a context manager. ``len(index)`` is the number of documents, not counting deleted ones, and their ids run
+    from 0. Every method raises `ClosedIndexError` after `close`, and `CorruptIndexError` if bytes that it needs are
+    damaged.
 
     Examples
     --------
@@ -65,8 +66,8 @@ class Index:
         analyzer = Analyzer(snapshot.settings.text, tokenizer)
         with suppress(GapindexError, ValueError):  # A query that needs the stemmer will say what is wrong with it.
             analyzer.stemmer()
-        # A call takes its own reference, so the files stay mapped until the last one has returned. A query keeps that
-        # reference in no variable, since the traceback of a QueryError would then keep them mapped after `close`.
+        # Each call takes its own reference to the searcher, so the files stay mapped until the last call returns. A
+        # query keeps it in no variable, since the traceback of a QueryError would keep the files mapped after `close`.
         self._searcher: Searcher | None = Searcher(snapshot, analyzer, SYNTAX, _in_bytes(cache_mb))
         self._why_closed = "is closed"
 
@@ -83,7 +84,7 @@ class Index:
         return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
 
     def close(self) -> None:
-        """Let go of the files and the caches. A query that another thread has begun still finishes."""
+        """Release the files and the caches. A query that another thread has begun still finishes."""
         self._searcher = None
 
     def __enter__(self) -> Self:
@@ -120,12 +121,12 @@ class Index:
         within : iterable of int, optional
             Search only these ids, given in any order.
         limit : int, optional
-            Return only the first so many hits.
+            Return only this many hits, those with the lowest ids.
 
         Returns
         -------
         numpy.ndarray of uint32
-            The hits' ids, ascending. `names` gives their names.
+            The ids of the hits, in ascending order. `names` turns them into names.
 
         Raises
         ------
@@ -154,7 +155,7 @@ class Index:
         Returns
         -------
         int
-            As ``len(index.search(query))``.
+            The same number as ``len(index.search(query))``.
 
         Raises
         ------
@@ -169,9 +170,9 @@ class Index:
         Parameters
         ----------
         queries : iterable of str or Query
-            Each as for `count`.
+            The queries, each in a form that `count` takes.
         threads : int, optional
-            By default all the cores, or a container's quota.
+            How many threads to use. The default is all the cores, or a container's quota.
 
         Returns
         -------
@@ -181,7 +182,7 @@ class Index:
         Raises
         ------
         QueryError
-            For the first query that cannot be answered. The message gives its number, from 0.
+            If a query cannot be answered. The message gives the number of the first such query, counted from 0.
 
         Examples
         --------
@@ -205,27 +206,27 @@ class Index:
     ) -> tuple[Ids, NDArray[np.float32]]:
         """Find the documents that best match a text, by BM25.
 
-        The scores are those of Lucene's formula, with exact lengths and the statistics of the live documents.
+        The scores follow Lucene's formula. They use exact document lengths, and deleted documents do not affect them.
 
         Parameters
         ----------
         text : str
-            Plain language, in which nothing is syntax.
+            The text, in plain language. Nothing in it is read as query syntax.
         k : int
-            The most documents to return. Only those that have one of the text's tokens are.
+            The most documents to return. A document is returned only if it has at least one of the text's words.
         where : str or Query, optional
-            Rank only the documents that match this. It changes no score.
+            Rank only the documents that match this query. It does not change their scores.
         within : iterable of int, optional
             Rank only these ids, given in any order.
         k1 : float
-            How slowly a term's repeats stop counting, from 0.
+            How much the repeats of a term add to the score. At 0 they add nothing.
         b : float
-            How much a long document is marked down, from 0 to 1.
+            How much a long document is penalised, from 0 (not at all) to 1 (fully).
 
         Returns
         -------
         ids : numpy.ndarray of uint32
-            The best first, and of equals the lower id.
+            The ids, best first. Of two documents with the same score, the lower id comes first.
         scores : numpy.ndarray of float32
             Their scores.
 
@@ -249,19 +250,20 @@ class Index:
         return self._open().rank(Statistics, str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
 
     def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
-        """Find what a query's positive parts match in a text, which need not be one of the index's.
+        """Find where a query matches in a text. The text need not be one of the index's documents.
 
         Parameters
         ----------
         query : str or Query
-            As for `search`. Parts under NOT are passed over, and parts in a field are sought like any other.
+            A query, as for `search`. Parts under NOT are ignored, and parts in a field are treated like any other.
         text : str
-            It is tokenised, folded and stemmed as the index's documents were.
+            The text to search. It is tokenised, folded and stemmed as the index's documents were.
 
         Returns
         -------
         list of (int, int)
-            Ascending (start, end) in characters of `text`. A phrase is one span, and NEAR gives those of its operands.
+            The (start, end) of each match, in characters of `text` and in ascending order. A phrase is one span, and
+            NEAR gives a span for each operand.
 
         Raises
         ------
@@ -288,7 +290,7 @@ class Index:
         Returns
         -------
         str
-            The query in the index's own terms, and under it how many documents each of its parts matches.
+            The query as it was parsed, tokenised and stemmed, followed by how many documents each part matches.
 
         Raises
         ------
@@ -298,17 +300,17 @@ class Index:
         return self._open().explain(query)
 
     def names(self, ids: Iterable[int]) -> list[str]:
-        """Look up documents' names, which unlike ids stay the same when the index changes.
+        """Look up the names of documents. Unlike ids, names stay the same when the index changes.
 
         Parameters
         ----------
         ids : iterable of int
-            In any order, and any of them several times.
+            The ids, in any order. They may repeat.
 
         Returns
         -------
         list of str
-            Relative paths, record ids or row numbers, in the order asked for.
+            The names, in the order of `ids`. A name is a relative path, a record's id or a row number.
 
         Raises
         ------
@@ -323,19 +325,19 @@ class Index:
         return list(map(snapshot.names(ascending.data).__getitem__, places.tolist()))
 
     def postings(self, term: str, *, field: str | None = None) -> Ids:
-        """Decode one term's list.
+        """List the documents that contain one term.
 
         Parameters
         ----------
         term : str
-            Exactly as `terms` has it: it is not tokenised.
+            The term, exactly as `terms` lists it. It is not tokenised.
         field : str, optional
-            One of the index's `fields`, in place of its text.
+            Look in this one of the index's `fields`, instead of in the documents' text.
 
         Returns
         -------
         numpy.ndarray of uint32
-            The ids of the documents that have the term, ascending; none for an unknown term.
+            The ids of the documents, in ascending order. The array is empty for an unknown term.
         """
         query: Query = Term(term, exact=True)
         if field is not None:
@@ -343,18 +345,18 @@ class Index:
             query = Field(field, query)
         try:
             return self.search(query)
-        except QueryError:  # it is empty, or too long to be a term
+        except QueryError:  # The term is empty, or too long to be in the index.
             return np.zeros(0, np.uint32)
 
     def frequencies(self, term: str, *, field: str | None = None) -> Ids:
-        """Decode how often a term occurs in each document that has it.
+        """Say how often a term occurs in each document that contains it.
 
         Parameters
         ----------
         term : str
-            Exactly as `terms` has it.
+            The term, exactly as `terms` lists it.
         field : str, optional
-            One of the index's `fields`, in place of its text.
+            Look in this one of the index's `fields`, instead of in the documents' text.
 
         Returns
         -------
@@ -375,39 +377,42 @@ class Index:
         return live_frequencies(snapshot, prefix + term.encode("utf-8", "surrogatepass"))
 
     def terms(self, *, field: str | None = None) -> pa.Table:
-        """Read the whole dictionary.
+        """List all the terms in the index.
 
         Parameters
         ----------
         field : str, optional
-            One of the index's `fields`, in place of its text.
+            List the terms of this one of the index's `fields`, instead of those of the documents' text.
 
         Returns
         -------
         pyarrow.Table
-            A row a term, in the order of their UTF-8 bytes: `term`, `df` (its documents), `m` (its Golomb parameter, or
-            0 with the adaptive codec) and `nbytes`. After changes, the last two are what `compact` would store.
+            A row for each term, in the order of their UTF-8 bytes. Beside `term`, `df` is the number of documents that
+            contain it, `m` is its Golomb parameter (0 with the adaptive codec), and `nbytes` is the size of its list.
+            If the index has been changed, `m` and `nbytes` are what `compact` would store.
         """
         return term_table(self._open().snapshot, field)
 
     def documents(self) -> pa.Table:
-        """Read what is known of each document.
+        """List all the documents in the index.
 
         Returns
         -------
         pyarrow.Table
-            Row i for id i: `id`, `name`, `file` (that a record came from), `size` and `mtime_ns` (of the file), and
-            `length` (in tokens; null with ``detail="docs"``).
+            Row i describes the document with id i. Beside `id` and `name`, `file` is the file that a record came from,
+            `size` and `mtime_ns` describe the file, and `length` is the number of tokens. `length` is null with
+            ``detail="docs"``.
         """
         return all_documents(self._open().snapshot)
 
     def problems(self) -> pa.Table:
-        """List the input that was not indexed just as it stood.
+        """List the input that was skipped, guessed at or repaired when it was indexed.
 
         Returns
         -------
         pyarrow.Table
-            A row for each: `name`, `reason`, `action` ("skipped", "guessed" or "repaired") and `detail`.
+            A row for each problem, with its `name`, `reason`, `action` and `detail`. The action is "skipped", "guessed"
+            or "repaired".
         """
         return read_problems(self._open().snapshot)
 
@@ -417,23 +422,25 @@ class Index:
         Returns
         -------
         dict
-            Its counts, its `bytes` on disk, its `format`, and the settings that it was built with. `stored_terms` and
-            `stored_postings` add up the segments, deleted documents included.
+            The index's counts, its `bytes` on disk, its `format`, and the settings that it was built with.
+            `stored_terms` and `stored_postings` are sums over the segments, and include deleted documents.
         """
         return self._open().snapshot.describe()
 
     def compare(self, by: Literal["df", "term"] | None = None) -> pa.Table:
-        """Measure what the live documents' lists would take under Golomb, varint and other codes.
+        """Measure how large the lists would be under Golomb, varint and other codes, leaving out deleted documents.
 
         Parameters
         ----------
         by : {None, "df", "term"}
-            A row for each code; for each code in each band of list length; or for each list, with a column a code.
+            None gives a row for each code. "df" gives a row for each code in each band of list length. "term" gives a
+            row for each list, with a column for each code.
 
         Returns
         -------
         pyarrow.Table
-            Payload bits, and overall also the bytes of padding, skips and dictionary, and their total.
+            The bits of payload under each code. With ``by=None`` it also has the bytes of padding, skip tables and
+            dictionary, and the total.
 
         Examples
         --------
@@ -444,7 +451,7 @@ class Index:
         return import_whole("gapindex.report.index_sizes").compare_index(self._open().snapshot, by).table()
 
     def sizes(self) -> dict[str, int]:
-        """Say where the index's bytes go.
+        """Break the index's size down by part.
 
         Returns
         -------
@@ -454,12 +461,12 @@ class Index:
         return dict(import_whole("gapindex.report.index_sizes").split_bytes(self._open().snapshot))
 
     def check(self) -> None:
-        """Verify every checksum, decode every list, and see that no name occurs twice.
+        """Verify every checksum, decode every list, and check that no name occurs twice.
 
         Raises
         ------
         CorruptIndexError
-            Naming the first file that is damaged.
+            If the index is damaged. The message names the first damaged file.
         """
         verify(self._open().snapshot)
 
@@ -483,13 +490,15 @@ def _checked_ids(ids: Iterable[int], documents: int) -> Ids:
 
 
 def open_manifest(storage: Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
-    """The index as this manifest has it, whatever has been committed since."""
+    """Open the index as this manifest describes it, whatever has been committed since."""
     return Index(Snapshot(storage, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb)
 
 
 def _unpickle(path: Path | Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
-    """Open the very snapshot, since ids mean nothing in another. A failure waits for the first use: an error while
-    unpickling would hang a multiprocessing pool."""
+    """Open the same snapshot that was pickled, since ids mean nothing in another.
+
+    A failure is raised on first use, because an error during unpickling would hang a multiprocessing pool.
+    """
     try:
         return open_manifest(storage_at(path), manifest_bytes, tokenizer, cache_mb)
     except CorruptIndexError as error:
@@ -500,7 +509,7 @@ def _unpickle(path: Path | Storage, manifest_bytes: bytes, tokenizer: Tokenizer 
 
 
 def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
-    """What the pickles of 0.1.0 call. Their manifest is objects whose attributes are format 1's keys."""
+    """Load a pickle of release 0.1.0. Its manifest is made of objects whose attributes are the keys of format 1."""
     fields = {"format": "gapindex", "version": 1, **json.loads(json.dumps(manifest, default=vars))}
     return _unpickle(path, manifests.with_checksum(fields), tokenizer, cache_mb)
 
@@ -513,15 +522,15 @@ def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokeni
     path : str or path
         The index's folder.
     cache_mb : float
-        Bounds the decoded lists that are kept for terms that recur; 0 keeps none. As much again, and 32 MB at least,
-        bounds the pages of terms and names that are kept.
+        The most memory, in MB, for caching the decoded lists of terms that recur. 0 turns that cache off. A second
+        cache, for pages of terms and names, may take as much again, and is allowed 32 MB at least.
     tokenizer : callable, optional
-        For the text queries of an index that was built with one, or from token lists.
+        The function that cuts text queries into tokens. Pass it if the index was built with one, or from token lists.
 
     Returns
     -------
     Index
-        A snapshot: open the index again to see later changes.
+        The index as it is now. Open it again to see later changes.
 
     Raises
     ------

@@ -8,7 +8,7 @@ from types import ModuleType
 def import_whole(name: str) -> ModuleType:
     """Import a module, and hold Ctrl-C back until that is done.
 
-    A process cannot load numpy a second time, so an import that was interrupted would fail for ever after.
+    A process cannot load numpy a second time, so after an interrupted import every later one would fail.
     """
     handler, interrupts = signal.getsignal(signal.SIGINT), list[int]()
     try:

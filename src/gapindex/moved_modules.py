@@ -1,4 +1,4 @@
-"""Pickles name a class by its module. These are the modules that a release's pickles name, and that have moved."""
+"""Keeps old pickles loading. They name a class by its module, and these modules have moved since a release."""
 
 import sys
 from importlib import import_module

@@ -34,7 +34,7 @@ DEFAULT_MEMORY_MB = 512
 
 
 def _expanded(source: Any) -> Any:
-    """A path as a str, with its `~` expanded. Any other corpus stays as it is."""
+    """Give a path as a str with its `~` expanded, and any other corpus as it is."""
     return os.path.expanduser(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else source
 
 
@@ -90,78 +90,84 @@ def build(
     executor: Executor | None = None,
     progress: bool | Progress = False,
 ) -> Index:
-    """Index a corpus, and return the open index. The call is all or nothing.
+    """Index a corpus, and return the open index. The index appears whole or not at all.
 
     Parameters
     ----------
     source : path, table or iterable
-        A folder, or a tar or zip archive, whose files are a document each; a JSON, JSON lines, CSV, TSV, Parquet or
-        Arrow file of records; an Arrow table or dataset, or a data frame; a mapping of names to texts; or an iterable
-        of texts, (name, text) pairs, dicts or token lists. Files may be compressed.
+        The corpus. It may be a folder or a tar or zip archive, in which each file is a document. It may be a JSON, JSON
+        lines, CSV, TSV, Parquet or Arrow file, in which each record is a document. Files may be compressed. It may also
+        be an Arrow table or dataset, a data frame, a mapping of names to texts, or an iterable of texts, (name, text)
+        pairs, dicts or token lists.
     path : str or path
         The folder to make the index in.
     overwrite : bool
-        Replace the index that is there. A folder that holds anything else is never touched.
+        Replace an index that is already at `path`. A folder that holds anything else is never touched.
     records : bool
-        Read a folder's record files as records, and a single file or a pipe as records whatever its name.
+        Make a document of each record in a folder's record files. A single file or a pipe is then read as records
+        whatever its name.
     format : {"jsonl", "csv", "tsv", "lines", "trec", "mbox"}, optional
         Read files as records in this format, whatever their names. It implies `records`.
     columns : list of str
-        The names of the columns of CSV and TSV files that have no header. It implies `records`.
+        The column names for CSV and TSV files that have no header. It implies `records`.
     text_field : str or list of str
-        The fields of a record to index. A dotted name, here and below, leads into nested records and lists of them.
+        The fields of a record to index. Here and below, a dotted name reaches into nested records and lists of them.
     fields : str or list of str
-        The fields to make searchable on their own, as in ``title:rice``, whether or not they are among `text_field`.
-        A file that is a document has the one field "path".
+        The fields to make searchable on their own, as in ``title:rice``. They need not be among `text_field`. When each
+        file is a document, the only field is "path".
     id_field : str or False, optional
-        The field that names a record. By default it is "id" if there is one, and else the row number is the name.
-        False names records by their rows in any case.
+        The field that names a record. The default is "id" if the records have it, and otherwise the row number is the
+        name. False always names records by their row numbers.
     lists : {"tokens", "text"}
-        Whether a list of strings in a text field is ready-made tokens, or several texts.
+        Whether a list of strings in a text field holds ready-made tokens or several texts.
     encoding : str, optional
-        That of every file without a byte-order mark. By default it is detected.
+        The encoding of every file that has no byte-order mark. By default it is detected.
     extract : bool or callable
-        True reads the text of PDF and Word files, and needs the extra ``gapindex[extract]``. A function is given the
-        name and the bytes of each binary file, and returns its text or None. Threads may call it at once.
+        True reads the text of PDF and Word files, and needs the extra ``gapindex[extract]``. You can also pass a
+        function, which gets the name and the bytes of each binary file and returns its text or None. Several threads
+        may call it at once.
     include : str or list of str
-        Read only the files that match one of these patterns, which are as in .gitignore.
+        Read only the files that match one of these patterns. They have the syntax of .gitignore.
     exclude : str or list of str
-        Leave out the files and folders that match.
+        Leave out the files and folders that match one of these patterns.
     gitignore : bool
-        Leave out what the corpus's own .gitignore files do.
+        Leave out the files that the corpus's own .gitignore files ignore.
     hidden : bool
-        Read entries whose names start with a dot.
+        Also read the files and folders whose names start with a dot.
     follow_links : bool
         Follow symbolic links.
     max_document_bytes : int
-        A document that is larger, once decompressed, is skipped and listed in `Index.problems`.
+        A document that is larger than this after decompression is skipped, and listed in `Index.problems`.
     strict : bool
-        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+        Raise `CorpusError` at the first input that would otherwise be skipped, guessed at or repaired.
     case_sensitive : bool
-        Tell capitals from small letters.
+        Treat upper and lower case as different.
     fold_accents : bool
-        Let cafe find café.
+        Ignore accents, so that cafe finds café.
     underscore : bool
         Keep snake_case as one word.
     stemmer : str, optional
         The language of a Snowball stemmer, such as "english". It needs the extra ``gapindex[stem]``.
     tokenizer : callable, optional
-        Your own function from a text to its tokens, in place of the four options above. Threads may call it at once.
+        Your own function that cuts a text into tokens. It replaces the four options above. Several threads may call it
+        at once.
     detail : {"docs", "freqs", "positions"}
-        "freqs" also stores frequencies and lengths, and "positions" what phrases need.
+        "docs" stores only which documents contain each term. "freqs" adds the frequencies and lengths that ranking
+        needs. "positions" also adds the positions that phrases and NEAR need.
     codec : {"golomb", "adaptive"}
         "golomb" has one parameter for each list. "adaptive" picks the best code for each block, so the index is
         smaller, but a query can take up to twice as long.
     reorder : bool
-        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+        Give similar documents neighbouring ids, if that makes the index smaller. If not, a `GapindexWarning` says so.
     threads : int, optional
-        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+        How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
     memory_mb : float
-        Beyond this the lists are spilled to disk. They are the same bytes either way.
+        The memory for lists, in MB. Beyond it they are spilled to disk, which does not change them.
     executor : concurrent.futures.Executor, optional
-        Build on these workers, which must see the corpus and the index at the same paths.
+        Build on this executor's workers. They must see the corpus and the index at the same paths.
     progress : bool or callable
-        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+        True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
+        total or None.
 
     Returns
     -------
@@ -171,7 +177,7 @@ def build(
     Raises
     ------
     CorpusError
-        If the corpus cannot be read, or two documents have one name.
+        If the corpus cannot be read, or two documents have the same name.
     IndexExistsError
         If `path` holds an index and `overwrite` is false, or holds other files.
     IndexLockedError
@@ -215,13 +221,13 @@ def build(
 
 
 def _reading(stored: dict[str, Any], **given: Any) -> ReadOptions:
-    if given.get("records") is False and stored:  # these two would imply it again
+    if given.get("records") is False and stored:  # A stored format or columns would turn `records` back on.
         stored = stored | {"format": None, "columns": ()}
     return ReadOptions.from_stored(stored, **{option: value for option, value in given.items() if value is not None})
 
 
 def _require_extractor(source: Any, reading: ReadOptions) -> None:
-    """Without it, files would be skipped that the index is meant to have."""
+    """Refuse to go on without the index's extractor, since files that it should have would be skipped."""
     if isinstance(source, str) and reading.extract is True:
         require_extractors()
     elif isinstance(source, str) and reading.extract == "custom":
@@ -270,36 +276,39 @@ def add(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Changes:
-    """Add documents to an index. One whose name is there already replaces the old one.
+    """Add documents to an index. A document whose name is already in the index replaces the old one.
 
     Parameters
     ----------
     source : path, table or iterable
-        As for `build`. A file or subfolder inside the index's own corpus keeps the names that it has in that corpus.
+        The documents, as for `build`. A file or subfolder of the index's own corpus gets the same names that it has in
+        that corpus.
     path : str or path
         The index's folder.
     records, text_field, id_field, encoding, extract : optional
-        As for `build`. Those left at None are as they were in the build, but a function must be given again.
+        These are as for `build`. None means the value that the index was built with, but an `extract` function must be
+        passed again.
     strict : bool
-        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+        Raise `CorpusError` at the first input that would otherwise be skipped, guessed at or repaired.
     tokenizer : callable, optional
-        The one that built the index, if one did.
+        The tokenizer that the index was built with, if there was one.
     threads : int, optional
-        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+        How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
     memory_mb : float
-        Beyond this the lists are spilled to disk. They are the same bytes either way.
+        The memory for lists, in MB. Beyond it they are spilled to disk, which does not change them.
     progress : bool or callable
-        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+        True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
+        total or None.
 
     Returns
     -------
     Changes
-        What was done.
+        How many documents were added and replaced.
 
     Raises
     ------
     CorpusError
-        If the documents cannot be read, or two of them have one name.
+        If the documents cannot be read, or two of them have the same name.
     IndexNotFoundError
         If there is no index at `path`.
     IndexLockedError
@@ -326,7 +335,7 @@ def add(
             followed = path_digest(source) == snapshot.manifest.source
             corpus = _open_corpus(source, reading, config)
         else:
-            # `update` must not follow documents that the whole corpus does not give: it would delete them.
+            # `update` must not track documents that a reading of the whole corpus lacks, or it would delete them.
             says_how = (records, text_field, id_field) != (None, None, None)
             followed = part.why_left_out() is None and (not says_how or part.reads_alike(reading))
             corpus = part.open(reading, alone=not followed)
@@ -344,36 +353,38 @@ def update(
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
 ) -> Changes:
-    """Bring an index in step with its folder or record file, going by files' sizes and modification times.
+    """Bring an index up to date with its folder or record file. Changes are found by size and modification time.
 
     Parameters
     ----------
     source : str or path
-        The corpus, or a file or subfolder of it to update only that part. What cannot be read keeps its documents.
+        The corpus, or one of its files or subfolders to update only that part. If a file cannot be read, its documents
+        stay in the index.
     path : str or path
         The index's folder.
     extract : bool or callable, optional
-        As for `build`. By default as it was in the build, but a function must be given again.
+        This is as for `build`. None means the value that the index was built with, but a function must be passed again.
     strict : bool
-        Make the first input that would be skipped, guessed at or repaired a `CorpusError`.
+        Raise `CorpusError` at the first input that would otherwise be skipped, guessed at or repaired.
     tokenizer : callable, optional
-        The one that built the index, if one did.
+        The tokenizer that the index was built with, if there was one.
     threads : int, optional
-        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+        How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
     memory_mb : float
-        Beyond this the lists are spilled to disk. They are the same bytes either way.
+        The memory for lists, in MB. Beyond it they are spilled to disk, which does not change them.
     progress : bool or callable
-        True draws a bar on standard error. A function is told the bytes read so far, and their total or None.
+        True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
+        total or None.
 
     Returns
     -------
     Changes
-        What was done.
+        How many documents were added, replaced and deleted.
 
     Raises
     ------
     CorpusError
-        If the corpus is missing or empty, or is plainly not the index's.
+        If the corpus is missing or empty, or is clearly not the one that the index was built from.
     IndexNotFoundError
         If there is no index at `path`.
     IndexLockedError
@@ -393,19 +404,19 @@ def update(
 
 
 def delete(names: str | Iterable[str], path: StrPath) -> Changes:
-    """Remove documents by name. They keep their space until their segment is merged.
+    """Remove documents by name. Their space is freed when their segment is merged, as `compact` does.
 
     Parameters
     ----------
     names : str or iterable of str
-        Those that the index does not have come back in `not_found`.
+        The names of the documents. Any that the index does not have are returned in `not_found`.
     path : str or path
         The index's folder.
 
     Returns
     -------
     Changes
-        What was done.
+        How many documents were deleted, and which names were not found.
 
     Raises
     ------
@@ -428,18 +439,18 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
 
 
 def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None, threads: int | None = None) -> None:
-    """Merge all segments into one of the newest format, and drop what was deleted. Ids stay, unless it reorders.
+    """Merge all segments into one in the newest format, and drop deleted documents. Only `reorder` changes ids.
 
     Parameters
     ----------
     path : str or path
         The index's folder.
     reorder : bool
-        Number like documents side by side, if that makes the whole index smaller; a `GapindexWarning` says if not.
+        Give similar documents neighbouring ids, if that makes the index smaller. If not, a `GapindexWarning` says so.
     codec : {"golomb", "adaptive"}, optional
-        Change to this one.
+        Rewrite the lists in this codec. By default the index keeps its own.
     threads : int, optional
-        By default all the cores, or a container's quota. The lists are the same bytes with any number.
+        How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
 
     Raises
     ------
