@@ -2,7 +2,7 @@
 
 import signal
 from importlib import import_module
-from types import ModuleType
+from types import FrameType, ModuleType
 
 
 def import_whole(name: str) -> ModuleType:
@@ -10,10 +10,10 @@ def import_whole(name: str) -> ModuleType:
 
     A process cannot load numpy a second time, so after an interrupted import every later one would fail.
     """
-    handler, interrupts = signal.getsignal(signal.SIGINT), list[int]()
+    handler, held = signal.getsignal(signal.SIGINT), list[tuple[int, FrameType | None]]()
     try:
         if callable(handler):
-            signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+            signal.signal(signal.SIGINT, lambda *call: held.append(call))
     except ValueError:  # Only the main thread may set a handler, and only it is interrupted.
         handler = None
     try:
@@ -21,5 +21,5 @@ def import_whole(name: str) -> ModuleType:
     finally:
         if callable(handler):
             signal.signal(signal.SIGINT, handler)
-        if interrupts:
-            signal.raise_signal(signal.SIGINT)
+            if held:
+                handler(*held[0])

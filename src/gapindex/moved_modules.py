@@ -1,8 +1,9 @@
 """Keeps old pickles loading. They name a class by its module, and these modules have moved since a release."""
 
 import sys
-from importlib import import_module
 from types import ModuleType
+
+from gapindex.late_imports import import_whole
 
 _QUERY_OBJECTS = ("Query", "Term", "Prefix", "Phrase", "Not", "And", "Or", "Field", "_from_steps")
 # For each old module, this says where each of its names is now.
@@ -29,7 +30,7 @@ class _MovedModule(ModuleType):
         if name not in self._homes:
             raise AttributeError(name)
         module, _, name = self._homes[name].rpartition(".")
-        return getattr(import_module(f"gapindex.{module}"), name)
+        return getattr(import_whole(f"gapindex.{module}"), name)
 
 
 def register() -> None:

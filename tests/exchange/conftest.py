@@ -23,7 +23,7 @@ def no_syncing(monkeypatch):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Makes a small file cross the boundaries that a large one does."""
-    monkeypatch.setattr(framed_input, "PIECE_BYTES", 5)
+    monkeypatch.setattr(framed_input, "READ_BYTES", 5)
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+import inspect
+import sys
 import pickle
 
 import pytest
@@ -60,3 +62,14 @@ def test_deep_and_doubling_queries_are_refused_quickly(index):
     with pytest.raises(QueryError, match="100,000 terms"):
         index.count(doubled)
     assert "limits" in repr(deep)
+
+
+def test_a_deep_query_takes_none_of_pythons_frames(index):
+    query = Term("a")
+    for _ in range(199):
+        query = ~(Term("b") & query)
+
+    def count_from(depth):
+        return count_from(depth - 1) if depth else index.count(query)
+
+    assert count_from(sys.getrecursionlimit() - len(inspect.stack(0)) - 50) == index.count(query)

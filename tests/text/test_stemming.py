@@ -1,3 +1,4 @@
+import sys
 import pytest
 import Stemmer
 
@@ -56,3 +57,9 @@ def test_another_stemmer_is_refused_and_not_misread(path, monkeypatch, name, oth
     assert index.postings("fig").tolist() == [1]
     gapindex.delete("0", path)
     gapindex.compact(path)
+
+
+def test_a_wildcard_needs_no_stemmer(path, monkeypatch):
+    gapindex.build(["woman"], path, stemmer="english")
+    monkeypatch.setitem(sys.modules, "Stemmer", None)
+    assert gapindex.open(path).count("wom*n") == 1

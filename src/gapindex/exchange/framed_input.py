@@ -16,7 +16,7 @@ from gapindex.support.arrays import Bytes, Offsets
 # bytes, up to that count.
 Framing = Callable[[Bytes, int], Offsets]
 
-PIECE_BYTES = 1 << 20
+READ_BYTES = 1 << 20
 PIECE_ITEMS = 1 << 14
 
 
@@ -62,7 +62,7 @@ class Input:
     def _read_on(self) -> bool:
         """Ask for at least as much again as is pending, so that a long item is copied only a few times."""
         with self._decompressing():
-            more = self._stream.read(max(PIECE_BYTES, len(self._pending)))
+            more = self._stream.read(max(READ_BYTES, len(self._pending)))
         if more:
             self._pending = np.concatenate([self._pending, np.frombuffer(more, np.uint8)])
         return bool(more)

@@ -16,7 +16,8 @@ def count_many(searcher: Searcher, queries: Iterable[str | Query], threads: int 
     if isinstance(queries, str | Query):
         raise TypeError("count_many takes an iterable of queries; for one, use count")
     listed = list(queries)
-    with Workers(core_count() if threads is None else as_bounded(threads, "threads", 1, 1024)) as workers:
+    allowed = core_count() if threads is None else as_bounded(threads, "threads", 1, 1024)
+    with Workers(max(1, min(allowed, len(listed)))) as workers:
         counts = workers.run(_batches(searcher, listed, workers.count), ahead=0)
         return np.concatenate([np.zeros(0, np.int64), *counts])
 

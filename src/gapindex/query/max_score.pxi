@@ -26,7 +26,7 @@ cdef inline bint is_better(const Hit& one, const Hit& other) noexcept nogil:
 
 
 # This margin allows for rounding to floats, which makes scores tie and may put a threshold too high.
-cdef double SLACK_FACTOR = 1 - 1e-6
+cdef double ROUNDING_MARGIN = 1 - 1e-6
 cdef double LEAST_SCORE = 1e-300  # Every score but 0 is higher.
 
 
@@ -168,7 +168,7 @@ cdef struct Present:
 
 
 cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
-    cdef double goal = SLACK_FACTOR * leaders.threshold
+    cdef double goal = ROUNDING_MARGIN * leaders.threshold
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
     # A wider window has only one essential term, and no room for the sums of more.
@@ -188,7 +188,7 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
         add_scores(terms[i].scorer, window.ids, window.scores, window.count)
         prune(window, goal - terms[i].lighter)
     for i in range(window.count):
-        if window.scores[i] >= SLACK_FACTOR * leaders.threshold:
+        if window.scores[i] >= ROUNDING_MARGIN * leaders.threshold:
             offer(leaders, Hit(window.scores[i], window.ids[i]))
     return 0
 
@@ -219,7 +219,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
     present.resize_uninitialized(count)
     window.high = 0
     while True:
-        while essential and light_weight + scorers[essential - 1].term.weight < SLACK_FACTOR * leaders.threshold:
+        while essential and light_weight + scorers[essential - 1].term.weight < ROUNDING_MARGIN * leaders.threshold:
             essential -= 1
             light_weight += scorers[essential].term.weight
         if not place_window(scorers, essential, window):
@@ -233,7 +233,7 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
                 first -= 1
                 present[first] = Present(scorer, most)
                 most += highest_score(scorer, window.low, window.high)
-        if most >= SLACK_FACTOR * leaders.threshold:
+        if most >= ROUNDING_MARGIN * leaders.threshold:
             search_window(&present[first], count - first, window, leaders)
         count_work(100 * count)
 

@@ -23,7 +23,7 @@ class Query:
     """
 
     __slots__ = ()
-    _terms, _levels = 1, 0
+    _terms, _levels, _has_operands = 1, 0, False
 
     def __and__(self, other: "Query") -> "Query":
         return And(self, other) if isinstance(other, Query) else NotImplemented
@@ -41,8 +41,8 @@ class Query:
         """Give what the query was made from. For an Operator, that is its operands."""
         raise NotImplementedError
 
-    def _plan(self, planner: Planner) -> Node:
-        """Turn the query into the terms of the planner's index."""
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
+        """Turn the query into the terms of the planner's index. Its operands have been turned already."""
         raise NotImplementedError
 
     @classmethod
@@ -74,6 +74,7 @@ class Operator(Query):
     """A query made of other queries. `_make` and `_spell` are given its options first, and then its operands."""
 
     __slots__ = ("_levels", "_terms")
+    _has_operands = True
 
     def _options(self) -> tuple[Any, ...]:
         return ()
@@ -138,7 +139,7 @@ class Term(Leaf):
 
     __slots__ = ()
 
-    def _plan(self, planner: Planner) -> Node:
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         return planner.words(planner.tokens_of(self, [self._text], self._exact), False, False, self._exact)
 
 
@@ -156,7 +157,7 @@ class Prefix(Leaf):
 
     __slots__ = ()
 
-    def _plan(self, planner: Planner) -> Node:
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         return planner.words(planner.tokens_of(self, [self._text], self._exact), True, False, self._exact)
 
 
@@ -182,7 +183,7 @@ class Phrase(Query):
     def _arguments(self) -> tuple[Any, ...]:
         return (self._words,)
 
-    def _plan(self, planner: Planner) -> Node:
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         return planner.words(planner.tokens_of(self, self._words, False), False, True, False)
 
 
@@ -198,8 +199,8 @@ class Not(Operator):
     def _arguments(self) -> tuple[Any, ...]:
         return (self._inner,)
 
-    def _plan(self, planner: Planner) -> Node:
-        return negation(self._inner._plan(planner))
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
+        return negation(operands[0])
 
     @classmethod
     def _spell(cls, *arguments: Any) -> str:
@@ -237,16 +238,16 @@ class And(Junction):
     __slots__ = ()
     _symbol = "&"
 
-    def _plan(self, planner: Planner) -> Node:
-        return conjunction([part._plan(planner) for part in self._arguments()])
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
+        return conjunction(operands)
 
 
 class Or(Junction):
     __slots__ = ()
     _symbol = "|"
 
-    def _plan(self, planner: Planner) -> Node:
-        return disjunction([part._plan(planner) for part in self._arguments()])
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
+        return disjunction(operands)
 
 
 def checked_operand(query: object, kind: str) -> Query:
@@ -286,8 +287,8 @@ class Field(Operator):
     def _options(self) -> tuple[Any, ...]:
         return (self._name,)
 
-    def _plan(self, planner: Planner) -> Node:
-        return self._inner._plan(planner).in_field(planner.settings.prefix_of(self._name))
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
+        return operands[0].in_field(planner.settings.prefix_of(self._name))
 
     @classmethod
     def _spell(cls, *arguments: Any) -> str:

@@ -224,7 +224,7 @@ cdef class Parser(Planner):
 
     cdef Node operation(self, Node first):
         """Read on for as long as the same operator repeats, and give its function all the operands at once."""
-        position, make, operands, numbers = self.position, self.argument[0], [first], []
+        position, make, operands, numbers = self.start, self.argument[0], [first], []
         while self.symbol == OPERATOR and self.argument[0] is make:
             numbers.append(self.argument[1])
             self.advance()
@@ -288,7 +288,7 @@ cdef Node parse(Searcher searcher, query):
             raise TypeError(f"a query is a str or is made of Term objects; this is a {type(query).__name__}")
         check_limits(query)
         check_stack(query._levels, &outermost, None)
-        return query._plan(planner_for(searcher))
+        return planner_for(searcher).plan_object(query)
     cdef Parser parser = Parser.__new__(Parser)
     parser.searcher, parser.text = searcher, query if type(query) is str else str.__str__(query)
     parser.characters, parser.width = PyUnicode_DATA(parser.text), PyUnicode_KIND(parser.text)

@@ -77,6 +77,10 @@ cdef class Planner:
                 break
         return 0
 
+    cdef Node plan_object(self, query):
+        """The recursion is here, where it takes none of Python's frames."""
+        return query._plan(self, [self.plan_object(part) for part in query._arguments()] if query._has_operands else [])
+
     cdef Node plain_word(self, char* word, size_t size):
         """Fold ASCII letters and digits in place and give their term, or give None if the index needs `words`."""
         cdef size_t i
@@ -108,7 +112,6 @@ cdef class Planner:
             # A pair of unspaced characters takes two positions, and is indexed as three tokens.
             last.length += len(tokenize(searcher.table, last.term.decode("utf-8", "replace"), False)) == 3
         if searcher.stems and not exact:
-            searcher.analyzer.stemmer(QueryError)
             leaves = [leaf.stemmed(searcher.analyzer) for leaf in leaves]
         if len(leaves) == 1 or not searcher.has_positions:
             return conjunction(leaves)

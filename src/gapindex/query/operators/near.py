@@ -55,8 +55,7 @@ class Near(Operator):
     def _options(self) -> tuple[Any, ...]:
         return (self._distance,)
 
-    def _plan(self, planner: Planner) -> Node:
-        operands = [operand._plan(planner) for operand in self._operands]
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         return from_operands(planner, operands, [self._distance] * (len(operands) - 1))
 
     @classmethod

@@ -39,7 +39,7 @@ class Regex(Query):
     def _arguments(self) -> tuple[Any, ...]:
         return (self._pattern,)
 
-    def _plan(self, planner: Planner) -> Node:
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         planner.count_terms(1)
         return RegexNode(self._pattern, planner.has_builtin_tokeniser and not planner.settings.text.case_sensitive)
 

@@ -1,5 +1,7 @@
 """A single term."""
 
+from gapindex.errors import QueryError
+
 cimport cython
 
 from gapindex.sets.compiled cimport IdSet
@@ -25,6 +27,7 @@ cpdef TermNode term_node(bytes term, size_t offset):
 
 
 cdef list stem_nodes(bytes token, analyzer):
+    analyzer.stemmer(QueryError)
     return [term_node(stem, 0) for stem in dict.fromkeys([terms[0] for terms in analyzer.stems([token])])]
 
 

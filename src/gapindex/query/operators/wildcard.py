@@ -33,7 +33,7 @@ class Wildcard(Leaf):
 
     __slots__ = ()
 
-    def _plan(self, planner: Planner) -> Node:
+    def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         if planner.has_builtin_tokeniser and not self._exact:
             return _tokenised(planner, self._text, "*?")
         pattern = _STARS.sub(b"*", self._text.encode("utf-8", "surrogatepass"))

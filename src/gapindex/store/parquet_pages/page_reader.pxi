@@ -34,7 +34,7 @@ from gapindex.store.parquet_pages.thrift cimport (
 cdef enum:  # These are the numbers that parquet.thrift gives to the fields of structs, and then to enums' values.
     FILE_SCHEMA = 2, FILE_ROW_GROUPS = 4, FILE_METADATA = 5
     SCHEMA_REPETITION = 3, SCHEMA_NAME = 4
-    GROUP_COLUMNS = 1, GROUP_ROWS = 3
+    GROUP_COLUMNS = 1, GROUP_ROW_COUNT = 3
     CHUNK_METADATA = 3, CHUNK_CODEC = 4, CHUNK_BYTES = 7, CHUNK_FIRST_DATA = 9, CHUNK_DICTIONARY = 11
     PAGE_TYPE = 1, PAGE_PLAIN_BYTES = 2, PAGE_STORED_BYTES = 3, PAGE_OF_DATA = 5, PAGE_OF_DICTIONARY = 7
     VALUES_COUNT = 1, VALUES_ENCODING = 2
@@ -130,9 +130,9 @@ cdef class PageReader:
             for _ in range(take_structs(footer)):
                 self.chunks.resize(self.chunks.size() + 1)
                 read_chunk(footer, &self.chunks.back())
-        if not 0 <= integers[<int>GROUP_ROWS] <= MOST_ROWS:
+        if not 0 <= integers[<int>GROUP_ROW_COUNT] <= MOST_ROWS:
             fail(footer)
-        self.first_rows.push_back(self.first_rows.back() + integers[<int>GROUP_ROWS])
+        self.first_rows.push_back(self.first_rows.back() + integers[<int>GROUP_ROW_COUNT])
         return 0
 
     cdef int read_metadata(self, ByteReader* footer) except -1:
