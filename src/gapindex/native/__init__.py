@@ -1,1 +1,1 @@
-"""What every native module shares: words, bitmaps, vectors, the choice of kernels, interruption."""
+"""The native modules share these helpers for words, bitmaps, vectors, the choice of kernels and interrupts."""

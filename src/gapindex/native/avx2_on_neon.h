@@ -1,12 +1,12 @@
-// The x86 intrinsics that the kernels use, for aarch64. A vector of 256 bits is two of NEON's registers.
-// tests/platforms/intrinsics.cpp compares each with the real one. Counts of shifts must be below the lanes' width.
+// This implements on aarch64 the x86 intrinsics that the kernels use. A 256-bit vector is two NEON registers.
+// tests/platforms/intrinsics.cpp compares each with the real one. A shift count must be less than the lane width.
 #pragma once
 #include <arm_neon.h>
 
 #include <cstdint>
 #include <cstring>
 
-// Always inlined, so that constant arguments fold and no pair goes through memory.
+// Forced inlining lets constant arguments fold, and keeps each pair of registers out of memory.
 #define INTRINSIC __attribute__((always_inline)) static inline
 
 typedef uint64x2_t __m128i;
@@ -21,12 +21,12 @@ INTRINSIC __m256i operator^(__m256i a, __m256i b) { return {a.low ^ b.low, a.hig
 INTRINSIC __m256i& operator&=(__m256i& a, __m256i b) { return a = a & b; }
 INTRINSIC __m256i& operator|=(__m256i& a, __m256i b) { return a = a | b; }
 
-// Bits of a word.
+// These work on the bits of one word.
 
 INTRINSIC int _mm_popcnt_u32(uint32_t word) { return __builtin_popcount(word); }
 INTRINSIC long long _mm_popcnt_u64(uint64_t word) { return __builtin_popcountll(word); }
 INTRINSIC uint64_t _tzcnt_u64(uint64_t word) {
-    uint64_t zeros;  // the builtin is undefined for 0, and a test for that becomes a branch
+    uint64_t zeros;  // The builtin is undefined for 0, and testing for 0 would add a branch.
     asm("rbit %0, %1\n\tclz %0, %0" : "=r"(zeros) : "r"(word));
     return zeros;
 }
@@ -34,7 +34,7 @@ INTRINSIC uint64_t _blsr_u64(uint64_t word) { return word & (word - 1); }
 INTRINSIC uint32_t _bzhi_u32(uint32_t word, uint8_t count) { return count < 32 ? word & ~(~0u << count) : word; }
 INTRINSIC uint64_t _bzhi_u64(uint64_t word, uint8_t count) { return count < 64 ? word & ~(~0ull << count) : word; }
 
-// Into vectors, and out of them.
+// These load, store, build and convert vectors.
 
 INTRINSIC __m128i _mm_loadu_si128(const void* at) { return __m128i(vld1q_u8((const uint8_t*)at)); }
 INTRINSIC __m128i _mm_loadl_epi64(const void* at) {
@@ -84,7 +84,7 @@ INTRINSIC __m256i _mm256_cvtepu16_epi32(__m128i a) {
 }
 INTRINSIC __m256i _mm256_cvtepu8_epi32(__m128i a) { return _mm256_cvtepu16_epi32(_mm_cvtepu8_epi16(a)); }
 
-// NEON has no instruction for these two. Each negative lane takes the value of its bit, and they are added up.
+// NEON has no movemask. Instead, each negative lane takes the value of its bit in the mask, and the lanes are summed.
 INTRINSIC int _mm256_movemask_epi8(__m256i a) {
     const uint8x16_t bits = uint8x16_t(vdupq_n_u64(0x8040201008040201));
     uint8x16_t sums = vpaddq_u8(uint8x16_t(int8x16_t(a.low) < 0) & bits, uint8x16_t(int8x16_t(a.high) < 0) & bits);
@@ -96,7 +96,7 @@ INTRINSIC int _mm256_movemask_ps(__m256i a) {
     return vaddvq_u16(uint16x8_t(tops < 0) & uint16x8_t{1, 2, 4, 8, 16, 32, 64, 128});
 }
 
-// What treats each half on its own. `result` is an expression in `a` and `b`, which are of type `Lanes`.
+// These operations treat each 128-bit half separately. `result` is an expression in `a` and `b`, of type `Lanes`.
 
 #define BY_HALVES(name, Lanes, result)                                  \
     INTRINSIC __m128i _mm_##name(__m128i left, __m128i right) {         \
@@ -143,7 +143,7 @@ BY_HALVES(packs_epi32, int32x4_t, vqmovn_high_s32(vqmovn_s32(a), b))
 BY_HALVES(packus_epi16, int16x8_t, vqmovun_high_s16(vqmovun_s16(a), b))
 #undef BY_HALVES
 
-// The same, where the second argument is a number `n`.
+// These also treat each half separately, but their second argument is a number `n`.
 
 static constexpr uint8x16_t BYTE_PLACES = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
@@ -169,7 +169,7 @@ INTRINSIC __m256i _mm256_srl_epi32(__m256i a, __m128i count) { return _mm256_srl
 INTRINSIC __m256i _mm256_and_si256(__m256i a, __m256i b) { return a & b; }
 INTRINSIC __m256i _mm256_or_si256(__m256i a, __m256i b) { return a | b; }
 
-// Choosing lanes.
+// These blend and permute lanes.
 
 INTRINSIC __m128i _mm_blendv_epi8(__m128i a, __m128i b, __m128i signs) {
     return vbslq_u64(__m128i(int8x16_t(signs) < 0), b, a);

@@ -1,4 +1,4 @@
-"""Between bitmaps and the places of their ones."""
+"""These loops convert between bitmaps and arrays of the indices of their set bits."""
 
 from gapindex.native.words cimport count_ones, load_word, low_bits, trailing_zeros
 
@@ -11,7 +11,7 @@ cdef void (*write_places)(const uint64_t* words, size_t count, size_t ones, uint
 
 
 cdef void set_bits(uint64_t* words, const uint32_t* ids, size_t count) noexcept nogil:
-    # Near ids would wait for each other's stores. So eight parts of the array take turns, a byte at a time.
+    # Close ids share a byte, so their stores would wait for each other. Eight parts of the array take turns instead.
     cdef uint8_t* octets = <uint8_t*>words
     cdef size_t i, turn, length = count // 8
     cdef uint32_t id
@@ -56,9 +56,9 @@ cdef void list_bits_portable(const uint64_t* words, size_t count, size_t ones, u
 
 
 cdef int list_bits(const uint64_t* words, size_t count, vector[uint32_t]& out) except -1 nogil:
-    """Put the places of the ones in `out`, in place of what it held."""
+    """Replace the contents of `out` with the indices of the set bits."""
     cdef size_t ones = count_bits(words, count)
-    out.resize_uninitialized(ones + 8)  # the vector kernel writes eight at a time
+    out.resize_uninitialized(ones + 8)  # The vector kernel writes eight indices at a time.
     write_places(words, count, ones, out.data())
     out.truncate(ones)
     return count_work(count + ones)

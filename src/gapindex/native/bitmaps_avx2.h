@@ -1,4 +1,4 @@
-// The vector versions of the loops in bitmaps.pxi.
+// These are the vector versions of the loops in bitmaps.pxi.
 #pragma once
 #include <cstddef>
 
@@ -10,7 +10,7 @@
 AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
     uint64_t total = 0;
     size_t i = 0;
-#if GAPINDEX_NEON  // it counts by bytes, and adding those up is the slow part
+#if GAPINDEX_NEON  // NEON counts bits per byte. Summing the bytes is slow, so it is done once for 16 words.
     for (; i + 16 <= count; i += 16) {
         uint8x16_t ones = {};
         for (unsigned at = 0; at < 16; at += 2) ones += vcntq_u8(uint8x16_t(load_half(words + i + at)));
@@ -22,7 +22,7 @@ AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
     return total;
 }
 
-// A full bitmap goes a byte at a time through a table.
+// A dense bitmap is listed a byte at a time, through a lookup table.
 AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
     __m256i base = _mm256_setzero_si256();
 #pragma GCC unroll 8
@@ -34,7 +34,7 @@ AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
     }
 }
 
-// A thin one goes four ones at a time.
+// A sparse bitmap is listed four set bits at a time.
 AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t* out) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word = words[i];
@@ -47,7 +47,7 @@ AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t* out) {
 }
 
 AVX2 void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t* out) {
-    const size_t many = GAPINDEX_NEON ? 12 : 3;  // in a word; NEON takes two stores for a byte's places
+    const size_t many = GAPINDEX_NEON ? 12 : 3;  // This is in set bits per word. NEON needs two stores for each byte.
     (ones > many * count ? list_many_bits : list_few_bits)(words, count, out);
 }
 

@@ -1,12 +1,12 @@
-// What kernels look up by one byte of a bit mask.
+// Kernels index these tables by one byte of a bit mask.
 #pragma once
 #include <cstdint>
 
 #include "gapindex/native/cpu.h"
 
 struct ByteTables {
-    alignas(8) uint8_t places[256][8];  // where the ones are
-    alignas(8) uint8_t ones_below[256][8];   // how many ones lie below each bit
+    alignas(8) uint8_t places[256][8];  // the indices of the set bits
+    alignas(8) uint8_t ones_below[256][8];   // how many set bits lie below each bit
     uint8_t ones[256];
 
     constexpr ByteTables() : places(), ones_below(), ones() {

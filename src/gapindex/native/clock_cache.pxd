@@ -1,6 +1,6 @@
 cdef class Cached:
     cdef size_t nbytes
-    cdef bint used  # since the eviction last came by
+    cdef bint used  # The item was looked up since eviction last considered it.
     cdef bint kept
 
 

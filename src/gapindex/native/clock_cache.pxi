@@ -1,4 +1,4 @@
-"""One bound in bytes on what several dicts keep. Each user of the cache has a dict of its own, its entries.
+"""This cache limits the total bytes that several dicts hold. Each user of the cache has its own dict of entries.
 
 The GIL is the lock. An item may be evicted whenever other code runs, so its user holds a reference while it reads.
 """
@@ -18,7 +18,7 @@ cdef class ClockCache:
         self.queue, self.capacity = deque(), capacity
 
     cdef Cached put(self, dict entries, key, Cached item):
-        """Return the item to use: another thread's, if that came first."""
+        """Store the item and return it. If another thread has already stored one under the key, return that one."""
         place = (entries, key, item)
         cdef Cached first = entries.setdefault(key, item)
         cdef size_t nbytes = item.nbytes
@@ -29,7 +29,7 @@ cdef class ClockCache:
         return first
 
     cdef int grow(self, Cached item, size_t nbytes) except -1:
-        """Charge an item more, and evict. The oldest go first, but one that has been used goes round once more."""
+        """Add to an item's size, and evict the oldest items until all fit. A used item gets a second chance."""
         cdef Cached oldest
         item.nbytes += nbytes
         self.nbytes += nbytes if item.kept else 0

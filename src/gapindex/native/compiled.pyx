@@ -1,4 +1,4 @@
-"""The compiled building blocks that every layer above uses."""
+"""This extension holds the native building blocks that every layer above uses."""
 
 include "vectors.pxi"
 include "cpu.pxi"

@@ -1,9 +1,9 @@
-// What the processor can do. Vector kernels are compiled function by function, so the package runs on any.
-// They are written once, in AVX2's intrinsics. On aarch64, avx2_on_neon.h gives those their meaning.
+// This detects what the processor can do. Only the vector kernels are compiled for AVX2, so the package runs anywhere.
+// The kernels are written once, in AVX2 intrinsics. On aarch64, avx2_on_neon.h implements those intrinsics.
 #pragma once
 
 enum Capability : unsigned {
-    HAS_AVX2 = 1,  // with BMI2 and POPCNT; or NEON in their place
+    HAS_AVX2 = 1,  // This means AVX2 with BMI2 and POPCNT on x86-64, and NEON on aarch64.
 };
 
 #if defined(__x86_64__)
@@ -25,7 +25,7 @@ static inline unsigned detect_capabilities() {
 
 static inline unsigned detect_capabilities() { return HAS_AVX2; }
 #else
-#define GAPINDEX_AVX2 0  // each header then defines its kernels as nullptr
+#define GAPINDEX_AVX2 0  // Each header then defines its kernels as nullptr.
 #define GAPINDEX_NEON 0
 #define VECTOR_UNIT ""
 

@@ -3,7 +3,7 @@ cdef extern from "gapindex/native/cpu.h":
         HAS_AVX2
 
 
-# Points a module's kernels at the best ones that these capabilities allow.
+# A chooser points a module's function pointers at the best kernels that these capabilities allow.
 ctypedef void (*KernelChooser)(unsigned capabilities) noexcept
 
 cdef int register_kernels(KernelChooser choose) except -1

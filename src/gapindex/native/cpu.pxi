@@ -1,4 +1,4 @@
-"""The choice between the vector kernels and their portable kernels, made from the processor's capabilities."""
+"""This chooses between the vector kernels and the portable kernels, by what the processor can do."""
 
 import os
 

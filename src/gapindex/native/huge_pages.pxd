@@ -10,5 +10,5 @@ cdef extern from * nogil:
     #endif
     }
     """
-    # For large arrays: small pages fault 512 times as often, and at random they miss the TLB as often as the cache.
+    # Use this for large arrays. Small pages fault 512 times as often, and random access to them also misses the TLB.
     void prefer_huge_pages(void* address, size_t size)

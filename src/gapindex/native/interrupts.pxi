@@ -1,4 +1,4 @@
-"""Lets Ctrl-C reach loops that run without the GIL."""
+"""This lets Ctrl-C reach loops that run without the GIL."""
 
 import threading
 
@@ -14,16 +14,16 @@ cdef object this_thread = threading.local()
 
 
 class Stopped(BaseException):
-    """Unwinds a worker thread whose result is no longer wanted."""
+    """This unwinds a worker thread whose result is no longer wanted."""
 
 
 def stop_on(event):
-    """Have this thread's native loops end once `event` is set: signals reach the main thread alone."""
+    """Make this thread's native loops end once `event` is set. A signal would reach only the main thread."""
     this_thread.stop = event
 
 
 cpdef int check_interrupts() except -1:
-    """For loops of Python whose steps may be slow."""
+    """Raise if a signal is pending or this thread was told to stop. Python loops with slow steps call this."""
     PyErr_CheckSignals()
     stop = getattr(this_thread, "stop", None)
     if stop is not None and stop.is_set():
@@ -32,7 +32,7 @@ cpdef int check_interrupts() except -1:
 
 
 cdef int count_work(uint64_t work) except -1 nogil:
-    """Account for `work`, in rough nanoseconds, and now and then look for an interrupt."""
+    """Count `work`, which is roughly in nanoseconds, and check for an interrupt once enough has added up."""
     global work_since_check
     work_since_check += work
     if work_since_check >= WORK_BETWEEN_CHECKS:

@@ -1,4 +1,4 @@
-// Loads, stores and sums that several vector kernels share.
+// Several vector kernels share these loads, stores and sums.
 #pragma once
 #include <cstddef>
 #include <cstdint>
@@ -21,13 +21,13 @@ AVX2 void store_halves(void* low, void* high, __m256i lanes) {
     _mm_storeu_si128((__m128i*)high, _mm256_extracti128_si256(lanes, 1));
 }
 
-// Unpacking stays within each half of a vector. This puts the 32 lanes that it makes of 32 bytes back in order.
+// Unpacking works within each half of a vector, so 32 bytes unpack out of order. This stores the 32 lanes in order.
 AVX2 void store_unpacked(uint16_t* at, __m256i low, __m256i high) {
     store_halves(at, at + 16, low);
     store_halves(at + 8, at + 24, high);
 }
 
-// aarch64 counts bits only in its vector registers, and the way there and back is slower than a table.
+// aarch64 counts bits only in vector registers, and moving a byte there and back is slower than a table lookup.
 AVX2 long long ones_in_byte(size_t byte) { return GAPINDEX_NEON ? BYTE_TABLES.ones[byte] : _mm_popcnt_u64(byte); }
 
 AVX2 uint64_t bits_from(const uint8_t* data, unsigned position) {
@@ -43,7 +43,7 @@ AVX2 uint64_t sum_of_words(__m256i words) {
 
 AVX2 __m256i sums_of_8_bytes(__m256i bytes) { return _mm256_sad_epu8(bytes, _mm256_setzero_si256()); }
 
-// Running sums of bytes, in each half on its own.
+// Returns the running sums of the bytes, separately in each half of the vector.
 AVX2 __m256i running_sums_8(__m256i sums) {
     sums = _mm256_add_epi8(sums, _mm256_slli_epi64(sums, 8));
     sums = _mm256_add_epi8(sums, _mm256_slli_epi64(sums, 16));
@@ -52,14 +52,14 @@ AVX2 __m256i running_sums_8(__m256i sums) {
     return _mm256_add_epi8(sums, _mm256_shuffle_epi8(sums, eighth_byte));
 }
 
-// Running sums of 16-bit lanes, in each half on its own.
+// Returns the running sums of the 16-bit lanes, separately in each half of the vector.
 AVX2 __m256i running_sums_16(__m256i sums) {
     sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 2));
     sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 4));
     return _mm256_add_epi16(sums, _mm256_slli_si256(sums, 8));
 }
 
-// The same across the whole vector and on top of `carry`, which then takes their total.
+// Returns the running sums across the whole vector, starting from `carry`, and sets `carry` to the last sum.
 AVX2 __m256i running_sums_16(__m256i lanes, __m128i& carry) {
     const __m256i sums = running_sums_16(lanes), totals = _mm256_shuffle_epi8(sums, _mm256_set1_epi16(0x0F0E));
     const __m128i halfway = _mm_add_epi16(carry, _mm256_castsi256_si128(totals));

@@ -20,5 +20,5 @@ cdef extern from * nogil:
         return uintptr_t(variable) - limit;
     }
     """
-    # Gives the bytes of this thread's stack that lie beyond a variable on it, or a huge number if that is unknown.
+    # Return the bytes left on this thread's stack below a local variable, or a huge number if that is unknown.
     size_t stack_below(const void* variable)

@@ -18,7 +18,7 @@ cdef struct Texts:
 
 
 cdef inline Texts texts_of(const int64_t[::1] starts, const uint8_t[::1] data):
-    """Of what arrays.to_text returned, which the caller keeps alive."""
+    """View the two arrays that `arrays.to_text` returned. The caller must keep them alive."""
     cdef Texts texts = Texts(&starts[0], b"", starts.shape[0] - 1)
     if data.shape[0]:
         texts.data = &data[0]
@@ -39,18 +39,18 @@ cdef inline int compare(Text one, Text other) noexcept nogil:
 
 
 cdef inline uint64_t sort_key(Text text) noexcept nogil:
-    """The first eight bytes as a number: where two keys differ, they order as their texts do."""
+    """Return the first eight bytes as a number. Two keys that differ are in the same order as their texts."""
     cdef uint64_t word = 0
     cdef size_t i
     if text.size >= 8:
         return swap_bytes(load_word(text.data))
-    for i in range(text.size):  # quicker than a call of memcpy, whose small stores would stall the load after them
+    for i in range(text.size):  # A memcpy would be slower, as its small stores would stall the load that follows.
         word |= <uint64_t>text.data[i] << 56 - 8 * i
     return word
 
 
 cdef inline size_t count_below(const Texts* texts, Text text, size_t low, size_t high) noexcept nogil:
-    """Where `text` belongs among sorted texts, given that this is in [low, high]."""
+    """Return how many of the sorted texts come before `text`. The answer must be in [low, high]."""
     cdef size_t middle
     while low < high:
         middle = (low + high) // 2

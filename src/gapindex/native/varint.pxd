@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef inline int read_varint(const uint8_t* data, size_t size, uint64_t* value) noexcept nogil:
-    """Return how many bytes it took, or VARINT_IS_CUT, or VARINT_OVERFLOWS if it has more than 64 bits."""
+    """Return the bytes read, VARINT_IS_CUT if the data ends too soon, or VARINT_OVERFLOWS beyond 64 bits."""
     cdef uint64_t found = 0
     cdef size_t i
     for i in range(size):

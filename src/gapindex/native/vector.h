@@ -1,14 +1,14 @@
-// std::vector, without the copies that a compiler makes unasked.
+// Vector is a std::vector that cannot be copied implicitly.
 //
-// Cython turns std::bad_alloc into MemoryError only around calls that are declared to throw. Copying by assignment
-// is no call, so it would end the process; here it does not compile. vectors.pxd declares all that allocates.
+// Cython turns std::bad_alloc into MemoryError only around calls that are declared to throw. An assignment is not such
+// a call, so a failed copy would end the process. vectors.pxd declares every method that allocates as throwing.
 #pragma once
 #include <algorithm>
 #include <memory>
 #include <type_traits>
 #include <vector>
 
-// Leaves new items as they are, for buffers that a kernel is about to fill.
+// This allocator leaves new items uninitialised, for buffers that a kernel is about to fill.
 template <class T>
 struct UninitializedAllocator : std::allocator<T> {
     template <class U>

@@ -7,7 +7,7 @@ cdef extern from "gapindex/native/vector.h" nogil:
         vector()
         vector(size_t count) except +
 
-        void resize(size_t count) except +  # new items are zero
+        void resize(size_t count) except +  # New items are zero.
         void resize_uninitialized(size_t count) except +
         void reserve(size_t count) except +
         void shrink_to_fit() except +
@@ -16,7 +16,7 @@ cdef extern from "gapindex/native/vector.h" nogil:
         void append(const T* first, const T* last) except +
         void copy_from(vector& other) except +
 
-        void truncate(size_t count)  # to no more than it has
+        void truncate(size_t count)  # `count` must not exceed the size.
         void pop_back()
         void clear()
         void swap(vector& other)

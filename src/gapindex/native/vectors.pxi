@@ -1,8 +1,8 @@
-"""Hands a vector's memory to numpy without a copy. The vector is left empty."""
+"""These functions hand a vector's memory to numpy without a copy, and leave the vector empty."""
 
 from cpython.buffer cimport PyBuffer_FillInfo
 
-cdef object frombuffer = None  # numpy is imported on first use: the command searches without it
+cdef object frombuffer = None  # numpy is imported on first use, because the search command runs without it.
 cdef dict dtypes = {}
 
 
@@ -40,7 +40,7 @@ cdef object take_ids(vector[uint32_t]& values):
 
 
 cdef object take_id_view(vector[uint32_t]& values):
-    """As a memoryview."""
+    """Return the ids as a memoryview, which does not need numpy."""
     cdef Owner owner = Owner.__new__(Owner)
     owner.ids.swap(values)
     owner.data, owner.nbytes = owner.ids.data(), 4 * owner.ids.size()

@@ -10,12 +10,13 @@ cdef extern from * nogil:
     #define is_published(flag) __atomic_load_n(flag, __ATOMIC_ACQUIRE)
     #define publish(flag) __atomic_store_n(flag, 1, __ATOMIC_RELEASE)
     """
-    # Both are undefined for 0.
+    # The two counts of zeros are undefined for 0.
     unsigned trailing_zeros "__builtin_ctzll"(uint64_t word)
     unsigned leading_zeros "__builtin_clzll"(uint64_t word)
     uint64_t swap_bytes "__builtin_bswap64"(uint64_t word)
     void prefetch "__builtin_prefetch"(const void* address)
-    # For a table that is filled under the GIL and read without it: who sees the flag sees what was written before.
+    # These guard a table that is filled under the GIL and read without it. A thread that sees the flag also sees all
+    # that was written before the flag was published.
     bint is_published(const uint8_t* flag)
     void publish(uint8_t* flag)
 
@@ -31,7 +32,7 @@ cdef inline void store_word(uint8_t* address, uint64_t word) noexcept nogil:
 
 
 cdef inline uint64_t low_bits(unsigned count) noexcept nogil:
-    """A mask of `count` bits, up to 63."""
+    """Return a mask of the low `count` bits. `count` is at most 63."""
     return (<uint64_t>1 << count) - 1
 
 
@@ -40,7 +41,7 @@ cdef inline unsigned bit_length(uint64_t word) noexcept nogil:
 
 
 cdef inline unsigned count_ones(uint64_t word) noexcept nogil:
-    # Spelt out because baseline x86-64 has no instruction for it, and the builtin is a call there.
+    # Baseline x86-64 has no popcount instruction, so the builtin would be a function call there.
     word -= (word >> 1) & 0x5555555555555555ULL
     word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
     return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
