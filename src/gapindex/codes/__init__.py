@@ -1,4 +1,4 @@
-"""Integer codes and their parameters."""
+"""This package has the textbook integer codes, and functions that choose their parameters."""
 
 from gapindex.codes.adaptive_rice import AdaptiveRice, PartitionedRice
 from gapindex.codes.compiled import expected_bits, geometric_entropy, optimal_k, optimal_m

@@ -1,4 +1,4 @@
-"""The native side of the Rice codes that choose k from the data."""
+"""These are the native loops of the Rice codes that choose k from the data."""
 
 from libc.stdint cimport UINT64_MAX, uint64_t
 
@@ -24,15 +24,15 @@ import numpy as np
 cdef uint64_t ONES = UINT64_MAX
 
 cdef enum:
-    K_BITS = 6  # the header of a block
-    ESCAPE = 16  # the quotient from which a value is written in the delta code
+    K_BITS = 6  # A block starts with its k, in this many bits.
+    ESCAPE = 16  # A value whose quotient is this or more is written in the Elias delta code.
 
-# A running mean in units of 1/256. Each value makes up a sixteenth of it.
+# This is a moving average in units of 1/256. Each new value has a weight of 1/16.
 ctypedef uint128_t Mean
 
 
 def shortest_k(const uint64_t[::1] values):
-    """The smallest k with which the Rice code of `values` is shortest."""
+    """Return the smallest k for which the Rice code of `values` is shortest."""
     cdef int k = 0
     if values.shape[0]:
         with nogil:
@@ -41,7 +41,7 @@ def shortest_k(const uint64_t[::1] values):
 
 
 cdef int search_k(const uint64_t* values, uint64_t count) except -1 nogil:
-    # Each step up in k saves no more than the step before, so the steps that pay can be bisected.
+    # Each increase of k saves no more bits than the one before, so a binary search finds the best k.
     cdef int low = 0, high = 63, k
     while low < high:
         k = (low + high) // 2
@@ -53,7 +53,7 @@ cdef int search_k(const uint64_t* values, uint64_t count) except -1 nogil:
 
 
 cdef int step_up_pays(const uint64_t* values, uint64_t count, int k) except -1 nogil:
-    """Whether k + 1 saves more unary bits than the bit per value that it costs."""
+    """Say whether k + 1 saves more unary bits than the one bit per value that it costs."""
     cdef uint64_t i, quotient, saved = 0, work = 0
     for i in range(count):
         quotient = values[i] >> k
@@ -95,7 +95,7 @@ cdef class PartitionedKernel(Kernel):
 
 
 cdef class AdaptiveKernel(Kernel):
-    """Both ends keep two means: `sizes`, of the values, and `runs`, of the zeros before each other value."""
+    """Writer and reader keep two means: `sizes` of the values, and `runs` of the lengths of the runs of zeros."""
 
     cdef int write(self, Writer* out, const uint64_t* values, uint64_t count) except -1 nogil:
         cdef Mean sizes = 0, runs = 0
@@ -117,7 +117,7 @@ cdef class AdaptiveKernel(Kernel):
         return 0
 
     cdef int read(self, Reader* source, uint64_t* values, uint64_t count) except -1 nogil:
-        """`values` starts as zeros, so a run is stepped over. If it is NULL, the stream is only checked."""
+        """`values` must start as zeros, because runs of zeros are skipped. If it is NULL, only check the stream."""
         cdef Mean sizes = 0, runs = 0
         cdef uint64_t run = 0, value = 0
         while source.index < count:
@@ -135,14 +135,14 @@ cdef class AdaptiveKernel(Kernel):
                 require_64_bits(source, <uint128_t>value + 1)
                 value += 1
                 if values:
-                    count_work(&source.work, run)  # the system clears the pages stepped over
+                    count_work(&source.work, run)  # The system takes time to clear the skipped pages.
             if values:
                 values[source.index] = value
             end_value(source)
         return 0
 
     cdef object allocate(self, Reader source, uint64_t count):
-        # Runs let few bits hold any number of values, so a count beyond a value a bit has to be proved.
+        # A few bits can hold any number of zeros. If `count` exceeds the bits, check the stream before allocating.
         if count > 8 * source.size:
             with nogil:
                 self.read(&source, NULL, count)
@@ -150,12 +150,12 @@ cdef class AdaptiveKernel(Kernel):
 
 
 cdef inline int k_of(Mean mean) noexcept nogil:
-    """k steps up at means of 1.625, 3.625, 7.625...: close to where it does for a geometric source."""
+    """Return k for a mean. It rises at 1.625, 3.625, 7.625..., close to the optimum for a geometric source."""
     return min(63, <int>bit_length(<uint64_t>((mean + 96) >> 9)))
 
 
 cdef inline void follow(Mean* mean, uint64_t value, int k) noexcept nogil:
-    # Capped, so that one outlier does not lengthen hundreds of codewords after it.
+    # The value is capped, so that one outlier does not lengthen hundreds of codewords after it.
     cdef uint128_t counted = value
     if value >> k >= ESCAPE:
         counted = <uint128_t>ESCAPE << k
@@ -163,7 +163,7 @@ cdef inline void follow(Mean* mean, uint64_t value, int k) noexcept nogil:
 
 
 cdef inline void follow_run(Mean* runs, uint64_t value) noexcept nogil:
-    """Outside run mode, do the work of `follow` a value at a time: a zero lengthens the run, any other ends it."""
+    """Update the mean run length while values are coded singly. A zero lengthens the run; any other value ends it."""
     if value == 0:
         runs[0] += 16
     else:

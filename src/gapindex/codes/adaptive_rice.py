@@ -1,4 +1,4 @@
-"""Rice codes for values whose scale drifts. docs/codes.md gives their streams to the bit."""
+"""These Rice codes suit values whose scale drifts. docs/codes.md specifies their streams."""
 
 import sys
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from gapindex.codes.interface import Code, settle
 
 @dataclass(frozen=True)
 class PartitionedRice(Code):
-    """Each block of values in the Rice code that is best for it, after six bits that give its k.
+    """Write each block of values in the Rice code that is best for it, after six bits that give its k.
 
     Parameters
     ----------
     block_size : int
-        The values in a block.
+        The number of values in a block.
     """
 
     block_size: int = 128
@@ -28,7 +28,7 @@ class PartitionedRice(Code):
 
 @dataclass(frozen=True)
 class AdaptiveRice(Code):
-    """k follows the values already coded, so it is never stored. Where zeros abound, their runs are coded whole."""
+    """Adapt k to the values already coded, so that it is never stored. Where zeros are common, code their runs."""
 
     def _kernel(self) -> Kernel:
         return AdaptiveKernel()

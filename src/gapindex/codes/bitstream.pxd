@@ -1,4 +1,4 @@
-# Streams of bits, most significant first. Neither end touches a byte outside its buffer, whatever it is asked.
+# These bit streams put the most significant bit first. Neither reader nor writer touches a byte outside its buffer.
 
 from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
@@ -11,28 +11,28 @@ cdef extern from *:
     ctypedef unsigned long long uint128_t "unsigned __int128"
 
 cdef enum:
-    STRIDE = 1 << 16  # steps of work that are counted here before they are reported
-    LOAD_BITS = 56  # bits that one load is sure to hold, wherever in a byte it starts
+    STRIDE = 1 << 16  # Work is reported after this many steps.
+    LOAD_BITS = 56  # One load gives at least this many bits, wherever in a byte it starts.
 
 cdef struct Writer:
     uint8_t* data
-    uint64_t capacity  # in whole words; later words are counted but not stored, so with 0 a writer only measures
+    uint64_t capacity  # Words beyond this many are counted but not stored, so with 0 a writer only measures.
     uint128_t words
-    uint64_t pending  # the `held` bits of the unfinished word, from the top
+    uint64_t pending  # The top `held` bits are the unfinished word.
     int held
     uint64_t work
 
 cdef struct Reader:
     const uint8_t* data
-    uint64_t size  # in bytes; past them a reader sees zeros, until `end_value` objects
+    uint64_t size  # This is in bytes. Reading past the end gives zeros, and `end_value` then raises.
     uint64_t position  # in bits
-    uint64_t index  # of the value being read
+    uint64_t index  # the index of the value being read
     uint64_t start  # the position at which that value began
     uint64_t work
 
 
 cdef inline int count_work(uint64_t* work, uint64_t steps) except -1 nogil:
-    """Report work in bulk: a call for every codeword would cost as much as the codeword."""
+    """Report work in bulk, because a call for every codeword would cost as much as the codeword."""
     work[0] += steps
     if work[0] >= STRIDE:
         work[0] = 0
@@ -69,12 +69,12 @@ cdef inline int put_unary(Writer* out, uint64_t run, uint64_t fill) except -1 no
 
 
 cdef inline uint64_t load_bits(const uint8_t* data) noexcept nogil:
-    """Eight bytes, the first at the top."""
+    """Load eight bytes as a big-endian word."""
     return swap_bytes(load_word(data))
 
 
 cdef inline uint64_t peek(const Reader* source) noexcept nogil:
-    """A word whose top LOAD_BITS bits are the next of the stream."""
+    """Return a word whose top LOAD_BITS bits are the next bits of the stream."""
     cdef uint64_t offset = source.position // 8
     cdef uint64_t last_bytes = 0
     if offset + 8 <= source.size:
@@ -85,7 +85,7 @@ cdef inline uint64_t peek(const Reader* source) noexcept nogil:
 
 
 cdef inline uint64_t get_bits(Reader* source, int count) noexcept nogil:
-    """The next `count` bits, from 0 to 64 of them."""
+    """Read the next `count` bits, from 0 to 64 of them."""
     cdef uint64_t high = 0
     if count > LOAD_BITS:
         count -= 32
@@ -97,7 +97,7 @@ cdef inline uint64_t get_bits(Reader* source, int count) noexcept nogil:
 
 
 cdef inline int64_t get_unary(Reader* source, uint64_t fill) except -1 nogil:
-    """The length of the run that `put_unary` wrote."""
+    """Read a run that `put_unary` wrote, and return its length."""
     cdef uint64_t first = source.position
     cdef int run = leading_zeros((peek(source) ^ fill) | 1)
     while run >= LOAD_BITS:
@@ -110,7 +110,7 @@ cdef inline int64_t get_unary(Reader* source, uint64_t fill) except -1 nogil:
 
 
 cdef inline int end_value(Reader* source) except -1 nogil:
-    """Accept the value just read, if all its bits were there."""
+    """Move on to the next value, or raise if the one just read ran past the end of the data."""
     require_data(source)
     source.index += 1
     source.start = source.position

@@ -1,4 +1,4 @@
-# One codeword of each family, written and read. `fill` is the unary convention: a word of ones or of zeros.
+# These functions write and read one codeword. `fill` is all ones or all zeros, and gives the bit of a unary run.
 
 from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 
@@ -15,7 +15,7 @@ from gapindex.codes.bitstream cimport (
 )
 from gapindex.native.words cimport bit_length
 
-# Truncated binary for `size` offsets: those below `cutoff` take width - 1 bits, the others `width`.
+# This is the truncated binary code for `size` offsets. Those below `cutoff` take width - 1 bits, and the rest `width`.
 cdef struct Bucket:
     uint64_t size
     uint64_t cutoff
@@ -23,13 +23,13 @@ cdef struct Bucket:
 
 
 cdef inline Bucket bucket_of(uint64_t size) noexcept nogil:
-    """Needs 1 <= size <= 2**63."""
+    """`size` must be from 1 to 2**63."""
     cdef int width = bit_length(size - 1)
     return Bucket(size, (<uint64_t>1 << width) - size, width)
 
 
 cdef inline void put_truncated(Writer* out, uint64_t offset, int width, uint64_t cutoff) noexcept nogil:
-    """`width` may be 65: the last bucket of a doubling code can reach beyond 2**64."""
+    """`width` may be 65, because the last bucket of a doubling code can reach beyond 2**64."""
     cdef bint is_long = offset >= cutoff
     cdef uint128_t word = <uint128_t>offset + cutoff * is_long
     cdef int count = width - 1 + is_long
@@ -53,7 +53,7 @@ cdef inline int put_golomb(Writer* out, uint64_t value, Bucket bucket, uint64_t 
     if bucket.cutoff == 0:
         quotient = value >> bucket.width
     elif (value | bucket.size) <= UINT32_MAX:
-        quotient = <uint32_t>value // <uint32_t>bucket.size  # a narrow division is the faster on many processors
+        quotient = <uint32_t>value // <uint32_t>bucket.size  # A 32-bit division is faster on many processors.
     else:
         quotient = value // bucket.size
     put_unary(out, quotient, fill)
@@ -70,7 +70,7 @@ cdef inline int get_golomb(Reader* source, uint64_t* value, Bucket bucket, uint6
 
 cdef inline int put_doubling(Writer* out, uint64_t value, Bucket first, uint64_t fill) except -1 nogil:
     """Bucket j holds `first.size << j` values. The codeword is j in unary, then the offset in that bucket."""
-    # Counted from first.size, a bucket starts at its own size.
+    # Once first.size is added to the values, each bucket starts at its own size.
     cdef uint128_t lifted = <uint128_t>value + first.size
     cdef int j = (65 if lifted > UINT64_MAX else bit_length(<uint64_t>lifted)) - bit_length(first.size)
     j -= lifted < (<uint128_t>first.size << j)
@@ -93,7 +93,7 @@ cdef inline int get_doubling(Reader* source, uint64_t* value, Bucket first, uint
 
 
 cdef inline int put_delta(Writer* out, uint64_t value, uint64_t fill) except -1 nogil:
-    """Elias delta, for a value from 1: its length in the gamma code, then its bits but the leading one."""
+    """Write a positive value in Elias delta: its length in the gamma code, then the bits after its leading one."""
     cdef int tail = bit_length(value >> 1)
     put_doubling(out, tail, bucket_of(1), fill)
     put_bits(out, value, tail)

@@ -1,5 +1,5 @@
 # cython: embedsignature=True, embedsignature.format=clinic
-"""The textbook codes' loops, compiled."""
+"""This extension holds the loops of the textbook codes."""
 
 include "kernels.pxi"
 include "adaptive_kernels.pxi"

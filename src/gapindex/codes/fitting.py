@@ -1,4 +1,4 @@
-"""The exact best parameter for given values, whatever their distribution."""
+"""These functions find the best parameter for given values exactly, whatever their distribution."""
 
 from collections.abc import Iterable
 from typing import SupportsIndex
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gapindex.codes.compiled import GolombKernel, shortest_k
 from gapindex.support.arguments import as_unsigned
 
-BATCH = 1 << 18  # marks looked up at a time
+BATCH = 1 << 18  # `_least_bits` looks up about this many thresholds at a time.
 
 
 def best_k(values: Iterable[SupportsIndex]) -> int:
@@ -46,7 +46,7 @@ def best_m(values: Iterable[SupportsIndex]) -> int:
         return 1
     rice_bits = _promising_widths(ascending)
     least, best = min((bits, 1 << width) for width, bits in rice_bits.items())
-    # The size has many local minima in m. So halve spans of m, and drop those whose bound cannot beat the best yet.
+    # The size has many local minima in m. So halve ranges of m, and drop those whose lower bound cannot beat the best.
     for width in rice_bits:
         lows = np.array([(1 << width) // 2 + 1], np.uint64)
         highs = np.array([1 << width], np.uint64)
@@ -56,16 +56,16 @@ def best_m(values: Iterable[SupportsIndex]) -> int:
             least, best = min((least, best), (int(sizes.min()), int(middles[sizes.argmin()])))
             bounds = _least_bits(ascending, width, lows, highs)
             hopeful = (lows < highs) & ((bounds < least) | ((bounds == least) & (lows < best)))
-            # The halves stay in ascending order, so that argmin settles a tie for the smallest m.
+            # The halves stay in ascending order, so that argmin breaks a tie in favour of the smallest m.
             lows = np.column_stack([lows, middles + 1])[hopeful].ravel()
             highs = np.column_stack([middles, highs])[hopeful].ravel()
     return best
 
 
 def _promising_widths(values: NDArray[np.uint64]) -> dict[int, int]:
-    """Each k that could be the remainder width of the best m, with the size under Rice(k).
+    """Map each k that could be the remainder width of the best m to the size under Rice(k).
 
-    No m above 2**k / 2 and up to 2**k beats Rice(k) by more than a bit a value.
+    No m in (2**k / 2, 2**k] beats Rice(k) by more than one bit per value.
     """
     best = shortest_k(values)
     limit = GolombKernel(1 << best, True).bits(values) + len(values)
@@ -81,10 +81,10 @@ def _promising_widths(values: NDArray[np.uint64]) -> dict[int, int]:
 def _least_bits(
     ascending: NDArray[np.uint64], width: int, lows: NDArray[np.uint64], highs: NDArray[np.uint64]
 ) -> NDArray[np.intp]:
-    """For each span of m, a bound on the size under any of them. It is exact for a span of one.
+    """Return a lower bound on the size for each range of m. The bound is exact for a range of one m.
 
-    A codeword has `width` bits, one more if its value reaches 2**width - m, and one more for each of 2**width,
-    2**width + m, 2**width + 2m... that it reaches. The first mark is highest for the low m, the others for the high.
+    A codeword has `width` bits, plus one for each threshold that its value reaches. The first threshold, 2**width - m,
+    is highest for the lowest m. The others, 2**width, 2**width + m, 2**width + 2m..., are highest for the highest m.
     """
     count, top, power = len(ascending), int(ascending[-1]), 1 << width
     bits = count * (width + 1) - ascending.searchsorted(power - lows)
@@ -94,5 +94,5 @@ def _least_bits(
         for start in range(0, stop, stride):
             steps = np.arange(start, min(start + stride, stop), dtype=np.uint64)
             reached = count - ascending.searchsorted(power + np.outer(highs, steps))
-            bits += reached.sum(axis=1, where=steps <= last_steps)  # later marks may have wrapped round
+            bits += reached.sum(axis=1, where=steps <= last_steps)  # Later thresholds may have overflowed.
     return bits

@@ -1,6 +1,6 @@
-"""The geometric source, which gives the value v with probability p * (1-p)**v.
+"""A geometric source gives the value v with probability p * (1-p)**v.
 
-The gaps less one of a list with density p follow it, and so do the runs between bits that are set with probability p.
+It models the gaps, minus one, of a list with density p, and the runs between bits that are set with probability p.
 """
 
 from numbers import Real
@@ -63,13 +63,13 @@ def expected_bits(p, m=None):
     Returns
     -------
     float
-        Bits a value.
+        The mean number of bits per value.
     """
     cdef double log_miss = log1p(-probability(p))
     m = optimal_m(p) if m is None else as_bounded(m, "m", 1, 2**63)
     width = (m - 1).bit_length()
     cutoff = (1 << width) - m
-    # A codeword has `width` bits, and one more for each of cutoff, cutoff + m, cutoff + 2m... that its value reaches.
+    # A codeword has `width` bits, plus one for each of cutoff, cutoff + m, cutoff + 2m... that its value reaches.
     cdef double reaches_cutoff = exp(log_miss * <double>cutoff) if cutoff else 1
     return width + reaches_cutoff / -expm1(log_miss * <double>m)
 
@@ -85,7 +85,7 @@ def geometric_entropy(p):
     Returns
     -------
     float
-        The bits a value that no code can beat.
+        The entropy in bits per value. No code is shorter on average.
     """
     cdef double hit = probability(p)
     return 0.0 if hit == 1 else -log2(hit) - (1 - hit) / hit * log1p(-hit) / log(2)

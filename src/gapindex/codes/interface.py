@@ -1,4 +1,4 @@
-"""What every integer code offers."""
+"""This is the interface that every integer code offers."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -15,15 +15,15 @@ from gapindex.support.arguments import as_bounded, as_unsigned
 Data: TypeAlias = bytes | bytearray | memoryview | NDArray[np.uint8]
 Unary: TypeAlias = Literal["ones", "zeros"]
 
-# A stream longer than both together is absurd. Only the unary runs of a far too small m can make one.
+# `encode` refuses a stream longer than SPARE_BITS plus BITS_PER_VALUE per value. Only a far too small m makes one.
 SPARE_BITS = 2**28
 BITS_PER_VALUE = 2**10
 
 
 class Code(ABC):
-    """The base of the codes for unsigned 64-bit integers.
+    """This is the base class of the codes for unsigned 64-bit integers.
 
-    Streams run most significant bit first, and hold no count and no parameter. Codes are immutable, and pickle.
+    A stream has its most significant bit first, and stores no count or parameter. Codes are immutable and picklable.
     """
 
     def encode(self, values: Iterable[SupportsIndex]) -> bytes:
@@ -42,7 +42,7 @@ class Code(ABC):
         Raises
         ------
         ValueError
-            If a value is out of range, or so large for the parameter that its unary run would be absurd.
+            If a value is out of range, or so large for the parameter that its unary run would be absurdly long.
         """
         array = self._checked(values)
         kernel = self._kernel()
@@ -61,9 +61,9 @@ class Code(ABC):
         Parameters
         ----------
         data : bytes-like
-            A stream. What follows the part that is asked for is ignored.
+            The stream. Anything after the first `count` values is ignored.
         count : int
-            How many values to read: the stream does not say.
+            How many values to read. The stream does not store this.
 
         Returns
         -------
@@ -88,7 +88,7 @@ class Code(ABC):
         Returns
         -------
         int
-            Its length, without the padding.
+            The length in bits, without the padding.
         """
         return self._kernel().bits(self._checked(values))
 
@@ -100,7 +100,7 @@ class Code(ABC):
 
 
 class PrefixCode(Code):
-    """A code in which a value has one codeword, wherever it stands."""
+    """In a prefix code, a value has the same codeword wherever it stands."""
 
     def codeword(self, value: SupportsIndex) -> str:
         """Spell out one value's codeword.
@@ -113,14 +113,14 @@ class PrefixCode(Code):
         Returns
         -------
         str
-            Its bits, as 0 and 1.
+            The codeword's bits, as the characters 0 and 1.
         """
         data = self.encode([value])
         return f"{int.from_bytes(data):0{8 * len(data)}b}"[: self.bits([value])]
 
 
 def as_bytes(data: Any) -> bytes | memoryview:
-    """Any buffer of bytes, as a flat and contiguous one."""
+    """Return any buffer of bytes as a flat, contiguous one."""
     if isinstance(data, bytes):
         return data
     view = memoryview(data)

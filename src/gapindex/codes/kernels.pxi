@@ -1,6 +1,6 @@
-"""The native side of the codes: the frame that all share, and the codes that give each value one codeword.
+"""This has the base class of the native kernels, and the kernels of the prefix codes.
 
-Parameters arrive checked. Encoded data does not: it may be any bytes.
+The caller has checked the parameters. Encoded data is not checked beforehand, and may be any bytes.
 """
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
@@ -40,13 +40,13 @@ import numpy as np
 cdef class Kernel:
     """A code overrides `put` and `get`, which handle one value, or else `write` and `read`, which handle them all."""
 
-    cdef int shortest  # no value takes fewer bits
+    cdef int shortest  # No value takes fewer bits than this.
 
     def __cinit__(self):
         self.shortest = 1
 
     def bits(self, const uint64_t[::1] values):
-        """The length of the stream, found by writing it nowhere."""
+        """Return the length of the stream in bits, without storing the stream."""
         cdef Writer out = Writer(NULL, 0, 0, 0, 0, 0)
         if values.shape[0]:
             with nogil:
@@ -54,7 +54,7 @@ cdef class Kernel:
         return (int(<uint64_t>(out.words >> 64)) << 64 | <uint64_t>out.words) * 64 + out.held
 
     def encode(self, const uint64_t[::1] values, uint64_t bits):
-        """The stream, whose length `bits` has measured."""
+        """Return the stream. `bits` must be the length that the method `bits` measured."""
         data = PyBytes_FromStringAndSize(NULL, (bits + 7) // 8)
         cdef Writer out = Writer(<uint8_t*>PyBytes_AS_STRING(data), bits // 64, 0, 0, 0, 0)
         if values.shape[0]:
@@ -76,7 +76,7 @@ cdef class Kernel:
         return values
 
     cdef object allocate(self, Reader source, uint64_t count):
-        """The array to decode into, provided that the data can fill it."""
+        """Return an array to decode into, or raise if the data is too short to fill it."""
         cdef uint64_t most = 8 * source.size // self.shortest
         if count > most:
             raise ValueError(f"the data ends at byte {source.size}, so it holds at most {most} values, not {count}")
@@ -112,7 +112,7 @@ cdef class GolombKernel(Kernel):
         self.shortest = 1 + self.bucket.width - (self.bucket.cutoff > 0)
 
     def count_runs(self, const uint8_t[::1] data, uint64_t span):
-        """How many values it takes to cover `span` places, when a value v covers v + 1."""
+        """Return how many values it takes to cover `span` flags, when a value v covers v + 1 of them."""
         cdef Reader source = reader_of(data)
         cdef uint64_t run = 0
         with nogil:
@@ -144,20 +144,20 @@ cdef void read_short_golombs(
 ) noexcept nogil:
     """Decode until index `stop`, a codeword too long for the buffer, or the last bytes of the data.
 
-    The buffer stays in a register and is topped up without a branch, from an address that was known a codeword
-    earlier: no codeword waits for a load.
+    The buffer stays in a register. It is refilled without a branch, from an address that was known one codeword
+    earlier, so no codeword waits for a load.
     """
     if source.position // 8 + 16 > source.size:
         return
     cdef const uint8_t* ahead = source.data + source.position // 8
     cdef const uint8_t* last = source.data + source.size - 8
     cdef uint64_t buffer = load_bits(ahead) << (source.position % 8)
-    cdef uint64_t held = LOAD_BITS - source.position % 8  # the top bits of `buffer` that come before `ahead`
+    cdef uint64_t held = LOAD_BITS - source.position % 8  # This many top bits of `buffer` come before `ahead`.
     ahead += LOAD_BITS // 8
 
     cdef uint64_t width = bucket.width
     cdef uint64_t index = source.index
-    # Compared with the buffer from the last unary bit on, this tells a long remainder without extracting it.
+    # A remainder is long if the buffer, from the last unary bit on, is at least this. That saves extracting it first.
     cdef uint64_t least_long = (~fill << 63) | (2 * bucket.cutoff) << (63 - width)
     cdef uint64_t quotient, rest, is_long, remainder, length
     while index < stop and ahead <= last:
@@ -180,7 +180,7 @@ cdef void read_short_golombs(
 
 
 cdef class DoublingKernel(Kernel):
-    """Buckets of b, 2b, 4b... values, counted from `least`: the Exp-Golomb codes, and Elias gamma."""
+    """The Exp-Golomb codes and Elias gamma have buckets of b, 2b, 4b... values, starting at the value `least`."""
 
     cdef Bucket first
     cdef uint64_t fill
@@ -231,7 +231,7 @@ cdef class VarintKernel(Kernel):
         cdef int size = read_varint(source.data + at, source.size - at, value)
         if size == VARINT_OVERFLOWS:
             refuse_overflow(source)
-        source.position = 8 * (at + size if size else source.size + 1)  # `end_value` refuses one that is cut short.
+        source.position = 8 * (at + size if size else source.size + 1)  # `end_value` refuses a truncated varint.
         return 0
 
 

@@ -1,4 +1,4 @@
-"""The textbook codes. `unary="ones"` writes n as n ones and then a zero; `unary="zeros"` is the reverse."""
+"""These are the textbook codes. `unary="ones"` writes n as n ones and then a zero; `unary="zeros"` is the reverse."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,9 @@ from gapindex.codes.interface import PrefixCode, Unary, check_unary, settle
 
 @dataclass(frozen=True)
 class Golomb(PrefixCode):
-    """``value // m`` in unary, then ``value % m`` in truncated binary: the best prefix code for a geometric source.
+    """Write ``value // m`` in unary, then ``value % m`` in truncated binary.
+
+    This is the best prefix code for a geometric source.
 
     Parameters
     ----------
@@ -42,7 +44,7 @@ class Golomb(PrefixCode):
 
 @dataclass(frozen=True)
 class Rice(PrefixCode):
-    """``value >> k`` in unary, then the low k bits: the Golomb code with m = 2**k.
+    """Write ``value >> k`` in unary, then the low k bits. This is the Golomb code with m = 2**k.
 
     Parameters
     ----------
@@ -70,7 +72,9 @@ class Rice(PrefixCode):
 
 @dataclass(frozen=True)
 class GeneralExpGolomb(PrefixCode):
-    """Buckets of b, 2b, 4b... values: the bucket's number in unary, then the offset within it in truncated binary.
+    """Write the number of a value's bucket in unary, then its offset in the bucket in truncated binary.
+
+    The buckets hold b, 2b, 4b... values.
 
     Parameters
     ----------
@@ -93,7 +97,7 @@ class GeneralExpGolomb(PrefixCode):
 
 @dataclass(frozen=True)
 class ExpGolomb(PrefixCode):
-    """The exponential Golomb code: `GeneralExpGolomb` with b = 2**k.
+    """This is the exponential Golomb code, which is `GeneralExpGolomb` with b = 2**k.
 
     Parameters
     ----------
@@ -133,7 +137,7 @@ class _Elias(PrefixCode):
 
 @dataclass(frozen=True)
 class EliasGamma(_Elias):
-    """For values from 1: the number of bits after the leading one, in unary, then those bits.
+    """Write the number of bits after a value's leading one in unary, then those bits. Values start at 1.
 
     Parameters
     ----------
@@ -147,7 +151,7 @@ class EliasGamma(_Elias):
 
 @dataclass(frozen=True)
 class EliasDelta(_Elias):
-    """For values from 1: the number of bits in the gamma code, then the bits after the leading one.
+    """Write a value's length in bits in the gamma code, then the bits after its leading one. Values start at 1.
 
     Parameters
     ----------
@@ -161,7 +165,7 @@ class EliasDelta(_Elias):
 
 @dataclass(frozen=True)
 class Varint(PrefixCode):
-    """Unsigned LEB128: seven bits a byte, the lowest first, with the top bit set in every byte but the last."""
+    """Write unsigned LEB128: seven bits per byte, lowest first, with the top bit set in every byte but the last."""
 
     def _kernel(self) -> Kernel:
         return VarintKernel()

@@ -1,4 +1,4 @@
-"""Run-length coding of boolean arrays."""
+"""This is a run-length code for boolean arrays."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ Flags: TypeAlias = Iterable[bool | np.bool_]
 
 @dataclass(frozen=True)
 class RunLength:
-    """Codes boolean arrays: for each rare flag, how many common ones precede it; then how many end the array, if any.
+    """Encode a boolean array as the lengths of the runs of its common flag.
+
+    For each rare flag, the stream has the number of common flags just before it. If the array ends in common flags,
+    their number comes last.
 
     Parameters
     ----------
@@ -48,7 +51,7 @@ class RunLength:
         Returns
         -------
         RunLength
-            For runs of whichever flag is commoner, with the optimal m.
+            A code that counts runs of the more common flag, with the optimal m.
         """
         array = _as_flags(flags)
         true = int(np.count_nonzero(array))
@@ -77,9 +80,9 @@ class RunLength:
         Parameters
         ----------
         data : bytes-like
-            A stream. What follows the part that is asked for is ignored.
+            The stream. Anything after the first `count` flags is ignored.
         count : int
-            How many flags to read: the stream does not say.
+            How many flags to read. The stream does not store this.
 
         Returns
         -------
@@ -94,7 +97,7 @@ class RunLength:
         stream, span = as_bytes(data), as_count(count)
         kernel = GolombKernel(self.m, True)
         runs = kernel.decode(stream, kernel.count_runs(stream, span))
-        # Only the last run can pass the end. Cut to `span`, it cannot overflow the sum.
+        # Only the last run can pass the end. Capping it at `span` keeps the sum from overflowing.
         rare = np.cumsum(np.minimum(runs, span) + 1) - 1
         flags = np.full(span, self.common)
         flags[rare[rare < span]] = not self.common
@@ -111,7 +114,7 @@ class RunLength:
         Returns
         -------
         int
-            Its length, without the padding.
+            The length in bits, without the padding.
         """
         return Golomb(self.m).bits(self._runs(flags))
 

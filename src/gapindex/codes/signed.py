@@ -1,4 +1,4 @@
-"""Signed values, folded so that the codes can take them."""
+"""The zigzag mapping turns signed values into unsigned ones, which the codes can take."""
 
 from collections.abc import Iterable
 from typing import Any, SupportsIndex, overload
@@ -24,7 +24,7 @@ def zigzag(values: int | np.integer[Any] | Iterable[SupportsIndex]) -> int | NDA
     Returns
     -------
     int or numpy.ndarray of uint64
-        One integer for one integer.
+        An int if `values` is a single integer, and otherwise an array.
     """
     if isinstance(values, int | np.integer):
         return int(zigzag([values])[0])
@@ -48,7 +48,7 @@ def unzigzag(values: int | np.integer[Any] | Iterable[SupportsIndex]) -> int | N
     Returns
     -------
     int or numpy.ndarray of int64
-        One integer for one integer.
+        An int if `values` is a single integer, and otherwise an array.
     """
     if isinstance(values, int | np.integer):
         return int(unzigzag([values])[0])
