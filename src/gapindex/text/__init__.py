@@ -1,1 +1,1 @@
-"""From text to terms."""
+"""This package turns text into terms."""

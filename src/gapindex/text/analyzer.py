@@ -1,4 +1,4 @@
-"""An index's way of making terms, which its queries must share."""
+"""An analyzer turns text into terms. An index and its queries must use the same one."""
 
 import functools
 from collections.abc import Callable, Iterable
@@ -15,7 +15,7 @@ Tokenizer = Callable[[str], Iterable[str]]
 
 @dataclass(frozen=True)
 class TextOptions:
-    """`kind` says who made the terms: we, the user's code, or another engine whose index was imported."""
+    """`kind` says what made the terms: the built-in tokeniser, the user's code, or the engine of an imported index."""
 
     kind: Literal["builtin", "custom", "verbatim"] = "builtin"
     case_sensitive: bool = False
@@ -24,7 +24,7 @@ class TextOptions:
     stemmer: str | None = None
     unicode_version: str = UNICODE_VERSION
     rules: int = TEXT_RULES
-    stemmer_identity: str | None = None  # format 1 did not record it
+    stemmer_identity: str | None = None  # Format 1 did not record this.
 
     def __post_init__(self) -> None:
         if not isinstance(self.stemmer, str | None):
@@ -36,7 +36,7 @@ class TextOptions:
             )
 
     def with_installed_stemmer(self) -> "TextOptions":
-        """For a new index."""
+        """Return these options with the installed stemmer's identity, which a new index records."""
         return self if self.stemmer is None else replace(self, stemmer_identity=Stemmer(self.stemmer).identity)
 
 
@@ -53,7 +53,7 @@ class Analyzer:
             raise ValueError("this index was built with the built-in tokeniser, so it takes no `tokenizer`")
         self.options, self.tokenizer = options, tokenizer
         self._folding = Folding(options.case_sensitive, options.fold_accents, options.underscore, options.rules)
-        # A stemmer knows its language's endings by their accents, so it has to see them.
+        # A stemmer needs the accents to recognise a language's endings, so they are folded only after it has run.
         self.folds_after_stemming = options.fold_accents and options.stemmer is not None and options.rules >= 2
         self.scanning = replace(self._folding, fold_accents=False) if self.folds_after_stemming else self._folding
         self.table = _table(self.scanning)
@@ -64,7 +64,7 @@ class Analyzer:
         return Analyzer, (self.options, self.tokenizer)
 
     def tokenize(self, text: str) -> list[str]:
-        """Cut a text as the user's tokeniser does, or else at white space."""
+        """Split a text with the user's tokeniser, or at white space if there is none."""
         found = text.split() if self.tokenizer is None else self.tokenizer(text)
         if isinstance(found, str) or not isinstance(found, Iterable):
             raise TypeError(f"the tokenizer must return a list of str, not {type(found).__name__}")
@@ -74,7 +74,7 @@ class Analyzer:
         return [token for token in found if token]
 
     def stemmer(self, error: type[GapindexError] = GapindexError) -> Stemmer | None:
-        """Raises `error` unless the one that is installed stems as the index's did."""
+        """Return the index's stemmer, if any. Raise `error` if the installed one may stem differently."""
         if self._stemmer is None and self.options.stemmer is not None:
             installed = Stemmer(self.options.stemmer)
             if mismatch := installed.mismatch(self.options.stemmer_identity):
@@ -83,15 +83,16 @@ class Analyzer:
         return self._stemmer
 
     def unstemmed(self, token: bytes) -> bytes:
-        """A token of the scanner as a term, but for stemming."""
+        """Return the term for a scanned token without stemming it. Accents that were kept for the stemmer go now."""
         if not self.folds_after_stemming or token.isascii():
             return token
         return self._folding.fold(token.decode()).strip().encode() or token
 
     def stems(self, tokens: list[bytes]) -> list[list[bytes]]:
-        """The tokens' terms: one list, or with folded accents two, stemmed before folding and after.
+        """Return the tokens' terms as one list, or as two if accents are folded after stemming.
 
-        The first keeps together what the stemmer does, and the second finds a word that is typed without accents.
+        The first list is stemmed and then folded, which keeps a word's inflections together. The second is folded and
+        then stemmed, which finds a word that is typed without its accents.
         """
         if (stemmer := self.stemmer()) is None:
             return [tokens]

@@ -1,4 +1,4 @@
-# Eight bytes of text at a time, in a word.
+# These functions work on eight bytes of text at a time, held in one 64-bit word.
 
 from libc.stdint cimport uint8_t, uint64_t
 
@@ -9,10 +9,10 @@ cdef extern from * nogil:
 
 
 cdef inline uint64_t in_range(uint64_t ascii, uint8_t first, uint8_t last) noexcept nogil:
-    """The high bit of each byte that is in the range."""
+    """Return a word with the high bit set in each byte that is from `first` to `last`. All bytes must be ASCII."""
     return (ascii + EACH_BYTE * (128 - first)) & ~(ascii + EACH_BYTE * (127 - last)) & HIGH_BITS
 
 
 cdef inline uint8_t gather_high_bits(uint64_t word) noexcept nogil:
-    """Of a word that has no others."""
+    """Pack the high bits of the eight bytes into one byte. All other bits of the word must be 0."""
     return (word >> 7) * 0x0102040810204080ULL >> 56

@@ -17,14 +17,14 @@ cdef struct Character:
     uint8_t last_class
     uint8_t is_mark
     uint8_t is_unspaced
-    uint8_t folds_in_place  # into as many bytes, if spaces fill them up, and with no rule that reaches beyond it
-    uint8_t is_known  # the fields above have been filled in
+    uint8_t folds_in_place  # It folds to as many bytes, or to a space, and does not depend on its neighbours.
+    uint8_t is_known  # The fields above have been filled in.
 
 
 cdef class CharacterTable:
     cdef object folding
     cdef bint fold_case, underscore, skips_terminal_codes
-    cdef Character* characters  # by code point; the pages of scripts that never turn up take no memory
+    cdef Character* characters  # This is indexed by code point. Pages that are never touched take no memory.
 
     cdef int load(self, uint32_t code) except -1
     cdef const Character* read(self, Text text, size_t* at) except NULL nogil

@@ -1,4 +1,4 @@
-"""The rules of folding.py as a table, filled as characters turn up, so that any script folds without the GIL."""
+"""This table caches the rules of folding.py for each character met, so that any script folds without the GIL."""
 
 cimport cython
 from libc.stdint cimport uint64_t
@@ -10,12 +10,12 @@ from gapindex.text.byte_lanes cimport EACH_BYTE, HIGH_BITS, gather_high_bits
 
 
 cdef inline uint32_t read_code_point(Text text, size_t* at) noexcept nogil:
-    """A byte that starts no character reads as a space."""
+    """Decode the character at `at` and move past it. A byte that starts no character reads as a space."""
     cdef uint32_t code = text.data[at[0]]
     at[0] += 1
     if code < 0x80:
         return code
-    if 0xC2 <= code < 0xE0 and at[0] < text.size and text.data[at[0]] & 0xC0 == 0x80:  # most alphabets
+    if 0xC2 <= code < 0xE0 and at[0] < text.size and text.data[at[0]] & 0xC0 == 0x80:  # Most alphabets take two bytes.
         at[0] += 1
         return (code & 0x1F) << 6 | text.data[at[0] - 1] & 0x3F
     cdef size_t i, more = 1 + (code >= 0xE0) + (code >= 0xF0)
@@ -46,7 +46,7 @@ cdef class CharacterTable:
         rule = self.folding.describe(code)
         cdef bytes folded = rule.folded
         cdef Character* character = &self.characters[code]
-        if character.is_known:  # another thread has had its turn meanwhile
+        if character.is_known:  # Another thread loaded it while `describe` ran.
             return 0
         character.size = min(len(folded), FOLDED_BYTES)
         memset(character.folded, c" ", FOLDED_BYTES)
@@ -59,21 +59,21 @@ cdef class CharacterTable:
         return 0
 
     cdef const Character* read(self, Text text, size_t* at) except NULL nogil:
-        """The character at `at`, which moves past it."""
+        """Return the entry for the character at `at`, and move `at` past it."""
         cdef uint32_t code = read_code_point(text, at)
         if not is_published(&self.characters[code].is_known):
             load_character(self, code)
         return &self.characters[code]
 
     cdef int fold_in_place(self, uint8_t* text, size_t size) except -1 nogil:
-        """The quick way for alphabets. Say whether every character allowed it; if not, the text is left half done.
+        """Fold the text in place, which is the fast path for alphabets. Return False if a character does not allow it.
 
-        ASCII is left alone, and must fill the text up to a multiple of 64 bytes.
+        The text is then left partly folded. ASCII is not changed, and must pad the text to a multiple of 64 bytes.
         """
         cdef const Character* character
         cdef uint64_t word, leads
         cdef uint32_t code
-        cdef size_t i, at, after, base = 0, unread = 0  # bytes that are not ASCII, nor yet part of a character
+        cdef size_t i, at, after, base = 0, unread = 0  # `unread` counts the non-ASCII bytes that are not yet decoded.
         for i in range((size + 7) // 8):
             unread += ((load_word(text + 8 * i) & HIGH_BITS) >> 7) * EACH_BYTE >> 56
         while base < size:
@@ -106,7 +106,7 @@ cdef class CharacterTable:
             if size + FOLDED_BYTES >= out.size():
                 out.resize(2 * size + text.size + FOLDED_BYTES)
             if at + 8 <= text.size and not load_word(text.data + at) & HIGH_BITS:
-                memcpy(out.data() + size, text.data + at, 8)  # the scanner sees to ASCII
+                memcpy(out.data() + size, text.data + at, 8)  # The scanner folds ASCII itself.
                 at, size, last_class = at + 8, size + 8, 0
                 continue
             character = self.read(text, &at)

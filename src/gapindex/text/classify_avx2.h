@@ -1,4 +1,4 @@
-// The vector version of classify_portable in scanner.pxi.
+// This is the vector version of classify_portable in scanner.pxi.
 #pragma once
 #include <cstddef>
 #include <cstdint>
@@ -8,7 +8,7 @@
 
 #if GAPINDEX_AVX2
 
-// Shifts the range down to the bottom of the signed bytes, where one comparison tests it.
+// Shifts the range down to the lowest signed bytes, so that one comparison tests both ends.
 AVX2 __m256i in_range(__m256i bytes, char first, char last) {
     return _mm256_cmpgt_epi8(_mm256_set1_epi8(last - first - 127),
                              _mm256_add_epi8(bytes, _mm256_set1_epi8(128 - first)));

@@ -1,4 +1,4 @@
-"""The tokeniser, compiled."""
+"""This extension holds the tokeniser."""
 
 include "characters.pxi"
 include "scanner.pxi"

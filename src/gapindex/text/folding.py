@@ -1,4 +1,4 @@
-"""The Unicode rules: which characters make words, and what each becomes. docs/text.md states them."""
+"""These Unicode rules say which characters make words, and what each folds to. docs/text.md describes them."""
 
 import functools
 import re
@@ -8,23 +8,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 UNICODE_VERSION = unicodedata.unidata_version
-# An index records the version of the rules that built it, and goes on using them. Version 2 parts words at letters
-# that are apostrophes, drops those that only stretch a word, passes over terminal codes, and stems before it folds
-# accents as well as after.
+# An index records the version of the rules that built it, and goes on using them. Version 2 splits words at letters
+# that are apostrophes, drops letters that only stretch a word, skips terminal codes, and stems both before and after it
+# folds accents.
 TEXT_RULES = 2
-MAX_MARKS = 256  # in a row; normalising takes time by their square, and no token has room for so many
+MAX_MARKS = 256  # A longer run of marks is cut. Normalising it takes quadratic time, and no token has room for it.
 
 _Ranges = tuple[tuple[int, int], ...]
 
-_ZERO_WIDTH_SPACE = "\u200b"  # the one format character that parts words
-# Marks and letters that draw nothing: the grapheme joiner, fillers, variation selectors.
+_ZERO_WIDTH_SPACE = "\u200b"  # This is the only format character that separates words.
+# These marks and letters draw nothing. They are the grapheme joiner, fillers and variation selectors.
 _INVISIBLE: _Ranges = (
     (0x034F, 0x034F), (0x115F, 0x1160), (0x17B4, 0x17B5), (0x180B, 0x180F), (0x3164, 0x3164), (0xFE00, 0xFE0F),
     (0xFFA0, 0xFFA0), (0xE0100, 0xE01EF),
 )  # fmt: skip
-_APOSTROPHES = "\u02b9\u02ba\u02bb\u02bc\u02bd\u02be\u02bf\u02c8\u02ca\u02cb\u02ee"  # letters, to Unicode
-_STRETCHERS = "\u0640\u07fa"  # Arabic's tatweel and its like in N'Ko
-# Latin, Greek and Cyrillic diacritics; Hebrew and Arabic points. Other scripts' marks are part of the spelling.
+_APOSTROPHES = "\u02b9\u02ba\u02bb\u02bc\u02bd\u02be\u02bf\u02c8\u02ca\u02cb\u02ee"  # Unicode calls these letters.
+_STRETCHERS = "\u0640\u07fa"  # These are the Arabic tatweel and its equivalent in N'Ko.
+# These are Latin, Greek and Cyrillic diacritics, and Hebrew and Arabic points. Other marks are part of the spelling.
 _ACCENTS: _Ranges = (
     (0x0300, 0x036F), (0x0483, 0x0487), (0x0591, 0x05C7), (0x0610, 0x061A), (0x064B, 0x065F), (0x0670, 0x0670),
     (0x1AB0, 0x1AFF), (0x1DC0, 0x1DFF), (0xFE20, 0xFE2F),
@@ -60,14 +60,14 @@ def _is_all_marks(char: str) -> bool:
 
 @functools.cache
 def _composing() -> frozenset[str]:
-    """The characters that can fuse with the one before them."""
+    """Return the characters that can compose with the one before them."""
     pairs = (unicodedata.decomposition(chr(code)).split() for code in range(0x20000))
     seconds = {int(pair[1], 16) for pair in pairs if len(pair) == 2 and not pair[0].startswith("<")}
-    return frozenset(map(chr, seconds.union(range(0x1161, 0x1176), range(0x11A8, 0x11C3))))  # and Hangul's, by rule
+    return frozenset(map(chr, seconds.union(range(0x1161, 0x1176), range(0x11A8, 0x11C3))))  # Hangul composes by rule.
 
 
 class Translation(dict[int, str]):
-    """A table for str.translate that fills itself."""
+    """This table for `str.translate` computes each entry on first use."""
 
     def __init__(self, rule: Callable[[str], str]) -> None:
         self._rule = rule
@@ -88,7 +88,7 @@ def _cut_runs_of_marks(text: str) -> str:
 
 class CharacterRule(NamedTuple):
     folded: bytes
-    needs_context: bool  # `folded` is right only if nothing stands before it
+    needs_context: bool  # The character may compose with the one before it, and then `folded` is wrong.
     first_class: int  # the combining classes at the two ends of its decomposition
     last_class: int
     is_mark: bool
@@ -112,7 +112,7 @@ class Folding:
         return Translation(self._finish)
 
     def fold(self, text: str) -> str:
-        """Normalise the words of a text, and put spaces for all between them."""
+        """Normalise the words of a text, and replace everything between them with spaces."""
         text = unicodedata.normalize("NFKC", _cut_runs_of_marks(text.translate(self._prepared)))
         if not self.case_sensitive:
             # İ folds to i and a second dot, which nobody types.
@@ -125,7 +125,7 @@ class Folding:
         return unicodedata.category(char)[0] in "LNM" or (self.underscore and char == "_")
 
     def _prepare(self, char: str) -> str:
-        """Part words before normalising, which would turn symbols into letters and glue them on."""
+        """Separate words before normalising, which would turn some symbols into letters and join them to a word."""
         category = unicodedata.category(char)
         if (category in ("Cf", "Me") and char != _ZERO_WIDTH_SPACE) or _within(_INVISIBLE, char):
             return ""
@@ -133,7 +133,7 @@ class Folding:
         raised = unicodedata.decomposition(char).startswith(("<super>", "<sub>"))
         if category[0] in "LM" or category in ("Nd", "Nl") or (category == "No" and (raised or plain == char)):
             return char
-        if len(plain) == 1 and (_is_unspaced(plain) or (self.underscore and plain == "_")):  # radicals
+        if len(plain) == 1 and (_is_unspaced(plain) or (self.underscore and plain == "_")):  # such as a Han radical
             return plain
         return " " if raised or category == "Sk" or plain == char else f" {plain} "
 

@@ -1,16 +1,16 @@
-"""Terms that are no words. They start with the last code point, which no token of ours has, and so sort last.
+"""Reserved terms start with the last code point. No built-in token contains it, so they sort after all words.
 
 A field's terms share the dictionary, so merging, spilling, reordering and checking need know nothing of fields.
 """
 
 RESERVED = "\U0010ffff"
 
-# Stands at the empty position between two texts of one document, so that NEAR can tell that they are two.
+# This term stands at the empty position between two texts of one document, so that NEAR does not match across them.
 BOUNDARY = RESERVED.encode()
 
 
 def field_prefix(name: str) -> bytes:
-    """What each of a field's terms starts with, its BOUNDARY too."""
+    """Return the prefix of all of a field's terms, including its BOUNDARY."""
     return f"{RESERVED}{name}:".encode()
 
 

@@ -9,12 +9,12 @@ cdef enum:
 
 
 cdef struct TokenBuffer:
-    # The tokens of a piece of text: the i-th is text[edges[2 * i] : edges[2 * i + 1]].
-    vector[uint8_t] text  # 16 readable bytes follow the last token
+    # This holds the tokens of a piece of text. The i-th token is text[edges[2 * i] : edges[2 * i + 1]].
+    vector[uint8_t] text  # At least 16 readable bytes follow the last token.
     vector[uint32_t] edges
-    vector[uint32_t] positions  # empty where the i-th token is at position i
-    uint32_t length  # the positions that the buffer takes up
-    # Scratch:
+    vector[uint32_t] positions  # If this is empty, the i-th token is at position i.
+    uint32_t length  # the number of positions that the piece takes up
+    # The rest is scratch space.
     vector[uint64_t] bitmap
     vector[uint8_t] stripped
     vector[uint8_t] folded

@@ -1,4 +1,4 @@
-"""Cuts UTF-8 into tokens, a cache-sized buffer at a time. A buffer of ASCII never meets the character table."""
+"""The scanner splits UTF-8 into tokens, one cache-sized buffer at a time. Pure ASCII needs no character table."""
 
 from libc.string cimport memchr, memcpy, memset
 
@@ -22,7 +22,7 @@ cdef enum:
 cdef bint classify_portable(
     const uint8_t* text, size_t size, bint fold_case, bint underscore, uint8_t* out, uint8_t* in_word
 ) noexcept nogil:
-    """Copy with ASCII folded, and set a bit for each byte that is in a word or not ASCII. Say if all were ASCII."""
+    """Copy the text, folding ASCII, and set a bit for each word byte or non-ASCII byte. Say whether all were ASCII."""
     cdef uint64_t word, ascii, letters, others, seen = 0, case_bits = HIGH_BITS if fold_case else 0
     cdef uint8_t extra = c"_" if underscore else c"0"
     cdef size_t i
@@ -44,7 +44,7 @@ cdef inline bint classify_part(CharacterTable table, Text part, size_t at, Token
 
 
 cdef int classify(CharacterTable table, Text text, TokenBuffer* buffer) except -1 nogil:
-    """The kernels take 64 bytes at a time, so the text's end goes by way of a copy that is filled up with spaces."""
+    """Classify the text, and say whether it is ASCII. The kernels take 64 bytes at a time, so its end is padded."""
     cdef size_t whole = text.size // 64 * 64
     cdef uint8_t[64] end
     if (whole + 64) >> 32:
@@ -84,7 +84,7 @@ cdef inline int emit(TokenBuffer* buffer, uint32_t start, uint32_t end, uint32_t
 
 
 cdef Py_ssize_t end_of_unit(CharacterTable table, Text word, size_t at, bint unspaced) except -1 nogil:
-    """Pass an unspaced character's marks, or else all up to the next unspaced character."""
+    """Return the end of an unspaced character's marks or, without `unspaced`, the start of the next such character."""
     cdef const Character* character
     cdef size_t after = at
     while at < word.size:
@@ -99,14 +99,17 @@ cdef Py_ssize_t end_of_unit(CharacterTable table, Text word, size_t at, bint uns
 
 
 cdef int split_word(CharacterTable table, TokenBuffer* buffer, size_t at, size_t end, bint for_query) except -1 nogil:
-    """Emit each unspaced character, and each pair at the position of its first. A query needs only the pairs."""
+    """Emit a word's tokens. In a script without spaces, these are each character and each adjacent pair.
+
+    A pair has the position of its first character. A query needs only the pairs, unless a character stands alone.
+    """
     cdef Text word = Text(buffer.text.data(), end)
     cdef const Character* first
     cdef size_t start, previous = 0, run = 0
     while at < end:
         start = at
         first = table.read(word, &at)
-        if first.is_mark:  # it belonged to something that was not a word
+        if first.is_mark:  # The mark belonged to a character that was not part of a word.
             continue
         at = end_of_unit(table, word, at, first.is_unspaced)
         run = run + 1 if first.is_unspaced else 0
@@ -128,7 +131,7 @@ cdef inline bint in_ascii_word(uint8_t byte) noexcept nogil:
 
 
 cdef Py_ssize_t scan_size(CharacterTable table, Text text) except -1 nogil:
-    """A buffer ends after a character that parts words, since no rule reaches across one."""
+    """Return how many bytes to scan next. They end after a word separator, since no rule reaches across one."""
     cdef size_t at = SCAN_BYTES
     cdef const Character* character
     if text.size <= at:
@@ -150,7 +153,7 @@ cdef Py_ssize_t scan_size(CharacterTable table, Text text) except -1 nogil:
 
 
 cdef int scan(CharacterTable table, Text* rest, bint for_query, TokenBuffer* buffer) except -1 nogil:
-    """Fill the buffer from the start of `rest`, which shrinks."""
+    """Fill the buffer with tokens from the start of `rest`, and move `rest` past them."""
     cdef Text text = Text(rest.data, scan_size(table, rest[0]))
     cdef vector[uint32_t] words
     cdef size_t i, size
@@ -177,7 +180,7 @@ cdef int scan(CharacterTable table, Text* rest, bint for_query, TokenBuffer* buf
 
 
 cdef Py_ssize_t drop_long_tokens(TokenBuffer* buffer) except -1 nogil:
-    """Return how many there were. Their positions stay empty, so that no phrase closes up over one."""
+    """Drop overlong tokens and return their number. Their positions stay empty, so no phrase matches across one."""
     cdef uint32_t* edges = buffer.edges.data()
     cdef size_t i, kept = 0, count = buffer.edges.size() // 2
     cdef uint32_t sizes = 0
@@ -197,7 +200,7 @@ cdef Py_ssize_t drop_long_tokens(TokenBuffer* buffer) except -1 nogil:
 
 
 cpdef list tokenize(CharacterTable table, str text, bint for_query):
-    """Each token as UTF-8, with its position."""
+    """Return each token as a pair of its UTF-8 bytes and its position."""
     cdef bytes encoded = text.encode("utf-8", "replace")
     cdef Text token, rest = Text(<const uint8_t*><const char*>encoded, len(encoded))
     cdef TokenBuffer buffer
@@ -213,8 +216,8 @@ cpdef list tokenize(CharacterTable table, str text, bint for_query):
 
 
 def mask_terminal_codes(str text not None):
-    """The text with each character of a terminal code replaced by one that tokenises as the code does."""
-    cdef bytes narrow = text.encode("ascii", "replace")  # a byte a character
+    """Replace the characters of each terminal code with as many others that tokenise as the code does."""
+    cdef bytes narrow = text.encode("ascii", "replace")  # Each character becomes one byte, so offsets agree.
     cdef Text codes = Text(<const uint8_t*><const char*>narrow, len(narrow))
     cdef Py_ssize_t end, done = 0, at = text.find("\x1b")
     pieces = []

@@ -1,4 +1,4 @@
-"""Snowball's stemmers, and what tells one release's from another's."""
+"""This wraps the Snowball stemmers, and detects a release that stems differently."""
 
 import threading
 from typing import Any
@@ -7,7 +7,7 @@ from zlib_ng import zlib_ng
 
 from gapindex.errors import GapindexError
 
-# PyStemmer may be linked to the system's Snowball, so its version alone does not say how it stems.
+# PyStemmer may link to the system's Snowball, so its version alone does not say how it stems. These words probe it.
 _PROBES = """
     university universal added adding running generously emergency organization pasted evening geologist skis
     häuser schoen systeme lehrerinnen informações acción accion heureuses hiboux divano lichamelijk kinderen
@@ -16,7 +16,7 @@ _PROBES = """
 
 
 class Stemmer:
-    """Threads may share one: each gets a Snowball stemmer of its own, which has state."""
+    """Threads may share a Stemmer. A Snowball stemmer has state, so each thread gets its own."""
 
     def __init__(self, language: str) -> None:
         try:
@@ -24,7 +24,7 @@ class Stemmer:
         except ImportError:
             raise GapindexError("stemming needs PyStemmer: install gapindex with its `stem` extra") from None
         self._snowball, self._language, self._this_thread = snowball, language, threading.local()
-        # A patch release changes no algorithm. PyStemmer 2.2 calls itself 2.0.1.
+        # A patch release changes no algorithm. PyStemmer 2.2 reports its version as 2.0.1.
         release = ".".join(snowball.version().replace("2.0.1", "2.2").split(".")[:2])
         self.identity = f"{release}/{zlib_ng.crc32(b' '.join(self.stem(_PROBES.encode().split()))):08x}"
 
@@ -41,7 +41,7 @@ class Stemmer:
         return [stem or word for stem, word in zip(self._own().stemWords(words), words, strict=True)]
 
     def mismatch(self, stored: str | None) -> str | None:
-        """Why this stemmer cannot serve an index that has the identity `stored`, if it cannot."""
+        """Return why this stemmer cannot serve an index whose stemmer had the identity `stored`, or None if it can."""
         if stored is None or stored == self.identity:
             return None
         built, installed = stored.partition("/")[0], self.identity.partition("/")[0]

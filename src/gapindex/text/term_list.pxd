@@ -7,7 +7,7 @@ from gapindex.native.terms cimport Texts
 cdef class TermList:
     cdef readonly size_t count
     cdef vector[Texts] runs
-    cdef size_t skipped  # So many bytes at the start of each term, a field's prefix, are no part of it.
+    cdef size_t skipped  # Each term starts with a field prefix of this many bytes, which is ignored.
     cdef list owners  # These keep the runs' memory alive.
     cdef vector[int64_t] own_starts
 

@@ -1,4 +1,4 @@
-"""Terms for a wildcard or the like to choose from. They are read where they lie, with no object for each."""
+"""A TermList holds the terms that a pattern is tested against. It reads them in place, with no object for each."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
@@ -31,7 +31,7 @@ cdef class TermList:
         return 0
 
     def fitting(self, bytes pattern not None):
-        """Give the places of the terms that fit a wildcard."""
+        """Return the indices of the terms that match a wildcard pattern."""
         cdef Text wildcard = text_of(pattern)
         cdef size_t run, i, passed = 0
         found = []

@@ -1,4 +1,4 @@
-# The escape sequences that colour a log. Left in, their last letter would join the next word.
+# Terminal codes are the escape sequences that colour a log. If one were kept, its last letter would join the next word.
 
 from libc.stdint cimport uint8_t
 
@@ -10,12 +10,12 @@ cdef enum:
 
 
 cdef inline bint may_be_in_code(uint8_t byte) noexcept nogil:
-    """Besides letters and digits."""
+    """Say whether a byte other than a letter or a digit can be part of a terminal code."""
     return byte == ESCAPE or byte == c"[" or byte == c"(" or c":" <= byte <= c"?"
 
 
 cdef inline size_t end_of_code(Text text, size_t start) noexcept nogil:
-    """Where the code that starts at `start` ends, or `start` if there is none: ESC [ parameters letter, or ESC ( B."""
+    """Return the end of the code at `start`, or `start` if none. A code is ESC [ parameters letter, or ESC ( letter."""
     cdef size_t at = start + 2
     if at >= text.size or text.data[start] != ESCAPE or text.data[start + 1] not in (c"[", c"("):
         return start
@@ -25,12 +25,12 @@ cdef inline size_t end_of_code(Text text, size_t start) noexcept nogil:
 
 
 cdef inline bint is_colour(Text text, size_t start, size_t end) noexcept nogil:
-    """Such a code vanishes, as grep sets them inside words. Any other, such as a move of the cursor, is a space."""
+    """Say whether a code only styles text. Those vanish, as grep puts them inside words. Others become a space."""
     return text.data[start + 1] == c"(" or text.data[end - 1] in (c"m", c"K")
 
 
 cdef inline size_t strip_codes(Text text, uint8_t* out) noexcept nogil:
-    """Return the size of the copy."""
+    """Copy the text to `out` without its terminal codes, and return the size of the copy."""
     cdef size_t end, at = 0, size = 0
     while at < text.size:
         end = end_of_code(text, at)

@@ -1,4 +1,4 @@
-"""A text's tokens with the characters that each came from. The scanner keeps no such places, as indexing needs none."""
+"""This finds the characters that each token came from. The scanner does not record them, as indexing has no need."""
 
 import functools
 import re
@@ -13,7 +13,7 @@ from gapindex.text.folding import CharacterRule, Folding, Translation
 
 _PIECE_CHARACTERS, _STRETCH_PIECES = 1024, 512
 _NOT_IN_WORDS = re.compile(r"\W")
-_REACH = 4096  # characters from one of the user's tokens to the end of the next
+_REACH = 4096  # A token from the user's tokeniser must end within this many characters of the previous one's start.
 
 
 class TokenSpan(NamedTuple):
@@ -34,10 +34,10 @@ def _separators_as_spaces(folding: Folding) -> Translation:
 
 
 def token_spans(analyzer: Analyzer, text: str, choose: Callable[[set[bytes]], set[bytes]]) -> Iterator[TokenSpan]:
-    """Give the spans of the chosen tokens, in the order of their positions and not yet stemmed.
+    """Yield the spans of the chosen tokens, unstemmed and in the order of their positions.
 
-    `choose` is shown the distinct tokens of a long stretch of the text at a time, and returns those that it wants.
-    Finding places is slow, so it is done only in the pieces of the text that have a chosen token.
+    `choose` gets the distinct tokens of one long stretch of the text at a time, and returns those that it wants.
+    Finding spans is slow, so it is done only in the pieces of the text that have a chosen token.
     """
     if analyzer.options.kind != "builtin":
         tokens = analyzer.tokenize(text)
@@ -60,7 +60,7 @@ class _Piece(NamedTuple):
 
 
 def _pieces(analyzer: Analyzer, text: str) -> Iterator[_Piece]:
-    """Cut the text at separators, since no rule reaches across one."""
+    """Cut the text into pieces at word separators, since no folding rule reaches across one."""
     start = position = 0
     while start < len(text):
         cuts = _NOT_IN_WORDS.finditer(text, start + _PIECE_CHARACTERS)
@@ -84,7 +84,7 @@ def _spans_in(analyzer: Analyzer, piece: _Piece) -> Iterator[TokenSpan]:
 
 
 def _clusters(folding: Folding, word: str) -> Iterator[tuple[int, int]]:
-    """Each character with those after it that may fuse with it."""
+    """Yield the range of each character together with the following ones that may compose with it."""
     start = 0
     for at in range(1, len(word)):
         rule = _rule(folding, word[at])
@@ -95,7 +95,7 @@ def _clusters(folding: Folding, word: str) -> Iterator[tuple[int, int]]:
 
 
 def _inside(analyzer: Analyzer, word: str, first_position: int, offset: int) -> Iterator[TokenSpan]:
-    """Fold the word cluster by cluster, and find each token in that."""
+    """Fold the word one cluster at a time, and find each token in the result to learn which clusters it came from."""
     folding, pieces, origins = analyzer.scanning, [], list[tuple[int, int]]()
     for start, end in _clusters(folding, word):
         pieces.append(
@@ -104,9 +104,9 @@ def _inside(analyzer: Analyzer, word: str, first_position: int, offset: int) -> 
         origins += [(start, end)] * len(pieces[-1])
     folded, at, following, last_position = b"".join(pieces), 0, 0, -1
     for token, position in tokenize(analyzer.table, word, False):
-        is_pair = position == last_position  # it starts where the character before it did
+        is_pair = position == last_position  # A pair starts at the single character that came just before it.
         found = folded.find(token, at if is_pair else following)
-        if found < 0:  # some rule took in more than a cluster
+        if found < 0:  # A folding rule reached across clusters, so the span is the whole word.
             yield TokenSpan(token, first_position + position, offset, offset + len(word))
             continue
         start, end = origins[found][0], origins[found + len(token) - 1][1]
@@ -119,7 +119,7 @@ _LOWERED = Translation(lambda char: char.lower()[0])
 
 
 def _lowered(text: str) -> str:
-    """Each character stays in its place, which `str.lower` does not promise."""
+    """Lower the case and keep every character at its offset, which `str.lower` does not promise."""
     return text.translate(_LOWERED)
 
 
@@ -133,14 +133,15 @@ def _find_word(text: str, word: str, start: int) -> int:
 
 
 def _users_tokens(tokens: list[str], text: str) -> Iterator[TokenSpan]:
-    """A tokeniser says nothing of places, so each token is sought in turn. One that is not in the text has no span."""
+    """Search the text for each token in turn, as a user's tokeniser gives no offsets. A missing one's span is empty."""
     lowered, at = _lowered(text), 0
     words = pairwise(chain(map(_lowered, tokens), "\0"))
     for position, (token, (word, following)) in enumerate(zip(tokens, words, strict=True)):
         found = _find_word(lowered, word, at)
-        if found < 0 or 0 <= _find_word(lowered, following, at) < found:  # then that word is a later token
+        # A match that lies beyond the next token belongs to a later token.
+        if found < 0 or 0 <= _find_word(lowered, following, at) < found:
             beyond = at + _REACH if found < 0 else found
             found = lowered.find(word, at, beyond)
         start, end = (at, at) if found < 0 else (found, found + len(word))
         yield TokenSpan(token.encode("utf-8", "surrogatepass"), position, start, end)
-        at = max(at, found + 1)  # tokens may overlap
+        at = max(at, found + 1)  # Tokens may overlap.

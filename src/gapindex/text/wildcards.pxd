@@ -11,7 +11,10 @@ cdef inline size_t after_character(Text text, size_t at) noexcept nogil:
 
 
 cdef inline bint fits_wildcard(Text pattern, Text term) noexcept nogil:
-    """* is any characters and ? is one. Only the last * takes more, so the time is at most the sizes' product."""
+    """Say whether the term matches the pattern, in which * is any run of characters and ? is any one character.
+
+    Only the latest * is ever extended, so the time is at most the product of the two sizes.
+    """
     cdef size_t place = 0, at = 0, after_star = 0, star_end = 0
     cdef uint8_t symbol
     while at < term.size:
