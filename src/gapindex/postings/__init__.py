@@ -1,1 +1,1 @@
-"""Lists of ids as bytes: blocks, skips, the cursor over them, and batches of decoded lists."""
+"""This package stores lists of ids as bytes. It has blocks, skip tables, cursors, and batches of decoded lists."""

@@ -1,4 +1,4 @@
-# Bit streams, least significant bit first.
+# These bit streams put the least significant bit first.
 
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
@@ -9,24 +9,24 @@ from gapindex.native.words cimport load_word, store_word
 
 cdef enum:
     BLOCK = 128  # ids in a full block
-    OVERRUN = 16  # a kernel may write this many ids past the last
-    SLACK = 32  # a kernel may read this many bytes past the last, so every buffer of lists ends in as many
+    OVERRUN = 16  # A kernel may write this many ids past the end of its output.
+    SLACK = 32  # A kernel may read this many bytes past its input, so every buffer of lists is padded by as many.
 
 
 cdef inline uint64_t bits_at(const uint8_t* data, uint64_t position) noexcept nogil:
-    """At least 57 bits of the stream, from `position` on."""
+    """Return at least 57 bits of the stream, from `position` on."""
     return load_word(data + (position >> 3)) >> (position & 7)
 
 
 cdef struct BitWriter:
-    vector[uint8_t] data  # longer than what has been written
+    vector[uint8_t] data  # Only the first `size` bytes are finished.
     size_t size  # whole bytes written
-    uint64_t pending  # the bits of the byte begun
-    unsigned fill  # how many those are
+    uint64_t pending  # the bits of the unfinished byte
+    unsigned fill  # the number of bits in `pending`
 
 
 cdef struct BitAppender:
-    # Writes between `begin`, which makes room, and `finish`. Unlike the writer's own fields, it stays in registers.
+    # This writes between `begin`, which makes room, and `finish`. Unlike a BitWriter's fields, it stays in registers.
     uint8_t* at
     uint64_t pending
     unsigned fill
@@ -76,7 +76,7 @@ cdef inline int put(BitWriter* out, uint64_t value, unsigned width) except -1 no
 
 
 cdef inline int put_bytes(BitWriter* out, BitWriter* other) except -1 nogil:
-    """Both must end on a byte."""
+    """Append the bytes of `other`. Both streams must end on a byte boundary."""
     cdef BitAppender appender
     begin(out, 8 * other.size, &appender)
     if other.size:

@@ -1,7 +1,7 @@
-# A byte for each block of frequencies: the most that tf / (tf + norm) comes to in it, in 255ths, rounded up.
+# Each block of frequencies stores its maximum of tf / (tf + norm) in one byte, in 255ths and rounded up.
 #
-# The norms are BM25's for its usual k1 and b, and the segment's own mean length. Other norms are at least some multiple
-# of those, so the byte bounds their scores too.
+# The stored norms are BM25's, for the usual k1 and b and the segment's own mean length. Any other norms are at least
+# some multiple of the stored ones, so the byte bounds their scores too.
 
 from libc.stdint cimport uint8_t, uint32_t
 
@@ -27,8 +27,8 @@ cdef inline Norms stored_norms(double mean_length) noexcept nogil:
 cdef inline uint8_t block_maximum(
     const uint32_t* ids, const uint32_t* frequencies, size_t count, const float* lengths, Norms norms
 ) noexcept nogil:
-    """With NULL for `lengths`, each is taken for 0."""
-    cdef float norm, least = 1e9  # of norm / tf
+    """Return the byte to store for a block. If `lengths` is NULL, every length counts as 0."""
+    cdef float norm, least = 1e9  # `least` is the least norm / tf so far.
     cdef size_t i
     for i in range(count):
         norm = norms.fixed + (norms.per_token * lengths[ids[i]] if lengths != NULL else <float>0)
@@ -37,10 +37,13 @@ cdef inline uint8_t block_maximum(
 
 
 cdef inline float least_ratio(Norms norms, Norms stored) noexcept nogil:
-    """No document's norm is less than this times its stored one."""
+    """Return a ratio such that every document's norm is at least that ratio times its stored norm."""
     return min(norms.fixed / stored.fixed, norms.per_token / stored.per_token)
 
 
 cdef inline double highest_share(uint8_t maximum, float ratio) noexcept nogil:
-    """Of a term's weight, that any of the block's documents scores. The margin is for rounding; 0 is no bound."""
+    """Bound the share of a term's weight that a document in the block can score. A `maximum` of 0 means unknown.
+
+    The factor 1.0001 is a margin for rounding.
+    """
     return min(1.0, 1.0001 * maximum / (maximum + ratio * (255.0 - maximum))) if maximum else 1.0

@@ -1,4 +1,4 @@
-"""The codecs, and the reading and writing of lists, compiled."""
+"""This extension holds the codecs, and reads and writes lists."""
 
 include "codecs/buckets.pxi"
 include "codecs/registry.pxi"

@@ -1,4 +1,4 @@
-"""Reading one stored list. No stored number is trusted: what comes out ascends and is inside the universe."""
+"""This reads one stored list. No stored number is trusted, so decoded ids always ascend and lie inside the universe."""
 
 from gapindex.errors import MalformedListError
 
@@ -13,7 +13,7 @@ cdef extern from *:
 
 
 def blocks_decoded():
-    """How many blocks this thread has decoded or read as a bitmap."""
+    """Return how many blocks this thread has decoded or read as a bitmap."""
     return blocks_opened
 
 
@@ -41,7 +41,7 @@ cdef inline int count_blocks(uint64_t blocks) except -1 nogil:
 cdef inline int locate(
     const EncodedList* ids, size_t number, uint64_t start, uint64_t low, Block* block
 ) except -1 nogil:
-    """The bytes and the ids of the block before end at `start` and `low`."""
+    """Fill in `block`. The previous block's bytes end at `start`, and its ids end just below `low`."""
     cdef BlockBytes place = block_from(&ids.skips, number, start)
     cdef bint has_skips = ids.skips.block_count > 1
     cdef uint64_t high = <uint64_t>key_of(&ids.skips, number) + 1 if has_skips else ids.universe

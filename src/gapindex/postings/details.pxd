@@ -6,18 +6,18 @@ from gapindex.postings.skips cimport BlockBytes, Skips
 
 
 cdef struct DetailList:
-    # A term's frequencies or positions. Its n-th block belongs to the n-th block of its ids.
+    # This holds a term's frequencies or positions. Its n-th block belongs to the n-th block of the term's ids.
     Skips skips
     uint64_t postings
-    GolombCode code  # m is 0 where no value was stored, all being 0
+    GolombCode code  # If every value is 0, none is stored and m is 0.
 
 
 cdef struct PositionReader:
-    BlockBytes rest  # what has not been decoded
+    BlockBytes rest  # the bytes that are not yet decoded
     GolombCode code
     uint64_t total  # positions in the block
     size_t decoded
-    vector[uint32_t] sums  # of the gaps, running, modulo 2**32; only their differences mean anything
+    vector[uint32_t] sums  # These are running sums of the gaps, modulo 2**32. Only their differences matter.
 
 
 cdef int open_values(

@@ -1,4 +1,4 @@
-"""Reading frequencies and positions. The block kernel gives running sums, which are just what locates a position."""
+"""This reads frequencies and positions. The running sums of the frequencies locate each document's positions."""
 
 from gapindex.native.compiled cimport count_work
 from gapindex.postings.bits cimport BLOCK, OVERRUN
@@ -15,7 +15,7 @@ cdef int open_values(
 
 
 cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil:
-    """Fill `sums` with 0 and then a block's running sums, and return the last of them as it is before it wraps."""
+    """Fill `sums` with 0 and then a block's running sums. They wrap at 2**32, but the returned total does not."""
     cdef unsigned i, count = min(<uint64_t>BLOCK, frequencies.postings - block * BLOCK)
     if not frequencies.code.m:
         for i in range(count + 1):
@@ -44,7 +44,7 @@ cdef int open_positions(
 
 
 cdef int read_positions(PositionReader* reader, size_t first, size_t end) except -1 nogil:
-    """Move forwards until the block's positions [first, end) are in hand. Whole runs before them are passed over."""
+    """Decode forwards until the block's positions [first, end) are ready. Golomb blocks before them are skipped."""
     cdef uint32_t* sums
     cdef unsigned count
     cdef uint64_t bits

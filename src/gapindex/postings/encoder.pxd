@@ -13,7 +13,7 @@ cdef class Encoded:
 cdef class ListWriter:
     cdef BitWriter out
     cdef vector[int64_t] m, nbytes, payload_bits, skip_bytes
-    # The list being written:
+    # The next four fields belong to the list being written.
     cdef BitWriter blocks
     cdef vector[uint64_t] ends
     cdef vector[uint32_t] keys

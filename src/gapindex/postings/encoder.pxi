@@ -1,4 +1,4 @@
-"""Writes lists in the block format (docs/format.md): ids, and the frequencies and positions that go with them."""
+"""This writes lists of ids, frequencies and positions in the block format (docs/format.md)."""
 
 from libc.string cimport memset
 
@@ -10,11 +10,11 @@ from gapindex.postings.codecs.block_codec cimport RESTART_ROWS, GOLOMB, Block, t
 
 
 cdef class Encoded:
-    """Lists laid end to end in `data`, and for each its `m`, `nbytes`, `payload_bits` and `skip_bytes`."""
+    """`data` has the lists end to end. `m`, `nbytes`, `payload_bits` and `skip_bytes` have one item for each list."""
 
 
 cdef class ListWriter:
-    """Write a block into `blocks` and end it; `end_list` then puts the skip table before the blocks."""
+    """Write each block into `blocks` and call `end_block`. `end_list` then puts the skip table before the blocks."""
 
     cdef int pad(self) except -1 nogil:
         self.padding += -self.blocks.fill & 7
@@ -49,7 +49,7 @@ cdef class ListWriter:
     cdef int put_ids(
         self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
     ) except -1 nogil:
-        """One whole list."""
+        """Write one whole list of ids."""
         cdef Block block = Block(NULL, 0, 0, count > BLOCK, 0, universe)
         while count:
             block.count = min(<size_t>BLOCK, count)
@@ -61,7 +61,7 @@ cdef class ListWriter:
         return self.end_list(parameters.golomb.m, bit_length(universe - 1))
 
     cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil:
-        """The values of one block of frequencies or positions: as many Golomb blocks as it takes."""
+        """Write the values of one block of frequencies or positions, in as many Golomb blocks as they need."""
         cdef size_t done = 0
         while done < count:
             put_golomb(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
@@ -79,8 +79,8 @@ cdef class ListWriter:
 
 
 cdef struct AnchorState:
-    # Where a list stands among the short lists that count from each other.
-    size_t row  # in the dictionary
+    # This is a list's row in the dictionary, and the anchor that it counts from if it has only one block.
+    size_t row
     uint32_t anchor
 
 
@@ -93,7 +93,7 @@ cdef inline void pass_list(AnchorState* state, const uint32_t* ids, size_t count
 
 
 def anchor_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple state):
-    """The (row, anchor) for the lists that follow these, given that of the first. It looks at the last few alone."""
+    """Return the (row, anchor) after these lists, given the one before. Only the last restart interval is read."""
     cdef AnchorState at = AnchorState(state[0], state[1])
     cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % RESTART_ROWS
     if unfinished <= count:
@@ -111,16 +111,16 @@ def encode_ids(
     tuple state=None,
     uint32_t fixed_m=0,
 ):
-    """Each list, ids[starts[i] : starts[i + 1]], must ascend and be inside the universe.
+    """Encode the lists ids[starts[i] : starts[i + 1]]. Each must ascend and lie inside the universe.
 
-    `state` is the first one's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
+    `state` is the first list's (row, anchor) in a dictionary. Without it, each list stands alone, with the anchor 0.
     """
     cdef ListWriter writer = ListWriter()
     cdef const BlockCodec* codec = codec_of(codec_id)
     cdef const uint32_t* first = &ids[0] if ids.shape[0] else NULL
     cdef bint has_anchors = codec.next_anchor != NULL and state is not None
     cdef AnchorState at = AnchorState(state[0], state[1]) if has_anchors else AnchorState(0, 0)
-    cdef uint32_t m_for_few[BLOCK]  # most lists are short, and logarithms are slow
+    cdef uint32_t m_for_few[BLOCK]  # This caches m by count, as most lists are short and logarithms are slow.
     cdef uint32_t m = 0
     cdef size_t count
     cdef Py_ssize_t i
@@ -139,7 +139,7 @@ def encode_ids(
 
 
 cdef uint32_t coarse_m(const vector[uint32_t]& values) noexcept nogil:
-    """The power of two nearest to the best m: a finer one costs more in the dictionary than it saves."""
+    """Return a power of two near the best m. A more precise m would cost more in the dictionary than it saves."""
     cdef uint64_t total = 0
     cdef size_t i
     for i in range(values.size()):
@@ -148,9 +148,9 @@ cdef uint32_t coarse_m(const vector[uint32_t]& values) noexcept nogil:
 
 
 def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] ids, const uint32_t[::1] frequencies, lengths):
-    """A list whose frequencies are all 1 takes no bytes, and has m = 0.
+    """Encode each list's frequencies. A list whose frequencies are all 1 takes no bytes, and has m = 0.
 
-    `lengths` is a Lengths that has all the ids. Without one, the block maxima are looser.
+    `lengths` is a Lengths that covers all the ids. If it is None, the block maxima are looser.
     """
     cdef ListWriter writer = ListWriter()
     cdef const float[::1] by_id = None if lengths is None else lengths.by_id

@@ -1,4 +1,4 @@
-"""A segment's documents' lengths, as ranking and the block maxima take them."""
+"""This holds the lengths of a segment's documents, in the form that ranking and the block maxima need."""
 
 from typing import Any, NamedTuple, Self
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 class Lengths(NamedTuple):
     by_id: NDArray[np.float32]
-    mean: float  # deleted documents count too, since the block maxima never change
+    mean: float  # Deleted documents count too, since the block maxima never change.
 
     @classmethod
     def of(cls, by_id: NDArray[np.integer[Any]]) -> Self:

@@ -1,7 +1,7 @@
-"""A permutation in little more than the log2(N!) bits that any one needs, and in fewer where it has ascending runs.
+"""This stores a permutation in little more than log2(N!) bits, and in fewer if it has ascending runs.
 
-Each value is the step up from the one before, round the end. Reordering leaves short ascending runs, whose steps are
-small, so the bucket code of the adaptive codec suits them (docs/format.md).
+Each value is stored as the step up from the one before, modulo N. Reordering leaves short ascending runs, whose steps
+are small, so the bucket code of the adaptive codec suits them (docs/format.md).
 """
 
 from gapindex.postings.bits cimport BLOCK, OVERRUN, put
@@ -49,7 +49,7 @@ cdef int decode_rows(const Skips* skips, size_t number, uint64_t count, uint32_t
 
 
 cdef int permute(const uint8_t* data, size_t nbytes, uint64_t count, uint32_t* ids, size_t total) except -1 nogil:
-    """Replace each id by its value. It is quickest for ids that ascend."""
+    """Replace each id by its value in the stored permutation. This is fastest when the ids ascend."""
     cdef uint32_t rows[BLOCK]
     cdef Skips skips
     cdef size_t i, decoded = <size_t>-1

@@ -11,14 +11,14 @@ cdef struct TermLists:
 
 
 cdef struct Word:
-    # What may stand at one place of a phrase: a term, or any of several.
+    # A word is what may stand at one place in a phrase. It is one term, or any of several.
     vector[TermLists] terms
-    uint64_t postings  # of them all
+    uint64_t postings  # the total over all the terms
     uint32_t offset  # its place in the phrase
 
 
 cdef struct Positions:
-    # A word's positions in one document, ascending: the i-th is sums[i] - base, modulo 2**32.
+    # These are a word's ascending positions in one document. The i-th is sums[i] - base, modulo 2**32.
     const uint32_t* sums
     size_t count
     uint32_t base
@@ -27,16 +27,16 @@ cdef struct Positions:
 cdef struct TermReader:
     const TermLists* term
     Cursor cursor
-    size_t group  # of eight ids in the cursor's block, where the last document was
+    size_t group  # The last document found is among the eight ids that start at this index of the cursor's block.
     uint32_t ends[1 + BLOCK + OVERRUN]  # the running sums of the block's frequencies
     PositionReader positions
 
 
 cdef struct WordReader:
-    # One term is read as it is asked for. Several are gathered beforehand, for all the documents at once.
+    # A word of one term is read on demand. A word of several is gathered beforehand, for all the documents at once.
     TermReader stream
     vector[uint32_t] gathered
-    vector[size_t] starts  # in `gathered`, by document; empty for one term
+    vector[size_t] starts  # Each document's positions start here in `gathered`. It is empty for a word of one term.
 
 
 cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, size_t count) except -1 nogil
@@ -44,7 +44,7 @@ cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil
 
 
 cdef inline Py_ssize_t place_of_next(TermReader* reader, uint32_t target) except -2 nogil:
-    """Move forwards to the first posting of `target` or more, and give its place in the block, or -1 past the end."""
+    """Advance to the first id of `target` or more, and return its index in the block, or -1 past the end."""
     cdef const uint32_t* ids = reader.cursor.ids
     if (not reader.cursor.count or ids[BLOCK - 1] < target) and not advance_block(reader, target):
         return -1
@@ -66,7 +66,7 @@ cdef inline int positions_at(TermReader* reader, size_t slot, Positions* found) 
 
 
 cdef inline int find_positions(WordReader* reader, size_t place, uint32_t document, Positions* found) except -1 nogil:
-    """For the place-th of the documents that the word was opened for. They must be asked about in order."""
+    """Find the word's positions in `document`, the place-th of those given to `open_word`. Ask in ascending order."""
     cdef Py_ssize_t slot
     cdef size_t start
     if not reader.starts.empty():

@@ -1,4 +1,4 @@
-"""Where a word stands in each of some documents."""
+"""These functions find the positions of a word in each of a set of documents."""
 
 from libcpp.algorithm cimport lower_bound, sort
 
@@ -6,9 +6,9 @@ from gapindex.native.compiled cimport count_work
 
 
 cdef int advance_block(TermReader* reader, uint32_t target) except -1 nogil:
-    """Say whether there is a block with an id of `target` or more."""
+    """Open the block with the first id of `target` or more, and say whether there is one."""
     if not seek(&reader.cursor, target):
-        return False  # and so for every later target, whatever block is in hand
+        return False  # Every later target fails too, so it does not matter which block is current.
     cdef size_t block = reader.cursor.next_block - 1
     cdef size_t total = sum_frequencies(&reader.term.frequencies, block, reader.ends)
     reader.group = 0
@@ -24,7 +24,7 @@ cdef void open_term(TermReader* reader, const TermLists* term) noexcept nogil:
 cdef int log_positions(
     TermReader* reader, const uint32_t* documents, size_t count, vector[uint64_t]& log
 ) except -1 nogil:
-    """Append each of the term's occurrences in the documents: the document's place, then the position."""
+    """Append each occurrence of the term in the documents to `log`, as the document's index << 32 | the position."""
     cdef Positions found
     cdef Py_ssize_t slot
     cdef size_t i, place = 0
@@ -44,7 +44,7 @@ cdef int log_positions(
 
 
 cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, size_t count) except -1 nogil:
-    """Get ready to be asked about these ascending documents. It takes time in proportion to the occurrences."""
+    """Prepare to read the word's positions in these ascending documents. The time grows with its occurrences."""
     cdef vector[uint64_t] log
     cdef size_t i
     reader.starts.clear()
@@ -55,7 +55,7 @@ cdef int open_word(WordReader* reader, Word* word, const uint32_t* documents, si
         open_term(&reader.stream, &word.terms[i])
         log_positions(&reader.stream, documents, count, log)
 
-    # A counting sort by document. Each count is one place late, so that filling leaves the starts where they belong.
+    # This is a counting sort by document. The counts are shifted by one, so that filling leaves each start in place.
     reader.starts.resize(count + 2)
     reader.gathered.resize(log.size())
     cdef size_t* starts = reader.starts.data()

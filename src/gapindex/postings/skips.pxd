@@ -13,11 +13,11 @@ cdef struct Skips:
     unsigned key_bits
     unsigned end_bits
     const uint8_t* blocks
-    size_t nbytes  # of the blocks
+    size_t nbytes  # the size of the blocks, without the table
 
 
 cdef struct BlockBytes:
-    const uint8_t* data  # NULL where the table points outside the list
+    const uint8_t* data  # This is NULL if the table points outside the list.
     size_t nbytes
 
 
@@ -28,7 +28,7 @@ cdef inline size_t blocks_for(uint64_t count) noexcept nogil:
 cdef inline bint open_skips(
     Skips* skips, const uint8_t* data, size_t nbytes, uint64_t count, unsigned key_bits
 ) noexcept nogil:
-    """Whether the bytes have room for the table that `count` ids need."""
+    """Open the skip table of a list of `count` items, and say whether the bytes have room for it."""
     skips[0] = Skips(blocks_for(count), data + 1, key_bits, 0, data, nbytes)
     if skips.block_count <= 1:
         return True
@@ -50,7 +50,7 @@ cdef inline uint64_t end_of(const Skips* skips, size_t block) noexcept nogil:
 
 
 cdef inline BlockBytes block_from(const Skips* skips, size_t block, uint64_t start) noexcept nogil:
-    """`start` is the end of the block before."""
+    """Return a block's bytes. `start` is where the previous block ends."""
     if skips.block_count == 1:
         return BlockBytes(skips.blocks, skips.nbytes)
     cdef uint64_t end = end_of(skips, block)
@@ -64,7 +64,7 @@ cdef inline BlockBytes block_at(const Skips* skips, size_t block) noexcept nogil
 
 
 cdef inline size_t search_skips(const Skips* skips, size_t block, size_t beyond, uint32_t target) noexcept nogil:
-    """The first block in [block, beyond) that ends at `target` or later, or else `beyond`."""
+    """Return the first block in [block, beyond) whose key is `target` or more, or `beyond` if there is none."""
     cdef size_t half, count = beyond - block
     while count > 1:
         half = count // 2
@@ -74,7 +74,7 @@ cdef inline size_t search_skips(const Skips* skips, size_t block, size_t beyond,
 
 
 cdef inline size_t gallop(const Skips* skips, size_t block, uint32_t target) noexcept nogil:
-    """The first block from `block` on that may hold an id of `target` or more; block_count where there is none."""
+    """Return the first block from `block` on that may hold an id of `target` or more, or block_count if none may."""
     if skips.block_count == 1:
         return block
     cdef size_t step = 1, beyond = block

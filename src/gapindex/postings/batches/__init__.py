@@ -1,1 +1,1 @@
-"""Decoded lists in batches. They are apart from the codecs because they need Arrow, and a search does not."""
+"""Batches of decoded lists are kept apart from the codecs because they need Arrow, and a search does not."""

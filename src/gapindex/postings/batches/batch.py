@@ -1,4 +1,4 @@
-"""Many lists at once, decoded and in columns: the form in which they pass between inverting, merging and storing."""
+"""A batch holds many decoded lists in columns. Lists pass between inverting, merging and storing in this form."""
 
 from dataclasses import dataclass
 
@@ -7,19 +7,19 @@ import pyarrow as pa
 
 from gapindex.support.arrays import Ids, Offsets
 
-BATCH_POSTINGS = 1 << 18  # enough to hide the cost of Python, little enough to stay in cache
+BATCH_POSTINGS = 1 << 18  # This is enough to hide Python's overhead, and few enough to stay in the cache.
 
 
 @dataclass(frozen=True)
 class ListBatch:
-    """The i-th term has ids[starts[i] : starts[i + 1]]. Terms ascend by their UTF-8 bytes, and none lacks an id."""
+    """The i-th term has ids[starts[i] : starts[i + 1]]. Terms ascend by their UTF-8 bytes, and no list is empty."""
 
     terms: pa.Array  # string or large_string
-    starts: Offsets  # from 0 to len(ids)
+    starts: Offsets  # These run from 0 to len(ids).
     ids: Ids
     frequencies: Ids | None = None  # one for each id
-    position_starts: Offsets | None = None  # by term, as `starts` is
-    positions: Ids | None = None  # for each id in turn, as many as its frequency, ascending
+    position_starts: Offsets | None = None  # where each term starts in `positions`
+    positions: Ids | None = None  # Each id in turn has as many ascending positions as its frequency.
 
     def __len__(self) -> int:
         return len(self.starts) - 1

@@ -1,4 +1,4 @@
-"""A `ListBatch` under construction."""
+"""A BatchBuilder collects lists one at a time into a `ListBatch`."""
 
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.support import arrays
@@ -22,7 +22,7 @@ cdef class BatchBuilder:
         return 0
 
     cdef int end_list(self, Text term) except -1 nogil:
-        """Give the term what was appended since the last call. With no ids, it is left out."""
+        """Make what was appended since the last call the term's list. A term with no ids is left out."""
         if self.ids.size() > <size_t>self.starts.back():
             self.add_term(term)
             self.starts.push_back(self.ids.size())

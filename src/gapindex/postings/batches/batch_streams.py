@@ -1,4 +1,4 @@
-"""Streams of lists in term order, a batch at a time: cut from one in memory, and brought into step for a merge."""
+"""A stream gives batches of lists in term order. These functions make streams, and align them for a merge."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -9,7 +9,7 @@ from gapindex.postings.batches.compiled import count_up_to, last_term
 
 ListStream = Iterable[ListBatch]
 
-_TERM_WEIGHT = 16  # handling a term costs as much as this many postings
+_TERM_WEIGHT = 16  # Handling a term costs as much as this many postings.
 
 
 def in_batches(lists: ListBatch) -> Iterator[ListBatch]:
@@ -20,7 +20,7 @@ def in_batches(lists: ListBatch) -> Iterator[ListBatch]:
 
 
 def aligned(streams: Sequence[ListStream]) -> Iterator[list[ListBatch]]:
-    """Cut the streams at the same terms: each step has all that they hold of one range of terms."""
+    """Cut the streams at the same terms, so that each step yields all their lists for one range of terms."""
     sources = [filter(len, stream) for stream in streams]
     heads = {source: head for source in sources if (head := next(source, None)) is not None}
     while heads:

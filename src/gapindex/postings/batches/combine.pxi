@@ -1,4 +1,4 @@
-"""Merging and renumbering decoded lists, with their frequencies and positions."""
+"""These functions merge and renumber decoded lists, with their frequencies and positions."""
 
 from gapindex.support import arrays
 
@@ -13,14 +13,14 @@ DROPPED = NO_ID
 
 
 cdef struct BatchReader:
-    # A `ListBatch`, and how far it has been read.
+    # This is a view of a `ListBatch`, and of how far it has been read.
     Texts terms
     const int64_t* starts
     const uint32_t* ids
     const uint32_t* frequencies
     const uint32_t* positions
     size_t term, posting, position
-    uint64_t key  # of the term
+    uint64_t key  # the `sort_key` of the current term
 
 
 cdef const uint32_t* first_of(const uint32_t[::1] values) noexcept:
@@ -28,7 +28,7 @@ cdef const uint32_t* first_of(const uint32_t[::1] values) noexcept:
 
 
 cdef object open_reader(BatchReader* reader, lists):
-    """Return what must be kept alive beside the lists."""
+    """Point the reader at the lists, and return the arrays that the caller must keep alive along with them."""
     cdef const int64_t[::1] starts = lists.starts
     text_starts, text = arrays.to_text(lists.terms)
     reader.terms, reader.starts, reader.ids = texts_of(text_starts, text), &starts[0], first_of(lists.ids)
@@ -55,7 +55,7 @@ cdef BatchBuilder builder_for(parts):
 
 
 cdef int copy_details(BatchReader* reader, size_t end, BatchBuilder out) except -1 nogil:
-    """Move on to the posting `end`, copying all but the ids."""
+    """Advance to the posting `end`, and copy the frequencies and positions that are passed."""
     cdef size_t i, first_position = reader.position
     if out.with_frequencies:
         out.frequencies.append(reader.frequencies + reader.posting, reader.frequencies + end)
@@ -68,7 +68,7 @@ cdef int copy_details(BatchReader* reader, size_t end, BatchBuilder out) except 
 
 
 cdef int interleave(vector[BatchReader*]& holders, BatchBuilder out) except -1 nogil:
-    """Merge one term's lists, which share no id, a run at a time. Uses `holders` up."""
+    """Merge one term's lists, which share no id, a run of ids at a time. This empties `holders`."""
     cdef size_t i, first, end, last
     cdef uint32_t head, lowest, second
     cdef BatchReader* reader
@@ -112,7 +112,7 @@ cdef int find_first_term(vector[BatchReader]& readers, vector[BatchReader*]& hol
 
 
 def merge(list parts):
-    """One `ListBatch` of several that cover different documents."""
+    """Merge batches that cover different documents into one `ListBatch`."""
     if len(parts) == 1:
         return parts[0]
     cdef BatchBuilder out = builder_for(parts)
@@ -135,7 +135,7 @@ def renumber(lists, const uint32_t[::1] new_ids):
     """Replace each id by its entry in `new_ids`, or leave it out where that is DROPPED."""
     cdef BatchBuilder out = builder_for([lists])
     cdef BatchReader reader
-    cdef vector[uint64_t] moved  # the new id, then the place in the old list
+    cdef vector[uint64_t] moved  # Each item has the new id in its high half, and the old index in its low half.
     cdef vector[size_t] first_positions
     cdef size_t term, i, start, position = 0
     cdef bint ascending
@@ -172,7 +172,7 @@ def last_term(lists):
 
 
 def count_before(lists, bytes term not None):
-    """How many of the terms come before `term`."""
+    """Return how many of the terms come before `term`."""
     starts, text = arrays.to_text(lists.terms)
     cdef Texts terms = texts_of(starts, text)
     return count_below(&terms, text_of(term), 0, terms.count)

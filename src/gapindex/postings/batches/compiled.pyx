@@ -1,4 +1,4 @@
-"""The building and combining of batches, compiled."""
+"""This extension builds and combines batches."""
 
 include "batch_builder.pxi"
 include "combine.pxi"

@@ -1,1 +1,1 @@
-"""The codes for a block of ids, a module each. codec.pxd is their interface."""
+"""Each codec for a block of ids is one file here. block_codec.pxd is their interface, and registry.pxi lists them."""

@@ -1,8 +1,9 @@
-"""The adaptive codec: each block in the bucket code that suits it, or as a bitmap (docs/format.md).
+"""The adaptive codec writes each block in the bucket code that suits it, or as a bitmap (docs/format.md).
 
-A block of a long list codes its gaps, or those of the ids it lacks where these are few. A list of one block codes one
-id, the pivot, as a step from the pivot of the short list before it, since neighbours in the dictionary share documents.
-Its other ids follow as gaps, round the end of the universe.
+A block of a long list stores the gaps between its ids, or between its missing ids (holes) if those are few.
+
+A list of one block stores one id, the pivot, as a step from the anchor, which is the previous such list's pivot. This
+pays because neighbouring terms share documents. The other ids follow as gaps, wrapping round the end of the universe.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -22,11 +23,11 @@ from gapindex.postings.codecs.block_codec cimport (
 )
 
 
-# A list of one block.
+# The next functions handle a list of one block.
 
 
 cdef inline uint64_t step_between(uint64_t anchor, uint64_t id, uint64_t universe) noexcept nogil:
-    """The shorter way round, as 0, 1, 2, 3... for 0, -1, 1, -2..."""
+    """Return the shorter step from the anchor to the id, modulo the universe, as 0, 1, 2, 3... for 0, -1, 1, -2..."""
     cdef uint64_t up = id - anchor if id >= anchor else id + universe - anchor
     return 2 * up if 2 * up < universe else 2 * (universe - up) - 1
 
@@ -37,7 +38,7 @@ cdef inline int eighths_of_log(uint64_t value) noexcept nogil:
 
 
 cdef unsigned choose_pivot(const uint32_t* ids, unsigned count, uint64_t universe, uint32_t anchor) noexcept nogil:
-    """An id near the anchor, and after a long gap: the gap before the pivot is the one that is not written."""
+    """Return the index of an id that is near the anchor and follows a long gap, since that gap is not written."""
     cdef uint64_t gap
     cdef unsigned i, best = 0
     cdef int cost, least = 1 << 30
@@ -50,18 +51,18 @@ cdef unsigned choose_pivot(const uint32_t* ids, unsigned count, uint64_t univers
 
 
 cdef int encode_short(BitWriter* out, const uint32_t* ids, const Block* block, uint32_t anchor) except -1 nogil:
-    cdef uint32_t gaps[2 * BLOCK]  # twice over, so that those after any pivot are in a row
+    cdef uint32_t gaps[2 * BLOCK]  # The gaps are held twice, so that those after any pivot are contiguous.
     cdef unsigned count = block.count, pivot = choose_pivot(ids, count, block.high, anchor)
     cdef uint64_t step = step_between(anchor, ids[pivot], block.high)
     if count > 1:
         to_gaps(ids, count, ids[count - 1] + 1 - block.high, gaps)
         memcpy(gaps + count, gaps, 4 * count)
         put_buckets(out, gaps + pivot + 1, count - 1, scale_of(block.high, count))
-    return put(out, step, bit_length(step))  # it needs no length: it is all that is left of the list's bytes
+    return put(out, step, bit_length(step))  # The step needs no length, as it fills the rest of the list's bytes.
 
 
 cdef int64_t read_short(const Block* block, uint32_t anchor, uint32_t* distances, uint64_t* pivot) noexcept nogil:
-    """The pivot, and how far after it each id lies. Return the bits, or MALFORMED."""
+    """Read the pivot, and how far after it each id lies. Return the number of bits read, or MALFORMED."""
     cdef Decoded gaps = Decoded(0, 0)
     cdef uint64_t universe = block.high
     distances[0] = 0
@@ -102,11 +103,11 @@ cdef int64_t next_anchor(const Block* block, const Parameters* given) noexcept n
     return MALFORMED if read_short(block, given.anchor, distances, &pivot) == MALFORMED else <int64_t>pivot
 
 
-# A block of a long list. The skip table has its last id.
+# The next functions handle a block of a long list. The skip table holds the block's last id.
 
 
 cdef inline bint codes_holes(const Block* block) noexcept nogil:
-    """Whether over two in three of its span are ids, so that it lacks fewer than 64."""
+    """Say whether the block stores its holes. It does if ids fill over two thirds of its span, leaving under 64."""
     return 2 * (block.high - block.low) < 3 * block.count
 
 
@@ -127,7 +128,8 @@ cdef int encode_long(BitWriter* out, const uint32_t* ids, const Block* block) ex
             passed += ids[passed] == id
     to_gaps(<const uint32_t*>holes if codes_holes(block) else ids, count, block.low, gaps)
     put_buckets(out, gaps, count, scale_of(span, count + 1))
-    # A bitmap needs no decoding, which is worth an eighth more. Its size marks it, so no code may have that size.
+    # A bitmap needs no decoding, so it is chosen even if it is an eighth longer. A reader recognises it by its size, so
+    # no coded block may have that size.
     cdef uint64_t coded_bytes = (bits_written(out) + 7) // 8 - start
     if (span + 7) // 8 > coded_bytes + coded_bytes // 8:
         return 0
@@ -137,7 +139,7 @@ cdef int encode_long(BitWriter* out, const uint32_t* ids, const Block* block) ex
 
 
 cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) noexcept nogil:
-    """The block's ids but for the last, or its holes, as if it began at `low`. Return the bits, or MALFORMED."""
+    """Decode the block's holes, or its ids but the last, as if it began at `low`. Return the bits, or MALFORMED."""
     cdef uint64_t span = block.high - block.low
     cdef unsigned count = coded_count(block)
     cdef Decoded decoded = Decoded(0, 0)
@@ -151,7 +153,7 @@ cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) 
 cdef int64_t bitmap_without_holes(const Block* block, uint64_t* words) noexcept nogil:
     cdef uint32_t holes[BLOCK + OVERRUN]
     cdef int64_t bits = read_coded(block, 0, holes)
-    cdef uint64_t lacking = 0  # of the word in hand, which is stored again after each hole and never loaded
+    cdef uint64_t lacking = 0  # These are the current word's holes. The word is stored after each, and never loaded.
     cdef uint32_t i, before = 0
     memset(words, 0xFF, 8 * SCRATCH_WORDS)
     for i in range(0 if bits == MALFORMED else coded_count(block)):

@@ -1,4 +1,4 @@
-"""The adaptive codec of format 1, which is read and no longer written (docs/format-1.md). Nothing current uses it."""
+"""This reads the adaptive codec of format 1, which is no longer written (docs/format-1.md)."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
@@ -8,12 +8,12 @@ from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, BlockCodec, 
 
 
 cdef enum:
-    TOO_FEW_TO_CHOOSE = 3  # up to here a choice saves less than it takes to say it
+    TOO_FEW_TO_CHOOSE = 3  # A block with at most this many values stores no choice of code, as that would not pay.
 
 
 cdef struct ClampedReader:
     const uint8_t* data
-    uint64_t position  # beyond `end` once the data has run out; the caller looks when it is done
+    uint64_t position  # This passes `end` if the data runs out. The caller checks that when it is done.
     uint64_t end
 
 
@@ -28,12 +28,12 @@ cdef inline uint64_t take(ClampedReader* reader, unsigned width) noexcept nogil:
 
 
 cdef inline GolombCode golomb_for(uint64_t span, unsigned count) noexcept nogil:
-    # ln 2 times the mean gap, in integers; the offset makes it round as the exact rule does.
+    # m is ln 2 times the mean gap, in integer arithmetic. Adding 39 makes it round as the exact rule does.
     return golomb_code(max(<uint64_t>1, (177 * (span + 1) // (count + 1) + 39) >> 8))
 
 
 cdef inline unsigned order_choices(uint64_t span, unsigned count) noexcept nogil:
-    """An Exp-Golomb order is below this: one beyond the mean gap never pays."""
+    """Return how many Exp-Golomb orders there are to choose from. An order beyond the mean gap never pays."""
     return bit_length(span // count)
 
 
@@ -46,7 +46,7 @@ cdef inline uint64_t take_minimal(ClampedReader* reader, uint64_t choices) noexc
 
 
 cdef inline uint64_t rotation(uint64_t choices, unsigned count) noexcept nogil:
-    """Where the short codewords start: a median tends to the middle, and a lone id to either neighbour."""
+    """Return the first value with a short codeword. A median tends to lie in the middle, and a lone id at an end."""
     cdef uint64_t shorts = (<uint64_t>1 << bit_length(choices)) - choices
     return (choices - shorts) // 2 if count > 2 else choices - shorts // 2
 
@@ -100,7 +100,7 @@ cdef int64_t decode_adaptive_1(const Block* block, const Parameters* given, uint
         if not decoded.end or low + decoded.span > high:
             return MALFORMED
         reader.position = decoded.end
-    out[count] = high  # the last id if the skip table has it, and else spill
+    out[count] = high  # This is the last id if the skip table holds it, and otherwise harmless overrun.
     return <int64_t>reader.position if (reader.position + 7) // 8 == block.nbytes else MALFORMED
 
 

@@ -1,4 +1,4 @@
-# The interface of a codec: how one block of a list's ids becomes bytes, and back. The skip table is not its concern.
+# This is the interface of a codec, which turns one block of ids into bytes and back. It never sees the skip table.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
@@ -22,45 +22,45 @@ cdef enum:
 
 cdef enum:
     MALFORMED = -1
-    SCRATCH_WORDS = 5  # for a codec to make a block's bitmap in
-    NARROW_SPAN = 32000  # the gaps of a block that spans no more fit in 16-bit lanes, and their sums too
-    RESTART_ROWS = 64  # the anchor is 0 again at every so many rows of the dictionary
+    SCRATCH_WORDS = 5  # A codec gets this many words in which to make a block's bitmap.
+    NARROW_SPAN = 32000  # If a block spans at most this many ids, its gaps and their sums fit in 16-bit lanes.
+    RESTART_ROWS = 64  # The anchor is reset to 0 after every so many rows of the dictionary.
 
 
 cdef struct Block:
-    # `count` ids, from 1 to BLOCK, in [low, high). SLACK readable bytes follow the data.
+    # A block has `count` ids in [low, high), and `count` is from 1 to BLOCK. SLACK readable bytes follow the data.
     const uint8_t* data
     size_t nbytes
     unsigned count
-    bint ends_at_high  # the last id is high - 1, as the skip table says; false for a list of one block
+    bint ends_at_high  # The last id is high - 1, from the skip table. This is false in a list of one block.
     uint64_t low
     uint64_t high
 
 
 cdef struct Parameters:
-    # What a codec knows of a list beside its bytes.
-    GolombCode golomb  # of the dictionary's m
-    uint32_t anchor  # an id of the short list before it, which a list of one block may count from
+    # This is what a codec knows about a list besides its bytes.
+    GolombCode golomb  # the code for the m that the dictionary stores
+    uint32_t anchor  # This is an id of the previous single-block list. A list of one block may count from it.
 
 
 cdef struct BlockCodec:
-    # Append the block of these ids, unpadded; `data` and `nbytes` are unused. NULL for a codec that is only read.
+    # Append these ids as a block, unpadded. `data` and `nbytes` are unused. This is NULL for a codec that is only read.
     int (*encode)(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil
 
-    # Write `count` ascending ids inside [low, high), and up to OVERRUN of garbage. Return the bits before the padding,
-    # or MALFORMED unless the bytes are exactly such a block. It stays within bounds on any bytes.
+    # Write `count` ascending ids in [low, high), and up to OVERRUN garbage ids after them. Return the number of bits
+    # before the padding, or MALFORMED unless the bytes are exactly such a block. Stay within bounds on any bytes.
     int64_t (*decode)(const Block* block, const Parameters* given, uint32_t* out) noexcept nogil
 
-    # The block as a bitmap in which bit i stands for low + i, or NULL where decoding is the quicker way to it.
-    # Eight readable bytes follow. Bits from high - low on mean nothing, and the ones are not checked against `count`.
+    # Return the block as a bitmap in which bit i stands for low + i, or NULL if decoding it is quicker. Eight readable
+    # bytes follow. Bits from high - low on mean nothing, and the set bits are not checked against `count`.
     const uint8_t* (*bitmap)(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil
 
-    # For a block that `is_narrow`: write BLOCK gaps that add up to the span, so that the first id is low - 1 + gaps[0].
-    # Say whether it did. It may decline for any reason, and `decode` then has the last word.
+    # Write the BLOCK gaps of a block that `is_narrow`. They add up to the span, and the first id is low - 1 + gaps[0].
+    # Return whether they were written. A codec may decline for any reason, and the caller then uses `decode`.
     bint (*gaps)(const Block* block, const Parameters* given, uint16_t* gaps) noexcept nogil
 
-    # Give the anchor that a list of one block hands on, which is the id that `choose_pivot` picked, or MALFORMED.
-    # It is NULL for a codec that has no anchors. `bitmap` and `gaps` may be NULL too.
+    # Return the anchor that a list of one block passes on, which is the id that `choose_pivot` picked, or MALFORMED.
+    # This is NULL for a codec that has no anchors. `bitmap` and `gaps` may be NULL too.
     int64_t (*next_anchor)(const Block* block, const Parameters* given) noexcept nogil
 
 
@@ -73,7 +73,7 @@ cdef inline bint is_narrow(const Block* block) noexcept nogil:
 
 
 cdef inline void to_gaps(const uint32_t* ids, unsigned count, uint32_t low, uint32_t* gaps) noexcept nogil:
-    """Each gap less one: how many ids were passed over."""
+    """Write each gap minus one, which is the number of ids skipped. The first gap counts from `low`."""
     cdef unsigned i
     gaps[0] = ids[0] - low
     for i in range(1, count):

@@ -1,19 +1,19 @@
-// The buckets of the adaptive codec (docs/format.md). These numbers are part of the format.
+// This defines the buckets of the adaptive codec (docs/format.md). These numbers are part of the format.
 #pragma once
 #include <algorithm>
 #include <cstdint>
 
 constexpr unsigned BUCKETS = 64, SHAPES = 64, SHAPED_BUCKETS = 24, WIDEST_BUCKET = 28;
 
-// A bucket's width is the lower of two lines, in eighths of a bit. The head line gives the smallest gaps narrow
-// buckets of their own. The body line moves with the block's scale; flat, it suits geometric gaps, and rising, a heavy
-// tail. A head of 400 is as good as none.
+// A bucket's width, in eighths of a bit, is the lower of two linear functions of its number. The head line gives the
+// smallest gaps narrow buckets of their own. The body line moves with the block's scale. A flat body suits geometric
+// gaps, and a rising one suits a heavy tail. A head of 400 has no effect.
 struct Shape {
-    int16_t m;  // of the Golomb code for bucket numbers
+    int16_t m;  // the parameter of the Golomb code for bucket numbers
     int16_t head, head_slope, body, body_slope;
 };
 
-// Few values choose among the first few.
+// A block with few values can choose only among the first few shapes.
 static constexpr Shape SHAPE_TABLE[SHAPES] = {
     {4, 12, 24, -20, 0}, {1, -2, 4, -32, 3}, {2, 12, 400, -8, 0}, {4, 20, 8, -4, 0},
     {3, -6, 24, -4, 0}, {2, 12, 8, -24, 3}, {4, 20, 24, -12, 0}, {3, 400, 400, -20, 1},
@@ -36,7 +36,7 @@ static constexpr Shape SHAPE_TABLE[SHAPES] = {
 // Bucket j holds the 2^widths[j] values from firsts[j] on.
 struct alignas(64) Buckets {
     uint8_t widths[BUCKETS];
-    uint8_t low_bytes[32], high_bytes[32];  // of firsts[j] + 1, for looking up in vectors
+    uint8_t low_bytes[32], high_bytes[32];  // These are the two low bytes of firsts[j] + 1, for vector lookups.
     uint64_t firsts[BUCKETS];
 };
 

@@ -1,8 +1,8 @@
-"""Up to BLOCK values as bucket numbers in a Golomb code, and then each one's offset in its bucket (docs/format.md).
+"""The bucket code writes up to BLOCK values as Golomb-coded bucket numbers, and then offsets (docs/format.md).
 
-The buckets' widths follow one of 64 shapes, stretched by a scale that writer and reader both know. That fits the gaps
-of real lists, whose spike at 1 and heavy tail no one Golomb code does. The numbers decode in vectors and give every
-offset's place, so no value waits for the length of the one before.
+The buckets' widths follow one of 64 shapes, stretched by a scale that writer and reader both know. Real gaps have a
+spike at 1 and a heavy tail, which this fits and no single Golomb code does. The bucket numbers decode in vectors and
+locate every offset, so no value waits for the length of the one before.
 """
 
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -19,7 +19,7 @@ cdef enum:
 
 
 cdef inline unsigned scale_of(uint64_t span, unsigned gaps) noexcept nogil:
-    """Twice the logarithm of the mean gap, roughly. The mean must be from 1 to 2**32."""
+    """Return roughly twice the base-2 logarithm of the mean gap. The mean must be from 1 to 2**32."""
     cdef uint64_t sixteenths = span // 8 if gaps == 128 else 16 * span // gaps
     cdef unsigned top = bit_length(sixteenths) - 1
     return 2 * (top - 4) + (sixteenths >> (top - 1) & 1)
@@ -52,12 +52,12 @@ cdef enum:
 
 
 cdef struct Binned:
-    # What each shape makes of the values of one bin.
-    uint16_t lengths[64]  # of the middle one's codeword
-    uint8_t numbers[64]  # the lowest one's bucket
+    # This describes how each shape codes the values of one histogram bin.
+    uint16_t lengths[64]  # the codeword length of the bin's middle value
+    uint8_t numbers[64]  # the bucket of the bin's lowest value
 
 
-# Both tables are filled as scales and shapes turn up. The pages of the others take no memory.
+# Both tables are filled on first use of a scale or shape. Pages that are never touched take no memory.
 cdef Buckets LAYOUTS[SCALES][64]
 cdef uint8_t HAS_LAYOUT[SCALES][64]
 cdef Binned BINNED[SCALES][BINS]
@@ -82,14 +82,15 @@ cdef inline const Buckets* layout_of(unsigned scale, unsigned shape) noexcept no
 
 
 cdef inline unsigned shape_bits(unsigned count) noexcept nogil:
-    """The fewer the values, the less a choice is worth."""
+    """Return the bits that name the shape. Fewer values gain less from a choice, so they get fewer shapes."""
     return min(<unsigned>SHAPE_BITS, bit_length(count))
 
 
 cdef inline uint8_t bin_of(uint32_t value) noexcept nogil:
-    """Exact below 16, and then eight bins to a doubling: a float's exponent and its next three bits.
+    """Return a value's histogram bin. Each value below 16 has its own, and then each doubling has eight.
 
-    Unlike counting zeros, that runs in any processor's vectors. A low bit is cleared, so that no rounding reaches them.
+    The bin is a float's exponent and its next three bits. Unlike counting zeros, that vectorises on any processor. A
+    low bit is cleared first, so that rounding cannot carry into those bits.
     """
     cdef float half = <int32_t>((value & ~(value >> 12)) >> 1)
     cdef uint32_t bits
@@ -99,7 +100,7 @@ cdef inline uint8_t bin_of(uint32_t value) noexcept nogil:
 
 
 cdef inline unsigned bucket_of(const Buckets* buckets, uint64_t value, unsigned number) noexcept nogil:
-    """Given one that is no higher."""
+    """Return the value's bucket, searching upwards from the bucket `number`."""
     while number + 1 < BUCKETS and buckets.firsts[number + 1] <= value:
         number += 1
     return number
@@ -114,7 +115,7 @@ cdef void tabulate_bins(unsigned scale) noexcept with gil:
         return
     for shape in range(SHAPES):
         buckets, code, number = layout_of(scale, shape), golomb_code(SHAPE_TABLE[shape].m), 0
-        for bin in range(min(<unsigned>BINS, 4 * scale + 64)):  # no value is over 256 times the mean
+        for bin in range(min(<unsigned>BINS, 4 * scale + 64)):  # No value is over 256 times the mean.
             shift = max(bin // 8, <unsigned>1) - 1
             lowest = <uint64_t>(bin - 8 * shift) << shift
             number = BINNED[scale][bin].numbers[shape] = bucket_of(buckets, lowest, number)
@@ -126,7 +127,7 @@ cdef void tabulate_bins(unsigned scale) noexcept with gil:
 
 
 cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binned) noexcept nogil:
-    """By a histogram of the values, which is close enough, and costs all the shapes at once."""
+    """Return the shape with the shortest code. A histogram is close enough, and prices all the shapes at once."""
     cdef uint8_t histogram[BINS]
     cdef uint8_t is_new[BLOCK]
     cdef uint8_t occupied[BLOCK + 1]
@@ -135,14 +136,14 @@ cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binn
     cdef unsigned i, shape, distinct = 0, best = <unsigned>-1
     memset(histogram, 0, BINS)
     memset(bits, 0, sizeof(bits))
-    for i in range(count):  # apart from the next loop, whose stores' places would hold these loads up
+    for i in range(count):  # If joined to the next loop, these loads would wait for the addresses of its stores.
         histogram[bins[i]] += 1
         is_new[i] = histogram[bins[i]] == 1
     for i in range(count):
         occupied[distinct] = bins[i]
         distinct += is_new[i]
     occupied[distinct], i = BINS, 0
-    while occupied[i] != BINS:  # given a count, gcc would fuse two rounds, and then use no vectors
+    while occupied[i] != BINS:  # With a counted loop, gcc would fuse two iterations and then not vectorise.
         weight = histogram[occupied[i]]
         for shape in range(SHAPES):
             bits[shape] += weight * binned[occupied[i]].lengths[shape]
@@ -153,7 +154,7 @@ cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binn
 
 
 cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, unsigned scale) except -1 nogil:
-    """Append 1 to BLOCK values. The scale is that of a span that holds them all, so every shape has their buckets."""
+    """Append 1 to BLOCK values. The scale must be that of a span that holds them all, so that each has a bucket."""
     cdef uint32_t numbers[BLOCK]
     cdef uint8_t bins[BLOCK]
     cdef BitAppender appender
@@ -167,12 +168,13 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
     cdef const Buckets* buckets = layout_of(scale, shape)
     for i in range(count):
         number = BINNED[scale][bins[i]].numbers[shape]
-        number += buckets.firsts[min(number + 1, <unsigned>BUCKETS - 1)] <= values[i]  # most bins span two at most
+        # Most bins span two buckets at most.
+        number += buckets.firsts[min(number + 1, <unsigned>BUCKETS - 1)] <= values[i]
         numbers[i] = bucket_of(buckets, values[i], min(number, <unsigned>BUCKETS - 1))
     put(out, shape, shape_bits(count))
     put_golomb(out, numbers, count, golomb_code(SHAPE_TABLE[shape].m))
     begin(out, 32 * count, &appender)
-    for i in range(0, count - 1, 2):  # two always fit, so a flush after each pair spares a branch that none can foresee
+    for i in range(0, count - 1, 2):  # Two offsets always fit, so flushing each pair avoids an unpredictable branch.
         width = buckets.widths[numbers[i]]
         pair = values[i] - buckets.firsts[numbers[i]] | (values[i + 1] - buckets.firsts[numbers[i + 1]]) << width
         write(&appender, pair, width + buckets.widths[numbers[i + 1]])
@@ -186,7 +188,7 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
 cdef Decoded decode_buckets(
     const uint8_t* data, size_t nbytes, unsigned count, unsigned scale, uint32_t low, uint32_t* out
 ) noexcept nogil:
-    """As `decode_golomb`: the ids that have these gaps and are `low` or more, modulo 2**32, and their true span."""
+    """Decode values into the ids that have these gaps, from `low` on. Ids and span are as in `decode_golomb`."""
     cdef unsigned start = shape_bits(count), shape = data[0] & low_bits(start)
     cdef GolombCode code = golomb_code(SHAPE_TABLE[shape].m)
     if start + count * (code.width + 1) > 8 * nbytes:
@@ -195,7 +197,7 @@ cdef Decoded decode_buckets(
 
 
 cdef Decoded decode_bucket_gaps(const uint8_t* data, size_t nbytes, unsigned scale, uint16_t* gaps) noexcept nogil:
-    """BLOCK - 1 values, each plus one. It gives up wherever decoding them to ids would be as quick."""
+    """Decode BLOCK - 1 values, each plus one. Give up wherever decoding them to ids would be as quick."""
     cdef unsigned shape = data[0] & low_bits(SHAPE_BITS)
     cdef GolombCode code = golomb_code(SHAPE_TABLE[shape].m)
     if decode_gaps == NULL or SHAPE_BITS + (BLOCK - 1) * (code.width + 1) > 8 * nbytes:
@@ -213,7 +215,7 @@ cdef Decoded decode_buckets_portable(
     uint32_t low,
     uint32_t* out,
 ) noexcept nogil:
-    cdef uint32_t sums[1 + BLOCK + OVERRUN]  # of the bucket numbers, each plus one
+    cdef uint32_t sums[1 + BLOCK + OVERRUN]  # the running sums of the bucket numbers, each plus one
     cdef Decoded numbers = decode_golomb(data, nbytes, start, count, code, 1, sums + 1)
     cdef uint64_t at = numbers.end, span = 0
     cdef uint32_t i, number, highest = 0

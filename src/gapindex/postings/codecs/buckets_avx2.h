@@ -1,4 +1,4 @@
-// The vector version of decode_buckets_portable in buckets.pxi.
+// This is the vector version of decode_buckets_portable in buckets.pxi.
 #pragma once
 #include "gapindex/postings/codecs/bucket_shapes.h"
 #include "gapindex/postings/codecs/golomb_runs_avx2.h"
@@ -6,9 +6,9 @@
 #if GAPINDEX_AVX2
 
 struct BucketNumbers {
-    __m256i vectors[4];  // a byte each, and 0 past the last
+    __m256i vectors[4];  // Each number takes one byte, and the bytes after the last are 0.
     unsigned highest;
-    unsigned end;  // the bit after them; 0 where the bytes hold none
+    unsigned end;  // This is the bit after the numbers, or 0 if they could not be read.
 };
 
 AVX2 void read_numbers(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code,
@@ -17,7 +17,7 @@ AVX2 void read_numbers(const uint8_t* data, size_t nbytes, unsigned start, unsig
     const unsigned unary = code.m > 1 ? read_remainders(data, start, count, code, remainders) : start;
     numbers.end = read_unary_lengths(data, nbytes, unary, count, numbers.vectors);
     for (unsigned i = 0; i < count && numbers.end; i += 32) {
-        // A quotient that is capped still gives no bucket, and its product with m stays in its byte.
+        // Capping keeps the product with m within a byte. A capped quotient is still too high for a bucket.
         const __m256i quotients = _mm256_subs_epu8(numbers.vectors[i / 32], _mm256_set1_epi8(1));
         const __m256i capped = _mm256_min_epu8(quotients, _mm256_set1_epi8(code.m < 4 ? 64 : 63));
         const __m256i wholes = _mm256_mullo_epi16(capped, _mm256_set1_epi16(code.m));
@@ -31,7 +31,7 @@ AVX2 void read_numbers(const uint8_t* data, size_t nbytes, unsigned start, unsig
     numbers.highest = uint8_t(_mm_cvtsi128_si32(_mm_max_epu8(half, _mm_srli_epi64(half, 8))));
 }
 
-// Looks 32 numbers below 32 up in a table of bytes. A shuffle gives 0 for an index whose top bit is set.
+// Looks up 32 numbers, each below 32, in a table of bytes. A shuffle gives 0 for an index whose top bit is set.
 AVX2 __m256i look_up(const uint8_t* table, __m256i numbers) {
     const __m256i early = _mm256_add_epi8(numbers, _mm256_set1_epi8(0x70));
     const __m256i late = _mm256_sub_epi8(numbers, _mm256_set1_epi8(16));
@@ -39,13 +39,14 @@ AVX2 __m256i look_up(const uint8_t* table, __m256i numbers) {
            _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_half(table + 16)), late);
 }
 
-// Each value plus one in 16 bits, and 0 past `count`. Each half of a vector cuts 16 offsets out of 16 bytes.
-// Gives up unless the numbers are below 32 and the offsets narrow, as they are in nearly all of a long list.
+// Writes each value plus one in 16 bits, and 0 past `count`. Each half of a vector extracts 16 offsets from 16 bytes.
+// Gives up unless the numbers are below 32 and the offsets are narrow, as they are in nearly all of a long list.
 AVX2 Decoded read_narrow_gaps(const uint8_t* data, size_t nbytes, unsigned count, const BucketNumbers& numbers,
                               const Buckets& buckets, uint16_t* gaps) {
     if (!numbers.end || numbers.highest >= 32 || buckets.widths[numbers.highest] > 8) return {0, 0};
     const __m256i zero = _mm256_setzero_si256();
-    const __m256i raises = _mm256_set1_epi64x(0x0102040810204080);  // to bit 7, from where an offset starts
+    // These multipliers shift an offset's first bit to bit 7.
+    const __m256i raises = _mm256_set1_epi64x(0x0102040810204080);
     const __m256i masks = _mm256_setr_epi64x(0x7F3F1F0F07030100, 0xFF, 0x7F3F1F0F07030100, 0xFF);
     __m256i total = zero;
     unsigned at = numbers.end;
@@ -82,7 +83,7 @@ AVX2 Decoded read_narrow_gaps(const uint8_t* data, size_t nbytes, unsigned count
     return {at, uint32_t(halves) + (halves >> 32)};
 }
 
-// No gap is over 2^13, and not all of eight are so large, so their sum fits in 16 bits.
+// No gap is over 2^13, and eight gaps are never all that large, so their sum fits in 16 bits.
 AVX2 void sum_narrow_gaps(const uint16_t* gaps, unsigned count, uint32_t low, uint32_t* out) {
     __m256i before = _mm256_set1_epi32(low - 1);
     for (unsigned i = 0; i < count; i += 16) {
@@ -96,7 +97,7 @@ AVX2 void sum_narrow_gaps(const uint16_t* gaps, unsigned count, uint32_t low, ui
     }
 }
 
-// Adds up values of any width, of which PER_LOAD at a time fit in the 57 bits that a load gives.
+// Adds up values of any width. PER_LOAD of their offsets must fit in the 57 bits that one load gives.
 template <unsigned PER_LOAD>
 AVX2 Decoded sum_wide_values(const uint8_t* data, size_t nbytes, unsigned count, const BucketNumbers& numbers,
                              const Buckets& buckets, uint32_t low, uint32_t* out) {
@@ -135,7 +136,7 @@ AVX2 Decoded decode_values(const uint8_t* data, size_t nbytes, unsigned start, u
 __attribute__((flatten)) AVX2 Decoded decode_buckets_avx2(const uint8_t* data, size_t nbytes, unsigned start,
                                                           unsigned count, GolombCode code, const Buckets* buckets,
                                                           uint32_t low, uint32_t* out) {
-    // A full block has 127 values, as the skip table has its last id. A known count unrolls every loop.
+    // A full block has 127 values, as the skip table has its last id. A constant count lets every loop unroll.
     return count == 127 ? decode_values(data, nbytes, start, 127, code, *buckets, low, out)
                         : decode_values(data, nbytes, start, count, code, *buckets, low, out);
 }

@@ -13,8 +13,8 @@ cdef Decoded decode_golomb(
 
 
 cdef inline GolombCode golomb_code(uint32_t m) noexcept nogil:
-    """With m = 0, which no value can be coded by, every field is 0."""
+    """Return the code for m. No value can be coded with m = 0, for which every field is 0."""
     cdef unsigned full_width = bit_length(m - 1)
     if m <= 1:
-        return GolombCode(m, 0, m)  # no remainder: an empty head, which is below the cutoff
+        return GolombCode(m, 0, m)  # With m = 1 there is no remainder: the head is empty and below the cutoff.
     return GolombCode(m, full_width - 1, (<uint64_t>1 << full_width) - m)

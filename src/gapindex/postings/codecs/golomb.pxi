@@ -1,4 +1,4 @@
-"""The default codec: Golomb codewords, regrouped into three runs so that they decode in vectors (docs/format.md)."""
+"""The default codec regroups Golomb codewords into three runs, so that they decode in vectors (docs/format.md)."""
 
 from libc.stdint cimport int64_t, uint16_t
 from libc.string cimport memset
@@ -29,7 +29,7 @@ cdef extern from "gapindex/postings/codecs/golomb_split_avx2.h" nogil:
 
 cdef void (*split_values)(const uint32_t*, unsigned, GolombCode, GolombRuns*) noexcept nogil
 cdef bint (*decode_golomb_gaps)(const uint8_t*, size_t, GolombCode, unsigned, uint16_t*) noexcept nogil
-# The quickest decoder. It may give up on a sound block, which the portable one then takes.
+# This is the fastest decoder. It may give up on a valid block, and the portable decoder then takes over.
 cdef Decoded (*decode_quickly)(
     const uint8_t*, size_t, unsigned, unsigned, GolombCode, uint32_t, uint32_t*
 ) noexcept nogil
@@ -42,7 +42,7 @@ cdef void split_portable(const uint32_t* values, unsigned count, GolombCode code
     cdef double inverse = 1.0 / code.m
     runs.tails[0] = runs.tails[1] = runs.tails[2] = runs.tail_count = 0
     for i in range(count):
-        quotient = <uint32_t>((values[i] + 0.5) * inverse)  # exact: the half outweighs any rounding
+        quotient = <uint32_t>((values[i] + 0.5) * inverse)  # This is exact, as the 0.5 outweighs any rounding error.
         remainder = values[i] - quotient * code.m
         is_long = remainder >= code.cutoff
         remainder += -is_long & code.cutoff
@@ -76,7 +76,7 @@ cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golo
     for done in range(0, runs.tail_count, 32):
         write(&appender, <uint32_t>(runs.tails[done >> 6] >> (done & 32)), min(<unsigned>32, runs.tail_count - done))
 
-    # The unary run is zeros with ones set in it. The word in hand is stored again after each.
+    # Clear the unary run, and then set its ones. The current word is stored again after each.
     flush(&appender)
     store_word(appender.at, appender.pending)
     memset(appender.at + 8, 0, (appender.fill + runs.zeros + count) // 64 * 8 + 8)
@@ -93,7 +93,7 @@ cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, Golo
 
 
 cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, GolombCode code) noexcept nogil:
-    """The bits in a block, by counting ones. 0 if the bytes hold none, or if m is no power of two."""
+    """Return a block's length in bits by counting ones, or 0 if it is cut short or m is not a power of two."""
     cdef uint64_t word, at = count * bit_length(code.m - 1)
     cdef unsigned ones
     if code.m & (code.m - 1):
@@ -114,9 +114,9 @@ cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, G
 cdef Decoded decode_golomb(
     const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil:
-    """Decode 1 to BLOCK values, from bit `start` (below 8), as the ids that have these gaps and are `low` or more.
+    """Decode 1 to BLOCK values, from bit `start` (below 8), into the ids that have these gaps, from `low` on.
 
-    The ids wrap at 2**32; the span that is returned does not, so one comparison tells whether they are in range.
+    The ids wrap at 2**32 but the returned span does not, so one comparison tells whether they are in range.
     """
     if not code.m or start + count * (code.width + 1) > 8 * nbytes:
         return Decoded(0, 0)
@@ -127,7 +127,7 @@ cdef Decoded decode_golomb(
 cdef inline uint64_t sum_remainders(
     const uint8_t* data, unsigned start, unsigned count, GolombCode code, uint64_t* tail_at, uint32_t* sums
 ) noexcept nogil:
-    """Running sums of `remainder + 1`. Return the last as it is before it wraps, and move `tail_at` past the tails."""
+    """Write the running sums of `remainder + 1`, move `tail_at` past the tails, and return the total unwrapped."""
     cdef uint64_t head, is_long, heads, tails, mask = low_bits(code.width), total = 0, at = tail_at[0]
     cdef unsigned i = 0, per_load = 56 // (code.width + 1), end
     while i < count:
@@ -171,11 +171,11 @@ cdef Decoded decode_golomb_portable(
     if at >= nbytes:
         return Decoded(0, 0)
 
-    # The zeros before the i-th one are the sum of the quotients so far.
+    # The number of zeros before the i-th one is the sum of the quotients so far.
     for i in range(count):
         out[i] += low - 1 + (places[i] - i) * code.m
     cdef uint64_t end = 8 * at + (places[count - 1] - base) + 1, zeros = end - unary_at - count
-    if <double>zeros * code.m > 2.0 ** 40:  # the span must not wrap
+    if <double>zeros * code.m > 2.0 ** 40:  # The span must not overflow.
         return Decoded(0, 0)
     return Decoded(end, total + zeros * code.m)
 
@@ -199,7 +199,7 @@ cdef int64_t decode_golomb_block(const Block* block, const Parameters* given, ui
 
 
 cdef const uint8_t* golomb_bitmap(const Block* block, const Parameters* given, uint64_t* scratch) noexcept nogil:
-    """With m = 1 the unary run is all there is, and it is the bitmap."""
+    """With m = 1 a block is only its unary run, which is the bitmap."""
     return block.data if given.golomb.m == 1 and has_size_of_bitmap(block) else NULL
 
 

@@ -1,11 +1,11 @@
-// The vector version of decode_golomb_portable in golomb.pxi.
+// This is the vector version of decode_golomb_portable in golomb.pxi.
 #pragma once
 #include "gapindex/postings/codecs/golomb_runs_avx2.h"
 
 #if GAPINDEX_AVX2
 
-// Running sums of `remainder + 1 - m`, for m <= 256. Returns where the tails end.
-// Each stage covers the whole block before the next begins, so the processor overlaps the four vectors' long chains.
+// Writes the running sums of `remainder + 1 - m`, for m <= 256, and returns where the tails end.
+// Each stage covers the whole block before the next begins, so the processor overlaps the work on the four vectors.
 AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, int16_t* sums) {
     __m256i remainders[4];
     __m128i carry = _mm_setzero_si128();
@@ -13,7 +13,7 @@ AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigne
     const __m256i step = _mm256_set1_epi16(1 - code.m);
 #pragma GCC unroll 4
     for (unsigned i = 0; i < (count + 31) / 32; i++) {
-        // Summing pairs halves the work. A pair's first sum is its second, less its second value.
+        // Summing pairs halves the work. A pair's first running sum is its second one minus its second value.
         const __m256i pairs = _mm256_maddubs_epi16(remainders[i], _mm256_set1_epi8(1));
         const __m256i second = running_sums_16(_mm256_add_epi16(pairs, _mm256_add_epi16(step, step)), carry);
         const __m256i first = _mm256_sub_epi16(second, _mm256_add_epi16(_mm256_srli_epi16(remainders[i], 8), step));
@@ -23,7 +23,7 @@ AVX2 unsigned sum_narrow_remainders(const uint8_t* data, unsigned start, unsigne
     return tails_end;
 }
 
-// The same in 32-bit lanes, for m <= 2^25.
+// Does the same in 32-bit lanes, for m <= 2^25.
 AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, uint32_t* sums) {
     const unsigned halfway = start + 4 * code.width;
     const __m256i at =
@@ -59,8 +59,8 @@ AVX2 unsigned sum_wide_remainders(const uint8_t* data, unsigned start, unsigned 
     return tail_at;
 }
 
-// The places of the first `count` ones from bit `start`, counted from there.
-// Writes up to 8 places before the first, for the ones that share its byte, and up to 64 after the last.
+// Writes the offsets from bit `start` of the next `count` set bits, and returns whether there were enough.
+// It may also write up to 8 entries before the first, for earlier bits of the same byte, and up to 64 after the last.
 AVX2 bool find_ones(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, uint16_t* places) {
     __m128i base = _mm_set1_epi16(-(start % 8));
     const uint16_t* const enough = places + count;
@@ -77,7 +77,7 @@ AVX2 bool find_ones(const uint8_t* data, size_t nbytes, unsigned start, unsigned
     return places >= enough;
 }
 
-// out = first + m * places + sums, sixteen at a time.
+// Computes out = first + m * places + sums, sixteen lanes at a time.
 AVX2 void join_narrow(const uint16_t* places, const int16_t* sums, unsigned count, uint32_t m, __m256i first,
                       uint32_t* out) {
     const __m256i weights = _mm256_set1_epi32(1 << 16 | m);
@@ -90,7 +90,7 @@ AVX2 void join_narrow(const uint16_t* places, const int16_t* sums, unsigned coun
     }
 }
 
-// The same with the sums in `out`. With m = 1 there are none.
+// Does the same when the sums are already in `out`. With m = 1 there are no sums.
 AVX2 void join_wide(const uint16_t* places, unsigned count, uint32_t m, __m256i first, uint32_t* out) {
     for (unsigned i = 0; i < count; i += 8) {
         __m256i ids = _mm256_cvtepu16_epi32(load_half(places + i));
@@ -99,7 +99,7 @@ AVX2 void join_wide(const uint16_t* places, unsigned count, uint32_t m, __m256i 
     }
 }
 
-// With the i-th one at place p, the quotients so far add up to p - i: the i-th id is low - 1 + m * (p + 1) + sums[i].
+// If the i-th set bit is at p, the quotients so far sum to p - i, so the i-th id is low - 1 + m * (p + 1) + sums[i].
 AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low,
                          uint32_t* out) {
     alignas(32) uint16_t room[16 + 128 + 64];
@@ -116,7 +116,8 @@ AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, uns
         unary = sum_wide_remainders(data, start, count, code, out);
         remainders = out[last] + lead;
     }
-    if (!find_ones(data, nbytes < 4000 ? nbytes : 4000, unary, count, places)) return {0, 0};  // places stay below 2^15
+    // The limit of 4000 bytes keeps the places below 2^15.
+    if (!find_ones(data, nbytes < 4000 ? nbytes : 4000, unary, count, places)) return {0, 0};
 
     const __m256i first = _mm256_set1_epi32(low - 1 + code.m);
     narrow ? join_narrow(places, sums, count, code.m, first, out) : join_wide(places, count, code.m, first, out);
@@ -124,16 +125,16 @@ AVX2 Decoded decode_runs(const uint8_t* data, size_t nbytes, unsigned start, uns
     return {end <= 8 * nbytes ? end : 0, uint64_t(places[last] - last) * code.m + remainders + count};
 }
 
-// Gives up, for the portable kernel to take over, on a block whose values outgrow the lanes.
+// Gives up on a block whose values are too large for the lanes. The portable kernel then takes over.
 __attribute__((flatten)) AVX2 Decoded decode_golomb_avx2(const uint8_t* data, size_t nbytes, unsigned start,
                                                          unsigned count, GolombCode code, uint32_t low, uint32_t* out) {
     if (code.m > 1 << 25) return {0, 0};
-    // Most blocks are full, and a count that the compiler knows unrolls every loop.
+    // Most blocks are full, and a constant count lets every loop unroll.
     return count == 128 ? decode_runs(data, nbytes, start, 128, code, low, out)
                         : decode_runs(data, nbytes, start, count, code, low, out);
 }
 
-// A full block's gaps, which spares the running sums. Says whether it is a block of this span, and 2 <= m <= 127.
+// Writes a full block's gaps, with no running sums. Returns false unless 2 <= m <= 127 and the block has this span.
 __attribute__((flatten)) AVX2 int golomb_gaps_avx2(const uint8_t* data, size_t nbytes, GolombCode code, unsigned span,
                                                    uint16_t* gaps) {
     if (code.m - 2 > 125 || 128 * (code.width + 1) > 8 * nbytes) return false;

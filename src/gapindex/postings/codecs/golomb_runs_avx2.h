@@ -1,4 +1,4 @@
-// Reads a Golomb block's remainders and quotients as bytes, 32 to a vector. Both codecs' kernels start so.
+// These read a Golomb block's remainders and quotients as bytes, 32 to a vector. Both codecs' kernels start with them.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"
@@ -6,25 +6,25 @@
 
 #if GAPINDEX_AVX2
 
-// Gives each bit a byte of its own: 0 or 1.
+// Expands each bit into a byte that is 0 or 1.
 AVX2 __m256i bytes_of_bits(uint32_t bits) {
     const __m256i own_byte = _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
     const __m256i bytes = _mm256_shuffle_epi8(_mm256_set1_epi32(bits), own_byte);
     return _mm256_min_epu8(bytes & _mm256_set1_epi64x(0x8040201008040201), _mm256_set1_epi8(1));
 }
 
-// Deals the next tail bits out to those of 32 bytes that are long, and moves `tail_at` past the first `count` bytes'.
+// Gives the next tail bits to the long ones among 32 heads, and moves `tail_at` past the tails of the first `count`.
 AVX2 __m256i deal_tails(const uint8_t* data, unsigned& tail_at, __m256i is_long, unsigned count) {
     const uint32_t mask = _bzhi_u32(_mm256_movemask_epi8(is_long), count);
     const uint64_t tails = bits_from(data, tail_at);
     tail_at += _mm_popcnt_u32(mask);
-    // A shuffle stays within its half of the vector, so each half gets its own tails, and ranks its own bytes.
+    // A shuffle stays within its half of the vector, so each half gets its own tails and counts its own long heads.
     const uint32_t by_half = uint16_t(tails) | tails >> _mm_popcnt_u32(uint16_t(mask)) << 16;
     return _mm256_shuffle_epi8(bytes_of_bits(by_half), _mm256_sub_epi8(is_long, running_sums_8(is_long))) & is_long;
 }
 
-// How to unpack 16 heads, by the bit they start at and their width. A 16-bit lane picks the two bytes that hold its
-// head, and a multiplication raises the head to the top of the lane.
+// These tables unpack 16 heads, and are indexed by the starting bit and the width. A 16-bit lane picks the two bytes
+// that hold its head, and a multiplication raises the head to the top of the lane.
 struct HeadTables {
     alignas(32) uint16_t pick[8][8][16], raise[8][8][16];
 
@@ -47,7 +47,7 @@ AVX2 __m256i unpack_16(const uint8_t* data, unsigned start, unsigned width) {
     return _mm256_mulhi_epu16(raised, _mm256_set1_epi16(1 << width));
 }
 
-// The remainders as bytes, 32 to a vector. Returns where the tails end.
+// Reads the remainders as bytes, 32 to a vector, and returns where the tails end.
 AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned count, GolombCode code, __m256i* remainders) {
     const unsigned vectors = (count + 31) / 32;
     __m256i heads[4];
@@ -57,7 +57,7 @@ AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned coun
         heads[i] = _mm256_permute4x64_epi64(_mm256_packus_epi16(early, late), 0xD8);
     }
     unsigned tail_at = start + count * code.width;
-    if (!code.cutoff) {  // m is a power of two: every head is long, so the tails need no dealing
+    if (!code.cutoff) {  // When m is a power of two every head is long, so the i-th tail belongs to the i-th head.
         for (unsigned i = 0; i < vectors; i++)
             remainders[i] = _mm256_add_epi8(heads[i], heads[i]) | bytes_of_bits(bits_from(data, tail_at + 32 * i));
         return tail_at + count;
@@ -71,16 +71,17 @@ AVX2 unsigned read_remainders(const uint8_t* data, unsigned start, unsigned coun
     return tail_at;
 }
 
-// All ones in the first `count` bytes, up to 32.
+// Returns a mask of the first `count` bytes, or of all 32 if `count` is larger.
 AVX2 __m256i first_bytes(unsigned count) {
     const __m256i lanes =
         _mm256_setr_epi64x(0x0706050403020100, 0x0F0E0D0C0B0A0908, 0x1716151413121110, 0x1F1E1D1C1B1A1918);
     return _mm256_cmpgt_epi8(_mm256_set1_epi8(count < 32 ? count : 32), lanes);
 }
 
-// Each quotient plus one, and 0 past `count`. Returns where they end; 0 past the bytes or for one that no byte holds.
+// Writes each quotient plus one as a byte, and 0 past `count`. Returns the bit after the quotients, or 0 if they run
+// past the data or one is too large for a byte.
 AVX2 unsigned read_unary_lengths(const uint8_t* data, size_t nbytes, unsigned start, unsigned count, __m256i* lengths) {
-    alignas(32) uint8_t room[32 + 128 + 64];  // the places of the ones, modulo 256
+    alignas(32) uint8_t room[32 + 128 + 64];  // the offsets of the set bits, modulo 256
     uint8_t* const places = room + 32;
     const uint8_t* at = data + start / 8;
     const uint8_t* const limit = data + (nbytes < 4096 ? nbytes : 4096);
@@ -102,7 +103,7 @@ AVX2 unsigned read_unary_lengths(const uint8_t* data, size_t nbytes, unsigned st
         lengths[i / 32] = _mm256_sub_epi8(load(places + i), load(places + i - 1)) & first_bytes(count - i);
         total = _mm256_add_epi64(total, sums_of_8_bytes(lengths[i / 32]));
     }
-    // The last one is in the last eight bytes that were read, unless a length has lost 256.
+    // The last set bit lies in the last eight bytes that were read, unless a length has wrapped at 256.
     const unsigned end = start + sum_of_words(total);
     return end + 64 > 8 * size_t(at - data) && end <= 8 * nbytes ? end : 0;
 }

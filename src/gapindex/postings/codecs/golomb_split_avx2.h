@@ -1,4 +1,4 @@
-// The vector version of split_portable in golomb.pxi, for m <= 2^28.
+// This is the vector version of split_portable in golomb.pxi, for m <= 2^28.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"
@@ -6,7 +6,7 @@
 
 #if GAPINDEX_AVX2
 
-// By the multiplication of Granlund and Montgomery (PLDI 1994), which is exact for every 32-bit value. Needs m > 1.
+// This divides by multiplying (Granlund and Montgomery, PLDI 1994). It is exact for all 32-bit values, and needs m > 1.
 struct Divider {
     __m256i factor;
     __m128i shift;
@@ -47,7 +47,7 @@ AVX2 void split_values_avx2(const uint32_t* values, unsigned count, GolombCode c
         const __m256i heads = _mm256_blendv_epi8(remainders, _mm256_srli_epi32(raised, 1), is_long);
         store(runs->head_pairs + i / 2, (heads & low_halves) | _mm256_sll_epi64(_mm256_srli_epi64(heads, 32), width));
 
-        // The long values' lowest bits, closed up.
+        // The tails are the lowest bits of the long remainders, packed together.
         const unsigned longs = _bzhi_u32(signs_of(is_long), in_use), long_count = _mm_popcnt_u32(longs);
         const __m256i closed = _mm256_permutevar8x32_epi32(raised, lanes_32(BYTE_TABLES.places[longs]));
         tails |= (unsigned __int128)_bzhi_u32(signs_of(_mm256_slli_epi32(closed, 31)), long_count) << tail_count;

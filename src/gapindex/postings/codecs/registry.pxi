@@ -1,4 +1,4 @@
-"""Every codec is included and registered here. Builds, the command, PostingList and the comparison then all have it."""
+"""Every codec is included and registered here. That offers it to builds, the command, PostingList and `compare`."""
 
 from gapindex.errors import MalformedListError
 from gapindex.postings.options import CodecEntry
@@ -38,7 +38,7 @@ cdef const BlockCodec* codec_of(int id) except NULL:
 
 
 cdef int writable_id(int id) except -1:
-    """A codec that is only read has a successor of the same name."""
+    """Return the id of the codec to write with. A codec that is only read has a successor of the same name."""
     return id if codec_of(id).encode != NULL else CODECS[CODECS_BY_ID[id].name].id
 
 
