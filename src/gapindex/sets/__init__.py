@@ -1,1 +1,1 @@
-"""Sets of ids and their algebra: AND, OR, NOT, phrases, and the public PostingList."""
+"""This package has sets of ids, their algebra (AND, OR, NOT, phrases and NEAR), and the public PostingList."""

@@ -1,4 +1,4 @@
-"""NOT, OR and AND of sets over one universe."""
+"""These are the NOT, OR and AND of sets that share one universe."""
 
 from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t
@@ -8,7 +8,7 @@ from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.words cimport bit_length, low_bits
 from gapindex.postings.bits cimport BLOCK
 
-# Merging costs a step an id at each level of the tournament. A bitmap costs about as much for this many of its bits.
+# Merging costs one step per id in each round of pairwise merges. This many bits of a bitmap cost about one step.
 cdef uint64_t BITS_PER_MERGE_STEP = 128
 
 
@@ -48,7 +48,7 @@ cpdef IdSet complement(IdSet inner):
 
 
 cdef class Union(IdSet):
-    """Sparse parts are merged; others meet in a bitmap."""
+    """A sparse union merges its parts as arrays, and a dense one sets their bits in a bitmap."""
 
     cdef void settle(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept:
         self.part_count, self.bound, self.universe = part_count, min(total, universe), universe
@@ -90,7 +90,7 @@ cdef class AnyOf(Union):
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         if candidates.size() * self.part_count > self.bound:
             return IdSet.filter(self, candidates, wanted)
-        # So few candidates that every part can skip.
+        # There are so few candidates that each part can skip most of its ids.
         cdef Ids outside
         cdef size_t part
         outside.copy_from(candidates)
@@ -104,7 +104,7 @@ cdef class AnyOf(Union):
 
 
 cpdef IdSet any_of(list parts):
-    """There must be one part at least. The last has the universe, which no other's may exceed."""
+    """Return the union of one or more parts. The last part must have the largest universe."""
     if len(parts) == 1:
         return parts[0]
     cdef AnyOf either = AnyOf.__new__(AnyOf)
@@ -121,10 +121,10 @@ cpdef IdSet any_of(list parts):
 
 
 cdef class AllOf(IdSet):
-    """Starts from the rarest part, and has the others judge what is left of it."""
+    """An intersection starts from the ids of its rarest part, and has each other part filter them."""
 
     cdef list owned
-    cdef vector[PyObject*] parts  # the rarest first
+    cdef vector[PyObject*] parts  # The rarest part comes first.
 
     cdef int narrow(self, Ids& candidates, size_t first_part) except -1 nogil:
         cdef size_t part
@@ -172,7 +172,7 @@ cdef bint is_rarer(PyObject* one, PyObject* other) noexcept nogil:
 
 
 cpdef IdSet all_of(list parts):
-    """There must be one part at least."""
+    """Return the intersection of one or more parts."""
     if len(parts) == 1:
         return parts[0]
     cdef AllOf both = AllOf.__new__(AllOf)
@@ -184,7 +184,7 @@ cpdef IdSet all_of(list parts):
     sort(both.parts.begin(), both.parts.end(), is_rarer)
     part = <IdSet>both.parts[0]
     both.universe, both.bound, both.dense = part.universe, part.bound, True
-    for part in parts:  # an exact part is a list, of which each candidate opens one block at most
+    for part in parts:  # An exact part is a list, in which each candidate opens at most one block.
         both.cost += min(part.cost, BLOCK * both.bound) if part.exact else part.cost
         both.dense &= part.dense
     return both

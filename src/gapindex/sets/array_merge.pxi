@@ -1,4 +1,4 @@
-"""Merges ascending arrays of ids."""
+"""These functions merge ascending arrays of ids."""
 
 from libc.string cimport memmove
 
@@ -19,7 +19,7 @@ cdef inline uint32_t* pass_over(const uint32_t** ids, size_t count, bint keeps, 
 cdef size_t merge_arrays(
     const uint32_t* left, size_t left_count, const uint32_t* right, size_t right_count, unsigned keep, uint32_t* out
 ) noexcept nogil:
-    """Where the arrays take turns it steps without branching. Where one has a run of its own, it gallops."""
+    """Where the arrays interleave, step without branching. Where one has a long run of its own, gallop over it."""
     cdef const uint32_t* left_end = left + left_count
     cdef const uint32_t* right_end = right + right_count
     cdef uint32_t* start = out

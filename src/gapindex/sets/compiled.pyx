@@ -1,4 +1,4 @@
-"""The sets of ids and their algebra, compiled."""
+"""This extension holds the sets of ids and their algebra."""
 
 include "filtering.pxi"
 include "id_set.pxi"

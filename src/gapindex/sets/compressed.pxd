@@ -6,7 +6,7 @@ from gapindex.postings.compiled cimport EncodedList
 
 cdef class CompressedSet(IdSet):
     cdef EncodedList ids
-    cdef object owner  # of the bytes
+    cdef object owner  # This keeps the list's bytes alive.
 
 
 cdef CompressedSet compressed_set(const EncodedList* ids, owner)

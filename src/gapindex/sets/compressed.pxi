@@ -1,4 +1,4 @@
-"""Compressed lists as sets: each decodes only the blocks that the question lands in."""
+"""These sets read compressed lists, and decode only the blocks that an operation needs."""
 
 from libc.stdint cimport uint8_t, uint16_t
 
@@ -25,9 +25,9 @@ SLACK_BYTES = bytes(SLACK)
 
 cdef enum:
     BLOCKS_AHEAD = 8
-    FEW_CANDIDATES = 10  # in a block; for more, marking all its ids pays
-    MARKED_SPAN = 3000  # the marks of a wider block take longer to gather than its bits take to set
-    DENSE_GAP = 10  # lists with no longer a mean gap meet sooner as bitmaps than by one filtering the other
+    FEW_CANDIDATES = 10  # With more candidates than this in a block, it pays to mark all the block's ids.
+    MARKED_SPAN = 3000  # For a block that spans more ids, setting bits is faster than gathering marks.
+    DENSE_GAP = 10  # Lists whose mean gap is at most this intersect faster as bitmaps than by filtering.
 
 
 cdef inline bint read_gaps_for_vectors(const EncodedList* ids, const Block* block, uint16_t* gaps) noexcept nogil:
@@ -42,7 +42,7 @@ cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
 
 
 cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nogil:
-    """Here and in filtering, each block is read in the cheapest form that its codec has of it."""
+    """Set the bits of the list's ids. Each block is read in the cheapest form that its codec offers."""
     cdef uint32_t decoded[BLOCK + OVERRUN]
     cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
@@ -69,13 +69,13 @@ cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nog
 
 cdef struct Landing:
     Block block
-    size_t candidates  # how many fall in it
+    size_t candidates  # how many candidates fall in the block
 
 
 cdef Py_ssize_t find_blocks(
     const EncodedList* ids, size_t* number, const uint32_t* candidates, size_t count, Landing* landings
 ) except -1 nogil:
-    """Gallop through the skip table from block `number` to the next few that candidates fall in, and prefetch them."""
+    """Open and prefetch the next few blocks that hold candidates, from block `number` on, and return how many."""
     cdef size_t found = 0, passed = 0
     cdef Block* block
     while found < BLOCKS_AHEAD and passed < count:
@@ -84,7 +84,7 @@ cdef Py_ssize_t find_blocks(
             break
         block = &landings[found].block
         open_block(ids, number[0], block)
-        if candidates[passed] >= block.high:  # beyond the universe of a list of one block
+        if candidates[passed] >= block.high:  # The candidate is beyond the universe of a single-block list.
             break
         prefetch(block.data)
         prefetch(block.data + block.nbytes)
@@ -96,7 +96,7 @@ cdef Py_ssize_t find_blocks(
 
 
 cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) except -1 nogil:
-    """The candidates from `unjudged` to `at` lie in marked blocks, and are judged in one loop for them all."""
+    """Filter the candidates. Those from `unjudged` to `at` lie in marked blocks, and wait to be tested in one loop."""
     cdef uint32_t decoded[BLOCK + OVERRUN]
     cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
@@ -129,7 +129,7 @@ cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) ex
             else:
                 decode_opened(ids, block, decoded)
                 fill_up(decoded, block.count)
-                count = filter_by_block(decoded, at, count, wanted, &kept)  # fewer only in a list of one block
+                count = filter_by_block(decoded, at, count, wanted, &kept)  # Only a single-block list leaves some.
             at += count
             unjudged = unjudged if is_marked else at
     filter_by_marks(&marks, unjudged, at, wanted, &kept)
@@ -167,7 +167,7 @@ cpdef CompressedSet from_bytes(bytes data, uint64_t count, int codec_id, uint32_
 
 
 cdef class CompressedUnion(Union):
-    """The lists of a prefix, which may be a million: no Python object for each."""
+    """This is the union of many lists, such as a prefix's. There may be a million, so none gets a Python object."""
 
     cdef vector[EncodedList] lists
     cdef object owner
@@ -183,7 +183,7 @@ cdef class CompressedUnion(Union):
 
 
 cdef IdSet compressed_union(vector[EncodedList]& lists, uint64_t universe, owner):
-    """Takes the lists over."""
+    """Return the union of the lists. It may take the contents of `lists`."""
     if lists.size() <= 1:
         return compressed_set(&lists[0], owner) if lists.size() else empty_set(universe)
     cdef CompressedUnion either = CompressedUnion.__new__(CompressedUnion)

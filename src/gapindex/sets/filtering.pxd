@@ -4,16 +4,16 @@ from gapindex.native.compiled cimport vector
 from gapindex.postings.codecs.block_codec cimport Block
 
 
-ctypedef vector[uint32_t] Ids  # ascending
-ctypedef vector[uint64_t] Words  # a bitmap, and one spare word that stays 0
+ctypedef vector[uint32_t] Ids  # The ids ascend.
+ctypedef vector[uint64_t] Words  # This is a bitmap, followed by one spare word that stays 0.
 
 
-# Judges the candidates up to the last of BLOCK ids, and returns how many those were. One is appended at `kept` if its
-# being in the block is as `wanted`. That may be in place.
+# Test the candidates up to the last of the block's BLOCK ids, and return how many were tested. Append at `kept` those
+# that are in the block or, if `wanted` is false, those that are not. `kept` may point into the candidates.
 cdef size_t (*filter_by_block)(
     const uint32_t* block, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
-# These judge candidates that all lie in a block's span. The first takes its gaps, and is NULL without vectors.
+# These two do the same for candidates within a block's span. `filter_by_gaps` is NULL without vector kernels.
 cdef void (*filter_by_gaps)(
     const uint16_t* gaps, uint32_t low, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
@@ -21,7 +21,8 @@ cdef void filter_by_block_bitmap(
     const Block* block, const uint8_t* bits, const uint32_t* candidates, size_t count, bint wanted, uint32_t** kept
 ) noexcept nogil
 
-# Of up to 64 candidates up to the last of BLOCK ids: a bit for each that is among them, and for those their places.
+# Return a mask of the candidates that are among the block's BLOCK ids, and write their indices in the block to
+# `places`. There may be at most 64 candidates, and none may exceed the block's last id.
 cdef uint64_t (*find_places)(
     const uint32_t* block, const uint32_t* candidates, size_t count, uint8_t* places
 ) noexcept nogil
@@ -32,7 +33,7 @@ cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) no
 
 
 cdef inline size_t gallop_ids(const uint32_t* ids, size_t count, uint64_t high) noexcept nogil:
-    """How many of the ascending ids are below `high`, given that the first is."""
+    """Return how many of the ascending ids are below `high`. The first one must be."""
     cdef size_t step = 1, below = 0
     while below + step < count and ids[below + step] < high:
         below, step = below + step, 2 * step

@@ -1,4 +1,4 @@
-"""The inner loops that keep those of an array of candidates that are in a set, or those that are not."""
+"""These inner loops filter an array of candidate ids, keeping either those in a set or those outside it."""
 
 from libc.string cimport memmove
 from libcpp.algorithm cimport lower_bound
@@ -72,7 +72,7 @@ cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bi
 
 
 cdef void finish_filtering(Ids& candidates, size_t done, uint32_t* kept, bint wanted) noexcept nogil:
-    """Close up the candidates, of which all but the first `done` lie beyond the set."""
+    """Finish a filter that tested the first `done` candidates. The rest lie beyond the set's last id."""
     cdef size_t beyond = 0 if wanted else candidates.size() - done
     if beyond:
         memmove(kept, candidates.data() + done, 4 * beyond)

@@ -1,4 +1,4 @@
-// The vector versions of the loops in filtering.pxi.
+// These are the vector versions of the loops in filtering.pxi.
 #pragma once
 #include "gapindex/native/byte_tables.h"
 #include "gapindex/native/lanes_avx2.h"
@@ -13,15 +13,15 @@ AVX2 __m256i matches(const uint32_t* group, uint32_t candidate) {
 #include "gapindex/sets/filtering_neon.h"
 #else
 
-// The comparisons are signed, and ids are not.
+// AVX2 compares signed lanes. Flipping the top bit makes unsigned ids compare in the right order.
 AVX2 __m256i as_signed(__m256i ids) { return ids ^ _mm256_set1_epi32(INT32_MIN); }
 
-// The last id of each group of eight, as a binary search tree: node n has the children 2n and 2n + 1.
+// This holds the last id of each group of eight, as a binary search tree. Node n has the children 2n and 2n + 1.
 struct Pivots {
-    __m256i inner, leaves;  // nodes 0 to 7, of which 0 is the block's last id; and 8 to 15
+    __m256i inner, leaves;  // These are nodes 0 to 7, and 8 to 15. Node 0 is the block's last id.
 };
 
-// Blends, where _mm256_setr_epi32 would go by way of the stack and stall.
+// This uses blends, because _mm256_setr_epi32 would go through the stack and stall.
 template <unsigned FIRST, unsigned... REST>
 AVX2 __m256i last_ids(const uint32_t* block) {
     const __m256i last = _mm256_set1_epi32(block[8 * FIRST + 7]);
@@ -36,7 +36,7 @@ AVX2 Pivots pivots_of(const uint32_t* block) {
             as_signed(last_ids<0, 2, 4, 6, 8, 10, 12, 14>(block))};
 }
 
-// The place of the only group of eight that can hold a candidate.
+// Returns the index at which the only group of eight that can hold the candidate starts.
 AVX2 size_t group_of(const Pivots& pivots, uint32_t candidate) {
     const __m256i lanes = as_signed(_mm256_set1_epi32(candidate));
     const __m256i passed =
@@ -44,7 +44,7 @@ AVX2 size_t group_of(const Pivots& pivots, uint32_t candidate) {
     return 4 * size_t(_mm_popcnt_u32(_mm256_movemask_epi8(passed)));
 }
 
-// A bit for each of eight candidates that the block lacks. They go down the tree side by side.
+// Returns a mask of those of eight candidates that the block lacks. All eight descend the tree together.
 AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const uint32_t* candidates) {
     const __m256i lanes = as_signed(_mm256_loadu_si256((const __m256i*)candidates));
     __m256i nodes = _mm256_set1_epi32(1);
@@ -52,11 +52,11 @@ AVX2 unsigned missing_of_8(const uint32_t* block, const Pivots& pivots, const ui
         const __m256i pivot = _mm256_permutevar8x32_epi32(depth < 3 ? pivots.inner : pivots.leaves, nodes);
         nodes = _mm256_sub_epi32(_mm256_add_epi32(nodes, nodes), _mm256_cmpgt_epi32(lanes, pivot));
     }
-    alignas(32) volatile uint32_t groups[8];  // loading each is cheaper than extracting it
+    alignas(32) volatile uint32_t groups[8];  // Loading a lane from memory is cheaper than extracting it.
     *(volatile __m256i*)groups = _mm256_slli_epi32(nodes & _mm256_set1_epi32(15), 3);
     __m256i found[8];
     for (unsigned i = 0; i < 8; i++) found[i] = matches(block + groups[i], candidates[i]);
-    // Narrowed to bytes, a candidate's comparisons fill one lane in each half of a vector.
+    // Once packed to bytes, a candidate's comparisons fill one lane in each half of a vector.
     const __m256i early =
         _mm256_packs_epi16(_mm256_packs_epi32(found[0], found[1]), _mm256_packs_epi32(found[2], found[3]));
     const __m256i late =
@@ -99,7 +99,7 @@ AVX2 uint64_t find_places_avx2(const uint32_t* block, const uint32_t* candidates
     return found;
 }
 
-// As filter_avx2, for a few candidates and a block's gaps. Their 16-bit sums fill eight vectors, and each meets them all.
+// This filters a few candidates by a block's gaps. Each is compared with all eight vectors of 16-bit running sums.
 AVX2 void filter_by_gaps_avx2(const uint16_t* gaps, uint32_t low, const uint32_t* candidates, size_t count, int wanted,
                               uint32_t** kept) {
     __m256i sums[8];

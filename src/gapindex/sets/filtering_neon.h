@@ -1,11 +1,11 @@
-// group_of and filter_avx2 for NEON, which has no cheap mask of signs to walk a tree by, but can add up a vector.
+// These are group_of and filter_avx2 for NEON. It has no cheap movemask for a tree search, but can sum a vector.
 #pragma once
 #include <arm_neon.h>
 
 #include <cstddef>
 #include <cstdint>
 
-// The last id of each group of eight.
+// This holds the last id of each group of eight.
 using Pivots = uint32x4x4_t;
 
 static inline uint32x4_t last_of_groups(const uint32_t* ids) { return uint32x4_t{ids[7], ids[15], ids[23], ids[31]}; }

@@ -1,4 +1,4 @@
-"""Users' ids, checked and brought into arrays."""
+"""These functions check users' ids and convert them to arrays."""
 
 import operator
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from gapindex.support.arrays import Ids
 
 
 def checked_ids(values: Iterable[int], universe: int | None) -> tuple[Ids, int]:
-    """The ids as an array and their universe, once they are known to ascend and to lie inside it."""
+    """Return the ids as an array, and their universe. Raise unless the ids ascend and lie inside it."""
     ids = as_unsigned(values, np.uint32, "id")
     if (out_of_order := ids[1:] <= ids[:-1]).any():
         at = int(out_of_order.argmax()) + 1
@@ -30,7 +30,7 @@ def checked_ids(values: Iterable[int], universe: int | None) -> tuple[Ids, int]:
 
 
 def as_id(value: Any) -> int:
-    """The id that equals the value, as in a set of ints; -1 if none does."""
+    """Return the id that equals the value, as a set of ints would judge it, or -1 if none does."""
     try:
         whole = int(value)
     except (TypeError, ValueError, OverflowError):
@@ -39,7 +39,7 @@ def as_id(value: Any) -> int:
 
 
 def as_probes(values: Iterable[Any]) -> NDArray[np.int64]:
-    """`as_id` of each value, in the values' shape."""
+    """Return `as_id` of each value, in an array of the same shape."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise TypeError(f"contains takes a sequence of integers, not {type(values).__name__}; for one, use `in`")
     array = np.asarray(values) if hasattr(values, "__array__") else np.fromiter(values, object)

@@ -2,39 +2,39 @@ from libc.stdint cimport int64_t, uint64_t
 
 
 cdef enum:
-    BRIEF = 8192  # work that costs less keeps the GIL: among threads, handing it over and back would take longer
+    BRIEF = 8192  # Work that costs less than this keeps the GIL, because releasing and retaking it would take longer.
 
 
 cdef class IdSet:
-    # A set of ids below `universe`, worked out when it is asked. It never changes, so threads may share it, and no
-    # method needs the GIL. Any may raise MalformedListError, MemoryError or an interrupt; the arguments are then junk.
-    # A kind of set overrides `collect`, or `into_bitmap`, or `bitmap` if it is dense, and whatever else it does better.
+    # This is a set of ids below `universe`, computed on demand. It never changes, so threads may share it. No method
+    # needs the GIL. Any may raise MalformedListError, MemoryError or an interrupt, leaving its arguments undefined.
+    # A subclass overrides `collect`, or `into_bitmap`, or `bitmap` if it is dense, and whatever else it does better.
     cdef readonly uint64_t universe
-    cdef readonly uint64_t bound  # it has no more ids than this; 0 means that it is empty
-    cdef bint exact  # nor fewer
-    cdef uint64_t cost  # roughly how many ids or words it takes to work it out
-    cdef bint dense  # it is cheaper to have as a bitmap than as an array
+    cdef readonly uint64_t bound  # The set has at most this many ids.
+    cdef bint exact  # The set has exactly `bound` ids.
+    cdef uint64_t cost  # Computing the set takes roughly this many ids or words of work.
+    cdef bint dense  # The set is cheaper to get as a bitmap than as an array.
 
-    # Puts the ids in `out`, ascending, in place of what it held.
+    # Replace the contents of `out` with the ids, in ascending order.
     cdef int collect(self, Ids& out) except -1 nogil
 
-    # Sets the ids' bits and leaves the others. `words` covers the universe, and has one spare word that stays 0.
+    # Set the ids' bits and leave the others. `words` covers the universe, and has one spare word that stays 0.
     cdef int into_bitmap(self, uint64_t* words) except -1 nogil
 
-    # The set's own bitmap if it has one, or else one made in `scratch`. It lasts as long as both do.
+    # Return the set's own bitmap, or one made in `scratch`. It is valid while both the set and `scratch` live.
     cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil
 
-    # Keeps the candidates that are in the set, or with `wanted` false those that are not. They ascend, lie inside the
-    # universe, and may be none.
+    # Keep the candidates that are in the set or, if `wanted` is false, those that are not. The candidates must ascend
+    # and lie inside the universe. There may be none.
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil
 
-    # How many ids there are. Signed, since Cython would take the GIL to tell a count from an error of the same value.
+    # Return the number of ids. If it were unsigned, Cython would take the GIL to tell a count from the error value.
     cdef int64_t size(self) except -1 nogil
 
 
 cdef class MaterializedSet(IdSet):
     cdef Ids ids
-    cdef Words words  # in place of the ids, if dense
+    cdef Words words  # A dense set uses this instead of `ids`.
     cdef readonly size_t nbytes
 
 

@@ -1,8 +1,7 @@
-"""Sets of ids that are worked out on demand, without the GIL.
+"""An IdSet is a set of ids that is computed on demand, without the GIL.
 
-A set can give itself in three ways: as an array (`collect`), as a bitmap (`into_bitmap`, `bitmap`), or as a verdict on
-someone else's ids (`filter`). Each kind overrides those it is good at, and inherits the rest in terms of them. Sets
-never change, so threads may share them.
+A set can be read in three ways: as an array (`collect`), as a bitmap (`into_bitmap`, `bitmap`), or as a filter on other
+ids (`filter`). Each subclass overrides the ways that it does well, and the base class derives the rest from them.
 """
 
 from libc.stdint cimport uint32_t
@@ -69,13 +68,13 @@ cdef class IdSet:
 
 
 cdef object to_array(Ids& ids):
-    if ids.capacity() > 2 * ids.size() + 64:  # a few hits must not hold on to the memory of all the candidates
+    if ids.capacity() > 2 * ids.size() + 64:  # A few hits must not hold on to the memory of all the candidates.
         ids.shrink_to_fit()
     return take_ids(ids)
 
 
 cdef class MaterializedSet(IdSet):
-    """A set that is in memory already."""
+    """This set is already computed, and is held as an array or a bitmap."""
 
     cdef int collect(self, Ids& out) except -1 nogil:
         if self.dense:
@@ -108,7 +107,7 @@ cpdef MaterializedSet empty_set(uint64_t universe):
 
 
 cdef MaterializedSet array_set(Ids& ids, uint64_t universe):
-    """Takes the ids over, and keeps them as an array however many they are."""
+    """Make a set that takes the contents of `ids`, and keeps them as an array however many they are."""
     cdef MaterializedSet array = empty_set(universe)
     array.ids.swap(ids)
     array.bound = array.cost = array.ids.size()
@@ -116,7 +115,7 @@ cdef MaterializedSet array_set(Ids& ids, uint64_t universe):
 
 
 cpdef MaterializedSet materialize(IdSet source):
-    """Work a set out once, into whichever of an array and a bitmap is the smaller."""
+    """Compute a set once, and keep it as an array or a bitmap, whichever its bound suggests is smaller."""
     cdef MaterializedSet materialized = empty_set(source.universe)
     materialized.dense = 32 * source.bound > source.universe
     with nogil:

@@ -1,4 +1,4 @@
-"""A list on its own, as `PostingList.to_bytes` and a segment's deletions have it (docs/format.md)."""
+"""This is the format of a list on its own, used by `PostingList.to_bytes` and for deletions (docs/format.md)."""
 
 import struct
 from typing import NamedTuple
@@ -22,14 +22,14 @@ class FramedList(NamedTuple):
 
 
 def frame(ids: FramedList) -> bytes:
-    """A Golomb list is as it always was, so every release reads it."""
+    """Add the header and checksum. A Golomb list is written as version 1, so that every release can read it."""
     version, last_field = (1, ids.m) if ids.codec_id in (GOLOMB, ADAPTIVE_1) else (2, ids.codec_id)
     body = _HEADER.pack(_MAGIC, version, ids.universe, ids.df, last_field) + ids.data
     return body + _CHECKSUM.pack(zlib_ng.crc32(body))
 
 
 def unframe(data: bytes) -> FramedList:
-    """Checks the frame, and not yet the list."""
+    """Check and remove the header and checksum. The list itself is not checked here."""
     if len(data) < _HEADER.size + _CHECKSUM.size or not data.startswith(_MAGIC):
         raise MalformedListError("these bytes are not a PostingList: the header is missing or cut short")
     body, checksum = data[: -_CHECKSUM.size], data[-_CHECKSUM.size :]

@@ -1,7 +1,7 @@
-"""From a block's gaps straight to a byte for each of its ids, with no ids in between.
+"""Marks record a block's ids as one byte each, straight from its gaps and without an array of ids.
 
-A byte takes one store, where a bit would wait for the word that the id before it changed. Each span has a new stamp,
-so the bytes are cleared once in 255 spans.
+Setting a byte takes one store, while setting a bit would wait for the word that the previous id changed. Each span of
+ids is marked with a new byte value, its stamp, so the bytes need clearing only once in 255 spans.
 """
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
@@ -13,16 +13,16 @@ from gapindex.postings.codecs.block_codec cimport NARROW_SPAN, Block
 
 
 cdef enum:
-    SHARED_SPAN = 16384  # blocks share a span up to this span, which leaves room in the processor's first cache
-    MARK_BYTES = NARROW_SPAN + 128  # for one block alone, in whole words of a bitmap
+    SHARED_SPAN = 16384  # Blocks share a span of up to this many ids, which leaves room in the L1 cache.
+    MARK_BYTES = NARROW_SPAN + 128  # This holds the widest single block, rounded out to whole words of a bitmap.
 
 
 cdef struct Marks:
-    # A span on a list: a byte for each id from `low` on, which has the stamp if a marked block has the id.
+    # A span has a byte for each id from `low` on. The byte equals `stamp` if a marked block has that id.
     uint64_t low  # a multiple of 64
-    uint64_t high  # of the last block that was marked; `low` if none was
+    uint64_t high  # This is where the last marked block ends, or `low` if the span is empty.
     uint8_t stamp
-    size_t cleared  # the bytes that hold no stamp still to come
+    size_t cleared  # This many leading bytes have been cleared since the stamp last wrapped round.
     vector[uint8_t] by_offset  # It has MARK_BYTES once a block is marked, which is too much for a small stack.
 
 
@@ -31,7 +31,7 @@ cdef inline void start_marks(Marks* marks) noexcept nogil:
 
 
 cdef inline bint fits_span(const Marks* marks, const Block* block) noexcept nogil:
-    return marks.high <= block.low and block.high - marks.low <= SHARED_SPAN  # a damaged skip table may not ascend
+    return marks.high <= block.low and block.high - marks.low <= SHARED_SPAN  # A damaged skip table may not ascend.
 
 
 cdef extern from "gapindex/sets/marks_avx2.h" nogil:
@@ -44,7 +44,7 @@ cdef inline size_t words_in_use(const Marks* marks) noexcept nogil:
     return (marks.high - marks.low + 63) // 64
 
 
-# Blocks are narrow, and come in order. Where `fits_span` is false, first empty the span: both of the next do.
+# Blocks must be narrow and in order. Unless `fits_span` holds, first empty the span with one of the next two functions.
 cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) except -1 nogil:
     if marks.high == marks.low:
         marks.by_offset.resize_uninitialized(MARK_BYTES)
@@ -58,7 +58,7 @@ cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) exce
         memset(by_offset + marks.cleared, 0, 64 * words_in_use(marks) - marks.cleared)
         marks.cleared = 64 * words_in_use(marks)
     cdef uint8_t stamp = marks.stamp
-    cdef size_t i, j, offset = block.low - marks.low - 1  # a gap is one at least
+    cdef size_t i, j, offset = block.low - marks.low - 1  # Every gap is at least 1.
     for i in range(BLOCK // 16):
         for j in range(16):
             offset += gaps[16 * i + j]
@@ -66,7 +66,7 @@ cdef int mark_block(Marks* marks, const Block* block, const uint16_t* gaps) exce
     return 0
 
 
-# As `filter_by_block`, for candidates that all lie in marked blocks.
+# Filter candidates that all lie in marked blocks, as `filter_by_block` does, and empty the span.
 cdef void filter_by_marks(
     Marks* marks, const uint32_t* candidates, const uint32_t* end, bint wanted, uint32_t** kept
 ) noexcept nogil:
@@ -76,7 +76,7 @@ cdef void filter_by_marks(
     cdef bint[4] is_kept
     cdef size_t i, low = marks.low
     cdef uint8_t stamp = marks.stamp
-    while end - candidates >= 4:  # all four are loaded before any is stored, so that no load waits to learn where
+    while end - candidates >= 4:  # All four are loaded first, so that no load waits for a store's address.
         for i in range(4):
             ids[i] = candidates[i]
             is_kept[i] = (by_offset[ids[i] - low] == stamp) == wanted

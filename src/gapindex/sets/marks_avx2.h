@@ -1,4 +1,4 @@
-// The vector version of gather_marks_portable in marks.pxi.
+// This kernel turns the marks of marks.pxi into a bitmap. It sets a bit for each byte that equals the stamp.
 #pragma once
 #include "gapindex/native/lanes_avx2.h"
 

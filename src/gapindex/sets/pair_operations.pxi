@@ -1,4 +1,4 @@
-"""AND, OR, XOR and difference of two lists, each decoding as little as it can."""
+"""These compute the AND, OR, XOR and difference of two lists, and decode as little as they can."""
 
 from libc.string cimport memcpy, memmove
 from libcpp.algorithm cimport lower_bound, upper_bound
@@ -46,7 +46,7 @@ cdef struct BlockRange:
 
 
 cdef inline BlockRange blocks_within(SortedIds ids, SortedIds other) noexcept nogil:
-    """Those that may have an id between the other's first and last."""
+    """Return the blocks of `ids` that may have an id between the first and last ids of `other`."""
     return BlockRange(block_with(ids, other.first), block_with(ids, min(other.last, ids.last)) + 1)
 
 
@@ -83,7 +83,7 @@ cdef int combine_pair(
     out.clear()
     if keep == BOTH:
         return intersect(left, left_set, right, right_set, out)
-    if keep & RIGHT_ONLY and right.count > left.count:  # which OR and XOR do not mind
+    if keep & RIGHT_ONLY and right.count > left.count:  # OR and XOR are symmetric, so put the longer list first.
         return combine_pair(right, right_set, left, left_set, keep, out)
     if keep == LEFT_ONLY:
         if not left.count or not right.count or left.last < right.first or right.last < left.first:
@@ -93,7 +93,7 @@ cdef int combine_pair(
             append_blocks(left, 0, blocks_for(left.count), out)
             return right_set.filter(out, False)
 
-    # The longer is decoded into the result, just far enough in that the merge never overtakes it.
+    # The left list is decoded into `out` itself, just far enough in that the merge never overwrites unread ids.
     append_blocks(right, blocks.first, blocks.end, others)
     cdef size_t lead = others.size() if keep & RIGHT_ONLY else 1
     out.reserve(lead + left.count + OVERRUN)

@@ -1,4 +1,4 @@
-"""The documents in which words stand at given distances from each other."""
+"""A phrase matches the documents in which its words stand at given distances from each other."""
 
 from libcpp.algorithm cimport sort
 
@@ -8,7 +8,7 @@ from gapindex.postings.compiled cimport Positions, find_positions, open_word
 
 
 cdef inline int64_t start_at(const Positions* positions, size_t i, uint32_t offset) noexcept nogil:
-    """Where the phrase would start, going by the i-th position of the word at `offset`."""
+    """Return where the phrase would start if its word at `offset` were at the i-th of these positions."""
     return <int64_t><uint32_t>(positions.sums[i] - positions.base) - offset
 
 
@@ -25,7 +25,7 @@ cdef size_t keep_shared(int64_t* starts, size_t count, const Positions* position
 
 
 cdef inline const void* only_term(const Word* word) noexcept nogil:
-    """Tells a word of one term from any other; NULL for a word of several."""
+    """Return an address that identifies a word's only term, or NULL if the word has several terms."""
     return word.terms[0].positions.skips.blocks if word.terms.size() == 1 else NULL
 
 
@@ -34,7 +34,7 @@ cdef inline bint repeats(const Word* word, const Word* before) noexcept nogil:
 
 
 cdef bint has_fewer_postings(const Word& one, const Word& other) noexcept nogil:
-    if one.postings == other.postings:  # so that a term's repeats come together
+    if one.postings == other.postings:  # The tie-break puts the repeats of a term next to each other.
         return only_term(&one) < only_term(&other)
     return one.postings < other.postings
 
@@ -74,7 +74,7 @@ cdef Py_ssize_t find_starts(PhraseReader* reader, vector[Word]& words, size_t pl
 cdef class PositionalSet(IdSet):
     cdef void settle(self, IdSet holders, owner) noexcept:
         self.holders, self.owner, self.universe, self.bound = holders, owner, holders.universe, holders.bound
-        self.cost = 1ULL << 32  # one document may have any number of positions
+        self.cost = 1ULL << 32  # The cost is unknown, as one document may have any number of positions.
 
     cdef int confirm(self, Ids& holders) except -1 nogil:
         with gil:
@@ -111,7 +111,7 @@ cdef class PhraseSet(PositionalSet):
 
 
 cdef IdSet phrase_set(vector[Word]& words, IdSet holders, owner):
-    """Takes the words over."""
+    """Make the set of the holders that have the phrase. It takes the contents of `words`."""
     cdef PhraseSet found = PhraseSet.__new__(PhraseSet)
     order_words(words)
     found.words.swap(words)

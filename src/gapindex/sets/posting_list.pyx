@@ -1,5 +1,5 @@
 # cython: binding=True
-"""The compressor on its own. The GIL is a list's lock: what runs without it holds its own reference to the ids."""
+"""This is the public PostingList. The GIL is its lock, so code that releases it holds its own reference to the ids."""
 
 import operator
 
@@ -54,11 +54,11 @@ cdef class PostingList:
     """PostingList(ids=(), universe=None, *, codec='golomb')
 --
 
-An immutable set of integers, compressed: the index's codec on its own.
+A PostingList is an immutable set of integers, compressed as the lists of an index are.
 
 It has a set's ``in``, ``len``, ``&``, ``|``, ``-``, ``^`` and comparisons, and an ascending sequence's iteration,
-``reversed``, indexing and slices. Lists are equal if their ids are. A result is in the larger universe and the left
-one's codec, and stays an array until its size or its bytes are asked for.
+``reversed``, indexing and slices. Lists with the same ids are equal. The result of an operator has the larger
+universe and the left list's codec. It is not compressed until its compressed size or its bytes are asked for.
 
 Parameters
 ----------
@@ -67,7 +67,7 @@ ids : iterable of int
 universe : int, optional
     How many ids there could be. By default the last id plus one.
 codec : {"golomb", "adaptive"}
-    One Golomb parameter for the list, or the best code for each block.
+    "golomb" uses one Golomb parameter for the whole list, and "adaptive" picks the best code for each block.
 
 Raises
 ------
@@ -82,9 +82,9 @@ Examples
 """
 
     cdef IdSet members  # a CompressedSet, or an array
-    cdef SortedIds view  # of the members
+    cdef SortedIds view  # a view of the ids in `members`
     cdef int codec_id
-    cdef Ids block  # the one that was last looked into, decoded
+    cdef Ids block  # the ids of the block that `look_into` last decoded
     cdef size_t block_number
 
     def __cinit__(self):
@@ -95,7 +95,7 @@ Examples
             raise TypeError("a PostingList cannot be changed")
         if not isinstance(codec, str) or codec not in CODECS:
             raise ValueError(f"codec must be one of {tuple(CODECS)}, not {codec!r}")
-        cdef Ids copy  # so that no other thread can change the ids once they are checked
+        cdef Ids copy  # The ids are copied, so that no other thread can change them once they are checked.
         cdef int64_t size = copy_if_sound(ids, universe, copy)
         while size < 0:
             ids, universe = checked_ids(ids, universe)
@@ -105,7 +105,7 @@ Examples
         self.compress()
 
     cdef int set_array(self, Ids& ids, uint64_t universe) except -1:
-        """Takes the ids over."""
+        """Take the contents of `ids` as the members, uncompressed."""
         if ids.capacity() > 2 * ids.size() + 1024:
             ids.shrink_to_fit()
         cdef MaterializedSet array = array_set(ids, universe)
@@ -135,12 +135,12 @@ Examples
         return compressed
 
     cdef const uint32_t* look_into(self, size_t number) except NULL:
-        """Its ids last until the next call, or until other threads run."""
+        """Return a block's ids. They are valid until the next call, or until another thread runs."""
         cdef Block block
         if self.view.compressed == NULL:
             return self.view.array + number * BLOCK
         if self.block.empty() or self.block_number != number:
-            open_block(self.view.compressed, number, &block)  # the last point at which other threads may run
+            open_block(self.view.compressed, number, &block)  # Other threads may run here, but not below.
             self.block.resize_uninitialized(block.count + OVERRUN)
             decode_opened(self.view.compressed, &block, self.block.data())
             self.block.truncate(block.count)
@@ -148,7 +148,7 @@ Examples
         return self.block.data()
 
     cdef int64_t count_below(self, int64_t target, int64_t* following) except -1:
-        """Also gives the id that follows those, or -1."""
+        """Return how many ids are below `target`, and set `following` to the next id, or to -1 if there is none."""
         if target <= self.view.first or target > self.view.last:
             following[0] = self.view.first if self.view.count and target <= self.view.first else <int64_t>-1
             return 0 if target <= self.view.first else self.view.count
@@ -157,7 +157,7 @@ Examples
         cdef const uint32_t* ids = self.look_into(number)
         cdef size_t i, last = min(<uint64_t>BLOCK, self.view.count - number * BLOCK) - 1
         cdef uint32_t below = 0, id = target
-        for i in range(last):  # in vectors, this beats a search whose every step waits for the last
+        for i in range(last):  # Once vectorised, this beats a binary search, in which each step waits for the last.
             below += ids[i] < id
         following[0] = ids[below]
         return number * BLOCK + below
@@ -211,12 +211,12 @@ Examples
 
     @property
     def codec(self):
-        """The name of its codec: golomb or adaptive."""
+        """The name of the codec, which is "golomb" or "adaptive"."""
         return CODECS_BY_ID[self.codec_id].name
 
     @property
     def nbytes(self):
-        """The size of the blocks and their skip table."""
+        """The size of the blocks and their skip table, in bytes."""
         return len(self.compress().owner) - SLACK
 
     def __len__(self):
@@ -255,7 +255,7 @@ Examples
         return self.look_into(place // BLOCK)[place % BLOCK]
 
     cdef PostingList sliced(self, places):
-        """A set has no other order, so a negative step only picks the ids."""
+        """Return the ids at these indices. A PostingList always ascends, so a negative step does not reverse them."""
         cdef Ids ids
         cdef size_t i, first, step, count = len(places)
         if count:
@@ -268,7 +268,7 @@ Examples
         return self.like(ids, self.members.universe)
 
     def next_geq(self, target):
-        """Find the first id from a target on, decoding one block.
+        """Find the first id that is at least a target. This decodes at most one block.
 
         Parameters
         ----------
@@ -285,7 +285,7 @@ Examples
         return None if following < 0 else following
 
     def rank(self, value):
-        """Count the ids up to a value, decoding one block.
+        """Count the ids up to and including a value. This decodes at most one block.
 
         Parameters
         ----------
@@ -306,12 +306,12 @@ Examples
         Parameters
         ----------
         values : array or iterable of int
-            In any order and shape. One that can be no id, such as -1, is simply not there.
+            The values, in any order and shape. One that cannot be an id, such as -1, gives False.
 
         Returns
         -------
         numpy.ndarray of bool
-            ``value in self`` for each.
+            ``value in self`` for each value.
         """
         probes = as_probes(values)
         distinct, places = np.unique(probes, return_inverse=True)
@@ -359,12 +359,12 @@ Examples
         Parameters
         ----------
         other : PostingList
-            In any universe and codec.
+            The other list, which may have any universe and codec.
 
         Returns
         -------
         int
-            As ``len(self & other)``.
+            The same as ``len(self & other)``.
         """
         return self.count_shared(other)
 
@@ -374,12 +374,12 @@ Examples
         Parameters
         ----------
         other : PostingList
-            In any universe and codec.
+            The other list, which may have any universe and codec.
 
         Returns
         -------
         bool
-            As ``not self & other``.
+            The same as ``not self & other``.
         """
         return not self.count_shared(other)
 
@@ -389,12 +389,12 @@ Examples
         Parameters
         ----------
         *others : PostingList
-            Any number. Call it on a list, or as ``PostingList.union(a, b, c)``.
+            Any number of lists. Call the method on a list, or as ``PostingList.union(a, b, c)``.
 
         Returns
         -------
         PostingList
-            In the largest universe, and the first one's codec.
+            The union, with the largest universe and the first list's codec.
         """
         cdef PostingList each
         cdef Ids ids
@@ -410,12 +410,12 @@ Examples
         Parameters
         ----------
         *others : PostingList
-            Any number. Call it on a list, or as ``PostingList.intersection(a, b, c)``.
+            Any number of lists. Call the method on a list, or as ``PostingList.intersection(a, b, c)``.
 
         Returns
         -------
         PostingList
-            In the largest universe, and the first one's codec.
+            The intersection, with the largest universe and the first list's codec.
         """
         cdef PostingList result
         cdef Ids ids
@@ -448,7 +448,7 @@ Examples
         Returns
         -------
         bytes
-            `nbytes`, and 28 of header and checksum.
+            The list's `nbytes` bytes, plus 28 bytes of header and checksum.
         """
         data = self.compress().owner
         return frame(FramedList(data[: len(data) - SLACK], len(self), self.codec_id, self.m, self.universe))
@@ -460,17 +460,17 @@ Examples
         Parameters
         ----------
         data : bytes-like
-            It is copied, and checked in full.
+            The bytes to read. They are copied, and checked in full.
 
         Returns
         -------
         PostingList
-            With the same ids, universe and codec.
+            A list with the same ids, universe and codec.
 
         Raises
         ------
         CorruptIndexError
-            For any other bytes. It is a ValueError too.
+            If the bytes are not a valid list. This error is also a ValueError.
         """
         body, count, codec_id, m, universe = unframe(memoryview(data).tobytes())
         cdef CompressedSet stored = from_bytes(body + SLACK_BYTES, count, codec_id, m, universe)
@@ -497,7 +497,7 @@ cdef inline int64_t clamped_to(whole, int64_t limit) except? -1:
 
 
 cdef inline int64_t clamped(whole) except? -1:
-    """Into [-1, 2**32], where it compares with every id as it did."""
+    """Clamp an integer to [-1, 2**32], which does not change how it compares with any id."""
     return max(<int64_t>-1, clamped_to(whole, 1LL << 32))
 
 
@@ -509,7 +509,7 @@ cdef tuple checked_lists(PostingList first, tuple others):
 
 
 cdef int64_t copy_if_sound(values, universe, Ids& out) except -2:
-    """Return the universe, or -1 unless this is a plain uint32 array that ascends inside it."""
+    """Copy a plain uint32 array that ascends inside the universe, and return the universe. Otherwise return -1."""
     if type(values) is not NDARRAY or values.dtype != UINT32 or values.ndim != 1 or not values.flags.c_contiguous:
         return -1
     if not values.flags.aligned or not (universe is None or type(universe) is int):

@@ -5,12 +5,13 @@ from gapindex.postings.compiled cimport Word
 
 
 cdef struct Alternative:
-    # One of the phrases that an operand of NEAR may be. A word is a phrase of one.
+    # This is one of the phrases that can match an operand of NEAR. A single word is a phrase too.
     vector[Word] words
     int64_t length  # in positions
-    size_t operand  # which it belongs to; those of one operand come together, and every operand has one
-    int64_t distance  # the most positions between it and the operand before
+    size_t operand  # This is the operand's index. Each operand has one or more alternatives, in a row.
+    int64_t distance  # At most this many positions may lie between it and the previous operand.
 
 
-# Takes the alternatives over, and the boundaries: a word that stands wherever two texts meet, with one term or none.
+# This takes the contents of `alternatives` and `boundaries`. The latter stands wherever two texts meet, and has one
+# term or none.
 cdef IdSet near_set(vector[Alternative]& alternatives, Word* boundaries, IdSet holders, owner)

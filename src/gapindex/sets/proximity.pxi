@@ -1,4 +1,4 @@
-"""The documents in which each of a chain of operands is near the one before it, by the same occurrence."""
+"""NEAR matches a document that has one occurrence of each operand, such that each is near the one before it."""
 
 from libc.stdint cimport uint32_t
 from libcpp.algorithm cimport lower_bound, sort, upper_bound
@@ -8,13 +8,13 @@ from gapindex.postings.compiled cimport Positions, WordReader, find_positions, o
 
 
 cdef struct Spans:
-    # The occurrences of an operand that the chain has reached, as [start, end). Each array ascends on its own.
+    # These are the [start, end) of an operand's occurrences that match so far. Each array is sorted separately.
     vector[int64_t] starts
     vector[int64_t] ends
 
 
 cdef inline bint is_bridged(int64_t end, int64_t start, int64_t distance, const Positions* boundaries) noexcept nogil:
-    """Whether the positions in [end, start) are few enough, and no boundary is among them."""
+    """Say whether [end, start) has at most `distance` positions, and no boundary among them."""
     cdef size_t half, first = 0, count = boundaries.count
     if start - end > distance:
         return False
@@ -30,7 +30,7 @@ cdef inline bint is_bridged(int64_t end, int64_t start, int64_t distance, const 
 cdef inline bint is_near(
     Spans* others, int64_t start, int64_t end, int64_t distance, const Positions* boundaries
 ) noexcept nogil:
-    """Only the nearest on either side matter."""
+    """Say whether [start, end) is near one of `others`. Only the nearest on each side needs testing."""
     cdef int64_t* before = upper_bound(others.ends.begin(), others.ends.end(), start)
     if before != others.ends.begin() and is_bridged((before - 1)[0], start, distance, boundaries):
         return True
@@ -45,7 +45,7 @@ cdef class NearSet(PositionalSet):
     cdef int matches(
         self, PhraseReader* readers, size_t place, uint32_t document, const Positions* boundaries, Spans* spans
     ) except -1 nogil:
-        """`spans` is room for two."""
+        """Say whether the document matches. `spans` is scratch space for two Spans."""
         cdef Alternative* each
         cdef Spans* reached
         cdef int64_t start
