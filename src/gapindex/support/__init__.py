@@ -1,1 +1,1 @@
-"""What every layer may use: argument checks, Arrow helpers, names as stored, and worker threads."""
+"""Every layer may use these argument checks, Arrow helpers, escaped names and worker threads."""

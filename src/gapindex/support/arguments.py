@@ -1,4 +1,4 @@
-"""Check users' integers and bring them into arrays that native code can read."""
+"""These functions check users' integers, and convert them to arrays that native code can read."""
 
 import operator
 from bisect import bisect_left
@@ -12,25 +12,25 @@ from numpy.typing import NDArray
 Integer = TypeVar("Integer", bound=np.integer[Any])
 Unsigned = TypeVar("Unsigned", np.uint32, np.uint64)
 
-BATCH = 1 << 16  # Python objects held at a time
+BATCH = 1 << 16  # At most this many Python objects are held at a time.
 
 
 def as_unsigned(values: Iterable[Any], dtype: type[Unsigned], what: str = "value") -> NDArray[Unsigned]:
-    """`values` as a contiguous array of `dtype`. An array that is one already is not copied: never write to the result.
+    """Return `values` as a contiguous array of `dtype`. The result may be the caller's array, so never write to it.
 
-    Takes any iterable, and anything with `__array__`, such as an Arrow array or a pandas Series. A float passes if it
-    is whole and too small to have been rounded. Errors call an item a `what`, and give its position.
+    `values` may be any iterable, including an Arrow array or a pandas Series. A float is accepted if it is whole and
+    too small to have been rounded. An error names the item by `what`, and gives its position.
     """
     return _as_array(values, dtype, what)
 
 
 def as_signed(values: Iterable[Any], what: str = "value") -> NDArray[np.int64]:
-    """As `as_unsigned`, for the range of int64."""
+    """Return `values` as a contiguous array of int64, by the rules of `as_unsigned`."""
     return _as_array(values, np.int64, what)
 
 
 def as_bounded(number: SupportsIndex, name: str, low: int, high: int) -> int:
-    """The argument called `name` as a plain int from `low` to `high`."""
+    """Return the argument called `name` as a plain int, or raise unless it is from `low` to `high`."""
     if isinstance(number, (bool, np.bool_)) or not hasattr(number, "__index__"):
         raise TypeError(f"{name} must be an integer, not {type(number).__name__}")
     whole = operator.index(number)
@@ -40,11 +40,11 @@ def as_bounded(number: SupportsIndex, name: str, low: int, high: int) -> int:
 
 
 def as_column(values: object, what: str) -> NDArray[Any]:
-    """`values` as a plain array of one dimension, with nothing masked."""
+    """Return `values` as a plain array, or raise unless it has one dimension and no masked items."""
     array = np.asarray(values)
     if array.ndim != 1:
         raise ValueError(f"{what}s must have one dimension, not shape {array.shape}")
-    # Exact arrays are let through first, since touching np.ma imports it.
+    # A plain ndarray is ruled out first, because touching np.ma imports it.
     if type(values) is not np.ndarray and isinstance(values, np.ma.MaskedArray):
         _refuse_missing(np.ma.getmaskarray(values), what)
     return array
@@ -66,7 +66,7 @@ def _from_array(array: NDArray[Any], dtype: type[Integer], what: str) -> NDArray
     if array.size and not np.can_cast(array.dtype, dtype):
         limits = np.iinfo(dtype)
         if array.dtype.kind == "f":
-            # Arrow and pandas turn integers into floats when one is null: the null is the cause to name.
+            # Arrow and pandas turn integers into floats when one is null, so the error should name the null.
             _refuse_missing(np.isnan(array), what)
             wide = array.astype(np.promote_types(array.dtype, np.float64), copy=False)
             unfit = (wide != np.floor(wide)) | (np.abs(wide) >= _exact_below(array.dtype))
@@ -82,7 +82,7 @@ def _from_range(span: range, dtype: type[Integer], what: str) -> NDArray[Integer
     limits = np.iinfo(dtype)
     if span:
         _checked(span[0], 0, limits, what)
-        head = span[: np.iinfo(np.intp).max]  # bisect needs a length that fits
+        head = span[: np.iinfo(np.intp).max]  # bisect needs a length that fits in a machine word.
         position = bisect_left(head, True, key=lambda item: not limits.min <= item <= limits.max)
         if position < len(head):
             _checked(span[position], position, limits, what)
@@ -107,7 +107,7 @@ def _from_objects(items: Iterable[Any], dtype: type[Integer], what: str) -> NDAr
 
 
 def _checked(item: Any, position: int, limits: "np.iinfo[Any]", what: str) -> int:
-    """One item as an int within `limits`. Every complaint about an item is worded here."""
+    """Return one item as an int within `limits`, or raise an error that says what is wrong with it."""
     place = f"{what} at position {position}"
     is_float = isinstance(item, float | np.floating)
     if item is None or (is_float and np.isnan(item)):
@@ -135,7 +135,7 @@ def _refuse_missing(missing: NDArray[np.bool_], what: str) -> None:
 
 
 def _exact_below(dtype: np.dtype[Any]) -> int:
-    """The magnitude from which one float stands for several integers."""
+    """Return the magnitude from which one float can stand for several integers."""
     return 2 << int(np.finfo(dtype).nmant)
 
 

@@ -1,4 +1,4 @@
-"""Between Arrow and numpy by their buffers. Arrow's own conversions import pandas, which takes longer than a search."""
+"""These convert between Arrow and numpy by buffers. Arrow's own conversions import pandas, which is slow."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -49,7 +49,7 @@ def from_strings(strings: Iterable[str], kind: pa.DataType = _LARGE) -> pa.Array
 
 
 def to_text(column: pa.Array | pa.ChunkedArray) -> tuple[Offsets, Bytes]:
-    """Take strings apart: the i-th is text[starts[i] : starts[i + 1]]."""
+    """Return a string column as (starts, text). The i-th string is text[starts[i] : starts[i + 1]]."""
     array = whole(column)
     if not len(array):
         return np.zeros(1, np.int64), np.zeros(0, np.uint8)
@@ -59,7 +59,7 @@ def to_text(column: pa.Array | pa.ChunkedArray) -> tuple[Offsets, Bytes]:
 
 
 def starts_of(lengths: NDArray[Any], first: int = 0) -> Offsets:
-    """Where each of these lengths starts when they are laid end to end, and where the last one ends."""
+    """Return where each of these lengths starts when they are laid end to end, and then where the last one ends."""
     starts = np.empty(len(lengths) + 1, np.int64)
     starts[0] = first
     starts[1:] = lengths

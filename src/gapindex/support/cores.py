@@ -1,4 +1,4 @@
-"""How many threads are worth starting."""
+"""This finds how many threads are worth starting."""
 
 import math
 import os
@@ -7,18 +7,18 @@ from contextlib import suppress
 from pathlib import Path
 
 _OWN_GROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# Where each version of Linux's control groups keeps a quota and its period, by the name of the controller.
+# These files hold the CPU quota and its period. The key is the controller: "" in cgroup v2, and "cpu" in v1.
 _QUOTA_FILES = {"": ("cpu.max",), "cpu": ("cpu.cfs_quota_us", "cpu.cfs_period_us")}
 
 
 def core_count() -> int:
-    """The cores that this process may run on, or its container's quota if that is less."""
+    """Return how many cores this process may run on, or its container's quota if that is less."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([cores, *_quotas()])
 
 
 def _quotas() -> Iterator[int]:
-    """That of each group that the process is in, and of each group above those."""
+    """Yield the quota, in cores, of each control group that the process is in, and of each group above those."""
     try:
         lines = _OWN_GROUPS.read_text(errors="surrogateescape").splitlines()
     except OSError:
@@ -27,7 +27,7 @@ def _quotas() -> Iterator[int]:
         for controller in _QUOTA_FILES.keys() & controllers.split(","):
             inside = Path(group.lstrip("/"))
             for folder in (_CGROUPS / controller / each for each in (inside, *inside.parents)):
-                with suppress(OSError, ValueError):  # no such group in a container's view, or a quota of "max"
+                with suppress(OSError, ValueError):  # A container may hide the group, or the quota may be "max".
                     texts = [(folder / name).read_text() for name in _QUOTA_FILES[controller]]
                     quota, period = map(int, " ".join(texts).split())
                     if quota > 0:

@@ -1,6 +1,6 @@
-"""Names as they are stored.
+"""This escapes names so that Arrow can store them.
 
-A Python name may hold lone surrogates: that is how a path that is not UTF-8 reaches us. Arrow strings may not, so
+A Python name may hold lone surrogates: Python uses them for a path that is not UTF-8. Arrow strings may not, so
 each is stored as U+FFFD and four hex digits. Any other name is stored as it is.
 """
 

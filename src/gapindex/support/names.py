@@ -1,4 +1,4 @@
-"""Columns of names, escaped as Arrow needs them."""
+"""These functions convert between Python names and Arrow columns of escaped names."""
 
 from collections.abc import Sequence
 

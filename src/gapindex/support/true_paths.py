@@ -1,4 +1,4 @@
-"""One spelling for each path, so that paths can be compared on a file system that ignores letter case."""
+"""These give each path one spelling, so that paths can be compared on a file system that ignores letter case."""
 
 import os
 import unicodedata
@@ -10,7 +10,7 @@ def true_path(path: str | os.PathLike[str]) -> Path:
 
 
 def as_listed(absolute: Path) -> Path:
-    """The path with each name that exists spelt as its folder lists it. Links stay links."""
+    """Return the path with each existing name spelt as its folder lists it. Links are not resolved."""
     root, *names = absolute.parts
     found = Path(root)
     for name in names:
@@ -19,9 +19,9 @@ def as_listed(absolute: Path) -> Path:
 
 
 def _listed_name(folder: Path, name: str) -> str:
-    other = "".join(char.swapcase() if len(char.swapcase()) == 1 else char for char in name)  # exFAT keeps ß from SS
+    other = "".join(char.swapcase() if len(char.swapcase()) == 1 else char for char in name)  # On exFAT, ß is not SS.
     if other == name or not (os.path.lexists(folder / other) and os.path.lexists(folder / name)):
-        return name  # which spares listing the folder wherever case matters
+        return name  # No other spelling names this file, so the folder need not be listed.
     try:
         listed = os.listdir(folder)
     except OSError:
@@ -34,7 +34,7 @@ def _caseless(name: str) -> str:
 
 
 def way_to(corpus: object, index: Path | None) -> str | None:
-    """Give a relative path, which survives a move of both and says little about the user's disk."""
+    """Return the relative path from index to corpus. It survives moving both, and reveals little of the user's disk."""
     if index is None or not isinstance(corpus, str | os.PathLike):
         return None
     return (

@@ -1,4 +1,4 @@
-"""The threads that share one call's work."""
+"""Workers are the threads that share one call's work."""
 
 import threading
 from collections import deque
@@ -11,14 +11,14 @@ from gapindex.support.cores import core_count
 
 Result = TypeVar("Result")
 
-_AHEAD = 8  # So many more jobs wait their turn, so that one long job does not leave the other threads idle.
+_AHEAD = 8  # This many extra jobs are queued, so that one long job does not leave the other threads idle.
 
 
 class Workers:
-    """Runs jobs on `count` threads, of which the caller's is one. Leaving the block stops whatever is still running.
+    """Run jobs on `count` threads, including the caller's. Leaving the `with` block stops whatever is still running.
 
-    Where no thread can start, the caller runs every job. A ThreadPoolExecutor would refuse all work instead, and it
-    does so from the moment that the main thread ends, so it is of no use in an atexit handler.
+    If no thread can start, the caller runs every job. A ThreadPoolExecutor would refuse the work instead. It also
+    refuses all work once the main thread has ended, so it cannot be used in an atexit handler.
     """
 
     def __init__(self, count: int | None) -> None:
@@ -67,14 +67,14 @@ class Workers:
 
 
 class _Task(Generic[Result]):
-    """A job that is run by whichever thread takes it first."""
+    """A task is a job that is run by whichever thread takes it first."""
 
     def __init__(self, job: Callable[[], Result]) -> None:
         self._untaken, self._results, self._errors = [job], list[Result](), list[BaseException]()
         self.done = threading.Event()
 
     def run_unless_taken(self, kept_errors: type[BaseException]) -> bool:
-        """Return whether later jobs are still worth starting. An error waits its turn, as an earlier job may fail."""
+        """Return whether later jobs are worth starting. An error is kept for later, as an earlier job may fail too."""
         try:
             job = self._untaken.pop()
         except IndexError:
@@ -87,7 +87,7 @@ class _Task(Generic[Result]):
         return not self._errors
 
     def take_result(self) -> Result:
-        """The task keeps neither result nor error, so it holds no memory and is in no cycle with a traceback."""
+        """Wait for the result or error and give it up, so the task holds no memory and is in no reference cycle."""
         self.done.wait()
         if self._errors:
             raise self._errors.pop()
@@ -95,7 +95,7 @@ class _Task(Generic[Result]):
 
 
 def _first_result(tasks: deque[_Task[Result]]) -> Result:
-    """Instead of waiting for the first task, the caller runs those that no other thread has taken."""
+    """Return the first task's result. Instead of waiting for it, run the tasks that no other thread has taken."""
     for task in tasks:
         if tasks[0].done.is_set() or not task.run_unless_taken(Exception):
             break
