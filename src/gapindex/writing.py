@@ -27,7 +27,7 @@ from gapindex.store.locations import storage_at
 from gapindex.store.manifest import Settings
 from gapindex.store.snapshot import Snapshot
 from gapindex.support.arguments import as_bounded
-from gapindex.support.true_paths import is_inside, way_to
+from gapindex.support.true_paths import is_inside, path_from_index
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
@@ -215,7 +215,13 @@ def build(
     corpus = _open_corpus(source, reading, config)
     with transaction.creating(config.storage, overwrite), reporting(progress) as report:
         manifest = build_index(
-            corpus, path_digest(source), way_to(source, config.storage.folder), config, reorder, executor, report
+            corpus,
+            path_digest(source),
+            path_from_index(source, config.storage.folder),
+            config,
+            reorder,
+            executor,
+            report,
         )
         return open_manifest(config.storage, manifest.to_bytes(), tokenizer, DEFAULT_CACHE_MB)
 

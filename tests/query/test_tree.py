@@ -1,6 +1,6 @@
 import inspect
-import sys
 import pickle
+import sys
 
 import pytest
 

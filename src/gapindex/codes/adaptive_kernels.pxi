@@ -5,7 +5,7 @@ from libc.stdint cimport UINT64_MAX, uint64_t
 from gapindex.codes.bitstream cimport (
     Reader,
     Writer,
-    count_work,
+    count_steps,
     end_value,
     get_bits,
     get_unary,
@@ -60,7 +60,7 @@ cdef int step_up_pays(const uint64_t* values, uint64_t count, int k) except -1 n
         saved += quotient - quotient // 2
         if saved > count:
             return True
-        count_work(&work, 1)
+        count_steps(&work, 1)
     return False
 
 
@@ -79,7 +79,7 @@ cdef class PartitionedKernel(Kernel):
             put_bits(out, bucket.width, K_BITS)
             for i in range(size):
                 put_golomb(out, values[i], bucket, ONES)
-                count_work(&out.work, 1)
+                count_steps(&out.work, 1)
             values += size
             count -= size
         return 0
@@ -108,12 +108,12 @@ cdef class AdaptiveKernel(Kernel):
                 first = i
                 while i < count and values[i] == 0:
                     i += 1
-                    count_work(&out.work, 1)
+                    count_steps(&out.work, 1)
                 put_adaptive(out, i - first, &runs)
                 if i < count:
                     put_adaptive(out, values[i] - 1, &sizes)
             i += 1
-            count_work(&out.work, 1)
+            count_steps(&out.work, 1)
         return 0
 
     cdef int read(self, Reader* source, uint64_t* values, uint64_t count) except -1 nogil:
@@ -135,7 +135,7 @@ cdef class AdaptiveKernel(Kernel):
                 require_64_bits(source, <uint128_t>value + 1)
                 value += 1
                 if values:
-                    count_work(&source.work, run)  # The system takes time to clear the skipped pages.
+                    count_steps(&source.work, run)  # The system takes time to clear the skipped pages.
             if values:
                 values[source.index] = value
             end_value(source)

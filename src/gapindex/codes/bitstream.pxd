@@ -3,7 +3,7 @@
 from libc.stdint cimport UINT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from gapindex.native.compiled cimport count_work as allow_interrupts
+from gapindex.native.compiled cimport count_work
 from gapindex.native.words cimport leading_zeros, load_word, swap_bytes
 
 
@@ -31,12 +31,12 @@ cdef struct Reader:
     uint64_t work
 
 
-cdef inline int count_work(uint64_t* work, uint64_t steps) except -1 nogil:
+cdef inline int count_steps(uint64_t* work, uint64_t steps) except -1 nogil:
     """Report work in bulk, because a call for every codeword would cost as much as the codeword."""
     work[0] += steps
     if work[0] >= STRIDE:
         work[0] = 0
-        allow_interrupts(10 * STRIDE)
+        count_work(10 * STRIDE)
     return 0
 
 
@@ -63,7 +63,7 @@ cdef inline int put_unary(Writer* out, uint64_t run, uint64_t fill) except -1 no
     while run >= 64:
         put_bits(out, fill, 64)
         run -= 64
-        count_work(&out.work, 1)
+        count_steps(&out.work, 1)
     put_bits(out, fill ^ 1, run + 1)
     return 0
 
@@ -103,7 +103,7 @@ cdef inline int64_t get_unary(Reader* source, uint64_t fill) except -1 nogil:
     while run >= LOAD_BITS:
         source.position += LOAD_BITS
         require_data(source)
-        count_work(&source.work, 1)
+        count_steps(&source.work, 1)
         run = leading_zeros((peek(source) ^ fill) | 1)
     source.position += run + 1
     return source.position - first - 1
@@ -114,7 +114,7 @@ cdef inline int end_value(Reader* source) except -1 nogil:
     require_data(source)
     source.index += 1
     source.start = source.position
-    return count_work(&source.work, 1)
+    return count_steps(&source.work, 1)
 
 
 cdef inline int require_data(const Reader* source) except -1 nogil:

@@ -12,9 +12,8 @@ from gapindex.codes.bitstream cimport (
     LOAD_BITS,
     Reader,
     Writer,
-    count_work,
+    count_steps,
     end_value,
-    get_bits,
     load_bits,
     put_bits,
     refuse_overflow,
@@ -86,7 +85,7 @@ cdef class Kernel:
         cdef uint64_t i
         for i in range(count):
             self.put(out, values[i])
-            count_work(&out.work, 1)
+            count_steps(&out.work, 1)
         return 0
 
     cdef int read(self, Reader* source, uint64_t* values, uint64_t count) except -1 nogil:
@@ -133,7 +132,7 @@ cdef class GolombKernel(Kernel):
         while source.index < count:
             first = source.index
             read_short_golombs(source, values, min(count - 1, first + STRIDE), self.bucket, self.fill)
-            count_work(&source.work, source.index - first)
+            count_steps(&source.work, source.index - first)
             self.get(source, values + source.index)
             end_value(source)
         return 0

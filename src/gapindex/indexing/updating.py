@@ -29,7 +29,7 @@ from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.document_schema import DOCUMENTS
 from gapindex.support.escaping import escape
-from gapindex.support.true_paths import way_to
+from gapindex.support.true_paths import path_from_index
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def update_whole(
     difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
     if digest != snapshot.manifest.source:
         _refuse_other_corpus(difference, path)
-    manifest = replace(snapshot.manifest, source=digest, corpus=way_to(path, config.storage.folder))
+    manifest = replace(snapshot.manifest, source=digest, corpus=path_from_index(path, config.storage.folder))
     return _apply(difference, snapshot, manifest, None, config)
 
 

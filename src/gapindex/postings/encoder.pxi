@@ -64,7 +64,7 @@ cdef class ListWriter:
         """Write the values of one block of frequencies or positions, in as many Golomb blocks as they need."""
         cdef size_t done = 0
         while done < count:
-            put_golomb(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
+            put_golomb_block(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
             self.pad()
             done += BLOCK
         return 0

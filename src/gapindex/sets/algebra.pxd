@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 cdef class Union(IdSet):
     cdef size_t part_count
 
-    cdef void settle(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept
+    cdef void set_up(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept
     cdef int collect_part(self, size_t part, Ids& out) except -1 nogil
 
 

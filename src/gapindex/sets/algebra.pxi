@@ -50,7 +50,7 @@ cpdef IdSet complement(IdSet inner):
 cdef class Union(IdSet):
     """A sparse union merges its parts as arrays, and a dense one sets their bits in a bitmap."""
 
-    cdef void settle(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept:
+    cdef void set_up(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept:
         self.part_count, self.bound, self.universe = part_count, min(total, universe), universe
         self.dense = self.bound * bit_length(part_count - 1) * BITS_PER_MERGE_STEP >= universe
         self.cost = cost + (words_for(universe) if self.dense else 0)
@@ -116,7 +116,7 @@ cpdef IdSet any_of(list parts):
         either.parts.push_back(<PyObject*>part)
         total += part.bound
         cost += part.cost
-    either.settle(len(parts), total, cost, part.universe)
+    either.set_up(len(parts), total, cost, part.universe)
     return either
 
 

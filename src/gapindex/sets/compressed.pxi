@@ -191,7 +191,7 @@ cdef IdSet compressed_union(vector[EncodedList]& lists, uint64_t universe, owner
     cdef size_t part
     for part in range(lists.size()):
         total += lists[part].count
-    either.settle(lists.size(), total, total, universe)
+    either.set_up(lists.size(), total, total, universe)
     either.lists.swap(lists)
     either.owner = owner
     return either

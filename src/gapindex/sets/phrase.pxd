@@ -14,7 +14,7 @@ cdef class PositionalSet(IdSet):
     cdef IdSet holders  # the documents that have the words in any position
     cdef object owner  # This keeps the lists' bytes alive.
 
-    cdef void settle(self, IdSet holders, owner) noexcept
+    cdef void set_up(self, IdSet holders, owner) noexcept
     cdef int confirm(self, Ids& holders) except -1 nogil  # Keep the holders that match. There is at least one holder.
 
 

@@ -72,7 +72,7 @@ cdef Py_ssize_t find_starts(PhraseReader* reader, vector[Word]& words, size_t pl
 
 
 cdef class PositionalSet(IdSet):
-    cdef void settle(self, IdSet holders, owner) noexcept:
+    cdef void set_up(self, IdSet holders, owner) noexcept:
         self.holders, self.owner, self.universe, self.bound = holders, owner, holders.universe, holders.bound
         self.cost = 1ULL << 32  # The cost is unknown, as one document may have any number of positions.
 
@@ -115,5 +115,5 @@ cdef IdSet phrase_set(vector[Word]& words, IdSet holders, owner):
     cdef PhraseSet found = PhraseSet.__new__(PhraseSet)
     order_words(words)
     found.words.swap(words)
-    found.settle(holders, owner)
+    found.set_up(holders, owner)
     return found

@@ -108,5 +108,5 @@ cdef IdSet near_set(vector[Alternative]& alternatives, Word* boundaries, IdSet h
         order_words(alternatives[number].words)
     found.alternatives.swap(alternatives)
     found.boundaries.terms.swap(boundaries.terms)
-    found.settle(holders, owner)
+    found.set_up(holders, owner)
     return found

@@ -33,7 +33,7 @@ def _caseless(name: str) -> str:
     return unicodedata.normalize("NFD", name).casefold()
 
 
-def way_to(corpus: object, index: Path | None) -> str | None:
+def path_from_index(corpus: object, index: Path | None) -> str | None:
     """Return the relative path from index to corpus. It survives moving both, and reveals little of the user's disk."""
     if index is None or not isinstance(corpus, str | os.PathLike):
         return None

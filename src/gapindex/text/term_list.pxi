@@ -8,8 +8,8 @@ from gapindex.native.terms cimport Text, Texts, text_at, text_of
 from gapindex.text.wildcards cimport fits_wildcard
 
 
-cdef inline Text term_in(const Texts* run, size_t i, size_t skipped) noexcept nogil:
-    cdef Text term = text_at(run, i)
+cdef inline Text term_in(const Texts* part, size_t i, size_t skipped) noexcept nogil:
+    cdef Text term = text_at(part, i)
     skipped = min(skipped, term.size)
     return Text(term.data + skipped, term.size - skipped)
 
@@ -24,23 +24,23 @@ cdef class TermList:
             self.own_starts.push_back(self.own_starts.back() + len(<bytes?>term))
         self.add(Texts(self.own_starts.data(), text_of(joined).data, self.own_starts.size() - 1), joined)
 
-    cdef int add(self, Texts run, owner) except -1:
+    cdef int add(self, Texts part, owner) except -1:
         self.owners.append(owner)
-        self.runs.push_back(run)
-        self.count += run.count
+        self.parts.push_back(part)
+        self.count += part.count
         return 0
 
     def fitting(self, bytes pattern not None):
         """Return the indices of the terms that match a wildcard pattern."""
         cdef Text wildcard = text_of(pattern)
-        cdef size_t run, i, passed = 0
+        cdef size_t part, i, passed = 0
         found = []
-        for run in range(self.runs.size()):
-            for i in range(self.runs[run].count):
-                if fits_wildcard(wildcard, term_in(&self.runs[run], i, self.skipped)):
+        for part in range(self.parts.size()):
+            for i in range(self.parts[part].count):
+                if fits_wildcard(wildcard, term_in(&self.parts[part], i, self.skipped)):
                     found.append(passed + i)
-            passed += self.runs[run].count
-            count_work(50 * self.runs[run].count)
+            passed += self.parts[part].count
+            count_work(50 * self.parts[part].count)
         return found
 
     def packed(self):
@@ -48,10 +48,10 @@ cdef class TermList:
         cdef vector[int64_t] starts = vector[int64_t](1)
         cdef vector[uint8_t] text
         cdef Text term
-        cdef size_t run, i
-        for run in range(self.runs.size()):
-            for i in range(self.runs[run].count):
-                term = term_in(&self.runs[run], i, self.skipped)
+        cdef size_t part, i
+        for part in range(self.parts.size()):
+            for i in range(self.parts[part].count):
+                term = term_in(&self.parts[part], i, self.skipped)
                 text.append(term.data, term.data + term.size)
                 starts.push_back(text.size())
         return take_offsets(starts), take_bytes(text)

@@ -135,7 +135,7 @@ cdef int encode_long(BitWriter* out, const uint32_t* ids, const Block* block) ex
         return 0
     out.size, out.pending, out.fill = start, 0, 0
     to_gaps(ids, block.count, block.low, gaps)
-    return put_golomb(out, gaps, block.count, golomb_code(1))
+    return put_golomb_block(out, gaps, block.count, golomb_code(1))
 
 
 cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) noexcept nogil:

@@ -99,7 +99,7 @@ cdef inline uint8_t bin_of(uint32_t value) noexcept nogil:
     return value & is_small | (bits >> 20) - 8 * (127 + 1) & ~is_small
 
 
-cdef inline unsigned bucket_of(const Buckets* buckets, uint64_t value, unsigned number) noexcept nogil:
+cdef inline unsigned bucket_with(const Buckets* buckets, uint64_t value, unsigned number) noexcept nogil:
     """Return the value's bucket, searching upwards from the bucket `number`."""
     while number + 1 < BUCKETS and buckets.firsts[number + 1] <= value:
         number += 1
@@ -118,8 +118,8 @@ cdef void tabulate_bins(unsigned scale) noexcept with gil:
         for bin in range(min(<unsigned>BINS, 4 * scale + 64)):  # No value is over 256 times the mean.
             shift = max(bin // 8, <unsigned>1) - 1
             lowest = <uint64_t>(bin - 8 * shift) << shift
-            number = BINNED[scale][bin].numbers[shape] = bucket_of(buckets, lowest, number)
-            middle = bucket_of(buckets, lowest + (<uint64_t>1 << shift) // 2, number)
+            number = BINNED[scale][bin].numbers[shape] = bucket_with(buckets, lowest, number)
+            middle = bucket_with(buckets, lowest + (<uint64_t>1 << shift) // 2, number)
             BINNED[scale][bin].lengths[shape] = (
                 middle // code.m + 1 + code.width + (middle % code.m >= code.cutoff) + buckets.widths[middle]
             )
@@ -170,9 +170,9 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
         number = BINNED[scale][bins[i]].numbers[shape]
         # Most bins span two buckets at most.
         number += buckets.firsts[min(number + 1, <unsigned>BUCKETS - 1)] <= values[i]
-        numbers[i] = bucket_of(buckets, values[i], min(number, <unsigned>BUCKETS - 1))
+        numbers[i] = bucket_with(buckets, values[i], min(number, <unsigned>BUCKETS - 1))
     put(out, shape, shape_bits(count))
-    put_golomb(out, numbers, count, golomb_code(SHAPE_TABLE[shape].m))
+    put_golomb_block(out, numbers, count, golomb_code(SHAPE_TABLE[shape].m))
     begin(out, 32 * count, &appender)
     for i in range(0, count - 1, 2):  # Two offsets always fit, so flushing each pair avoids an unpredictable branch.
         width = buckets.widths[numbers[i]]

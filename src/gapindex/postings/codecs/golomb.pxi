@@ -54,7 +54,7 @@ cdef void split_portable(const uint32_t* values, unsigned count, GolombCode code
     runs.zeros = place
 
 
-cdef int put_golomb(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
+cdef int put_golomb_block(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
     """Append 1 to BLOCK values."""
     cdef GolombRuns runs
     cdef BitAppender appender
@@ -185,7 +185,7 @@ cdef int encode_golomb_block(
 ) except -1 nogil:
     cdef uint32_t gaps[BLOCK]
     to_gaps(ids, block.count, block.low, gaps)
-    return put_golomb(out, gaps, block.count, given.golomb)
+    return put_golomb_block(out, gaps, block.count, given.golomb)
 
 
 cdef int64_t decode_golomb_block(const Block* block, const Parameters* given, uint32_t* out) noexcept nogil:

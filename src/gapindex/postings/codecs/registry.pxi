@@ -5,7 +5,7 @@ from gapindex.postings.options import CodecEntry
 
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 
-from gapindex.postings.codecs.block_codec cimport Block, BlockCodec, Parameters
+from gapindex.postings.codecs.block_codec cimport GOLOMB, Block, BlockCodec, Parameters
 
 CODECS = {}  # This has the CodecEntry of each codec that can be written, by name.
 CODECS_BY_ID = {}
@@ -43,7 +43,7 @@ cdef int writable_id(int id) except -1:
 
 
 include "golomb.pxi"
-register(GOLOMB_CODEC, CodecEntry(1, "golomb"))
+register(GOLOMB_CODEC, CodecEntry(GOLOMB, "golomb"))
 
 include "adaptive_1.pxi"
 register(ADAPTIVE_1_CODEC, CodecEntry(2, "adaptive"))
