@@ -1,13 +1,13 @@
 import errno
 import os
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
 import gapindex
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.corpus.folders import walking
-from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.disk_source import FILES_BYTES
 from gapindex.errors import CorpusError
 
@@ -107,9 +107,11 @@ def test_the_walk_is_lazy(tmp_path, write, read):
 
 
 def test_a_time_beyond_64_bits_is_zero():
-    assert file_entry("a", 1, -11_644_473_600 * 10**9) == ("a", 1, 0)
-    assert file_entry("a", 1, 2**63) == ("a", 1, 0)
-    assert [file_entry("a", 1, time).mtime_ns for time in (-1, 9 * 10**18 + 7)] == [-1, 9 * 10**18 + 7]
+    def stored(time):
+        return walking.file_entry("a", SimpleNamespace(st_size=1, st_mtime_ns=time)).mtime_ns
+
+    assert [stored(time) for time in (-11_644_473_600 * 10**9, 2**63)] == [0, 0]
+    assert [stored(time) for time in (-1, 9 * 10**18 + 7)] == [-1, 9 * 10**18 + 7]
 
 
 def test_an_unreadable_lost_and_found_passes_strict(tmp_path, write, path, monkeypatch):

@@ -34,12 +34,18 @@ def test_a_document_has_its_status(tmp_path, write, read):
     assert result.rows[0] == {"name": "a.txt", "file": None, "size": 3, "mtime_ns": path.stat().st_mtime_ns}
 
 
-@pytest.mark.parametrize("size", [0, 1, 2**18 - 1, 2**18, 2**18 + 1, 2**19])
-def test_plain_text_is_read_in_bulk(tmp_path, write, read, monkeypatch, size):
+@pytest.mark.parametrize("size", [10, 2**18 - 1, 2**18, 2**18 + 1, 2**19])
+def test_plain_text_is_read_at_once(tmp_path, write, read, monkeypatch, size):
     write("a", "x" * size)
     write("b", TEXT)
     monkeypatch.delattr(whole_files, "read_document")
     assert read(tmp_path).texts == ["x" * size, TEXT]
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_ascii_with_control_bytes_is_not_utf16(write, read, pack):
+    rows = "pear\x010\x01ab" * 20  # Hive separates cells so. As UTF-16, this would be Chinese with commas.
+    assert read(write("a", pack(rows.encode()))).texts == [rows]
 
 
 @pytest.mark.parametrize("now", ["f", "fig and more"])

@@ -1,6 +1,7 @@
 """From the content of a file that is a document to the text that its reader sees."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import extracted_text
 from gapindex.corpus.decoding.mail_text import mail_text
-from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_pdf, is_plain
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_pdf
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import Problem
 
+_ESCAPE = 0x1B  # It starts a terminal's colour code, or a shift of ISO 2022.
 _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
 
 
@@ -23,22 +25,20 @@ class _Markup(NamedTuple):
     text: Callable[[bytes, str, list[Problem]], bytes]  # from UTF-8 and the file's name; it adds to the problems
 
 
-# The first that fits is taken. `has_plain_head` in bulk_io.pyx must let no file pass that `opens` would take.
+# The first that fits is taken.
 _MARKUPS = (
     _Markup(html_text.SUFFIXES, html_text.opens_as_html, html_text.visible_text),
     _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.xml_text(text)),
     _Markup((".ipynb",), lambda _: False, json_text.notebook_text),
     _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
 )
-# The files that may need decoding, however they begin.
-MARKED_SUFFIXES = (*html_text.SUFFIXES, *mail_files.SUFFIXES, ".ipynb", ".pdf")
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """As UTF-8, or None with the reason added to `problems`."""
     head, suffix = data[:HEAD_BYTES], format_suffix(name)
     decoder = None
-    is_usual = is_plain(head) and not is_pdf(name, head) and b"\x1b" not in data
+    is_usual = 0 not in head and _ESCAPE not in data and not head.startswith(BOM_UTF8) and not is_pdf(name, head)
     if options.encoding is not None or not is_usual or not is_utf8(data):
         is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
         decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
@@ -47,7 +47,7 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
     # Each part of a mail has an encoding of its own, unless an editor has saved the whole file as UTF-16.
     is_mail = suffix in mail_files.SUFFIXES or mail_files.is_mime(data)
     if is_mail and not (decoder and decoder.is_wide):
-        return mail_text(data.removeprefix(b"\xef\xbb\xbf"), name, options.encoding, problems)
+        return mail_text(data.removeprefix(BOM_UTF8), name, options.encoding, problems)
     text = data
     if decoder:
         text = decoder.decode(data)
@@ -60,4 +60,4 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
 
 
 def _without_colours(text: bytes) -> bytes:
-    return _TERMINAL_CODES.sub(b"", text) if b"\x1b" in text else text  # the test is far quicker than the pattern
+    return _TERMINAL_CODES.sub(b"", text) if _ESCAPE in text else text  # the test is far quicker than the pattern

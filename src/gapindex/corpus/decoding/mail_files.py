@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from gapindex.corpus.decoding.mail_sniffing import mail_headers
-
 SUFFIXES = (".eml", ".emlx", ".mht", ".mhtml")
 
 # Not every writer escapes a "From " in a body. So a separator has a time and a header after it,
@@ -16,7 +14,23 @@ _BARE_SEPARATOR = re.compile(rb"From \S*+[ \t\r]*+\n")
 _NOT_SPACE = re.compile(rb"\S")
 _APPLE_LENGTH = re.compile(rb"[0-9]++[ \r]*+\n")
 _APPLE_TRAILER = re.compile(rb"<\?xml[^<]*+(?:<!DOCTYPE[^<]*+)?<plist")
+_HEADER_BLOCK = re.compile(
+    rb"""(?:\xef\xbb\xbf)?+
+    (?:[ \t\r\n]*+From[ ][^\n]*+\n | [0-9][0-9 \r]*+\n)?+  # A mailbox's separator or Apple's length may come first.
+    ((?:[!-9;-~]++:[^\n]*+\n?+ (?:[ \t][^\n]*+\n?+)*+)++)  # Each header may go on in indented lines.
+    (?:\r?\n | [^\n]*+\n?+\Z)  # A blank line follows, unless the part that we look at ends first.
+    """,
+    re.VERBOSE,
+)
+_MAIL_HEADER = re.compile(rb"(?im)^(?:from|subject|received|message-id):")
+_MOST_HEADER_BYTES = 1 << 16
 _MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-(?:type|transfer-encoding|disposition)):|=\?[\w-]++\?[bq]\?")
+
+
+def mail_headers(data: bytes, start: int = 0) -> bytes:
+    """Return the headers of the message at `start`, or nothing if no message begins there."""
+    block = _HEADER_BLOCK.match(data, start, start + _MOST_HEADER_BYTES)
+    return block[1] if block and _MAIL_HEADER.search(block[1]) else b""
 
 
 def is_mime(data: bytes) -> bool:

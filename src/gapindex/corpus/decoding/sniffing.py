@@ -21,7 +21,6 @@ WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 ESCAPES = {b"\x1b$B": "iso2022_jp_ext", b"\x1b$@": "iso2022_jp_ext", b"\x1b$)C": "iso2022_kr"}
 
 _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
-_NOT_PLAIN = _CONTROLS + b"\0\x1b"
 _PADDING = re.compile(rb"\0{16,}|(?<=\n)\0{2,}|\0+\Z")
 _SURE_TEXT_BYTES = 32  # Fewer bytes of a binary file may well have no control among them.
 _SEPARATORS = re.compile("[ \n、。，]")
@@ -33,11 +32,6 @@ _HIGH_RUNS = re.compile(rb"[\x80-\xff]+")
 def marked_encoding(head: bytes) -> tuple[str | None, int]:
     """The encoding that a byte-order mark names, and the mark's length."""
     return next(((encoding, len(mark)) for mark, encoding in _MARKS.items() if head.startswith(mark)), (None, 0))
-
-
-def is_plain(head: bytes) -> bool:
-    """True of most text, and spares it the checks below: no mark, NUL, control or escape."""
-    return not head.startswith((*_MARKS,)) and len(head.translate(None, _NOT_PLAIN)) == len(head)
 
 
 def is_pdf(name: str, head: bytes) -> bool:

@@ -9,10 +9,9 @@ import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gapindex.corpus.folders.bulk_io import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.folder_records import reads_as_records
-from gapindex.corpus.folders.walking import Walk, real_folder
+from gapindex.corpus.folders.walking import Walk, file_entry, real_folder
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import File, FileSource
 from gapindex.support.true_paths import as_listed, true_path
@@ -72,7 +71,7 @@ def find_part(source: object, digest: str | None, options: ReadOptions, index: P
         return None
     parts = []
     for root, name in _ways_in(as_listed(Path(source).absolute()), digest):
-        file = file_entry(name, status.st_size, status.st_mtime_ns) if is_file else None
+        file = file_entry(name, status) if is_file else None
         parts.append(CorpusPart(root, name, file, options, real_folder(index)))
     return next((part for part in parts if part.why_left_out() is None), parts[0] if parts else None)
 

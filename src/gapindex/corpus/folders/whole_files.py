@@ -5,29 +5,24 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 
 import pyarrow as pa
 
 from gapindex.corpus import field_values
-from gapindex.corpus.decoding import compression
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, inflate_at_once
-from gapindex.corpus.decoding.document_text import MARKED_SUFFIXES, document_text
+from gapindex.corpus.decoding.document_text import document_text
 from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
-from gapindex.corpus.decoding.utf8 import rows_not_utf8
 from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.findings import Findings
-from gapindex.corpus.folders.bulk_io import read_plain
 from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.native.compiled import check_interrupts
-from gapindex.support.arrays import from_text
 from gapindex.support.names import from_arrow
 
 Read = TypeVar("Read")
@@ -36,7 +31,6 @@ FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL sever
 _STEP_BYTES = 1 << 22
 _SMALL_BYTES = 1 << 18
 _LEAST_HOLE_BYTES = 16
-_NEVER_PLAIN = (*compression.SUFFIXES, *MARKED_SUFFIXES)
 
 
 @dataclass
@@ -50,23 +44,14 @@ class WholeFiles:
     options: ReadOptions
 
     def __call__(self) -> DocumentBatch:
-        """Most files are plain UTF-8, which `read_document` would return as it is: those are read in bulk."""
-        limit = self.options.max_document_bytes if self.options.encoding is None else -1
-        starts, data, unusual, unchecked = read_plain(self.folder, self.files, limit, _NEVER_PLAIN)
-        plain, problems = from_text(starts, data), list(self.passed_over)
-        unusual += rows_not_utf8(plain, unchecked)
-        nbytes = sum(map(attrgetter("size"), self.files))
-        if not unusual:
-            return file_batch(file_documents(self.files), plain, problems, nbytes, self.options)
-
-        texts: list[bytes | None] = [data[start:end].to_pybytes() for start, end in pairwise(starts.tolist())]
-        for row in sorted(unusual):
+        files, texts, problems = [], [], list(self.passed_over)
+        for file in self.files:
             check_interrupts()
-            texts[row] = or_problem(partial(self._read, self.files[row], problems), self.files[row].name, problems)
-        kept = [file for file, text in zip(self.files, texts, strict=True) if text is not None]
+            if (text := or_problem(partial(self._read, file, problems), file.name, problems)) is not None:
+                files.append(file)
+                texts.append(text)
         problems.sort(key=attrgetter("name"))
-        read = [text for text in texts if text is not None]
-        return file_batch(file_documents(kept), read, problems, nbytes, self.options)
+        return file_batch(file_documents(files), texts, problems, sum(file.size for file in self.files), self.options)
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]
@@ -74,17 +59,27 @@ class WholeFiles:
     def _read(self, file: File, problems: list[Problem]) -> bytes | None:
         descriptor = without_waiting(self.folder + file.name, os.O_RDONLY)
         try:
-            return self._read_open(descriptor, file, problems)
+            if (data := _content_at_once(descriptor, file, self.options)) is not None:
+                return document_text(data, file.name, self.options, problems)
+            with open(descriptor, "rb", closefd=False) as raw:
+                return read_document(raw, file.name, file.size, self.options, problems)
         finally:
             os.close(descriptor)
 
-    def _read_open(self, descriptor: int, file: File, problems: list[Problem]) -> bytes | None:
-        if file.size <= _SMALL_BYTES and len(stored := os.pread(descriptor, file.size + 1, 0)) == file.size:
-            data = inflate_at_once(stored, min(self.options.max_document_bytes, _STEP_BYTES))
-            if data is not None and not data.startswith(b"\0"):
-                return document_text(data, file.name, self.options, problems)
-        with open(descriptor, "rb", closefd=False) as raw:
-            return read_document(raw, file.name, file.size, self.options, problems)
+
+def _content_at_once(descriptor: int, file: File, options: ReadOptions) -> bytes | None:
+    """Read a text file or a small gzip file whole, which is quickest. Return None if `read_document` must read it.
+
+    That function reads in steps, so it can give up early on a large file that is binary or over the limit.
+    """
+    size, limit = file.size, options.max_document_bytes
+    if size > _SMALL_BYTES and (
+        size > limit or TextDecoder(file.name, os.pread(descriptor, HEAD_BYTES, 0), options.encoding).binary
+    ):
+        return None
+    stored = os.pread(descriptor, size + 1, 0)  # The extra byte shows whether the file has grown since the walk.
+    data = inflate_at_once(stored, min(limit, max(size, _STEP_BYTES))) if len(stored) == size else None
+    return None if data is None or data.startswith(b"\0") else data
 
 
 def without_waiting(path: str, flags: int) -> int:

@@ -1,4 +1,0 @@
-from gapindex.native.terms cimport Text
-
-
-cdef Text opening_headers(Text file) noexcept nogil
