@@ -2,13 +2,16 @@ import bz2
 import gzip
 import io
 import lzma
+import random
 import shutil
 import subprocess
+import tracemalloc
 
 import pyarrow as pa
 import pytest
+import zstandard
 
-from gapindex.corpus.decoding.compression import Inflated
+from gapindex.corpus.decoding.compression import DamagedError, Inflated, TrailingBytesError
 
 LINES = b'{"id": "a", "text": "fig"}\n{"id": "b", "text": "plum"}\n'
 
@@ -46,3 +49,37 @@ def test_a_zstandard_frame_with_a_window_of_2_gib(write, read):
 def test_what_zstd_long_writes(write, read):
     packed = subprocess.check_output(["zstd", "-1", "--long=31"], input=LINES)
     assert read(write("a.jsonl.zst", packed)).pairs == [("a", "fig"), ("b", "plum")]
+
+
+SKIPPABLE = b"\x5e\x2a\x4d\x18\x03\0\0\0fig"
+
+
+def inflated(packed, stream=io.BytesIO):
+    return Inflated(io.BufferedReader(stream(packed)), "a.zst")
+
+
+@pytest.mark.parametrize("stream", [io.BytesIO, SlowPipe])
+def test_zstandard_frames_of_every_kind_in_a_row(stream):
+    contents = [LINES * 9000, b"", b"x" * 400_000, random.Random(0).randbytes(3000)]
+    frames = [zstandard.ZstdCompressor(write_checksum=True).compress(content) for content in contents]
+    packed = SKIPPABLE + SKIPPABLE.join(frames) + bytes(5) + frames[0] + SKIPPABLE
+    assert inflated(packed, stream).read(1 << 22) == b"".join([*contents, contents[0]])
+
+
+def test_damage_to_a_zstandard_frame_and_bytes_after_one():
+    frame = zstandard.ZstdCompressor(write_checksum=True).compress(LINES * 9000)
+    with pytest.raises(DamagedError, match="checksum"):
+        inflated(frame[:-1] + bytes([frame[-1] ^ 1])).read(1 << 22)
+    with pytest.raises(TrailingBytesError, match="Unknown frame"):
+        inflated(frame + b"a signature").read(1 << 22)
+
+
+@pytest.mark.parametrize("unit", [b"x", b"fig "])
+def test_zstandard_is_inflated_only_as_far_as_it_is_read(unit):
+    packed = zstandard.compress(unit * ((40 << 20) // len(unit)), 1)
+    tracemalloc.start()
+    content = inflated(packed)
+    total = sum(map(len, iter(lambda: content.read(1 << 16), b"")))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (total, peak < 4 << 20) == (40 << 20, True)

@@ -17,7 +17,6 @@ _GZIP_MAGIC = b"\x1f\x8b"
 _MAGIC_BYTES = 10
 _GzipError: type[Exception] = zlib_ng.error  # type: ignore[assignment]
 _STEP_BYTES = 1 << 16
-_ZSTD_WINDOW_LOG = 31  # the most that `zstd --long` writes; by default a reader refuses over 27
 
 
 class DamagedError(Exception):
@@ -93,14 +92,9 @@ class _Rewound(io.RawIOBase):
 
 
 def _open_zstd(raw: io.BufferedReader) -> _Concatenated:
-    """Arrow reads Zstandard too, but has no way to raise the limit on the window."""
-    if sys.version_info >= (3, 14):
-        from compression import zstd
-    else:
-        from backports import zstd
+    from gapindex.corpus.decoding.zstd_frame import ZstdError, ZstdFrameDecompressor
 
-    options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _ZSTD_WINDOW_LOG}
-    return _Concatenated(partial(zstd.ZstdDecompressor, options=options), zstd.ZstdError, raw)
+    return _Concatenated(ZstdFrameDecompressor, ZstdError, raw)
 
 
 _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], _Concatenated]] = {
