@@ -56,3 +56,21 @@ def test_most_sentences_among_english_or_markup(write, read, around):
 def test_words_of_several_western_languages_among_english(write, read):
     text = "The café on the corner sells quince jelly.\nPlums ripen in August, naïve señor.\n"
     assert read(write("a", text.encode("cp1252"))).texts == [text]
+
+
+@pytest.mark.parametrize(
+    ("page", "text"),
+    [
+        ("gbk", "<p><ruby>東<rp>(</rp><rt>とう</rt><rp>)</rp>京<rp>(</rp><rt>きょう</rt><rp>)</rp></ruby></p>"),
+        ("gbk", "<p><b>東</b>とう 薄读减驾<b>京</b>きょう</p>"),
+        ("euc_jp", "<p><ruby>東<rp>(</rp><rt>とう</rt><rp>)</rp>京<rp>(</rp><rt>きょう</rt><rp>)</rp></ruby></p>"),
+        ("big5", "<p>今天中午我不在公司，明天下午才回去。</p>"),
+        (
+            "gbk",
+            "Orchard notes\nThe café serves water and crème, 3 plums and a fig. 图书馆开放\nQuince jelly is ready.\n",
+        ),
+    ],
+    ids=range(5),
+)
+def test_short_east_asian_texts_that_look_like_another_page(write, read, page, text):
+    assert read(write("a.txt", text.encode(page))).texts == [text]

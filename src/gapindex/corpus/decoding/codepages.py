@@ -38,10 +38,13 @@ _AFTER_SMALL_LETTER = re.compile(rb"(?<=[a-z]{2})[\x80-\xff](?=[a-z])")
 _CONTROLS = re.compile("[\x80-\x9f]")
 # Western text has its accents scattered among ASCII letters, and its signs between words.
 _NOT_WESTERN = re.compile(
-    r"[\ufffd─-■]|[À-ÿ]{3}|[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][¡-¬®-³¶¸-¿÷ƒˆ˜†‡‰‹›‚„][A-Za-z]"
+    r"[\ufffd─-■]|[À-ÿ]{3}|[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][¡-¬®-³¶¸-¿÷ƒˆ˜†‡‰‹›‚„]++[A-Za-z]"
 )
 _MAC_CYRILLIC = re.compile(rb"[\x80-\x83\x86-\x8f\x98-\x9f]|[\xe0-\xfe]\xdf")  # its capitals, and a small я
 _WORD_OR_TWO_BYTES = 20
+_DOUBLE_BYTE = re.compile(rb"[\x81-\xfe][\x40-\xfe]")
+_KANA_PAGES = ("euc_jis_2004", "gb18030")
+_FEWEST_KANA = 5
 
 
 def guess_code_page(data: bytes, western: str = _WESTERN) -> str:
@@ -69,7 +72,20 @@ def guess_code_page(data: bytes, western: str = _WESTERN) -> str:
     # These two differ in little but their capitals, and the second is by far the more common.
     if pages[:2] == ["mac-cyrillic", "cp1251"] and not _MAC_CYRILLIC.search(sample):
         del pages[0]
+    if pages[:1] == ["big5hkscs"] and _is_rich_in_kana(sample):
+        pages[:0] = [page for page in (*pages, *_KANA_PAGES) if page in _KANA_PAGES]
     return next((page for page in pages if _decodes(data, page)), pages[0] if pages else western)
+
+
+def _is_rich_in_kana(sample: bytes) -> bool:
+    """EUC-JP and GBK keep kana where Big5 has common characters, so chardet takes a short text with kana for Big5.
+
+    Real Big5 soon shows a character whose second byte is ASCII, which is rare in GBK and impossible in EUC-JP.
+    """
+    characters = _DOUBLE_BYTE.findall(sample)
+    kana = sum(first in b"\xa4\xa5" and second > 0xA0 for first, second in characters)
+    is_like_big5 = any(first > 0xA0 and second < 0x80 for first, second in characters)
+    return kana >= _FEWEST_KANA and 3 * kana >= len(characters) and not is_like_big5
 
 
 def _has_inner_capital(sample: bytes, page: str) -> bool:
