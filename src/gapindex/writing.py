@@ -325,7 +325,7 @@ def add(
             # `update` must not follow documents that the whole corpus does not give: it would delete them.
             says_how = (records, text_field, id_field) != (None, None, None)
             followed = part.why_left_out() is None and (not says_how or part.reads_alike(reading))
-            corpus = part.open(reading, alone=not followed)
+            corpus = part.open(reading, alone=not followed and (says_how or part.holds_records(reading)))
         return changing.add(snapshot, corpus, replace(config, keeps_times=followed), report)
 
 

@@ -257,6 +257,28 @@ def test_a_part_that_the_corpus_leaves_out_is_added_but_not_followed(tmp_path, t
     assert found(path, "extra") == [name]
 
 
+@pytest.mark.parametrize("options", [{"records": True}, {"format": "jsonl"}])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [(".h", "plum words\n"), (".gitconfig", "[plum]\n"), (".note", '"plum\n'), (".settings.json", '{"plum": 1}')],
+)
+def test_a_hidden_file_without_records_is_added_as_one_document(tmp_path, path, options, name, text):
+    corpus = fill(tmp_path / "c", {"a.jsonl": ["a"], name: text})
+    gapindex.build(corpus, path, **options)
+    assert gapindex.add(corpus / name, path) == Changes(added=1)
+    assert (gapindex.update(corpus, path).deleted, found(path, "plum")) == (0, [name])
+
+
+@pytest.mark.parametrize("records", [False, True])
+def test_a_hidden_file_of_records_is_added_as_records(tmp_path, path, records):
+    corpus = fill(tmp_path / "c", {"a.txt": "", ".b.jsonl": ["b", "c"], ".cut.jsonl": '{"text": "fig'})
+    gapindex.build(corpus, path, records=records)
+    gapindex.add(corpus / ".b.jsonl", path)
+    assert found(path, "record") == ["b", "c"]
+    with pytest.raises(CorpusError, match="line 1"):
+        gapindex.add(corpus / ".cut.jsonl", path)
+
+
 def test_added_records_without_ids_have_their_names_in_the_corpus(months, path):
     fill(months, {"sub/rows.csv": "text\nfig\n"})
     assert gapindex.add(months / "sub/rows.csv", path, records=True) == Changes(added=1)

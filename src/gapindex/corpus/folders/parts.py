@@ -9,11 +9,15 @@ import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.walking import Walk, file_entry, real_folder
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.origin import NoRecordsError
+from gapindex.corpus.records.record_formats import format_by_name
 from gapindex.corpus.sources import File, FileSource
+from gapindex.errors import CorpusError
 from gapindex.support.true_paths import as_listed, true_path
 
 
@@ -41,6 +45,16 @@ class CorpusPart:
         if self.file is None:
             return options.records == self.options.records
         return reads_as_records(self.name, options, True) == reads_as_records(self.name, self.options, False)
+
+    def holds_records(self, options: ReadOptions) -> bool:
+        """Say whether the part is a file of records when it is read as a corpus of its own. A broken one counts."""
+        if self.file is None or not reads_as_records(self.name, options, True):
+            return False
+        is_named_so = format_by_name(self.name) is not None
+        try:
+            return next(self.open(options, alone=True).jobs(), None) is not None or is_named_so
+        except CorpusError as error:
+            return is_named_so and not (isinstance(error, NoRecordsError) and format_suffix(self.name) == ".json")
 
     def open(self, options: ReadOptions, *, alone: bool = False) -> FileSource:
         """Files are named from the corpus's root. `alone` reads records as a corpus of its own would."""
