@@ -2,7 +2,7 @@
 
 import json
 
-from gapindex.corpus.decoding.html_scanner import scan_html
+from gapindex.corpus.decoding.compiled import scan_html
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.records.json_scanner import objects_end, read_columns, value_end
 

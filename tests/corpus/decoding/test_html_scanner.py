@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from selectolax.lexbor import LexborHTMLParser
 
-from gapindex.corpus.decoding.html_scanner import MAX_DEPTH, scan_html
+from gapindex.corpus.decoding.compiled import MAX_DEPTH, scan_html
 
 BLOCKS = "br, button, caption, dd, div, dl, dt, h1, h2, hr, li, option, p, select, svg, table, td, text, textarea, th, title, tr, ul, xmp"  # noqa: E501
 UNSEEN = "script, style, template, iframe, [hidden]:not(html, body, [hidden=until-found])"

@@ -52,7 +52,7 @@ def code_page_named(label: str) -> str | None:
 
 def visible_text(html: bytes, name: str, problems: list[Problem]) -> bytes:
     """From UTF-8 to UTF-8. Block elements separate words; inline ones do not."""
-    from gapindex.corpus.decoding.html_scanner import MAX_DEPTH, scan_html
+    from gapindex.corpus.decoding.compiled import MAX_DEPTH, scan_html
 
     text, too_deep = scan_html(html)
     if too_deep:

@@ -15,7 +15,7 @@ def opens_as_xml(text: bytes) -> bool:
 
 
 def xml_text(xml: bytes) -> bytes:
-    from gapindex.corpus.decoding.xml_scanner import without_inline_tags
+    from gapindex.corpus.decoding.compiled import without_inline_tags
 
     return with_entities_decoded(without_inline_tags(xml))
 

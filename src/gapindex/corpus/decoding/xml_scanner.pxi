@@ -10,8 +10,6 @@ from libc.string cimport memchr, memcmp, strlen, strstr
 from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.terms cimport Text, text_of
 
-ctypedef const uint8_t* At
-
 # These are names in JATS, DocBook, TEI, DITA, OpenDocument and XHTML, each between spaces.
 # A change of style may fall inside a word. Any other inline element, such as a footnote's mark, separates words.
 cdef const char* STYLES = (
@@ -37,11 +35,11 @@ cdef struct XmlToken:
     Text name  # It has no prefix.
 
 
-cdef inline bint is_letter(uint8_t byte) noexcept nogil:
+cdef inline bint is_word_byte(uint8_t byte) noexcept nogil:
     return c"a" <= byte | 0x20 <= c"z" or byte >= 0x80
 
 
-cdef At after(At at, At end, const char* closer) noexcept nogil:
+cdef At past(At at, At end, const char* closer) noexcept nogil:
     cdef Py_ssize_t size = strlen(closer)
     while end - at >= size and memcmp(at, closer, size):
         at += 1
@@ -54,11 +52,11 @@ cdef XmlToken token_at(At start, At end) noexcept nogil:
     cdef uint8_t quote = 0
     if start[0] == c"<" and at < end:
         if end - at >= 8 and memcmp(at, b"![CDATA[", 8) == 0:
-            token.end = after(at, end, "]]>")
+            token.end = past(at, end, "]]>")
             return token
         if at[0] in b"!?":
             token.kind = REMARK
-            token.end = after(at, end, "-->" if end - at >= 3 and memcmp(at, b"!--", 3) == 0 else ">")
+            token.end = past(at, end, "-->" if end - at >= 3 and memcmp(at, b"!--", 3) == 0 else ">")
             return token
         at += at[0] == c"/"
         token.name.data = at
@@ -119,7 +117,7 @@ cdef int find_running_text(At at, At end, vector[uint8_t]& has_text) except -1 n
 cdef bint is_long_word(At start, Text xml) noexcept nogil:
     """Say whether more than LONGEST_SYMBOL letters follow `start`."""
     cdef size_t size = 0
-    while size <= LONGEST_SYMBOL and start + size < xml.data + xml.size and is_letter(start[size]):
+    while size <= LONGEST_SYMBOL and start + size < xml.data + xml.size and is_word_byte(start[size]):
         size += 1
     return size > LONGEST_SYMBOL
 

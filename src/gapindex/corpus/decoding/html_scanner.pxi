@@ -17,8 +17,6 @@ from gapindex.corpus.decoding.utf8_writing cimport write_code_point
 from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.terms cimport Text, compare, text_of
 
-ctypedef const uint8_t* At
-
 
 cdef enum:
     MOST_OPEN = 1 << 20
