@@ -1,7 +1,7 @@
-"""Choosing a legacy code page for text that is not Unicode.
+"""Guesses the legacy code page of a text that is not Unicode.
 
-chardet ranks them. It knows nothing of which are common, so it reads "don’t" as a Macintosh's Central European.
-Windows-1252 therefore wins wherever the text is too short to show more than that it could be Western.
+chardet ranks the code pages, but it does not know which ones are common. For example, it takes "don’t" for the
+Macintosh's Central European page. So we prefer Windows-1252 when a text could be Western and is too short to tell.
 """
 
 import codecs
@@ -9,7 +9,7 @@ import re
 from itertools import islice
 
 _WESTERN = "cp1252"
-# chardet knows more, which are so rare that they would mostly be wrong guesses.
+# chardet knows more code pages than these, but they are so rare that such a guess would usually be wrong.
 _LATIN_PAGES = (
     "cp1250",
     _WESTERN,
@@ -29,18 +29,19 @@ _OTHER_PAGES = (
     *("cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949", "johab"),
 )
 _SAMPLE_BYTES = 1 << 15
-_CONTEXT_BYTES = 200  # around the bytes outside ASCII, since a long file may have few of them
+_CONTEXT_BYTES = 200  # We sample this much around each byte outside ASCII, since a long file may have few of them.
 _HIGH_RUN = re.compile(rb"[\x80-\xff](?:[\x00-\x7f]{0,%d}+[\x80-\xff])*+" % (2 * _CONTEXT_BYTES))
 _WORD = re.compile(rb"(?:[A-Za-z]|[\x80-\xff][0-9@-~]?)++")  # The second byte of a character may look like ASCII.
 _WESTERN_SHARE_OF_WORDS = 0.5  # It is low, since a few words are often names from several Western languages.
-_FEW = 4  # Words are few if they take less than one byte in this many.
+_FEW = 4  # Foreign words count as few if they make up less than a quarter of the sample.
 _AFTER_SMALL_LETTER = re.compile(rb"(?<=[a-z]{2})[\x80-\xff](?=[a-z])")
 _CONTROLS = re.compile("[\x80-\x9f]")
 # Western text has its accents scattered among ASCII letters, and its signs between words.
 _NOT_WESTERN = re.compile(
     r"[\ufffd─-■]|[À-ÿ]{3}|[^\x00-\x7f]{4}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[A-Za-z][¡-¬®-³¶¸-¿÷ƒˆ˜†‡‰‹›‚„]++[A-Za-z]"
 )
-_MAC_CYRILLIC = re.compile(rb"[\x80-\x83\x86-\x8f\x98-\x9f]|[\xe0-\xfe]\xdf")  # its capitals, and a small я
+# These bytes are the capitals of that page, and its small я.
+_MAC_CYRILLIC = re.compile(rb"[\x80-\x83\x86-\x8f\x98-\x9f]|[\xe0-\xfe]\xdf")
 _WORD_OR_TWO_BYTES = 20
 _DOUBLE_BYTE = re.compile(rb"[\x81-\xfe][\x40-\xfe]")
 _KANA_PAGES = ("euc_jis_2004", "gb18030")
@@ -48,7 +49,10 @@ _FEWEST_KANA = 5
 
 
 def guess_code_page(data: bytes, western: str = _WESTERN) -> str:
-    """One that can decode the bytes, if any can. `western` is the usual page for such text in Western languages."""
+    """Return the likeliest code page that can decode the bytes, or the likeliest of all if none can.
+
+    `western` is the page that Western languages usually have in this kind of text.
+    """
     sample = _sample(data)
     share = _western_share(sample, western)
     if share == 0 and _decodes(data, western):
@@ -69,7 +73,7 @@ def guess_code_page(data: bytes, western: str = _WESTERN) -> str:
     pages = list(confidence)
     if confidence.get(western, 0) >= share * max(confidence.values(), default=0):
         pages.insert(0, western)
-    # These two differ in little but their capitals, and the second is by far the more common.
+    # These two pages differ in little but their capitals, and the second is far more common.
     if pages[:2] == ["mac-cyrillic", "cp1251"] and not _MAC_CYRILLIC.search(sample):
         del pages[0]
     if pages[:1] == ["big5hkscs"] and _is_rich_in_kana(sample):
@@ -93,7 +97,10 @@ def _has_inner_capital(sample: bytes, page: str) -> bool:
 
 
 def _western_share(sample: bytes, western: str) -> float:
-    """The part of the best confidence at which the Western page wins; 1 unless the text could be Western."""
+    """Return the fraction of the best page's confidence that the Western page needs in order to win.
+
+    It is 1 if the text does not look Western, and it is lower the fewer accents the text has.
+    """
     text = sample.decode(western, "replace")
     if _NOT_WESTERN.search(text):
         return 1
@@ -104,13 +111,19 @@ def _western_share(sample: bytes, western: str) -> float:
 
 
 def _few_words(sample: bytes) -> list[bytes]:
-    """The words with bytes outside ASCII, if they are few. The English or markup around them must not decide."""
+    """Return the words that have bytes outside ASCII, but only if they are a small part of the sample.
+
+    We then guess from these words alone, so that the English or the markup around them does not decide.
+    """
     words = [word for word in _WORD.findall(sample) if not word.isascii()]
     return words if _FEW * len(b" ".join(words)) < len(sample) else []
 
 
 def _sample(data: bytes) -> bytes:
-    """It is cut in ASCII or at a line's end where it can be, so that no character is cut in two."""
+    """Return the parts of a text that lie around its bytes outside ASCII.
+
+    Where possible, we cut in ASCII or at the end of a line, so that no character is cut in two.
+    """
     runs = islice(_HIGH_RUN.finditer(data), _SAMPLE_BYTES // (2 * _CONTEXT_BYTES))
     sample = b"\n".join(data[max(run.start() - _CONTEXT_BYTES, 0) : run.end() + _CONTEXT_BYTES] for run in runs)
     if len(sample) <= _SAMPLE_BYTES:
@@ -120,6 +133,6 @@ def _sample(data: bytes) -> bytes:
 
 def _decodes(data: bytes, page: str) -> bool:
     try:
-        return not _CONTROLS.search(codecs.getincrementaldecoder(page)().decode(data))  # the end may be a cut
+        return not _CONTROLS.search(codecs.getincrementaldecoder(page)().decode(data))  # It may end in a cut.
     except UnicodeError:
         return False

@@ -1,4 +1,7 @@
-"""Reading through gz, bz2, xz and zst. The first bytes decide, since downloads are often inflated and not renamed."""
+"""Reads files that are compressed with gzip, bzip2, xz or Zstandard.
+
+We go by a file's first bytes and not by its name, because a download is often decompressed without being renamed.
+"""
 
 import bz2
 import io
@@ -20,15 +23,19 @@ _STEP_BYTES = 1 << 16
 
 
 class DamagedError(Exception):
-    """A compressed stream that is corrupt or cut short."""
+    """A compressed stream is corrupt or cut short."""
 
 
 class TrailingBytesError(DamagedError):
-    """A compressed stream is whole, but what follows it is no such stream."""
+    """A compressed stream is complete, but the bytes after it are not another stream."""
 
 
 class _Concatenated(io.RawIOBase):
-    """Compressed streams in a row. `bz2.open` and `lzma.open` take damage early in a later one for the file's end."""
+    """Reads compressed streams that follow one another in a file.
+
+    We cannot use `bz2.open` or `lzma.open`. If a later stream is damaged near its start, they take that for the end of
+    the file and report nothing.
+    """
 
     def __init__(self, start: Callable[[], Any], error: type[Exception], raw: io.BufferedReader) -> None:
         """`start` makes the decompressor of one stream, which raises `error` on damage."""
@@ -36,7 +43,7 @@ class _Concatenated(io.RawIOBase):
         self._error = error
         self._raw = raw
         self._stream = start()
-        self._is_between = False  # One stream has ended, and the next has given nothing yet.
+        self._is_between = False  # This is true from the end of one stream until the next gives its first byte.
 
     def readable(self) -> bool:
         return True
@@ -46,7 +53,7 @@ class _Concatenated(io.RawIOBase):
             data = b""
             if self._stream.eof:
                 data = self._stream.unused_data
-                while not (data := data.lstrip(b"\0")):  # padding
+                while not (data := data.lstrip(b"\0")):  # NULs between streams are padding.
                     if not (data := self._raw.read(_STEP_BYTES)):
                         return 0
                 self._stream, self._is_between = self._start(), True
@@ -65,7 +72,7 @@ class _Concatenated(io.RawIOBase):
 
 
 class _GzipDecompressor:
-    """It gives zlib's decompressor the interface of the other formats' ones."""
+    """Gives zlib's decompressor the interface of `bz2.BZ2Decompressor`."""
 
     def __init__(self) -> None:
         self._zlib = zlib_ng.decompressobj(16 + zlib_ng.MAX_WBITS)
@@ -78,7 +85,7 @@ class _GzipDecompressor:
 
 
 class _Rewound(io.RawIOBase):
-    """A pipe with the bytes that were read from it put back."""
+    """Reads a pipe from its start, although its first bytes have already been taken from it."""
 
     def __init__(self, head: bytes, rest: io.BufferedReader) -> None:
         self._head = io.BytesIO(head)
@@ -106,11 +113,11 @@ _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], _Concatenated]] 
 
 
 class Inflated:
-    """The content of a file, compressed or not."""
+    """Reads the content of a file, and decompresses it if it is compressed."""
 
     def __init__(self, raw: io.BufferedReader, name: str) -> None:
         head = raw.peek(_MAGIC_BYTES)
-        if len(head) < _MAGIC_BYTES and not raw.seekable():  # `peek` gives only what has reached a pipe so far
+        if len(head) < _MAGIC_BYTES and not raw.seekable():  # `peek` gives only what has reached a pipe so far.
             head = raw.read(_MAGIC_BYTES)
             raw = io.BufferedReader(_Rewound(head, raw))
         inflate = next((inflate for magic, inflate in _FORMATS.items() if magic.match(head)), None)
@@ -125,7 +132,10 @@ class Inflated:
 
 
 def inflate_at_once(stored: bytes, limit: int) -> bytes | None:
-    """The quick way for a small file that is not compressed, or is one sound gzip stream. None for any other."""
+    """Return the content of a file that is not compressed, or that is one undamaged gzip stream.
+
+    Return None for any other file, and for content over `limit`. The caller then uses `Inflated`, which is slower.
+    """
     if not stored.startswith(_GZIP_MAGIC):
         is_plain = len(stored) >= _MAGIC_BYTES and not any(magic.match(stored) for magic in _FORMATS)
         return stored if is_plain and len(stored) <= limit else None
@@ -138,7 +148,7 @@ def inflate_at_once(stored: bytes, limit: int) -> bytes | None:
 
 
 def format_suffix(name: str) -> str:
-    """The suffix that says what a file holds: ".csv" for "Notes.CSV.gz"."""
+    """Return the suffix that says what a file holds. For "Notes.CSV.gz" that is ".csv"."""
     stem, dot, suffix = name.lower().rpartition(".")
     if dot + suffix in SUFFIXES:
         stem, dot, suffix = stem.rpartition(".")

@@ -1,4 +1,4 @@
-"""What the reader of a PDF or Word file is given."""
+"""Holds what the reader of a PDF or Word file needs: the bytes, the size limit and a list for its problems."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +29,10 @@ class Container:
         self.problems.append(Problem(self.name, "skipped", "attachment", part))
 
     def embedded_text(self, data: bytes, part: str) -> str:
-        """Read a page, a mail or a text that is inside. Its problems are the container's."""
+        """Return the text of a web page, mail or text file inside this file.
+
+        Its problems are reported under this file's name.
+        """
         problems: list[Problem] = []
         text = self.read_document(data, part, ReadOptions(), problems)
         if text is None:

@@ -1,4 +1,4 @@
-"""From the content of a file that is a document to the text that its reader sees."""
+"""Turns the content of a file into the text that a person would see on opening it."""
 
 import re
 from codecs import BOM_UTF8
@@ -16,16 +16,18 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import Problem
 
 _ESCAPE = 0x1B  # It starts a terminal's colour code, or a shift of ISO 2022.
-_TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")  # colours in a log, whose last letter would join the next word
+# Logs have these colour codes. If one stayed, its last letter would join the next word.
+_TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")
 
 
 class _Markup(NamedTuple):
     suffixes: tuple[str, ...]
-    opens: Callable[[bytes], bool]  # for a file of any other name
-    text: Callable[[bytes, str, list[Problem]], bytes]  # from UTF-8 and the file's name; it adds to the problems
+    opens: Callable[[bytes], bool]  # This recognises the format by a file's start, whatever the file is called.
+    # This takes UTF-8, the file's name and a list for problems, and returns the text.
+    text: Callable[[bytes, str, list[Problem]], bytes]
 
 
-# The first that fits is taken.
+# A file is read in the first of these formats that its suffix or its start fits.
 _MARKUPS = (
     _Markup(html_text.SUFFIXES, html_text.opens_as_html, html_text.visible_text),
     _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.xml_text(text)),
@@ -35,7 +37,7 @@ _MARKUPS = (
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
-    """As UTF-8, or None with the reason added to `problems`."""
+    """Return a file's text as UTF-8. If the file must be skipped, add the reason to `problems` and return None."""
     head, suffix = data[:HEAD_BYTES], format_suffix(name)
     decoder = None
     is_usual = 0 not in head and _ESCAPE not in data and not head.startswith(BOM_UTF8) and not is_pdf(name, head)
@@ -60,4 +62,5 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
 
 
 def _without_colours(text: bytes) -> bytes:
-    return _TERMINAL_CODES.sub(b"", text) if _ESCAPE in text else text  # the test is far quicker than the pattern
+    # Looking for the escape byte first is much quicker than running the pattern.
+    return _TERMINAL_CODES.sub(b"", text) if _ESCAPE in text else text

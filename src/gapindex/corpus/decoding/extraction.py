@@ -1,4 +1,4 @@
-"""Text out of binary files: PDF, Word, or whatever the user's own function converts."""
+"""Gets the text out of binary files, with the readers for PDF and Word or with the user's own function."""
 
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -32,7 +32,7 @@ def can_extract(name: str, head: bytes, options: ReadOptions) -> bool:
 def extracted_text(
     data: bytes, name: str, options: ReadOptions, problems: list[Problem], read_embedded: DocumentReader
 ) -> bytes | None:
-    """Of a binary file, or None with the reason added to `problems`."""
+    """Return a binary file's text as UTF-8. If there is none, add the reason to `problems` and return None."""
     limit = options.max_document_bytes
     reason, detail = "binary", ""
     try:
@@ -51,7 +51,7 @@ def extracted_text(
             raise TypeError(f"extract must return a str or None, not {type(text).__name__}")
     except TextTooLargeError:
         reason, detail = "too large", f"over {limit:,} bytes (`max_document_bytes`)"
-    except Exception as error:  # a converter may fail in any way
+    except Exception as error:  # A converter may fail in any way, and one bad file must not stop the build.
         reason, detail = "extraction failed", f"{type(error).__name__}: {error}"[:300]
     problems.append(Problem(name, "skipped", reason, detail))
     return None

@@ -1,4 +1,4 @@
-"""What the HTML scanner knows of each element, after the standard's rules for parsing and for rendering."""
+"""Describes each HTML element to the scanner, following the standard's rules for parsing and rendering."""
 
 _HEADINGS = "h1 h2 h3 h4 h5 h6"
 _SECTIONS = f"""address article aside blockquote center dd details dialog dir div dl dt fieldset figcaption figure
@@ -6,7 +6,7 @@ _SECTIONS = f"""address article aside blockquote center dd details dialog dir di
 _TABLE_PARTS = "caption colgroup tbody td tfoot th thead tr"
 _WALLS = "applet caption foreignobject marquee object table td template th"
 
-# The elements that have each of the scanner's traits.
+# This lists the elements that have each trait. `Trait` in html_scanner.pxi says what the traits mean.
 TRAITS = {
     "separates": f"""{_SECTIONS} br button caption desc img input legend noscript option q select svg td text
         textarea th title tr""",
@@ -25,7 +25,7 @@ TRAITS = {
     "reading": "rt rtc",
 }
 
-# The open elements whose end a start tag implies.
+# A start tag on the left ends the open elements on the right. For example, <li> ends the previous <li>.
 IMPLIED_ENDS = {
     "a": "a",
     "button": "button",
@@ -40,5 +40,5 @@ IMPLIED_ENDS = {
     **dict.fromkeys(("tbody", "tfoot", "thead"), _TABLE_PARTS),
 }
 
-# Any of these end tags ends any of these elements.
+# The end tag of any heading ends any other heading, so the scanner treats them all as <h1>.
 ALIASES = dict.fromkeys(_HEADINGS.split(), "h1")

@@ -1,9 +1,11 @@
-"""The visible text of a page, in one pass and without a tree.
+"""Finds the visible text of an HTML page in one pass, without building a tree.
 
-Tags are cut as the HTML standard cuts them. Of its tree, only the stack of open elements is kept: that says where a
-hidden element or a block ends. A parser searches this stack for most tags, which is quadratic on a deep page. Here each
-kind of element knows its innermost open one, and each open element the nearest that stop a search, so a tag takes
-constant time.
+We split the page into tags as the HTML standard does. Of the standard's tree we keep only the stack of open elements,
+which is enough to tell where a block or a hidden element ends.
+
+A parser searches that stack for most tags, which takes quadratic time on a deeply nested page. To avoid the search, we
+remember the innermost open element of each kind. Each open element also remembers the nearest elements at which a
+search would stop. So every tag takes constant time.
 """
 
 from html.entities import html5
@@ -20,43 +22,43 @@ from gapindex.native.terms cimport Text, compare, text_of
 
 cdef enum:
     MOST_OPEN = 1 << 20
-    KNOWN_KINDS = 512  # slots in the table of the elements that have traits
-    KINDS = 2 * KNOWN_KINDS  # any other element is one of the rest, by the hash of its name
+    KNOWN_KINDS = 512  # The hash table of the elements that have traits has this many slots.
+    KINDS = 2 * KNOWN_KINDS  # Every other element gets one of the remaining kinds, by the hash of its name.
     MOST_IMPLIED = 8
     LONGEST_ENTITY = 32
-    LONGEST_BARE_ENTITY = 6  # of the old ones, which need no semicolon
+    LONGEST_BARE_ENTITY = 6  # A few old entities, such as &eacute, need no semicolon.
 
 
 cdef enum Trait:
-    SEPARATES = 1 << 0  # its start and its end separate words
+    SEPARATES = 1 << 0  # The element's start and end separate words.
     UNSEEN = 1 << 1
-    VOID = 1 << 2  # it has no content and no end tag
-    IGNORED = 1 << 3  # every page has it, whatever the tags say
-    RAW = 1 << 4  # it holds no tags
-    ESCAPABLE = 1 << 5  # raw, but with entities
+    VOID = 1 << 2  # It has no content and no end tag.
+    IGNORED = 1 << 3  # Every page has it, so its tags change nothing.
+    RAW = 1 << 4  # Its content has no tags, as in <script>.
+    ESCAPABLE = 1 << 5  # It is raw, but its entities are decoded.
     CLOSES_PARAGRAPH = 1 << 6
-    STRUCTURAL = 1 << 7  # the end tag of an inline element does not reach past it
-    WALL = 1 << 8  # nor does any other, but for a table's
+    STRUCTURAL = 1 << 7  # An inline element's end tag inside it cannot close an element outside it.
+    WALL = 1 << 8  # No end tag inside it can close an element outside it, except that of a table's part.
     TABLE_PART = 1 << 9
-    FORMATTING = 1 << 10  # it may overlap a block
-    FOREIGN = 1 << 11  # XML's rules hold inside
-    LIST = 1 << 12  # an item inside does not end one outside
-    READING = 1 << 13  # it annotates the text of a ruby, and must not come between its characters
+    FORMATTING = 1 << 10  # It may overlap a block, as in <b><p></b></p>.
+    FOREIGN = 1 << 11  # XML's rules hold inside it, as in <svg>.
+    LIST = 1 << 12  # An item that starts inside it does not end an item outside it.
+    READING = 1 << 13  # It is the reading of a ruby, which must not come between the characters of the text.
 
 
 cdef struct ElementKind:
     uint64_t name_hash
     uint32_t traits
     uint16_t same_as
-    uint16_t[MOST_IMPLIED + 1] implied_ends  # up to a 0, which is no kind
+    uint16_t[MOST_IMPLIED + 1] implied_ends  # The list ends at a 0, which is not a kind.
 
 
 cdef struct OpenElement:
     uint16_t kind
     bint hides
-    # Depths on the stack; 0 is the page itself.
-    uint32_t outer  # of the same kind
-    uint32_t structure, wall, list_or_wall  # the nearest, which may be this one
+    # The fields below are depths on the stack. Depth 0 is the page itself.
+    uint32_t outer  # This is the next open element of the same kind, going outward.
+    uint32_t structure, wall, list_or_wall  # These are the nearest elements with those traits, and may be this one.
 
 
 cdef struct StartTag:
@@ -67,10 +69,10 @@ cdef struct StartTag:
 
 cdef struct HtmlScan:
     At at, end
-    vector[uint8_t] text, set_aside  # They change places while a reading is open.
+    vector[uint8_t] text, set_aside  # These two are swapped while a ruby's reading is open.
     vector[OpenElement] stack
     uint32_t[KINDS] innermost
-    size_t hiding, foreign, reading  # how many such elements are open
+    size_t hiding, foreign, reading  # These count the open elements of each sort.
     bint too_deep
 
 
@@ -79,7 +81,7 @@ MAX_DEPTH = MOST_OPEN
 cdef ElementKind[KINDS] ELEMENTS
 cdef list ENTITY_BYTES = sorted([(name.encode(), text.encode()) for name, text in html5.items()])
 cdef vector[Text] ENTITY_NAMES, ENTITY_TEXTS
-cdef uint32_t[32] WINDOWS_CODES  # what the numbers from 128 mean
+cdef uint32_t[32] WINDOWS_CODES  # &#128; to &#159; mean these characters of Windows-1252.
 
 
 cdef inline uint8_t lowered(uint8_t byte) noexcept nogil:
@@ -108,7 +110,7 @@ cdef inline uint64_t hash_of(Text name) noexcept nogil:
 
 
 cdef inline uint16_t slot_of(uint64_t name_hash) noexcept nogil:
-    """Where a known element is, or else a free slot. Never 0."""
+    """Return the slot of a known element, or else a free slot. The result is never 0."""
     cdef uint16_t slot = (name_hash >> 32) % (KNOWN_KINDS - 1) + 1
     while ELEMENTS[slot].name_hash not in (0, name_hash):
         slot = slot % (KNOWN_KINDS - 1) + 1
@@ -216,7 +218,7 @@ cdef At copy_named_entity(HtmlScan* scan, At name, At end) except NULL nogil:
 
 
 cdef At copy_numbered_entity(HtmlScan* scan, At sign, At end) except NULL nogil:
-    """Return where the entity ends, or `sign`, its "#", if there is none."""
+    """Return where the entity ends. If there is no entity, return `sign`, which is the place of the "#"."""
     cdef bint is_hex = end - sign > 1 and lowered(sign[1]) == c"x"
     cdef At digits = sign + 1 + is_hex, at = digits
     cdef uint32_t digit, code = 0
@@ -236,7 +238,7 @@ cdef At copy_numbered_entity(HtmlScan* scan, At sign, At end) except NULL nogil:
 
 
 cdef int copy_text(HtmlScan* scan, At end, bint with_entities) except -1 nogil:
-    """Take all up to `end` as text."""
+    """Copy everything up to `end` as text."""
     cdef At after, ampersand, at = scan.at
     scan.at = end
     while at < end and not scan.hiding:
@@ -290,7 +292,7 @@ cdef int push(HtmlScan* scan, uint16_t kind, bint hides) except -1 nogil:
 
 
 cdef int end_element(HtmlScan* scan, OpenElement* element) except -1 nogil:
-    """It keeps its place on the stack, as an element of no kind."""
+    """End an element. It keeps its place on the stack, but no longer has a kind."""
     scan.innermost[element.kind] = element.outer
     scan.hiding -= element.hides
     scan.foreign -= ELEMENTS[element.kind].traits & FOREIGN != 0
@@ -304,7 +306,10 @@ cdef int end_element(HtmlScan* scan, OpenElement* element) except -1 nogil:
 
 
 cdef int close(HtmlScan* scan, uint16_t kind, bint implied) except -1 nogil:
-    """End the innermost element of a kind, with all inside it, if it is within reach. Return whether it was."""
+    """End the innermost element of a kind, and all the elements inside it.
+
+    Return False if none is open, or if an element in between shields it.
+    """
     cdef uint32_t reach, traits = ELEMENTS[kind].traits, depth = scan.innermost[kind]
     cdef OpenElement* top = &scan.stack.back()
     if kind == TEMPLATE:
@@ -318,7 +323,8 @@ cdef int close(HtmlScan* scan, uint16_t kind, bint implied) except -1 nogil:
     if depth == 0 or depth < reach:
         return False
     if traits & FORMATTING and depth < top.structure:
-        if scan.stack[depth].hides:  # the start of the block that it overlaps was hidden too
+        # The block that it overlaps began while hidden, so its line break is still missing.
+        if scan.stack[depth].hides:
             scan.text.push_back(c"\n")
         end_element(scan, &scan.stack[depth])
         return True
@@ -338,7 +344,7 @@ cdef inline At after_spaces(At at, At end) noexcept nogil:
 
 
 cdef Text read_attribute_value(HtmlScan* scan) noexcept nogil:
-    """From after the name."""
+    """Read an attribute's value, starting just after its name."""
     cdef At start, end = scan.end, at = after_spaces(scan.at, end)
     if at == end or at[0] != c"=":
         return Text(at, 0)
@@ -354,7 +360,7 @@ cdef Text read_attribute_value(HtmlScan* scan) noexcept nogil:
 
 
 cdef int read_tag(HtmlScan* scan, StartTag* tag) except -1 nogil:
-    """From the name's first letter. False if the page ends inside the tag."""
+    """Read a tag, starting at the first letter of its name. Return False if the page ends inside the tag."""
     cdef At start = scan.at
     cdef Text name, value
     while scan.at < scan.end and not ends_name(scan.at[0]):
@@ -378,7 +384,10 @@ cdef int read_tag(HtmlScan* scan, StartTag* tag) except -1 nogil:
 
 
 cdef At raw_text_end(At at, At end, const StartTag* tag) noexcept nogil:
-    """In a script, a comment may hold another script, whose end tag does not count."""
+    """Find the end tag of a raw element.
+
+    A comment in a script may hold another script, whose end tag does not count.
+    """
     cdef bint in_comment = False, in_inner_script = False
     while True:
         while in_comment and at < end and at[0] != c"<":
@@ -419,7 +428,7 @@ cdef int start_element(HtmlScan* scan, const StartTag* tag) except -1 nogil:
 
 
 cdef At comment_end(At body, At end) noexcept nogil:
-    """From after "<!--", whose dashes may also be those that end it."""
+    """Find the end of a comment. `body` is just after the "<!--", whose own dashes may end it, as in "<!-->"."""
     cdef At at = find(body, end, c">")
     while at < end:
         if memcmp(at - 2, b"--", 2) == 0 or (at - body >= 3 and memcmp(at - 3, b"--!", 3) == 0):
@@ -438,7 +447,7 @@ cdef int copy_cdata(HtmlScan* scan) except -1 nogil:
 
 
 cdef int read_markup(HtmlScan* scan) except -1 nogil:
-    """From a "<"."""
+    """Read whatever starts at a "<", which may be a tag, a comment or just text."""
     cdef At end = scan.end, at = scan.at + 1
     cdef StartTag tag
     if at < end and is_letter(at[0]):
@@ -463,7 +472,10 @@ cdef int read_markup(HtmlScan* scan) except -1 nogil:
 
 
 def scan_html(bytes html not None):
-    """From UTF-8 to UTF-8. Also says whether more than MAX_DEPTH elements were open, and the others passed over."""
+    """Return the text of a page, and whether more than MAX_DEPTH elements were open at once.
+
+    The page and its text are both UTF-8. Elements beyond that depth hide nothing.
+    """
     cdef HtmlScan scan
     cdef Text page = text_of(html)
     cdef At start

@@ -1,4 +1,4 @@
-"""HTML as a reader sees it."""
+"""Recognises HTML, finds the encoding that a page declares, and returns the page's visible text."""
 
 import codecs
 import re
@@ -7,7 +7,7 @@ from gapindex.corpus.sources import Problem
 
 SUFFIXES = (".html", ".htm", ".xhtml")
 
-# Comments may come first, as a browser that saves a page puts one there.
+# Comments may come first, because a browser adds one there when it saves a page.
 _OPENING = re.compile(
     rb"\s*+(?:(?>(?:<\?xml[^>]*+>|<!--.*?-->))\s*+)*+<(?:!doctype\s+html|html[\s>])", re.IGNORECASE | re.DOTALL
 )
@@ -15,7 +15,7 @@ _DECLARATION = re.compile(
     rb"""<!--.*?-->|<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w.:-]+)""",
     re.IGNORECASE | re.DOTALL,
 )
-# Pages that name the first use the second, and browsers read them so.
+# A page that declares an encoding on the left often uses the larger one on the right, and browsers read it so.
 _SUPERSETS = {
     "iso8859-1": "cp1252",
     "iso8859-9": "cp1254",
@@ -34,13 +34,13 @@ def opens_as_html(text: bytes) -> bool:
 
 
 def declared_code_page(head: bytes) -> str | None:
-    """The legacy encoding that an HTML or XML file says it has."""
+    """Return the legacy encoding that an HTML or XML file declares, if it declares one."""
     label = next((found[1] for found in _DECLARATION.finditer(head) if found[1]), b"")
     return code_page_named(label.decode())
 
 
 def code_page_named(label: str) -> str | None:
-    """The legacy encoding that the web and mail mean by a name."""
+    """Return the Python codec that a label such as "windows-1251" means in a web page or a mail."""
     try:
         name = codecs.lookup(label.lower().removeprefix("x-").replace("windows-", "cp")).name
         readable = b"<meta>".decode(name, "replace") == "<meta>"
@@ -51,7 +51,7 @@ def code_page_named(label: str) -> str | None:
 
 
 def visible_text(html: bytes, name: str, problems: list[Problem]) -> bytes:
-    """From UTF-8 to UTF-8. Block elements separate words; inline ones do not."""
+    """Return the text of a page. Both are UTF-8. Block elements separate words, and inline elements do not."""
     from gapindex.corpus.decoding.compiled import MAX_DEPTH, scan_html
 
     text, too_deep = scan_html(html)

@@ -11,7 +11,11 @@ _COMPOUND = re.compile(r"\b(?=(\w++)[-\u2010](\w++))")
 
 
 def with_broken_words_mended(text: str) -> str:
-    """The rest of the text is the evidence. Where it leaves a doubt, the less likely reading is added at the end."""
+    """Rejoin the words that a hyphen breaks across lines, such as "inter-national", but keep "well-known".
+
+    We decide by how the rest of the text spells the word. If that leaves a doubt, the less likely spelling is added at
+    the end of the text, so that a search finds either.
+    """
     text, count = _LINE_END_HYPHEN.subn(_BREAK, text)
     if not count:
         return text

@@ -1,4 +1,4 @@
-"""JSON files that are a document each, Jupyter's notebooks among them."""
+"""Reads a JSON file or a Jupyter notebook as one document."""
 
 import json
 import re
@@ -13,7 +13,8 @@ SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".jsonld", ".ipynb")
 _OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]++|\\.)*+"\s*+:')
 _ESCAPES = re.compile(rb'\\(?:u[0-9a-fA-F]{4}|["\\/bfnrt])(?:\\u[0-9a-fA-F]{4})*+')
 _EMBEDDED_FILE = re.compile(r"data:[\w/+.-]{1,60};base64,[\w+/=]*+")
-_OUTPUT_FORMS = ("text/markdown", "text/html", "text/plain", "text/latex")  # a notebook shows the first that it has
+# An output may come in several forms. We read the first of these that it has.
+_OUTPUT_FORMS = ("text/markdown", "text/html", "text/plain", "text/latex")
 
 
 def opens_as_json(text: bytes) -> bool:
@@ -21,15 +22,15 @@ def opens_as_json(text: bytes) -> bool:
 
 
 def with_escapes_decoded(text: bytes) -> bytes:
-    """Nothing is parsed, so a file that is cut short or has comments is read all the same."""
+    """Decode JSON's escapes. Nothing else is parsed, so this also reads a file that is cut short or has comments."""
     return _ESCAPES.sub(lambda found: json.loads(b'"%b"' % found[0]).encode(errors="replace"), text)
 
 
 def notebook_text(text: bytes, name: str, problems: list[Problem]) -> bytes:
-    """The cells and their outputs, without pictures and metadata."""
+    """Return the text of a notebook's cells and outputs, without the pictures and the metadata."""
     try:
         notebook = json.loads(text, strict=False)
-        sheets = notebook.get("worksheets") or [notebook]  # the first is the form before version 4
+        sheets = notebook.get("worksheets") or [notebook]  # Before version 4, a notebook kept its cells in worksheets.
         parts = [part for sheet in sheets for cell in sheet["cells"] for part in _cell_texts(cell, name, problems)]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         problems.append(Problem(name, "repaired", "not a notebook", "it is read as any JSON"))
@@ -38,7 +39,7 @@ def notebook_text(text: bytes, name: str, problems: list[Problem]) -> bytes:
 
 
 def _cell_texts(cell: dict[str, Any], name: str, problems: list[Problem]) -> Iterator[str]:
-    yield "".join(cell.get("source") or cell.get("input") or "")  # a string, or a list of its lines
+    yield "".join(cell.get("source") or cell.get("input") or "")  # The source is a string, or a list of lines.
     for output in cell.get("outputs") or ():
         yield "".join(output.get("text") or "")
         yield "\n".join(output.get("traceback") or [output.get("ename", ""), output.get("evalue", "")])

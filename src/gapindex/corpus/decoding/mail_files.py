@@ -34,7 +34,7 @@ def mail_headers(data: bytes, start: int = 0) -> bytes:
 
 
 def is_mime(data: bytes) -> bool:
-    """Mail without MIME has nothing to decode, and is read as the text that it is."""
+    """Say whether a file is mail that uses MIME. Other mail has nothing to decode, so it is read as plain text."""
     return bool(mail_headers(data)) and any(_MIME_SIGN.search(mail_headers(each)) for each in messages_in(data))
 
 

@@ -1,4 +1,4 @@
-"""Mail as its reader sees it: the usual headers, and the text of the parts."""
+"""Returns the text that a mail program would show: the usual headers, and the text of the parts."""
 
 import re
 from collections.abc import Iterator
@@ -28,11 +28,14 @@ _EVENT_ESCAPE = re.compile(r"\\(.)")
 
 
 class _FileName(str):
-    """The name of an attachment. It is indexed, but an alternative that has nothing else has no text."""
+    """Marks the name of an attachment.
+
+    The name is indexed, but it does not count as text when we choose an alternative.
+    """
 
 
 def mail_text(data: bytes, name: str, encoding: str | None, problems: list[Problem]) -> bytes:
-    """Of a message, or of a whole mailbox."""
+    """Return the text of one message, or of every message in a mailbox."""
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
     return "\n".join(Mail(message, name, encoding, problems).text for message in messages_in(data)).encode()
@@ -46,7 +49,7 @@ class Mail:
         try:
             message = parse_message(data)
             self.headers, self.body = self._headers(message), "\n".join(self._texts(message, 0))
-        except (RecursionError, ValueError, TypeError):  # parts or parameters that the parser gives up on
+        except (RecursionError, ValueError, TypeError):  # The parser gives up on some broken parts and parameters.
             self._report(Problem(name, "repaired", "broken mail", "it is read as plain text"))
             self.headers, self.body = {}, self._decoded(data, None)
 
@@ -77,7 +80,7 @@ class Mail:
         return "".join(part if isinstance(part, str) else self._decoded(part, charset) for part, charset in parts)
 
     def _texts(self, part: "Message", level: int) -> Iterator[str]:
-        """`level` counts the encoded messages that the part is inside."""
+        """Yield the texts of a part. `level` is the number of encoded messages that the part is inside."""
         from gapindex.corpus.decoding.mime_parser import ENCODED_MESSAGE, parse_message, part_content
 
         kind = part.get_content_type()
@@ -99,7 +102,10 @@ class Mail:
                 self._report(Problem(self._name, "skipped", "attachment", file or kind))
 
     def _best_alternative(self, forms: list["Message"], level: int) -> Iterator[str]:
-        """The richest form comes last. An invitation or a picture is no copy of the text, so it always counts."""
+        """Yield the richest alternative that has any text. A mail lists its richest alternative last.
+
+        An invitation or a picture is not a copy of the text, so it is never passed over.
+        """
         has_text, richest_first = False, reversed(forms)
         for form in sorted(richest_first, key=lambda form: not form.get_content_type().startswith(_SHOWN_FORMS)):
             kind = form.get_content_type()
@@ -127,7 +133,11 @@ class Mail:
         return "".join(_unflowed(text)).lstrip("\n") if layout == ["flowed", "yes"] else text
 
     def _decoded(self, data: bytes, charset: str | None) -> str:
-        """Mail often names the wrong charset, so the name counts as an HTML page's does. Some are seven bits wide."""
+        """Decode a header or a part.
+
+        Mail often names the wrong charset, so valid UTF-8 wins over the name, as it does in an HTML page. The
+        exceptions are UTF-16 and the 7-bit charsets, because text in those can pass for UTF-8.
+        """
         label = (charset or "").partition("*")[0].lower()
         stated = label if label in ("utf-7", "utf-16", "utf-16le", "utf-16be", "iso-2022-kr", "hz-gb-2312") else None
         declared = code_page_named(label)
@@ -149,7 +159,10 @@ def _shown(headers: dict[str, str]) -> list[str]:
 
 
 def _unflowed(text: str) -> Iterator[str]:
-    """A line that ends in a space goes on in the next one that is quoted as deeply, and the space is not text."""
+    """Join the lines of a text that has `format=flowed; delsp=yes`.
+
+    A line that ends in a space continues in the next line, if that is quoted to the same depth. The space is dropped.
+    """
     open_quotes = None
     for line in text.replace("\r\n", "\n").split("\n"):
         words = line.lstrip(">")

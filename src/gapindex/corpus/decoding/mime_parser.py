@@ -1,15 +1,15 @@
-"""Parses a message with the `email` package, and mends what that package takes too literally."""
+"""Parses a message with the `email` package, and works around the places where that package is too strict."""
 
 import re
 from email import message_from_bytes
 from email.message import Message
 from email.policy import Compat32
 
-# The parser expects a forwarded message to be unencoded. One that is encoded has this type, so it is left whole.
+# The parser cannot read a forwarded message that is encoded. We give such a part this type, so that it is left whole.
 ENCODED_MESSAGE = "application/x-encoded-message"
 
 _WITH_PARAMETERS = re.compile(rb"(?im)^content-(?:type|disposition):[^\n]*+(?:\n[ \t][^\n]*+)*+")
-_LONGEST_PARAMETERS = 1 << 13  # The package takes quadratic time over them.
+_LONGEST_PARAMETERS = 1 << 13  # The package's time grows with the square of the length of a header's parameters.
 _TOKEN = re.compile(r"[\w-]+")
 
 

@@ -1,7 +1,7 @@
-"""Puts the lines of a PDF page that hold Hebrew or Arabic into the order in which they are read.
+"""Puts the Hebrew and Arabic lines of a PDF page into the order in which they are read.
 
-PDFium reverses such text on a guess at how it was written, and for many producers the guess is wrong. Where the glyphs
-stand is certain, so a line is made again from that.
+PDFium guesses whether to reverse such text, and the guess is wrong for the files of many programs. The positions of the
+glyphs are certain, so we rebuild each line from them.
 """
 
 import re
@@ -14,7 +14,8 @@ from gapindex.corpus.decoding.pdf_page import PdfPage
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 _LINE = re.compile("[^\r\n\x02\ufffe]+")
 _LIGATURES = ("لا", "لأ", "لإ", "لآ", "لله", "الله")
-# The patterns below match a letter for each glyph: Left to right, Right to left, a Digit, a number's Separator, or N.
+# Each glyph is given a letter for the patterns below: L is left to right, R is right to left, D is a digit, S is a
+# separator inside a number, and N is anything else.
 _KINDS = {"L": "L", "R": "R", "AL": "R", "EN": "D", "AN": "D", "CS": "S", "ES": "S"}
 _LEFTWARD_RUN = re.compile("R(?:[^L]*R)?")
 _RIGHTWARD_RUN = re.compile("(?:[LD][^R]{0,200})?L[LD]*|D+(?:SD+)*")
@@ -49,7 +50,10 @@ def _from_the_left(page: PdfPage, line: range) -> list[str]:
 
 
 def _as_read(glyphs: list[str]) -> str:
-    """A line runs in the direction of most of its letters. Numbers and Latin words run rightward in any line."""
+    """Put a line's glyphs, which are given from left to right, into reading order.
+
+    A line runs in the direction of most of its letters. Numbers and Latin words run from left to right in any line.
+    """
     kinds = "".join(_KINDS.get(unicodedata.bidirectional(glyph[0]), "N") for glyph in glyphs)
     is_leftward = kinds.count("R") >= kinds.count("L")
     for start, end in [(0, len(kinds))] if is_leftward else [run.span() for run in _LEFTWARD_RUN.finditer(kinds)]:

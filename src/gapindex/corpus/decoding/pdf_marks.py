@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[0-9]+")
 
 
 def attach_accents(page: PdfPage) -> None:
-    """TeX's default fonts have no accented letters, so it draws an accent over or under a plain one."""
+    """Join each accent to its letter. TeX's default fonts have no accented letters, so TeX draws the two separately."""
     if not _ACCENT.search(page.drawn):
         return
     left_over = list(page.drawn)
@@ -49,7 +49,10 @@ def _is_over(accent: Box, letter: Box) -> bool:
 
 
 def _close_up(page: PdfPage, start: int, end: int) -> None:
-    """Remove accents from a stretch. PDFium has guessed the spaces beside them, so those are judged afresh."""
+    """Remove the attached accents from a stretch, and decide again whether it holds a space.
+
+    PDFium guessed at the spaces beside those accents, and may have put one inside a word.
+    """
     space = ""
     if any(character.isspace() for character in page.drawn[start:end]) and start > 0 and end < len(page.drawn):
         before, after = page.box(start - 1), page.box(end)
@@ -61,7 +64,10 @@ def _close_up(page: PdfPage, start: int, end: int) -> None:
 
 
 def detach_note_numbers(page: PdfPage) -> None:
-    """A raised number beside a word, or at the start of a line, is a note's. That of "m2" or "13C" stays."""
+    """Separate a footnote's raised number from its word.
+
+    The numbers in "m2" and "13C" stay, as those words are short.
+    """
     drawn = page.drawn
     for number in _NUMBER.finditer(drawn):
         start, end = number.span()
@@ -73,6 +79,9 @@ def detach_note_numbers(page: PdfPage) -> None:
 
 
 def _is_raised(page: PdfPage, digit: int, letter: int) -> bool:
-    """The letter may reach below the line, so the digit must also be raised by the measure of their fonts."""
+    """Say whether a digit is set higher than a letter.
+
+    A letter such as "y" reaches below the line, so we compare the boxes of their fonts as well as those of their ink.
+    """
     pairs = ((page.box(digit, loose=loose), page.box(letter, loose=loose)) for loose in (False, True))
     return all(raised.bottom - level.bottom > 0.2 * level.height for raised, level in pairs)

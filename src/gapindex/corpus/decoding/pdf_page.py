@@ -1,10 +1,10 @@
-"""The characters that PDFium finds on a page, and where each one is drawn."""
+"""Holds the characters that PDFium finds on a page, and where each one is drawn."""
 
 from typing import Any, NamedTuple
 
 
 class Box(NamedTuple):
-    """The sides are the reader's, however the text is turned on the page."""
+    """The sides of a box are named as a reader sees them, even if the text is rotated on the page."""
 
     left: float
     bottom: float
@@ -21,7 +21,10 @@ class Box(NamedTuple):
 
 
 class PdfPage:
-    """A place is an index in `drawn`. Repairs change the items of `mended`, so the places stay as they are."""
+    """`drawn` is the text as PDFium gives it, and a place is an index into it.
+
+    `mended` has one string for each place. A repair changes those strings, so it never moves a place.
+    """
 
     def __init__(self, text_page: Any) -> None:
         from pypdfium2 import raw
@@ -40,7 +43,7 @@ class PdfPage:
         return "".join(self.mended).replace("\0", "").encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
     def box(self, place: int, *, loose: bool = False) -> Box:
-        """A tight box is around the ink. A loose one is as wide as the character's step and as high as its font."""
+        """Return the box around a character's ink. A `loose` box is as wide as its advance and as high as its font."""
         if (place, loose) not in self._boxes:
             left, bottom, right, top = self._page.get_charbox(place, loose=loose)
             matrix = self._raw.FS_MATRIX()

@@ -1,7 +1,7 @@
 """Reads the text of a PDF file through PDFium: its pages, and the fields and comments on them."""
 
 import ctypes
-import logging  # noqa: F401  Its fork handler must be older than ours, as importing pypdfium2 takes its lock.
+import logging  # noqa: F401  Importing pypdfium2 takes its lock, so its fork handler must be registered before ours.
 import os
 import threading
 from collections.abc import Callable, Generator, Iterator
@@ -42,7 +42,7 @@ def pdf_text(file: Container) -> str:
 
 @contextmanager
 def _form_of(document: Any) -> Iterator[Any]:
-    """PDFium needs this handle to find a field's value. It is given no way to run a form's scripts."""
+    """Open the handle that PDFium needs to find a field's value. We give PDFium no way to run a form's scripts."""
     from pypdfium2 import raw
 
     callbacks = raw.FPDF_FORMFILLINFO(version=2)
@@ -102,7 +102,7 @@ def _field_text(form: Any, widget: Any) -> str:
 
 
 def _string(function: Callable[..., int], *arguments: object) -> str:
-    """Call a function that fills a buffer with UTF-16, first to learn the size."""
+    """Return the string that a PDFium function writes as UTF-16. The first call only asks for its size."""
     size = function(*arguments, None, 0)
     buffer = (ctypes.c_ushort * (size // 2))()
     function(*arguments, buffer, size)

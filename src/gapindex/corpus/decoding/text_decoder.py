@@ -1,4 +1,4 @@
-"""Turning text in any encoding into valid UTF-8, with a problem row for each guess and repair."""
+"""Turns text in any encoding into valid UTF-8, and records a problem for each guess and each repair."""
 
 import codecs
 import re
@@ -21,10 +21,11 @@ _STRAYS = re.compile("[\udc80-\udcff]+")
 
 
 class TextDecoder:
-    """Decodes one file, whole or block after block.
+    """Decodes one file, either whole or one block after another.
 
-    A byte-order mark settles the encoding, or else `encoding` does. Failing both, a block that is UTF-8 is taken as
-    that, and any other is in the code page that the file has `declared`, or in one guessed from the first such block.
+    A byte-order mark decides the encoding. Without one, `encoding` decides. If there is neither, each block that is
+    UTF-8 is read as that. Other blocks are read in the code page that the file has `declared`, or else in one that is
+    guessed from the first such block.
     """
 
     def __init__(self, name: str, head: bytes, encoding: str | None, declared: str | None = None) -> None:
@@ -33,9 +34,9 @@ class TextDecoder:
         self._name = name
         self._code_page = declared
         self._repaired = False
-        self._held = b""  # the start of a character that the last block cut
-        self._escaped: str | None = None  # the ISO 2022 encoding that an escape has shown
-        self._shifts: dict[str, int] = {}  # where the last block left an encoding that has escapes
+        self._held = b""  # This is the start of a character that the end of the last block cut in two.
+        self._escaped: str | None = None  # This is the ISO 2022 encoding, once an escape has shown it.
+        self._shifts: dict[str, int] = {}  # This holds each decoder's state at the end of the last block.
         marked, self._mark_bytes = marked_encoding(head)
         self._settled = marked or (encoding and _exact(encoding, head)) or self._guess_from_head(head)
         if self._settled in WIDE:
@@ -50,11 +51,11 @@ class TextDecoder:
 
     @property
     def reads_utf8(self) -> bool:
-        """Whether the file has been read as UTF-8 so far."""
+        """Say whether the file has been read as UTF-8 so far."""
         return (self._settled or self._escaped or self._code_page or "utf-8") == "utf-8"
 
     def decode(self, block: bytes, *, final: bool = True) -> bytes:
-        """Valid UTF-8 comes back as the same object."""
+        """Return the block as UTF-8. If it already is valid UTF-8, the same object is returned."""
         block = self._held + block[self._mark_bytes :]
         self._held, self._mark_bytes = b"", 0
         encoding = self._settled or self._escaped_encoding(block)
@@ -101,13 +102,16 @@ class TextDecoder:
 
 
 def _mend(strays: re.Match[str]) -> str:
-    """One stray that is a Western letter was most likely pasted in as that letter. Anything else separates words."""
+    """Read a single stray byte as a Western letter if it is one, since it was probably pasted in.
+
+    Other stray bytes become a character that separates words.
+    """
     data = strays[0].encode(errors="surrogateescape")
     return data.decode("cp1252") if len(data) == 1 and 0xC4 <= data[0] <= 0xFD else "\ufffd"
 
 
 def _exact(encoding: str, head: bytes) -> str:
-    """The codec to use for a file without a mark, where the user's name for it leaves the byte order open."""
+    """Return the codec for the user's `encoding`. If that is "utf-16" or "utf-32", find the byte order too."""
     name = codecs.lookup(encoding).name.removesuffix("-sig")
     if name not in ("utf-16", "utf-32"):
         return name

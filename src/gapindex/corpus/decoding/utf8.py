@@ -1,4 +1,4 @@
-"""Checking that bytes are UTF-8: much text without the GIL and without making a str."""
+"""Checks that bytes are UTF-8. Arrow checks long texts, since it needs neither the GIL nor a copy as a str."""
 
 import pyarrow as pa
 
@@ -14,7 +14,7 @@ def holds_utf8(strings: pa.Array) -> bool:
 
 
 def is_utf8(data: bytes) -> bool:
-    """ASCII, the usual case, needs no call to Arrow. Nor does a short text, which Python decodes in less time."""
+    """Python checks ASCII and short texts itself, which is quicker than a call to Arrow."""
     if data.isascii():
         return True
     if len(data) > 1 << 16:

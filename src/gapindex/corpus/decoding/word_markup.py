@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from xml.parsers.expat import XMLParserType
 
 _BREAKS = ("p", "br", "cr", "tab", "ptab", "tc", "noBreakHyphen", "rt")
-# These hold a second copy of a text box, a text that was moved or deleted, and a format that was changed.
+# These elements hold a second copy of a text box, text that was moved or deleted, and formatting that was changed.
 _UNSEEN = ("Fallback", "moveFrom", "del", "rPrChange")
 # The Symbol font has Greek letters where others have Latin ones. Word may add 0xF000 to the codes of such a font.
 _GREEK = "αβχδεφγηιϕκλμνοπθρστυϖωξψζΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ"
@@ -32,11 +32,14 @@ def markup_text(xml: IO[bytes]) -> str:
 
 
 class _Runs:
-    """Word cuts a text into runs anywhere, so only paragraphs and breaks separate words."""
+    """Collects the text of a part.
+
+    Word may start a new run inside a word, so only paragraphs and breaks separate words.
+    """
 
     def __init__(self) -> None:
         self.pieces: list[str] = []
-        self.readings: list[str] = []  # Those of a ruby are kept apart, so that they split no word.
+        self.readings: list[str] = []  # A ruby's readings are kept apart, so that they do not split a word.
         self._in_text = self._in_reading = self._in_symbol_font = False
         self._unseen = 0
 
@@ -76,7 +79,7 @@ def _value(attributes: dict[str, str], name: str) -> str:
 
 
 def _symbol(font: str, code: str) -> str:
-    """A picture, such as any character of Wingdings, separates words."""
+    """Return the character that a symbol stands for. A picture, such as any character of Wingdings, becomes a space."""
     try:
         character = chr(int(code, 16))
     except (ValueError, OverflowError):

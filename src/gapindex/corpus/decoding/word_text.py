@@ -27,7 +27,7 @@ def word_text(file: Container) -> str:
 
 
 class _WordPackage:
-    """The names of parts are compared in small letters, and have no leading slash."""
+    """Reads the zip that a Word file is. The names of its parts are kept in lower case, without a leading slash."""
 
     def __init__(self, file: Container, data: bytes, outer: "_WordPackage | None") -> None:
         import zipfile
@@ -37,7 +37,7 @@ class _WordPackage:
         self._parts = {_resolved("", part.filename): part for part in self._archive.infolist()}
         self._outermost: _WordPackage = outer._outermost if outer else self
         self._level: int = outer._level + 1 if outer else 0
-        self._unpacked_bytes = 0  # The outermost package counts for all.
+        self._unpacked_bytes = 0  # Only the outermost package's count is used, and it includes the inner ones.
 
     def texts(self) -> Iterator[str]:
         main = next((part for kind, part in self._related("") if kind == "officedocument"), "word/document.xml")
@@ -61,7 +61,7 @@ class _WordPackage:
         return [(kind.rpartition("/")[2].lower(), target) for kind, target in found if target in self._parts]
 
     def _chunk_text(self, part: str, data: bytes) -> str:
-        """An altChunk is a whole file in some other format, which Word merges in when it opens the document."""
+        """Return the text of an altChunk, which is a whole file that Word merges in when it opens the document."""
         if data.startswith(b"PK\3\4") and self._level < _MOST_LEVELS:
             return "\n".join(_WordPackage(self._file, data, self).texts())
         if _WORD_XML.search(data, 0, 1024):
@@ -72,13 +72,16 @@ class _WordPackage:
         return self._file.embedded_text(data, part + self._missing_suffix(part))
 
     def _missing_suffix(self, part: str) -> str:
-        """A chunk may have any name, and then only the package's list of types says what it is."""
+        """Return the suffix for a chunk's type.
+
+        A chunk may have any name, so we look in the package's list of types.
+        """
         kind = self._types.get(part) or self._types.get(part.rpartition(".")[2], "")
         return _SUFFIX_OF_TYPE.get(kind, "")
 
     @cached_property
     def _types(self) -> dict[str, str]:
-        """The keys are names of parts, and suffixes without their dots."""
+        """Return the content types. A key is the name of a part, or a suffix without its dot."""
         return {
             _resolved("", entry.get("PartName") or entry.get("Extension", "")): entry.get("ContentType", "")
             for entry in self._entries("[content_types].xml")

@@ -1,7 +1,8 @@
-"""Takes the tags out of XML's running text, so that they split no word and no phrase.
+"""Takes the tags out of XML's running text, so that they do not split a word or a phrase.
 
-An element is inline if one that encloses it has text of its own. A first pass finds the elements that have text, and a
-second one copies the file. Nothing needs to be well formed.
+For example, "<p>CO<sub>2</sub> rises</p>" becomes "<p>CO2 rises</p>". An element counts as inline if an element around
+it has text of its own. A first pass finds the elements that have text, and a second pass copies the file. The XML need
+not be well formed.
 """
 
 from libc.stdint cimport uint8_t
@@ -21,7 +22,7 @@ cdef const char* PROSE = " article-title p para td th "  # These hold running te
 
 
 cdef enum:
-    LONGEST_NAME = 14  # in the lists above
+    LONGEST_NAME = 14  # No name in the lists above is longer than this.
     LONGEST_SYMBOL = 3  # A superscript joins "m", "Ca" or "mol". Beside a longer word it is the mark of a note.
 
 
@@ -32,7 +33,7 @@ cdef enum XmlTokenKind:
 cdef struct XmlToken:
     XmlTokenKind kind
     At start, end
-    Text name  # It has no prefix.
+    Text name  # The name is without its namespace prefix.
 
 
 cdef inline bint is_word_byte(uint8_t byte) noexcept nogil:
@@ -139,7 +140,10 @@ cdef bint says_more_than_style(const XmlToken* tag) noexcept nogil:
 
 
 cdef int copy_file(Text xml, const uint8_t* has_text, vector[uint8_t]& out) except -1 nogil:
-    """Inline start tags and comments move to the end of their running text, where their words can still be found."""
+    """Copy the file without its inline tags.
+
+    Inline start tags and comments move to the end of their running text, so that their words can still be found.
+    """
     cdef At at = xml.data, end = xml.data + xml.size
     cdef vector[uint8_t] moved
     cdef size_t depth = 0  # It counts the open elements, from the outermost one that has text.

@@ -1,4 +1,4 @@
-"""XML and SGML, with their entities decoded."""
+"""Returns the text of XML and SGML, with their entities decoded."""
 
 import re
 
@@ -21,12 +21,12 @@ def xml_text(xml: bytes) -> bytes:
 
 
 def with_entities_decoded(text: bytes) -> bytes:
-    """No definition is read. HTML's names mean what they do there, and any other stays as it is."""
+    """Decode numeric entities and those that HTML names. The file's own definitions are not read, so others stay."""
     return _ENTITY.sub(_decoded, text) if b"&" in text else text
 
 
 def without_tags(text: bytes) -> bytes:
-    """Each tag separates words."""
+    """Replace each tag with a space, and decode the entities."""
     return with_entities_decoded(_TAG.sub(rb" \1 ", text))
 
 

@@ -1,1 +1,1 @@
-"""A corpus that is a path: walking a folder, and reading its files, one file or a pipe."""
+"""Reads a corpus that is given as a path: a folder, an archive, one file or a pipe."""

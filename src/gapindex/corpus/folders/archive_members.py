@@ -1,4 +1,7 @@
-"""The members of a tar or zip archive, as streams. Nothing is written to disk, so no name can lead anywhere."""
+"""Reads the members of a tar or zip archive as streams.
+
+Nothing is unpacked to disk, so a name such as "../x" can do no harm.
+"""
 
 import io
 import stat
@@ -13,7 +16,8 @@ from typing import IO, Any, Literal, NamedTuple
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, TrailingBytesError
 from gapindex.corpus.folders.zip_names import zip_names
 
-_HEADER_BYTES = 1 << 24  # the most that tar may read between two members; it holds extended headers in memory
+# tarfile holds extended headers in memory, so we let it read only this much between two members.
+_HEADER_BYTES = 1 << 24
 _STEP_BYTES = 1 << 16
 _END_BLOCK = bytes(tarfile.BLOCKSIZE)
 _MAGIC, _PREFIX = slice(257, 265), slice(345, 500)  # These are fields of a tar header.
@@ -23,16 +27,20 @@ MemberKind = Literal["file", "folder", "link", "not a regular file", "superseded
 
 
 class Member(NamedTuple):
-    name: str  # relative, with forward slashes
+    name: str  # The name is relative, and has forward slashes.
     size: int
     kind: MemberKind
-    open: Callable[[], io.BufferedReader]  # until the next member is asked for; may raise OSError or DamagedError
-    name_guess: str | None = None  # the code page that was guessed for the name
+    # This works only until the next member is asked for. It may raise OSError or DamagedError.
+    open: Callable[[], io.BufferedReader]
+    name_guess: str | None = None  # This is the code page of the name, if it was guessed.
 
 
 @contextmanager
 def _as_damage() -> Iterator[None]:
-    """Each method of compression raises an error of its own, and a newer Python knows more methods."""
+    """Turn an error from reading an archive into a DamagedError.
+
+    We cannot list the errors, because each method of compression has its own, and newer Pythons add methods.
+    """
     try:
         yield
     except Exception as error:
@@ -56,7 +64,10 @@ class _MemberStream(io.RawIOBase):
 
 
 def zip_members(raw: io.BufferedReader, encoding: str | None) -> Iterator[Member]:
-    """In the order of their names, as a folder's files. `encoding` is that of the names that state none."""
+    """Yield a zip's members, sorted by name as a folder's files are.
+
+    `encoding` is used for the names whose encoding the zip does not state.
+    """
     with _as_damage():
         archive = zipfile.ZipFile(raw)
     with archive:
@@ -87,7 +98,10 @@ def _relative(name: str) -> str:
 
 
 class _TarStream:
-    """Remembers what tarfile read last. It takes a broken header for the archive's end, and says nothing."""
+    """Gives tarfile its input, and remembers what it read last.
+
+    tarfile silently takes a broken header for the end of the archive. The last block shows whether it really was.
+    """
 
     def __init__(self, raw: io.BufferedReader) -> None:
         self._raw = raw
@@ -116,7 +130,10 @@ class _TarStream:
         return self.last
 
     def has_next_archive(self) -> bool:
-        """Reads past an archive's end. Another may follow, or bytes that are no part of one, such as a signature."""
+        """Read past the end of an archive, and say whether another one follows.
+
+        Other bytes, such as a signature, are ignored.
+        """
         if self.last != _END_BLOCK:
             raise DamagedError("a header is broken or missing")
         is_padding = True
@@ -143,12 +160,12 @@ def _is_header(block: bytes) -> bool:
 
 
 def tar_members(raw: io.BufferedReader) -> Iterator[Member]:
-    """In the archive's order. Archives that were joined end to end are read as one."""
+    """Yield a tar's members in the order in which they are stored. Tars that were joined end to end are read as one."""
     stream = _TarStream(raw)
     while True:
         with _as_damage(), tarfile.TarFile(fileobj=stream, encoding="utf-8") as archive:  # type: ignore[arg-type]
             while (info := archive.next()) is not None:
-                archive.members.clear()  # type: ignore[attr-defined]  # it would keep them all
+                archive.members.clear()  # type: ignore[attr-defined]  # tarfile would keep them all.
                 stream.allowed = archive.offset + _HEADER_BYTES
                 name = _tar_name(info, stream.last)
                 # A file that was named twice to tar is stored again as a link to itself.
@@ -159,7 +176,11 @@ def tar_members(raw: io.BufferedReader) -> Iterator[Member]:
 
 
 def _tar_name(info: tarfile.TarInfo, header: bytes) -> str:
-    """Where other formats keep a name's first folders, GNU tar may keep times, and tarfile takes those for a folder."""
+    """Return a member's name.
+
+    GNU tar may store times in the field where other formats store the start of a long name. tarfile takes those times
+    for a folder, so we remove them.
+    """
     times = header[_PREFIX].partition(b"\0")[0] if header[_MAGIC] == tarfile.GNU_MAGIC else b""
     return _relative(info.name.removeprefix(times.decode(errors="surrogateescape") + "/"))
 

@@ -1,4 +1,4 @@
-"""A tar or zip archive, read as the folder that it holds. To `update` it is one file of many documents."""
+"""Reads a tar or zip archive as if it were a folder. To `update`, it is one file that holds many documents."""
 
 import io
 from collections import Counter
@@ -24,12 +24,12 @@ from gapindex.errors import CorpusError
 from gapindex.native.compiled import check_interrupts
 from gapindex.support.names import from_arrow, to_arrow
 
-_MEMBER_COST = 512  # in bytes, which bounds a batch of empty ones
+_MEMBER_COST = 512  # Each member counts as this many extra bytes, so that a batch of empty members is not endless.
 
 
 @dataclass
 class _MemberJob:
-    """The job of decoding some members, which the calling thread has taken out of the archive."""
+    """This job decodes some members, whose bytes the calling thread has already taken out of the archive."""
 
     archive: File
     label: str
@@ -45,7 +45,8 @@ class _MemberJob:
             )
 
         self.weight += _MEMBER_COST + member.size
-        if member.size > FILES_BYTES:  # decoded as it streams by, since it may be binary or too large
+        # A large member is decoded now, so that we can stop early if it is binary or too large.
+        if member.size > FILES_BYTES:
             raw = or_problem(member.open, member.name, self.problems)
             text = None if raw is None else read(raw, self.problems)
             self.readers.append((member.name, lambda _: text))
@@ -122,7 +123,8 @@ class ArchiveSource(DiskSource):
         if (raw := or_problem(member.open, member.name, side.problems)) is None:
             yield side
             return
-        stored = raw.read() if member.size <= FILES_BYTES else None  # a side file is read twice
+        # We keep a small member's bytes, so that we can read it again as a document if it holds no records.
+        stored = raw.read() if member.size <= FILES_BYTES else None
 
         def as_document() -> PlacedJob | None:
             if stored is None:
@@ -133,7 +135,10 @@ class ArchiveSource(DiskSource):
         yield from folder_record_jobs(source, raw if stored is None else _reader_of(stored), as_document)
 
     def _with_superseded(self, archive: File, members: Iterator[Member]) -> Iterator[Member]:
-        """Of the members that share a name, unpacking leaves the last. Finding it takes a pass of its own."""
+        """Mark each member that has the same name as a later one, since unpacking would leave only the last.
+
+        This takes an extra pass over the archive.
+        """
         with self._members(archive) as (listed, _):
             left = Counter(member.name for member in listed if member.kind != "folder")
         for member in members:
@@ -142,7 +147,10 @@ class ArchiveSource(DiskSource):
                 yield member._replace(kind="superseded") if left[member.name] > 0 else member
 
     def _admitted(self, archive: File, members: Iterator[Member]) -> Iterator[Member | Problem]:
-        """As a walk would have it, but that no link is followed."""
+        """Yield the members that a walk of the unpacked folder would read, and a problem for each that it would skip.
+
+        Links are never followed.
+        """
         patterns, ignored = Patterns(self.options.include, self.options.exclude), self._ignore_files(archive)
         reported = set()
 
@@ -173,7 +181,10 @@ class ArchiveSource(DiskSource):
                 yield member if member.kind == "file" else Problem(member.name, "skipped", member.kind)
 
     def _ignore_files(self, archive: File) -> IgnoreFiles | None:
-        """They take a pass of their own, since one may come after what it leaves out."""
+        """Read the archive's .gitignore files.
+
+        This takes an extra pass, since one may come after the files that it ignores.
+        """
         if not self.options.gitignore:
             return None
         with self._members(archive) as (members, _):
@@ -189,7 +200,8 @@ class ArchiveSource(DiskSource):
                 if not reads_as_records(member.name, self.options, False):
                     with suppress(OSError, DamagedError):
                         yield member.name, Inflated(member.open(), member.name).read(SAMPLE_BYTES)
-                if member.size > 16 * FILES_BYTES and not self.is_zip:  # to pass it would take as long as to read it
+                # Skipping this member would take as long as reading it.
+                if member.size > 16 * FILES_BYTES and not self.is_zip:
                     return
 
     def _spans(self, file: File, share_bytes: int) -> list[Span]:
@@ -198,7 +210,7 @@ class ArchiveSource(DiskSource):
 
 @dataclass
 class _Weighed:
-    """A job with its part of the archive's size."""
+    """This wraps a job, and gives its batch a part of the archive's size for the progress bar."""
 
     job: PlacedJob
     nbytes: int

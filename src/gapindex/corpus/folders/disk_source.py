@@ -1,4 +1,4 @@
-"""A corpus on disk: a folder, one file, or a share of either."""
+"""Reads a corpus on disk. That is a folder, one file, or the share of either that one worker reads."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -18,22 +18,24 @@ from gapindex.corpus.records.record_formats import cut_records, read_records
 from gapindex.corpus.sources import File, FileSource, Problem
 from gapindex.errors import CorpusError
 
-_FILE_COST = 512  # opening a file counts as this many bytes, which bounds a batch of empty ones
-_INFLATION = 4  # what a compressed file is expected to grow by
+_FILE_COST = 512  # Each file counts as this many extra bytes, so that a batch of empty files is not endless.
+_INFLATION = 4  # We expect a compressed file to grow by this factor.
 
 
 @dataclass
 class DiskSource(FileSource):
-    folder: str  # real, with a slash at the end
-    label: str  # the folder as the user wrote it, for messages
+    folder: str  # This is the real path, with a slash at the end.
+    label: str  # This is the folder as the user wrote it, for messages.
     options: ReadOptions
-    skip: str | None = None  # the index's own folder
-    listing: list[File | Problem] | None = None  # None until the whole walk has been needed
-    subfolder: str = ""  # the part to walk, with a slash at the end
-    lone_file: bool = False  # the listing's one file is read as a corpus of its own, not as one of a folder's files
-    required: bool = False  # the user named that file, so to skip it is an error
-    span: Span | None = None  # the share of the listing's one file that is to be read
-    _first_entries: list[File | Problem] = field(default_factory=list, init=False)  # of the walk, for `advice`
+    skip: str | None = None  # This is the index's own folder, which is not read.
+    listing: list[File | Problem] | None = None  # This is None until the whole folder has been listed.
+    subfolder: str = ""  # Only this part is walked. It has a slash at the end.
+    # If this is true, the one listed file is read as a corpus of its own, and not as a file of a folder.
+    lone_file: bool = False
+    required: bool = False  # If this is true, the user named the file, so skipping it is an error.
+    span: Span | None = None  # Only this part of the one listed file is read.
+    # These are the first entries of the walk, which `advice` looks at.
+    _first_entries: list[File | Problem] = field(default_factory=list, init=False)
 
     def jobs(self) -> Iterator[PlacedJob]:
         files: list[File] = []
@@ -67,7 +69,7 @@ class DiskSource(FileSource):
             if left < count:
                 return job.place(left)
             left -= count
-        return f"document {row}"  # the files have changed since they were read
+        return f"document {row}"  # The files have changed since they were read.
 
     def total_bytes(self) -> int:
         return self.span.nbytes if self.span else sum(file.size for file in self.scan()[0])
@@ -76,7 +78,7 @@ class DiskSource(FileSource):
         files: list[File] = []
         problems: list[Problem] = []
         listing = []
-        for entry in self._entries():  # one pass, while each entry is still in the processor's cache
+        for entry in self._entries():  # One pass is quicker, since each entry is still in the processor's cache.
             listing.append(entry)
             if isinstance(entry, File):
                 files.append(entry)
@@ -152,11 +154,12 @@ class DiskSource(FileSource):
                 )
 
     def _spans(self, file: File, share_bytes: int) -> list[Span]:
-        """How to cut a file; empty where it stays whole."""
+        """Return the spans to cut a file into, or an empty list if it must stay whole."""
         if self.span or file.size <= share_bytes or not self._is_records(file):
             return []
         try:
             spans, named = cut_records(self._record_file(file), file.size, share_bytes)
         except CorpusError:
-            return []  # whoever reads the file reports what is wrong with it
-        return spans if named or self.lone_file else []  # "path:row" needs the count of all rows before
+            return []  # The job that reads the file will report what is wrong with it.
+        # Records without ids are named "path:row", and a span would not know how many rows come before it.
+        return spans if named or self.lone_file else []

@@ -1,4 +1,4 @@
-"""Noticing from a corpus's first files that it was read in a way that its user cannot have meant."""
+"""Looks at the first files of a corpus, and suggests an option if the user seems to have forgotten one."""
 
 import re
 from collections import Counter
@@ -12,9 +12,9 @@ from gapindex.corpus.records.record_formats import format_by_name
 from gapindex.corpus.records.trec_records import TREC_OPENING
 
 SAMPLE_FILES = 64
-SAMPLE_BYTES = 1 << 18  # of each
+SAMPLE_BYTES = 1 << 18  # This much of each file is looked at.
 
-_ENOUGH_DOCUMENTS = 8  # more ordinary files than others, to stop looking
+_ENOUGH_DOCUMENTS = 8  # We stop looking once ordinary files outnumber the others by this many.
 _ABOUT_THE_DATA = re.compile(
     r"(?i)(?:^|/)(?:(?:readme|licen[cs]e|copying|notice|citation|changelog|_success|(?:md5|sha\d+)sums?)"
     r"(?:\.(?:md|txt|rst|cff))?|(?:dataset_infos?|dataset_dict|state)\.json)$"
@@ -27,12 +27,15 @@ _EXTRACT = "was skipped as binary: `extract=True` reads the text of PDF and Word
 
 
 def is_about_the_data(name: str) -> bool:
-    """A README or the like, which comes with a dataset and holds none of its records."""
+    """Say whether this is a file such as a README, which comes with a dataset but holds none of its records."""
     return _ABOUT_THE_DATA.search(name) is not None
 
 
 def advice_on_files(heads: Iterable[tuple[str, bytes]], options: ReadOptions) -> str | None:
-    """From the names and first bytes of files that were not read as records. At least half must agree."""
+    """Return a warning if at least half of these files need the same option.
+
+    `heads` has the names and first bytes of files that were not read as records.
+    """
     remedies: Counter[str | None] = Counter()
     examples: dict[str | None, str] = {}
     for name, head in heads:

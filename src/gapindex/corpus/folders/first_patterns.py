@@ -1,7 +1,7 @@
-"""`include` and `exclude` as release 0.1.0 understood them, for the indexes that it built.
+"""Matches `include` and `exclude` as release 0.1.0 did, for the indexes that it built.
 
-It matched whole paths with pathspec. The rules here are those of pathspec 1.1, written out so that no later version of
-that library can change what a stored pattern means. They differ from git's, and must stay as they are.
+That release matched whole paths with pathspec. The rules of pathspec 1.1 are written out here, so that no later version
+of that library can change what a stored pattern means. They differ from git's, and must stay as they are.
 """
 
 import re
@@ -13,7 +13,7 @@ _WILDCARDS = {"*": "[^/]*", "?": "[^/]", "[": "(?!)"}  # A bracket that is not c
 
 
 class _Rule(NamedTuple):
-    regex: re.Pattern[str]  # Its one group takes part where the pattern names a folder on the path.
+    regex: re.Pattern[str]  # Its one group matches if the pattern names a folder on the path, and not the file.
     negated: bool
 
 
@@ -24,7 +24,7 @@ class FirstPatterns:
         self._stems = [_stem(pattern) for pattern in include if not pattern.startswith("!")] or [""]
 
     def admit(self, path: str) -> bool:
-        """Whether to read a file, or to enter a folder, whose path ends with a slash."""
+        """Say whether to read a file or to enter a folder. A folder's path ends with a slash."""
         if _matches(self._exclude, path):
             return False
         if path.endswith("/"):
@@ -33,7 +33,7 @@ class FirstPatterns:
 
 
 def _matches(rules: list[_Rule], path: str) -> bool:
-    """The last rule that names the file decides, or else the last that names a folder on its path."""
+    """The last rule that names the file decides. If there is none, the last that names a folder on its path does."""
     found = [(match.lastindex is None, rule) for rule in reversed(rules) if (match := rule.regex.match(path))]
     return bool(found) and not max(found, key=lambda pair: pair[0])[1].negated
 

@@ -1,4 +1,7 @@
-"""A record file that is one of a folder's, or of an archive's. It may turn out to be a side file: one document."""
+"""Reads a file of records that is in a folder or an archive.
+
+The file may turn out to hold no records, as a dataset's metadata does. Such a side file is read as one document.
+"""
 
 import io
 from collections.abc import Callable, Iterator
@@ -20,7 +23,7 @@ from gapindex.support.names import to_arrow
 
 
 class PlacedJob(Protocol):
-    """Reads a batch, and can say where each of its rows stands."""
+    """This job reads a batch, and can also say where in the corpus each of its rows is."""
 
     def __call__(self) -> DocumentBatch: ...
 
@@ -29,7 +32,7 @@ class PlacedJob(Protocol):
 
 @dataclass
 class FinishedJob:
-    """A batch that had to be read on the calling thread."""
+    """This job returns a batch that had to be read beforehand, on the calling thread."""
 
     batch: DocumentBatch
     place: Callable[[int], str]
@@ -50,7 +53,11 @@ def reads_as_records(name: str, options: ReadOptions, lone_file: bool) -> bool:
 def folder_record_jobs(
     source: RecordFile, raw: io.BufferedReader, as_document: Callable[[], PlacedJob | None]
 ) -> Iterator[PlacedJob]:
-    """`as_document` reads the file again, if it can."""
+    """Yield the jobs that read a file's records.
+
+    If the file has none, `as_document` is called for a job that reads it as one document. It returns None if the file
+    cannot be read again.
+    """
     chunks = read_records(source, raw)
     try:
         first = next(chunks, None)
@@ -76,7 +83,7 @@ def folder_record_jobs(
 
 
 def _side_file(source: RecordFile, complaint: str, as_document: Callable[[], PlacedJob | None]) -> PlacedJob:
-    """Only a file whose name promises records must have some. A .json file may hold anything."""
+    """Read a file without records as one document, unless its name promises records. A .json file promises nothing."""
     is_json, by_name = format_suffix(source.name) == ".json", format_by_name(source.name)
     is_promised = not is_json and by_name is not None and source.options.format in (None, by_name)
     if is_promised or (job := as_document()) is None:
@@ -84,7 +91,7 @@ def _side_file(source: RecordFile, complaint: str, as_document: Callable[[], Pla
             f"{complaint}. Move it out of the corpus, or build with `exclude={source.name!r}` or with `include`"
         )
     batch = job()
-    if not is_about_the_data(source.name):  # an error after all, if no other file has records
+    if not is_about_the_data(source.name):  # This becomes an error if no other file has records.
         batch.findings.missed[source.options.text_field[0]] = complaint
     if not is_json and len(batch.documents):
         batch.findings.advice["side file"] = f"{complaint}; so it is one document, unless `exclude` leaves it out"

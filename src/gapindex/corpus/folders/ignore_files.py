@@ -1,4 +1,4 @@
-"""A tree's own .gitignore files. Those above it, and the user's global ones, are no part of it."""
+"""Applies the .gitignore files inside a corpus. Those above the corpus, and the user's global ones, are not read."""
 
 import errno
 import os
@@ -10,28 +10,31 @@ from gapindex.errors import CorpusError
 
 IGNORE_FILE = ".gitignore"
 GIT_FILES = (f"/{IGNORE_FILE}", "/.git/HEAD", "/.git")  # The paths that IgnoreFiles reads end in one of these.
-MOST_IGNORE_BYTES = 100 << 20  # as in git
+MOST_IGNORE_BYTES = 100 << 20  # Git has the same limit.
 
 
 class IgnoreFiles:
     def __init__(self, read: Callable[[str], bytes | None]) -> None:
-        """`read` gives the content of the file at a relative path, if there is one."""
+        """`read` returns the content of the file at a relative path, or None if there is no such file."""
         self._read = read
         self._rules_in = lru_cache(1 << 12)(self._load)
         self._is_repository = lru_cache(1 << 12)(self._holds_repository)
 
     def leaves_out(self, path: str) -> bool:
-        """Of a file, or of a folder, whose path ends with a slash. Its parent is not left out."""
+        """Say whether git would ignore a file or folder.
+
+        A folder's path ends with a slash, and the parent must not be ignored.
+        """
         if f"/{path}".endswith(("/.git", "/.git/")):
             return True
         end = len(path)
-        while end:  # the nearest file that has a say decides
+        while end:  # The nearest .gitignore that has a matching rule decides.
             end = path.rfind("/", 0, end - 1) + 1
             if (rules := self._rules_in(path[:end])) and (
                 verdict := last_verdict(rules, _as_bytes(path[end:]))
             ) is not None:
                 return verdict
-            if self._is_repository(path[:end]):  # No rule from above reaches into it.
+            if self._is_repository(path[:end]):  # Rules from above do not apply inside a nested repository.
                 break
         return False
 
@@ -39,7 +42,7 @@ class IgnoreFiles:
         """In a submodule or a worktree, .git is a file that says where the repository is."""
         try:
             return bool(self._read(f"{folder}.git/HEAD")) or (self._read(f"{folder}.git") or b"").startswith(b"gitdir:")
-        except CorpusError:  # Git too takes a repository that it cannot read for none.
+        except CorpusError:  # Git also treats a repository that it cannot read as an ordinary folder.
             return False
 
     def _load(self, folder: str) -> list[PathRule]:
@@ -48,12 +51,12 @@ class IgnoreFiles:
 
 
 def _as_bytes(path: str) -> str:
-    """A character for each byte, which is what git matches."""
+    """Return the path with one character for each byte, because git matches bytes."""
     return path if path.isascii() else os.fsencode(path).decode("latin-1")
 
 
 def read_ignore_file(root: str, path: str) -> bytes | None:
-    """Like git, it follows no link."""
+    """Return a file's content, or None if it is missing. As in git, a link is not followed."""
     try:
         with open(
             root + path, "rb", opener=lambda at, flags: os.open(at, flags | os.O_NOFOLLOW | os.O_NONBLOCK)

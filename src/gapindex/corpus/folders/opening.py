@@ -1,4 +1,4 @@
-"""From a path to the right kind of source."""
+"""Chooses how to read a path: as a folder, an archive, one file or a pipe."""
 
 import os
 import stat
@@ -16,7 +16,7 @@ from gapindex.errors import CorpusError
 
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_BLOCK, _TAR_MAGIC_AT = 512, 257
-# Each is a zip inside, but one document to its user.
+# These files are zips inside, but a user thinks of each as one document.
 _DOCUMENTS = (".docx", ".docm", ".dotx", ".xlsx", ".xlsm", ".pptx", ".odt", ".ods", ".odp", ".epub", ".pages")
 
 
@@ -33,7 +33,7 @@ def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
         source = DiskSource(
             real_folder(path), os.path.join(path, ""), options, None if skip is None else real_folder(skip)
         )
-        source.walk()  # a bad pattern is refused now, not halfway through a build
+        source.walk()  # This refuses a bad pattern now, and not halfway through a build.
         return source
     if not stat.S_ISREG(status.st_mode):
         return PipeSource(path, options)
@@ -56,8 +56,9 @@ def _archive_kind(path: str) -> str | None:
             content = Inflated(raw, path)
             head = content.read(_TAR_BLOCK)
     except (OSError, DamagedError):
-        return None  # whoever reads the file reports what is wrong with it
+        return None  # The job that reads the file will report what is wrong with it.
     if head.startswith(_ZIP_MAGIC) and not content.compressed:
         return None if format_suffix(path) in _DOCUMENTS else "zip"
-    is_named_tar = format_suffix(path) in (".tar", ".tgz")  # the oldest have no magic, and nor has an empty one
+    # The oldest tars have no magic number, and neither has an empty one.
+    is_named_tar = format_suffix(path) in (".tar", ".tgz")
     return "tar" if 0 in head and (head.startswith(b"ustar", _TAR_MAGIC_AT) or is_named_tar) else None

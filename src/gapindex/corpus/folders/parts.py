@@ -1,6 +1,6 @@
-"""A file or subfolder inside the folder that an index was built from.
+"""Recognises that a path is a file or subfolder of the corpus that an index was built from.
 
-An index knows that folder only by a digest of its real path, so the folder is sought among the part's ancestors.
+An index stores only a digest of the corpus's real path, so we look for that digest among the folders above the path.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ from gapindex.support.true_paths import as_listed, true_path
 
 
 def path_digest(corpus: object) -> str | None:
-    """Tells one path from another without putting the user's folder names into an index that they may publish."""
+    """Return a digest of the corpus's path. An index may be published, so it must not hold the user's folder names."""
     if not isinstance(corpus, str | os.PathLike):
         return None
     return hashlib.sha256(os.fsencode(true_path(corpus))).hexdigest()[:16]
@@ -30,18 +30,18 @@ def path_digest(corpus: object) -> str | None:
 
 @dataclass(frozen=True)
 class CorpusPart:
-    root: str  # the corpus's real path, with a slash at the end
-    name: str  # relative to it
-    file: File | None  # None for a subfolder
-    options: ReadOptions  # the corpus's
-    skip: str  # the index's real path, with a slash at the end
+    root: str  # This is the corpus's real path, with a slash at the end.
+    name: str  # This is the part's path, relative to the root.
+    file: File | None  # This is None for a subfolder.
+    options: ReadOptions  # These are the options that the corpus is read with.
+    skip: str  # This is the index's real path, with a slash at the end.
 
     def why_left_out(self) -> str | None:
-        """Why a reading of the whole corpus never comes to this part; None if it does."""
+        """Say why a walk of the whole corpus would not read this part. Return None if it would."""
         return Walk(self.root, self.options, self.skip).why_left_out(self.name)
 
     def reads_alike(self, options: ReadOptions) -> bool:
-        """Whether the part, as a corpus of its own with these options, has the documents that it has in the corpus."""
+        """Say whether the part gives the same documents alone, with these options, as it does in the corpus.."""
         if self.file is None:
             return options.records == self.options.records
         return reads_as_records(self.name, options, True) == reads_as_records(self.name, self.options, False)
@@ -57,7 +57,10 @@ class CorpusPart:
             return is_named_so and not (isinstance(error, NoRecordsError) and format_suffix(self.name) == ".json")
 
     def open(self, options: ReadOptions, *, alone: bool = False) -> FileSource:
-        """Files are named from the corpus's root. `alone` reads records as a corpus of its own would."""
+        """Open the part, with its files named from the corpus's root.
+
+        With `alone`, its records are read as if the part were a corpus of its own.
+        """
         source = DiskSource(
             self.root,
             self.root,
@@ -73,13 +76,13 @@ class CorpusPart:
 
 
 def find_part(source: object, digest: str | None, options: ReadOptions, index: Path) -> CorpusPart | None:
-    """None unless `source` is the path of a file or folder strictly inside the corpus that has this digest."""
+    """Return the part that `source` names, or None if it is not strictly inside the corpus that has this digest."""
     if not isinstance(source, str) or digest is None:
         return None
     try:
         status = os.stat(source)
     except (OSError, ValueError):
-        return None  # opening it gives the error
+        return None  # The caller will report the error when it opens the path.
     is_file = stat.S_ISREG(status.st_mode)
     if not (is_file or stat.S_ISDIR(status.st_mode)) or path_digest(source) == digest:
         return None
@@ -91,11 +94,14 @@ def find_part(source: object, digest: str | None, options: ReadOptions, index: P
 
 
 def _ways_in(path: Path, digest: str) -> list[tuple[str, str]]:
-    """The corpus's root with each name that links give the path there, those nearest to its spelling first."""
+    """Return each way to write the path as the corpus's root and a name inside it.
+
+    Links can give a path several names, and those closest to how it was written come first.
+    """
     ways = []
     for head in (*reversed(path.parents), path):
         tail = path.relative_to(head)
-        if ".." in tail.parts:  # where that leads depends on the links before it
+        if ".." in tail.parts:  # Where ".." leads depends on the links before it.
             continue
         real = true_path(head)
         for root in (real, *real.parents):

@@ -1,7 +1,7 @@
-"""`include` and `exclude`: the patterns of .gitignore, on paths relative to the corpus.
+"""Matches `include` and `exclude`, which are .gitignore patterns for paths relative to the corpus.
 
-They are matched here as git does, an entry at a time. pathspec matches a whole path at once, which gives other results
-where a pattern is negated, and different ones in its different versions.
+Like git, we match one file or folder at a time on the way down. The pathspec library matches a whole path at once, so
+its results for negated patterns differ from git's, and also between its own versions.
 """
 
 import re
@@ -30,20 +30,23 @@ _CLASSES = {
 
 
 class PathRule(NamedTuple):
-    regex: re.Pattern[str]  # matches the paths of the entries that the pattern names, and not what they hold
+    regex: re.Pattern[str]  # This matches the files and folders that the pattern names, but not what is inside them.
     negated: bool
-    stem: str  # what each of those paths starts with
+    stem: str  # Every path that matches starts with this.
 
 
 class Patterns:
     def __init__(self, include: tuple[str, ...], exclude: tuple[str, ...]) -> None:
-        """Raises ValueError for a pattern that is malformed."""
+        """Raise ValueError if a pattern is malformed."""
         self._include = _rules("include", include) if include else None
         self._exclude = _rules("exclude", exclude)
         self._stems = [rule.stem for rule in self._include or () if not rule.negated] or [""]
 
     def admit(self, path: str) -> bool:
-        """Whether to read a file, or to enter a folder, whose path ends with a slash. Its parent has been admitted."""
+        """Say whether to read a file or to enter a folder.
+
+        A folder's path ends with a slash, and the parent must already have been admitted.
+        """
         if last_verdict(self._exclude, path):
             return False
         if self._include is None:
@@ -57,7 +60,7 @@ class Patterns:
 
 
 def last_verdict(rules: list[PathRule], path: str) -> bool | None:
-    """The last rule that matches decides."""
+    """Return True if the last matching rule is a plain one, False if it is negated, and None if no rule matches."""
     for rule in reversed(rules):
         if rule.regex.fullmatch(path):
             return not rule.negated
@@ -76,7 +79,7 @@ def _rules(option: str, patterns: tuple[str, ...]) -> list[PathRule]:
 
 
 def git_rules(lines: Iterable[str]) -> list[PathRule]:
-    """Of a .gitignore file. There, a pattern that is malformed or starts with "./" matches nothing."""
+    """Return the rules of a .gitignore file. There, a pattern that is malformed or starts with "./" matches nothing."""
     rules = []
     for line in lines:
         if line.strip() and not line.startswith(("#", "./", "!./")):
@@ -86,9 +89,10 @@ def git_rules(lines: Iterable[str]) -> list[PathRule]:
 
 
 def _rule(pattern: str) -> PathRule:
-    trimmed = _WITHOUT_TRAILING_SPACES.match(pattern.rstrip("\r\n"))  # lines of a file may come with their ends
+    # A pattern that was read from a file may still have its line end.
+    trimmed = _WITHOUT_TRAILING_SPACES.match(pattern.rstrip("\r\n"))
     assert trimmed is not None
-    glob = re.sub(r"^\./", "/", trimmed[0].removeprefix("!"))  # shell completion writes "./docs"
+    glob = re.sub(r"^\./", "/", trimmed[0].removeprefix("!"))  # A shell's completion writes "./docs".
     ending = "/" if glob.endswith("/") else "/?"
     glob = glob.removesuffix("/")
     glob = glob.removeprefix("/") if "/" in glob else f"**/{glob}"
@@ -103,8 +107,8 @@ def _is_any_depth(glob: str) -> bool:
 
 
 def _name_regex(glob: str) -> str:
-    """The regular expression for one name between slashes."""
-    runs = [""]  # of what lies between stars
+    """Return the regular expression for one name between slashes."""
+    runs = [""]  # These are the expressions for the stretches between stars.
     for token in _TOKEN.findall(glob):
         if token.startswith("*"):
             runs.append("")
@@ -119,7 +123,7 @@ def _character_regex(token: str) -> str:
     if token == "?":
         return "[^/]"
     if token == "[":
-        return "(?!)"  # in git too, a bracket that is not closed matches nothing
+        return "(?!)"  # As in git, a bracket that is not closed matches nothing.
     if token == "\\":
         raise ValueError("a name in it ends with a backslash")
     if not token.startswith("["):

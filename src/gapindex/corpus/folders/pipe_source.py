@@ -1,4 +1,4 @@
-"""A pipe or a device that the user named, such as /dev/stdin. It can be read only once."""
+"""Reads a pipe or a device that the user named, such as /dev/stdin. It can be read only once."""
 
 import os
 from collections.abc import Callable, Iterator

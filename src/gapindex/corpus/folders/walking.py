@@ -1,4 +1,4 @@
-"""Walking a folder lazily, in the order of sorted() on the relative paths."""
+"""Walks a folder lazily, in the order that sorted() gives the relative paths."""
 
 import errno
 import os
@@ -19,8 +19,8 @@ from gapindex.support.true_paths import true_path
 
 
 class _Folder(NamedTuple):
-    name: str  # relative, with a slash at the end: so it sorts where its files do
-    trail: tuple[str, ...]  # the real paths of the folders that lead here, this one last
+    name: str  # The name is relative. It ends with a slash, so that it sorts where its files do.
+    trail: tuple[str, ...]  # These are the real paths of the folders that lead here, ending with this one.
 
 
 _WalkEntry = File | Problem | _Folder
@@ -61,7 +61,7 @@ def unreadable(name: str, error: OSError) -> Problem:
 
 
 class Walk:
-    """Every entry below `root` that the patterns admit, as a file to read or as the reason not to."""
+    """Yields each entry below `root` that the patterns admit, either as a file to read or as a reason to skip it."""
 
     def __init__(self, root: str, options: ReadOptions, skip: str | None, subfolder: str = "") -> None:
         """`root` and `skip` are real paths. `subfolder`, the part to walk, is relative. Each ends with a slash."""
@@ -89,7 +89,7 @@ class Walk:
                 yield unreadable(entry.name[:-1], error)
 
     def why_left_out(self, path: str) -> str | None:
-        """Why the walk from the root never comes to this file or folder; None if it does."""
+        """Say why a walk from the root would not reach this file or folder. Return None if it would."""
         parent, patterns = "", "include or exclude" + " or gitignore" * self._options.gitignore
         for name in path.split("/"):
             mode = stat.S_IFLNK if os.path.islink(self._root + parent + name) else 0
@@ -104,7 +104,7 @@ class Walk:
         return _Folder(path, tuple(map(real_folder, steps)))
 
     def _list(self, folder: _Folder) -> list[_WalkEntry]:
-        """A folder's entries, last first."""
+        """Return a folder's entries in reverse order, so that they can be popped."""
         files, others = list_folder(self._root, folder.name, self._options.hidden)
         if self._patterns is not None:
             files = [file for file in files if self._patterns.admit(file.name)]
@@ -115,7 +115,10 @@ class Walk:
         return entries
 
     def _judge(self, parent: _Folder, name: str, mode: int) -> _WalkEntry | None:
-        """A `mode` of 0 is unknown. None says that the entry is no part of the corpus, and no problem either."""
+        """Decide what to do with an entry whose `mode` is given, or is 0 if unknown.
+
+        Return None if the entry is left out without a problem row.
+        """
         path, is_link = parent.name + name, stat.S_ISLNK(mode)
         target: _WalkEntry = Problem(path, "skipped", "not a regular file")
         may_be_folder = False

@@ -1,4 +1,4 @@
-"""Files that are a document each."""
+"""Reads files that are one document each."""
 
 import io
 import os
@@ -27,7 +27,7 @@ from gapindex.support.names import from_arrow
 
 Read = TypeVar("Read")
 
-FILES_BYTES = 1 << 22  # in a batch; large, since each batch takes the GIL several times
+FILES_BYTES = 1 << 22  # A batch holds this much. It is large because each batch has a fixed cost.
 _STEP_BYTES = 1 << 22
 _SMALL_BYTES = 1 << 18
 _LEAST_HOLE_BYTES = 16
@@ -35,10 +35,10 @@ _LEAST_HOLE_BYTES = 16
 
 @dataclass
 class WholeFiles:
-    """The job of reading some consecutive files."""
+    """This job reads some consecutive files."""
 
-    folder: str  # ends with a slash
-    label: str  # the folder as the user wrote it, for messages
+    folder: str  # The path ends with a slash.
+    label: str  # This is the folder as the user wrote it, for messages.
     files: list[File]
     passed_over: list[Problem]
     options: ReadOptions
@@ -83,7 +83,7 @@ def _content_at_once(descriptor: int, file: File, options: ReadOptions) -> bytes
 
 
 def without_waiting(path: str, flags: int) -> int:
-    """Open a file whose place a pipe may have taken since the walk."""
+    """Open a file without blocking, in case a pipe has replaced it since the walk."""
     return os.open(path, flags | os.O_NONBLOCK)
 
 
@@ -109,7 +109,7 @@ def file_batch(
 def read_document(
     raw: io.BufferedReader, name: str, size: int, options: ReadOptions, problems: list[Problem]
 ) -> bytes | None:
-    """Return a file's text as UTF-8, or None with the reason added to `problems`."""
+    """Return a file's text as UTF-8. If the file must be skipped, add the reason to `problems` and return None."""
     content = Inflated(raw, name)
     head = content.read(HEAD_BYTES)
     limit = options.max_document_bytes
@@ -126,7 +126,10 @@ def read_document(
 
 
 def _head_after_hole(content: Inflated, head: bytes, limit: int) -> bytes:
-    """A log that was emptied under its writer starts with a hole of NULs. The result is empty for any other file."""
+    """Return the first bytes after the NULs that a file starts with, or nothing if it does not start with many.
+
+    A log starts with such a hole if it was emptied while a program was still writing to it.
+    """
     if not head.startswith(bytes(_LEAST_HOLE_BYTES)):
         return b""
     for _ in range(limit // HEAD_BYTES):
@@ -138,7 +141,7 @@ def _head_after_hole(content: Inflated, head: bytes, limit: int) -> bytes:
 
 
 def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
-    """For a file that the user named: to skip it would leave nothing."""
+    """Raise an error if a file that the user named was skipped, since there would be nothing to index."""
     for name, action, reason, detail in batch.problems:
         if action == "skipped" and not len(batch.documents):
             if reason == "binary" and built_in_extractor(name, b""):
@@ -148,7 +151,7 @@ def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
 
 
 def _read_within(content: Inflated, head: bytes, limit: int) -> bytes | None:
-    """Read to the end, unless that lies past the limit."""
+    """Return the whole content, or None if it is longer than the limit."""
     data = io.BytesIO()
     data.write(head)
     while data.tell() <= limit:
