@@ -110,6 +110,7 @@ _FORMATS: dict[re.Pattern[bytes], Callable[[io.BufferedReader], _Concatenated]] 
     re.compile(rb"\xfd7zXZ\x00"): partial(_Concatenated, lzma.LZMADecompressor, lzma.LZMAError),
     re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): _open_zstd,
 }
+_ANY_MAGIC = re.compile(b"|".join(magic.pattern for magic in _FORMATS))
 
 
 class Inflated:
@@ -137,7 +138,7 @@ def inflate_at_once(stored: bytes, limit: int) -> bytes | None:
     Return None for any other file, and for content over `limit`. The caller then uses `Inflated`, which is slower.
     """
     if not stored.startswith(_GZIP_MAGIC):
-        is_plain = len(stored) >= _MAGIC_BYTES and not any(magic.match(stored) for magic in _FORMATS)
+        is_plain = len(stored) >= _MAGIC_BYTES and not _ANY_MAGIC.match(stored)
         return stored if is_plain and len(stored) <= limit else None
     stream = zlib_ng.decompressobj(16 + zlib_ng.MAX_WBITS)
     try:

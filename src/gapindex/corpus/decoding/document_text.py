@@ -9,7 +9,7 @@ from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import extracted_text
 from gapindex.corpus.decoding.mail_text import mail_text
-from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_pdf
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES, PDF_OPENING, is_pdf
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.read_options import ReadOptions
@@ -22,26 +22,35 @@ _TERMINAL_CODES = re.compile(rb"\x1b\[[0-9;]*[mK]")
 
 class _Markup(NamedTuple):
     suffixes: tuple[str, ...]
-    opens: Callable[[bytes], bool]  # This recognises the format by a file's start, whatever the file is called.
-    # This takes UTF-8, the file's name and a list for problems, and returns the text.
+    opening: re.Pattern[bytes] | None  # This recognises the format by a file's start, whatever the file is called.
     text: Callable[[bytes, str, list[Problem]], bytes]
+
+    def fits(self, suffix: str, text: bytes) -> bool:
+        return suffix in self.suffixes or bool(self.opening and self.opening.match(text))
 
 
 # A file is read in the first of these formats that its suffix or its start fits.
 _MARKUPS = (
-    _Markup(html_text.SUFFIXES, html_text.opens_as_html, html_text.visible_text),
-    _Markup(xml_text.SUFFIXES, xml_text.opens_as_xml, lambda text, *_: xml_text.xml_text(text)),
-    _Markup((".ipynb",), lambda _: False, json_text.notebook_text),
-    _Markup(json_text.SUFFIXES, json_text.opens_as_json, lambda text, *_: json_text.with_escapes_decoded(text)),
+    _Markup(html_text.SUFFIXES, html_text.OPENING, html_text.visible_text),
+    _Markup(xml_text.SUFFIXES, xml_text.OPENING, lambda text, *_: xml_text.xml_text(text)),
+    _Markup((".ipynb",), None, json_text.notebook_text),
+    _Markup(json_text.SUFFIXES, json_text.OPENING, lambda text, *_: json_text.with_escapes_decoded(text)),
+)
+# Most files are plain text. These two rule out all the formats at once, which is much quicker than trying each.
+_ANY_SUFFIX = {".pdf", *mail_files.SUFFIXES, *(suffix for markup in _MARKUPS for suffix in markup.suffixes)}
+_ANY_OPENING = re.compile(
+    b"|".join([PDF_OPENING.pattern, *(each.opening.pattern for each in _MARKUPS if each.opening)])
 )
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """Return a file's text as UTF-8. If the file must be skipped, add the reason to `problems` and return None."""
-    head, suffix = data[:HEAD_BYTES], format_suffix(name)
-    decoder = None
-    is_usual = 0 not in head and _ESCAPE not in data and not head.startswith(BOM_UTF8) and not is_pdf(name, head)
-    if options.encoding is not None or not is_usual or not is_utf8(data):
+    suffix = format_suffix(name)
+    is_usual = options.encoding is None and _is_usual_utf8(data)
+    if is_usual and suffix not in _ANY_SUFFIX and not _ANY_OPENING.match(data) and not mail_files.mail_headers(data):
+        return data
+    head, decoder = data[:HEAD_BYTES], None
+    if not is_usual or is_pdf(name, head):
         is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
         decoder = TextDecoder(name, head, options.encoding, html_text.declared_code_page(head) if is_marked else None)
         if decoder.binary:
@@ -57,8 +66,13 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
     if is_mail and mail_files.is_mime(text):
         return mail_text(text, name, None, problems)
     text = _without_colours(text)
-    markup = next((markup for markup in _MARKUPS if suffix in markup.suffixes or markup.opens(text)), None)
+    markup = next((markup for markup in _MARKUPS if markup.fits(suffix, text)), None)
     return _without_colours(markup.text(text, name, problems)) if markup else text
+
+
+def _is_usual_utf8(data: bytes) -> bool:
+    """Say whether a file is UTF-8 that needs no decoding. UTF-16, binary data and ISO 2022 can all be valid UTF-8."""
+    return data.find(0, 0, HEAD_BYTES) < 0 and _ESCAPE not in data and not data.startswith(BOM_UTF8) and is_utf8(data)
 
 
 def _without_colours(text: bytes) -> bytes:

@@ -8,9 +8,7 @@ from gapindex.corpus.sources import Problem
 SUFFIXES = (".html", ".htm", ".xhtml")
 
 # Comments may come first, because a browser adds one there when it saves a page.
-_OPENING = re.compile(
-    rb"\s*+(?:(?>(?:<\?xml[^>]*+>|<!--.*?-->))\s*+)*+<(?:!doctype\s+html|html[\s>])", re.IGNORECASE | re.DOTALL
-)
+OPENING = re.compile(rb"(?is:\s*+(?:(?>(?:<\?xml[^>]*+>|<!--.*?-->))\s*+)*+<(?:!doctype\s+html|html[\s>]))")
 _DECLARATION = re.compile(
     rb"""<!--.*?-->|<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?\s*([\w.:-]+)""",
     re.IGNORECASE | re.DOTALL,
@@ -30,7 +28,7 @@ _SUPERSETS = {
 
 
 def opens_as_html(text: bytes) -> bool:
-    return _OPENING.match(text) is not None
+    return OPENING.match(text) is not None
 
 
 def declared_code_page(head: bytes) -> str | None:

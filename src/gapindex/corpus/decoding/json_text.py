@@ -9,16 +9,11 @@ from gapindex.corpus.decoding.html_text import visible_text
 from gapindex.corpus.sources import Problem
 
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".jsonld", ".ipynb")
-
-_OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]++|\\.)*+"\s*+:')
+OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]|\\.){0,8188}+"\s*+:')
 _ESCAPES = re.compile(rb'\\(?:u[0-9a-fA-F]{4}|["\\/bfnrt])(?:\\u[0-9a-fA-F]{4})*+')
 _EMBEDDED_FILE = re.compile(r"data:[\w/+.-]{1,60};base64,[\w+/=]*+")
 # An output may come in several forms. We read the first of these that it has.
 _OUTPUT_FORMS = ("text/markdown", "text/html", "text/plain", "text/latex")
-
-
-def opens_as_json(text: bytes) -> bool:
-    return _OPENING.match(text, 0, 8192) is not None
 
 
 def with_escapes_decoded(text: bytes) -> bytes:

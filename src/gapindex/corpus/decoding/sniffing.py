@@ -24,7 +24,7 @@ _CONTROLS = bytes([*range(0x01, 0x07), *range(0x0E, 0x1A), *range(0x1C, 0x20)])
 _PADDING = re.compile(rb"\0{16,}|(?<=\n)\0{2,}|\0+\Z")
 _SURE_TEXT_BYTES = 32  # A shorter piece of a binary file may have no control bytes just by chance.
 _SEPARATORS = re.compile("[ \n、。，]")
-_PDF_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*+%PDF-")
+PDF_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*+%PDF-")
 _LATE_PDF_OPENING = re.compile(rb"[^\0]{1,1024}?%PDF-\d\.\d\s++(?:%[^\r\n]*+\s++)*+\d++ \d++ obj")
 _HIGH_RUNS = re.compile(rb"[\x80-\xff]+")
 
@@ -42,7 +42,7 @@ def is_pdf(name: str, head: bytes) -> bool:
     """
     if b"%PDF-" not in head:
         return False
-    if _PDF_OPENING.match(head) or format_suffix(name) == ".pdf":
+    if PDF_OPENING.match(head) or format_suffix(name) == ".pdf":
         return True
     return _LATE_PDF_OPENING.match(head) is not None and not mostly_utf8(head) and not is_mime(head)
 

@@ -3,15 +3,12 @@
 import re
 
 SUFFIXES = (".xml", ".svg", ".rss", ".atom", ".rdf", ".xsl", ".xslt", ".nxml", ".tei", ".opml", ".xlf", ".xliff")
+OPENING = re.compile(rb"\s{0,251}+<\?xml")
 
 _ENTITY = re.compile(
     rb"&(?:#[0-9]{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL
 )
 _TAG = re.compile(rb"<!--.*?(?:-->|\Z)|<[/!?]?[A-Za-z][^<>]*+>|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
-
-
-def opens_as_xml(text: bytes) -> bool:
-    return text[:256].lstrip().startswith(b"<?xml")
 
 
 def xml_text(xml: bytes) -> bytes:
