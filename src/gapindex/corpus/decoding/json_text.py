@@ -1,4 +1,4 @@
-"""JSON files that are a document each, Jupyter's notebooks among them."""
+"""Reads a JSON file or a Jupyter notebook as one document."""
 
 import json
 import re
@@ -9,27 +9,23 @@ from gapindex.corpus.decoding.html_text import visible_text
 from gapindex.corpus.sources import Problem
 
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".jsonld", ".ipynb")
-
-_OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]++|\\.)*+"\s*+:')
+OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]|\\.){0,8188}+"\s*+:')
 _ESCAPES = re.compile(rb'\\(?:u[0-9a-fA-F]{4}|["\\/bfnrt])(?:\\u[0-9a-fA-F]{4})*+')
 _EMBEDDED_FILE = re.compile(r"data:[\w/+.-]{1,60};base64,[\w+/=]*+")
-_OUTPUT_FORMS = ("text/markdown", "text/html", "text/plain", "text/latex")  # a notebook shows the first that it has
-
-
-def opens_as_json(text: bytes) -> bool:
-    return _OPENING.match(text, 0, 8192) is not None
+# An output may come in several forms. We read the first of these that it has.
+_OUTPUT_FORMS = ("text/markdown", "text/html", "text/plain", "text/latex")
 
 
 def with_escapes_decoded(text: bytes) -> bytes:
-    """Nothing is parsed, so a file that is cut short or has comments is read all the same."""
+    """Decode JSON's escapes. Nothing else is parsed, so this also reads a file that is cut short or has comments."""
     return _ESCAPES.sub(lambda found: json.loads(b'"%b"' % found[0]).encode(errors="replace"), text)
 
 
 def notebook_text(text: bytes, name: str, problems: list[Problem]) -> bytes:
-    """The cells and their outputs, without pictures and metadata."""
+    """Return the text of a notebook's cells and outputs, without the pictures and the metadata."""
     try:
         notebook = json.loads(text, strict=False)
-        sheets = notebook.get("worksheets") or [notebook]  # the first is the form before version 4
+        sheets = notebook.get("worksheets") or [notebook]  # Before version 4, a notebook kept its cells in worksheets.
         parts = [part for sheet in sheets for cell in sheet["cells"] for part in _cell_texts(cell, name, problems)]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         problems.append(Problem(name, "repaired", "not a notebook", "it is read as any JSON"))
@@ -38,7 +34,7 @@ def notebook_text(text: bytes, name: str, problems: list[Problem]) -> bytes:
 
 
 def _cell_texts(cell: dict[str, Any], name: str, problems: list[Problem]) -> Iterator[str]:
-    yield "".join(cell.get("source") or cell.get("input") or "")  # a string, or a list of its lines
+    yield "".join(cell.get("source") or cell.get("input") or "")  # The source is a string, or a list of lines.
     for output in cell.get("outputs") or ():
         yield "".join(output.get("text") or "")
         yield "\n".join(output.get("traceback") or [output.get("ename", ""), output.get("evalue", "")])

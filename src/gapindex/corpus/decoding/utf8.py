@@ -1,6 +1,5 @@
-"""Checking that bytes are UTF-8: much text without the GIL and without making a str."""
+"""Checks that bytes are UTF-8. Arrow checks long texts, since it needs neither the GIL nor a copy as a str."""
 
-import numpy as np
 import pyarrow as pa
 
 from gapindex.support import arrays
@@ -14,20 +13,8 @@ def holds_utf8(strings: pa.Array) -> bool:
     return True
 
 
-def rows_not_utf8(strings: pa.Array, suspects: list[int]) -> list[int]:
-    """Which of the suspects are invalid. Mostly none is, and one call shows it, with the other rows masked as null."""
-    if not suspects:
-        return []
-    valid = np.zeros(len(strings), np.bool_)
-    valid[suspects] = True
-    buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), *strings.buffers()[1:]]
-    if holds_utf8(pa.Array.from_buffers(strings.type, len(strings), buffers)):
-        return []
-    return [row for row in suspects if not holds_utf8(strings.slice(row, 1))]
-
-
 def is_utf8(data: bytes) -> bool:
-    """ASCII, the usual case, needs no call to Arrow. Nor does a short text, which Python decodes in less time."""
+    """Python checks ASCII and short texts itself, which is quicker than a call to Arrow."""
     if data.isascii():
         return True
     if len(data) > 1 << 16:

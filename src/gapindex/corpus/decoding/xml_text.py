@@ -1,8 +1,9 @@
-"""XML and SGML, with their entities decoded."""
+"""Returns the text of XML and SGML, with their entities decoded."""
 
 import re
 
 SUFFIXES = (".xml", ".svg", ".rss", ".atom", ".rdf", ".xsl", ".xslt", ".nxml", ".tei", ".opml", ".xlf", ".xliff")
+OPENING = re.compile(rb"\s{0,251}+<\?xml")
 
 _ENTITY = re.compile(
     rb"&(?:#[0-9]{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL
@@ -10,23 +11,19 @@ _ENTITY = re.compile(
 _TAG = re.compile(rb"<!--.*?(?:-->|\Z)|<[/!?]?[A-Za-z][^<>]*+>|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
 
 
-def opens_as_xml(text: bytes) -> bool:
-    return text[:256].lstrip().startswith(b"<?xml")
-
-
 def xml_text(xml: bytes) -> bytes:
-    from gapindex.corpus.decoding.xml_scanner import without_inline_tags
+    from gapindex.corpus.decoding.compiled import without_inline_tags
 
     return with_entities_decoded(without_inline_tags(xml))
 
 
 def with_entities_decoded(text: bytes) -> bytes:
-    """No definition is read. HTML's names mean what they do there, and any other stays as it is."""
+    """Decode numeric entities and those that HTML names. The file's own definitions are not read, so others stay."""
     return _ENTITY.sub(_decoded, text) if b"&" in text else text
 
 
 def without_tags(text: bytes) -> bytes:
-    """Each tag separates words."""
+    """Replace each tag with a space, and decode the entities."""
     return with_entities_decoded(_TAG.sub(rb" \1 ", text))
 
 

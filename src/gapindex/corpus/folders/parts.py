@@ -1,6 +1,6 @@
-"""A file or subfolder inside the folder that an index was built from.
+"""Recognises that a path is a file or subfolder of the corpus that an index was built from.
 
-An index knows that folder only by a digest of its real path, so the folder is sought among the part's ancestors.
+An index stores only a digest of the corpus's real path, so we look for that digest among the folders above the path.
 """
 
 import hashlib
@@ -9,17 +9,20 @@ import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gapindex.corpus.folders.bulk_io import file_entry
+from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.folder_records import reads_as_records
-from gapindex.corpus.folders.walking import Walk, real_folder
+from gapindex.corpus.folders.walking import Walk, file_entry, real_folder
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.origin import NoRecordsError
+from gapindex.corpus.records.record_formats import format_by_name
 from gapindex.corpus.sources import File, FileSource
+from gapindex.errors import CorpusError
 from gapindex.support.true_paths import as_listed, true_path
 
 
 def path_digest(corpus: object) -> str | None:
-    """Tells one path from another without putting the user's folder names into an index that they may publish."""
+    """Return a digest of the corpus's path. An index may be published, so it must not hold the user's folder names."""
     if not isinstance(corpus, str | os.PathLike):
         return None
     return hashlib.sha256(os.fsencode(true_path(corpus))).hexdigest()[:16]
@@ -27,24 +30,37 @@ def path_digest(corpus: object) -> str | None:
 
 @dataclass(frozen=True)
 class CorpusPart:
-    root: str  # the corpus's real path, with a slash at the end
-    name: str  # relative to it
-    file: File | None  # None for a subfolder
-    options: ReadOptions  # the corpus's
-    skip: str | None  # the index's real path, with a slash at the end
+    root: str  # This is the corpus's real path, with a slash at the end.
+    name: str  # This is the part's path, relative to the root.
+    file: File | None  # This is None for a subfolder.
+    options: ReadOptions  # These are the options that the corpus is read with.
+    skip: str | None  # This is the index's real path, with a slash at the end.
 
     def why_left_out(self) -> str | None:
-        """Why a reading of the whole corpus never comes to this part; None if it does."""
+        """Say why a walk of the whole corpus would not read this part. Return None if it would."""
         return Walk(self.root, self.options, self.skip).why_left_out(self.name)
 
     def reads_alike(self, options: ReadOptions) -> bool:
-        """Whether the part, as a corpus of its own with these options, has the documents that it has in the corpus."""
+        """Say whether the part gives the same documents alone, with these options, as it does in the corpus.."""
         if self.file is None:
             return options.records == self.options.records
         return reads_as_records(self.name, options, True) == reads_as_records(self.name, self.options, False)
 
+    def holds_records(self, options: ReadOptions) -> bool:
+        """Say whether the part is a file of records when it is read as a corpus of its own. A broken one counts."""
+        if self.file is None or not reads_as_records(self.name, options, True):
+            return False
+        is_named_so = format_by_name(self.name) is not None
+        try:
+            return next(self.open(options, alone=True).jobs(), None) is not None or is_named_so
+        except CorpusError as error:
+            return is_named_so and not (isinstance(error, NoRecordsError) and format_suffix(self.name) == ".json")
+
     def open(self, options: ReadOptions, *, alone: bool = False) -> FileSource:
-        """Files are named from the corpus's root. `alone` reads records as a corpus of its own would."""
+        """Open the part, with its files named from the corpus's root.
+
+        With `alone`, its records are read as if the part were a corpus of its own.
+        """
         source = DiskSource(
             self.root,
             self.root,
@@ -60,29 +76,32 @@ class CorpusPart:
 
 
 def find_part(source: object, digest: str | None, options: ReadOptions, index: Path | None) -> CorpusPart | None:
-    """None unless `source` is the path of a file or folder strictly inside the corpus that has this digest."""
+    """Return the part that `source` names, or None if it is not strictly inside the corpus that has this digest."""
     if not isinstance(source, str) or digest is None:
         return None
     try:
         status = os.stat(source)
     except (OSError, ValueError):
-        return None  # opening it gives the error
+        return None  # The caller will report the error when it opens the path.
     is_file = stat.S_ISREG(status.st_mode)
     if not (is_file or stat.S_ISDIR(status.st_mode)) or path_digest(source) == digest:
         return None
     parts = []
     for root, name in _ways_in(as_listed(Path(source).absolute()), digest):
-        file = file_entry(name, status.st_size, status.st_mtime_ns) if is_file else None
+        file = file_entry(name, status) if is_file else None
         parts.append(CorpusPart(root, name, file, options, real_folder(index) if index else None))
     return next((part for part in parts if part.why_left_out() is None), parts[0] if parts else None)
 
 
 def _ways_in(path: Path, digest: str) -> list[tuple[str, str]]:
-    """The corpus's root with each name that links give the path there, those nearest to its spelling first."""
+    """Return each way to write the path as the corpus's root and a name inside it.
+
+    Links can give a path several names, and those closest to how it was written come first.
+    """
     ways = []
     for head in (*reversed(path.parents), path):
         tail = path.relative_to(head)
-        if ".." in tail.parts:  # where that leads depends on the links before it
+        if ".." in tail.parts:  # Where ".." leads depends on the links before it.
             continue
         real = true_path(head)
         for root in (real, *real.parents):

@@ -1,4 +1,4 @@
-"""Walking a folder lazily, in the order of sorted() on the relative paths."""
+"""Walks a folder lazily, in the order that sorted() gives the relative paths."""
 
 import errno
 import os
@@ -9,7 +9,6 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
-from gapindex.corpus.folders.bulk_io import file_entry, list_folder
 from gapindex.corpus.folders.first_patterns import FirstPatterns
 from gapindex.corpus.folders.ignore_files import IgnoreFiles, read_ignore_file
 from gapindex.corpus.folders.patterns import Patterns
@@ -20,11 +19,41 @@ from gapindex.support.true_paths import true_path
 
 
 class _Folder(NamedTuple):
-    name: str  # relative, with a slash at the end: so it sorts where its files do
-    trail: tuple[str, ...]  # the real paths of the folders that lead here, this one last
+    name: str  # The name is relative. It ends with a slash, so that it sorts where its files do.
+    trail: tuple[str, ...]  # These are the real paths of the folders that lead here, ending with this one.
 
 
 _WalkEntry = File | Problem | _Folder
+_MOST_NANOSECONDS = (2**63 // 10**9) * 10**9  # These are the whole seconds that fit in 64 bits.
+
+
+def file_entry(name: str, status: os.stat_result) -> File:
+    """A time that Windows left unset reads as the year 1601. That does not fit in 64 bits, so it is stored as 0."""
+    time = status.st_mtime_ns
+    return File(name, status.st_size, time if 10**9 - _MOST_NANOSECONDS <= time < _MOST_NANOSECONDS else 0)
+
+
+def list_folder(root: str, prefix: str, hidden: bool) -> tuple[list[File], list[tuple[str, int]]]:
+    """Return a folder's regular files, and the name and mode of each other entry. Links are not followed.
+
+    Unless `hidden` is true, a hidden file is among the other entries. A mode of 0 means that `stat` failed.
+    """
+    files, others = [], []
+    folder = os.open(root + prefix, os.O_RDONLY | os.O_DIRECTORY)  # With this, `stat` need not resolve a whole path.
+    try:
+        for name in os.listdir(folder):
+            try:
+                status = os.lstat(name, dir_fd=folder)
+            except OSError:
+                others.append((name, 0))
+                continue
+            if stat.S_ISREG(status.st_mode) and (hidden or name[0] != "."):
+                files.append(file_entry(prefix + name, status))
+            else:
+                others.append((name, status.st_mode))
+    finally:
+        os.close(folder)
+    return files, others
 
 
 def unreadable(name: str, error: OSError) -> Problem:
@@ -32,7 +61,7 @@ def unreadable(name: str, error: OSError) -> Problem:
 
 
 class Walk:
-    """Every entry below `root` that the patterns admit, as a file to read or as the reason not to."""
+    """Yields each entry below `root` that the patterns admit, either as a file to read or as a reason to skip it."""
 
     def __init__(self, root: str, options: ReadOptions, skip: str | None, subfolder: str = "") -> None:
         """`root` and `skip` are real paths. `subfolder`, the part to walk, is relative. Each ends with a slash."""
@@ -60,7 +89,7 @@ class Walk:
                 yield unreadable(entry.name[:-1], error)
 
     def why_left_out(self, path: str) -> str | None:
-        """Why the walk from the root never comes to this file or folder; None if it does."""
+        """Say why a walk from the root would not reach this file or folder. Return None if it would."""
         parent, patterns = "", "include or exclude" + " or gitignore" * self._options.gitignore
         for name in path.split("/"):
             mode = stat.S_IFLNK if os.path.islink(self._root + parent + name) else 0
@@ -75,7 +104,7 @@ class Walk:
         return _Folder(path, tuple(map(real_folder, steps)))
 
     def _list(self, folder: _Folder) -> list[_WalkEntry]:
-        """A folder's entries, last first."""
+        """Return a folder's entries in reverse order, so that they can be popped."""
         files, others = list_folder(self._root, folder.name, self._options.hidden)
         if self._patterns is not None:
             files = [file for file in files if self._patterns.admit(file.name)]
@@ -86,7 +115,10 @@ class Walk:
         return entries
 
     def _judge(self, parent: _Folder, name: str, mode: int) -> _WalkEntry | None:
-        """A `mode` of 0 is unknown. None says that the entry is no part of the corpus, and no problem either."""
+        """Decide what to do with an entry whose `mode` is given, or is 0 if unknown.
+
+        Return None if the entry is left out without a problem row.
+        """
         path, is_link = parent.name + name, stat.S_ISLNK(mode)
         target: _WalkEntry = Problem(path, "skipped", "not a regular file")
         may_be_folder = False
@@ -98,7 +130,7 @@ class Walk:
                 may_be_folder = self._options.follow_links or not is_link
             else:
                 mode = status.st_mode
-                target = file_entry(path, status.st_size, status.st_mtime_ns) if stat.S_ISREG(mode) else target
+                target = file_entry(path, status) if stat.S_ISREG(mode) else target
         is_folder, real = stat.S_ISDIR(mode), f"{parent.trail[-1]}{name}/"
         if is_folder and is_link:
             real = real_folder(real)

@@ -1,7 +1,8 @@
-"""Takes the tags out of XML's running text, so that they split no word and no phrase.
+"""Takes the tags out of XML's running text, so that they do not split a word or a phrase.
 
-An element is inline if one that encloses it has text of its own. A first pass finds the elements that have text, and a
-second one copies the file. Nothing needs to be well formed.
+For example, "<p>CO<sub>2</sub> rises</p>" becomes "<p>CO2 rises</p>". An element counts as inline if an element around
+it has text of its own. A first pass finds the elements that have text, and a second pass copies the file. The XML need
+not be well formed.
 """
 
 from libc.stdint cimport uint8_t
@@ -9,8 +10,6 @@ from libc.string cimport memchr, memcmp, strlen, strstr
 
 from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.terms cimport Text, text_of
-
-ctypedef const uint8_t* At
 
 # These are names in JATS, DocBook, TEI, DITA, OpenDocument and XHTML, each between spaces.
 # A change of style may fall inside a word. Any other inline element, such as a footnote's mark, separates words.
@@ -23,7 +22,7 @@ cdef const char* PROSE = " article-title p para td th "  # These hold running te
 
 
 cdef enum:
-    LONGEST_NAME = 14  # in the lists above
+    LONGEST_NAME = 14  # No name in the lists above is longer than this.
     LONGEST_SYMBOL = 3  # A superscript joins "m", "Ca" or "mol". Beside a longer word it is the mark of a note.
 
 
@@ -34,14 +33,14 @@ cdef enum XmlTokenKind:
 cdef struct XmlToken:
     XmlTokenKind kind
     At start, end
-    Text name  # It has no prefix.
+    Text name  # The name is without its namespace prefix.
 
 
-cdef inline bint is_letter(uint8_t byte) noexcept nogil:
+cdef inline bint is_word_byte(uint8_t byte) noexcept nogil:
     return c"a" <= byte | 0x20 <= c"z" or byte >= 0x80
 
 
-cdef At after(At at, At end, const char* closer) noexcept nogil:
+cdef At past(At at, At end, const char* closer) noexcept nogil:
     cdef Py_ssize_t size = strlen(closer)
     while end - at >= size and memcmp(at, closer, size):
         at += 1
@@ -54,11 +53,11 @@ cdef XmlToken token_at(At start, At end) noexcept nogil:
     cdef uint8_t quote = 0
     if start[0] == c"<" and at < end:
         if end - at >= 8 and memcmp(at, b"![CDATA[", 8) == 0:
-            token.end = after(at, end, "]]>")
+            token.end = past(at, end, "]]>")
             return token
         if at[0] in b"!?":
             token.kind = REMARK
-            token.end = after(at, end, "-->" if end - at >= 3 and memcmp(at, b"!--", 3) == 0 else ">")
+            token.end = past(at, end, "-->" if end - at >= 3 and memcmp(at, b"!--", 3) == 0 else ">")
             return token
         at += at[0] == c"/"
         token.name.data = at
@@ -119,7 +118,7 @@ cdef int find_running_text(At at, At end, vector[uint8_t]& has_text) except -1 n
 cdef bint is_long_word(At start, Text xml) noexcept nogil:
     """Say whether more than LONGEST_SYMBOL letters follow `start`."""
     cdef size_t size = 0
-    while size <= LONGEST_SYMBOL and start + size < xml.data + xml.size and is_letter(start[size]):
+    while size <= LONGEST_SYMBOL and start + size < xml.data + xml.size and is_word_byte(start[size]):
         size += 1
     return size > LONGEST_SYMBOL
 
@@ -141,7 +140,10 @@ cdef bint says_more_than_style(const XmlToken* tag) noexcept nogil:
 
 
 cdef int copy_file(Text xml, const uint8_t* has_text, vector[uint8_t]& out) except -1 nogil:
-    """Inline start tags and comments move to the end of their running text, where their words can still be found."""
+    """Copy the file without its inline tags.
+
+    Inline start tags and comments move to the end of their running text, so that their words can still be found.
+    """
     cdef At at = xml.data, end = xml.data + xml.size
     cdef vector[uint8_t] moved
     cdef size_t depth = 0  # It counts the open elements, from the outermost one that has text.
