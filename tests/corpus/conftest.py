@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from gapindex.corpus import ReadOptions, Source, open_source
-from gapindex.corpus.records import text_window
+from gapindex.corpus.records import text_buffer
 from gapindex.support.document_schema import DOCUMENTS
 from gapindex.support.escaping import unescape
 
@@ -85,7 +85,7 @@ def write(tmp_path):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Put block ends everywhere in a small file."""
-    monkeypatch.setattr(text_window, "BATCH_BYTES", 61)
+    monkeypatch.setattr(text_buffer, "BATCH_BYTES", 61)
 
 
 @pytest.fixture

@@ -2,9 +2,11 @@
 
 import json
 
+import numpy as np
+
 from gapindex.corpus.decoding.html_scanner import scan_html
 from gapindex.corpus.decoding.utf8 import is_utf8
-from gapindex.corpus.records.json_scanner import objects_end, read_columns, value_end
+from gapindex.corpus.records.compiled import OpenValue, objects_end, read_columns, value_end
 
 
 def html(data):
@@ -18,14 +20,18 @@ def html(data):
 def json_objects(data):
     """Whatever run of objects the scanner finds and accepts, the json module reads the same."""
     assert (value_end(data, 0) or 0) <= len(data)
+    if data.startswith((b"{", b"[", b'"')):  # A value ends at the same byte however it is cut into blocks.
+        value = OpenValue()
+        assert next((at + 1 for at in range(len(data)) if value.may_end(data[at : at + 1])), None) == value_end(data, 0)
     run = data[: objects_end(data, 0, True)]
     found = read_columns(run, [None, b"text", b"text", b"tags"], 2, False)
     if found is not None and is_utf8(run):
         records = json.loads(b"[%b]" % run, parse_int=str, parse_float=str, strict=False)
-        assert found[1].to_arrow().to_pylist() == [record.get("text") or "" for record in records]
+        columns, lacking = found
+        assert columns[1].strings.to_pylist() == [record.get("text") or "" for record in records]
         tags = [record.get("tags") for record in records]
-        assert list(map(len, found[3].to_arrow())) == [len(each) if isinstance(each, list) else 1 for each in tags]
-        assert found[3].lacking == sum("tags" not in record for record in records)
+        assert np.diff(columns[3].starts).tolist() == [len(each) if isinstance(each, list) else 1 for each in tags]
+        assert lacking[3] == sum("tags" not in record for record in records)
 
 
 TARGETS = {

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 import gapindex
 from gapindex import CorruptIndexError, PostingList, QueryError, codes
 from gapindex.corpus.decoding.utf8 import is_utf8
-from gapindex.corpus.records.json_scanner import read_columns
+from gapindex.corpus.records.compiled import read_columns
 from gapindex.errors import MalformedListError
 from gapindex.native import compiled as native
 from gapindex.postings.compiled import encode_permutation
@@ -195,8 +195,8 @@ def json_lines(data):
     if found is not None and is_utf8(data):
         lines = [line for line in data.decode().split("\n") if line.strip(" \t\r")]
         records = [json.loads(line, parse_int=str, parse_float=str, strict=False) for line in lines]
-        assert found[0].to_arrow().to_pylist() == [record.get("text") or "" for record in records]
-        assert found[1].to_arrow().to_pylist() == [record.get("id") or "" for record in records]
+        assert found[0][0].strings.to_pylist() == [record.get("text") or "" for record in records]
+        assert found[0][1].strings.to_pylist() == [record.get("id") or "" for record in records]
     return found
 
 

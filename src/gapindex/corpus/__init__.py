@@ -1,4 +1,4 @@
-"""Reading a corpus: whatever the user has goes in, batches of named UTF-8 documents come out."""
+"""Reading a corpus. This package turns files, tables and iterables into batches of named UTF-8 documents."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -32,7 +32,7 @@ __all__ = [
 
 
 def open_source(source: object, options: ReadOptions, *, skip: Path | None = None) -> Source:
-    """Open a path, a table, a mapping or an iterable. The folder `skip`, the index's own, is passed over."""
+    """Open a path, a table, a mapping or an iterable. `skip` is the index's own folder, which is not read."""
     if isinstance(source, str | os.PathLike):
         return open_path(os.fsdecode(source), options, skip)
     if is_table(source):

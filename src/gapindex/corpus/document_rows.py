@@ -14,15 +14,15 @@ from gapindex.support.names import to_arrow
 
 
 def file_documents(files: Sequence[File]) -> pa.Table:
-    """The DOCUMENTS rows of whole files."""
-    cells: list[Any] = list(chain.from_iterable(files))  # zip(*files) would make an iterator for each
+    """Return the DOCUMENTS rows of files that are one document each."""
+    cells: list[Any] = list(chain.from_iterable(files))  # zip(*files) would make an iterator for each file.
     names, sizes, times = cells[0::3], cells[1::3], cells[2::3]
     columns = [to_arrow(names), pa.nulls(len(files), pa.string()), _integers(sizes), _integers(times)]
     return pa.Table.from_arrays(columns, schema=DOCUMENTS)
 
 
 def record_documents(names: pa.Array, file: File | None) -> pa.Table:
-    """The DOCUMENTS rows of records that came from one file, or from none."""
+    """Return the DOCUMENTS rows of records. `file` is None if they did not come from a file."""
     count = len(names)
     if file is None:
         origin = [pa.nulls(count, column.type) for column in list(DOCUMENTS)[1:]]

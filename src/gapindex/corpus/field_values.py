@@ -1,8 +1,5 @@
 """The values of a field, as DocumentBatch holds them: a list of texts for each document."""
 
-from collections.abc import Sequence
-from itertools import chain
-
 import numpy as np
 import pyarrow as pa
 
@@ -13,32 +10,26 @@ from gapindex.support import arrays
 PATH_FIELD = "path"
 
 
-def as_lists(starts: arrays.Offsets, values: pa.Array) -> pa.LargeListArray:
-    """The i-th document has values[starts[i] : starts[i + 1]]."""
-    return pa.LargeListArray.from_arrays(arrays.from_numpy(starts), values)
-
-
-def from_rows(rows: Sequence[Sequence[bytes]]) -> pa.LargeListArray:
-    counts = np.fromiter(map(len, rows), np.int64, len(rows))
-    return as_lists(arrays.starts_of(counts), arrays.from_bytes(list(chain.from_iterable(rows))))
-
-
 def without_blanks(values: pa.Array, starts: arrays.Offsets | None = None) -> pa.LargeListArray:
-    """Group strings, by default one to a document, and leave out those that take no bytes: the null and the empty."""
+    """Group strings by document, and leave out the null and the empty ones.
+
+    The i-th document has values[starts[i] : starts[i + 1]]. Without `starts`, each has one.
+    """
     offsets, text = arrays.to_text(values)
     filled = np.diff(offsets) > 0
     kept = arrays.from_text(np.append(offsets[:-1][filled], offsets[-1]), text)
     before = arrays.starts_of(filled)
-    return as_lists(before if starts is None else before[starts], kept)
+    return pa.LargeListArray.from_arrays(arrays.from_numpy(before if starts is None else before[starts]), kept)
 
 
 def of_files(names: pa.Array | pa.ChunkedArray, options: ReadOptions) -> list[pa.LargeListArray]:
-    """A whole file has a path. The other fields are those of the records beside it."""
-    return [without_blanks(names) if name == PATH_FIELD else from_rows([()] * len(names)) for name in options.fields]
+    """Return the fields of files that are one document each. Such a file has a path, and no other value."""
+    columns = (names if name == PATH_FIELD else pa.nulls(len(names), pa.large_string()) for name in options.fields)
+    return list(map(without_blanks, columns))
 
 
 def refuse_record_fields(options: ReadOptions, label: str) -> None:
-    """For a corpus of whole files."""
+    """Refuse any field but the path, for a corpus in which every file is one document."""
     for name in options.fields:
         if name != PATH_FIELD:
             raise CorpusError(

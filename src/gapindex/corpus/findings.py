@@ -1,4 +1,4 @@
-"""What only a whole corpus can show. Each batch brings its part, and the parts are added up."""
+"""Facts that only the whole corpus can settle. Each batch reports its part, and the parts are added up."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,11 +9,11 @@ from gapindex.errors import CorpusError
 
 @dataclass
 class Findings:
-    found: set[str] = field(default_factory=set)  # the wanted fields that some record has
-    missed: dict[str, str] = field(default_factory=dict)  # those that some record lacks, each with its error
-    lacking: Counter[tuple[str, str]] = field(default_factory=Counter)  # records without a text, by file and field
-    advice: dict[str, str] = field(default_factory=dict)  # the first warning on each subject
-    has_ids: bool = False  # some names came from an id field
+    found: set[str] = field(default_factory=set)  # Some record has each of these wanted fields.
+    missed: dict[str, str] = field(default_factory=dict)  # These are the errors for fields that are never found.
+    lacking: Counter[tuple[str, str]] = field(default_factory=Counter)  # This counts missing texts by file and field.
+    advice: dict[str, str] = field(default_factory=dict)  # This keeps the first warning on each subject.
+    has_ids: bool = False  # Some names came from an id field.
 
     def extend(self, later: "Findings") -> None:
         self.has_ids |= later.has_ids

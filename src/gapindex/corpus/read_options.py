@@ -7,9 +7,9 @@ from typing import Any, Literal, get_args
 
 Lists = Literal["tokens", "text"]
 Format = Literal["jsonl", "csv", "tsv", "lines", "trec", "mbox"]
-Extractor = Callable[[str, bytes], str | None]  # from a binary file's name and content to its text
+Extractor = Callable[[str, bytes], str | None]  # It is given a binary file's name and content, and returns its text.
 
-_FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # what a query can spell before a colon
+_FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # A query can spell only such a name before a colon.
 
 
 @dataclass(frozen=True)
@@ -18,20 +18,20 @@ class ReadOptions:
 
     records: bool = False
     text_field: tuple[str, ...] = ("text",)
-    id_field: str | Literal[False] | None = None  # None: "id" where there is one
+    id_field: str | Literal[False] | None = None  # None means "id", if the records have it.
     encoding: str | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     hidden: bool = False
     follow_links: bool = False
     max_document_bytes: int = 1 << 30
-    fields: tuple[str, ...] = ()  # searchable on their own
+    fields: tuple[str, ...] = ()  # These can be searched on their own.
     lists: Lists = "tokens"
-    columns: tuple[str, ...] = ()  # of CSV and TSV files that have no header
+    columns: tuple[str, ...] = ()  # These name the columns of CSV and TSV files that have no header.
     format: Format | None = None
     gitignore: bool = False
-    extract: bool | Extractor | Literal["custom"] = False  # an index can store only that there was a function
-    # Release 0.1.0 built the index. Its patterns keep that release's meaning, and Arrow files in it hold no records.
+    extract: bool | Extractor | Literal["custom"] = False  # An index stores "custom" in place of a function.
+    # If release 0.1.0 built the index, patterns keep that release's meaning, and Arrow files are not read as records.
     first_release: bool = False
 
     def __post_init__(self) -> None:
@@ -63,7 +63,7 @@ class ReadOptions:
                 )
         if self.encoding is not None:
             try:
-                b"a".decode(self.encoding, "replace")  # codecs.lookup would accept "hex" and "zlib" too
+                b"a".decode(self.encoding, "replace")  # codecs.lookup would accept "hex" and "zlib" too.
             except (LookupError, ValueError):
                 raise ValueError(f"unknown encoding {self.encoding!r}") from None
         if isinstance(self.max_document_bytes, bool) or not isinstance(self.max_document_bytes, int):
@@ -73,11 +73,11 @@ class ReadOptions:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any], **given: Any) -> "ReadOptions":
-        """Only 0.1.0 stored patterns without `gitignore`, and no change to an index rewrites its stored options."""
+        """Read the options in a manifest. Only release 0.1.0 stored `include` without `gitignore`."""
         return cls(**stored | given, first_release="include" in stored and "gitignore" not in stored)
 
     def stored(self) -> dict[str, Any]:
-        """As the manifest of a new index has them."""
+        """Return the options as the manifest of a new index stores them."""
         options = {option: value for option, value in vars(self).items() if option != "first_release"}
         return options | {"extract": "custom"} if callable(self.extract) else options
 

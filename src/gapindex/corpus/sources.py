@@ -1,4 +1,4 @@
-"""The contract of a corpus: a Source gives batches of documents, with the problems met in reading them."""
+"""The interface of a corpus. A Source gives batches of documents, with the problems that were met in reading them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -9,41 +9,41 @@ import pyarrow as pa
 
 from gapindex.corpus.findings import Findings
 
-# One text field of every document in a batch: UTF-8 as an Arrow large_string array (null is empty) or as bytes.
-# A document that the user tokenised is a list of its tokens.
+# This holds one text field of every document in a batch, as an Arrow large_string array or as UTF-8 bytes.
+# A null is an empty text, and a document that the user tokenised is a list of its tokens.
 TextColumn: TypeAlias = pa.Array | Sequence[bytes | list[str]]
 
 
 class Problem(NamedTuple):
     """Input that was not indexed just as it stood."""
 
-    name: str  # the file's relative path, or the document's name
+    name: str  # This is the file's relative path, or the document's name.
     action: Literal["skipped", "guessed", "repaired"]
-    reason: str  # one of a few fixed phrases, to group by
+    reason: str  # This is one of a few fixed phrases, so that problems can be grouped by it.
     detail: str = ""
 
 
-# The reasons to skip an entry that say nothing of what it holds, and may be gone at the next try.
+# These reasons for skipping a file say nothing about its content, and may be gone at the next try.
 READ_FAILURES = ("unreadable", "dangling link", "damaged")
 
 
 class File(NamedTuple):
     """A file as the walk found it."""
 
-    name: str  # relative to the corpus, with forward slashes
+    name: str  # The path is relative to the corpus, and has forward slashes.
     size: int
     mtime_ns: int
 
 
 @dataclass
 class DocumentBatch:
-    """Consecutive documents, a few megabytes of them. It may have none, and carry only problems or `nbytes`."""
+    """A few megabytes of consecutive documents. A batch may have none, and carry only problems or `nbytes`."""
 
-    documents: pa.Table  # of DOCUMENTS
-    texts: Sequence[TextColumn]  # each with a text for every row of `documents`
+    documents: pa.Table  # Its schema is DOCUMENTS.
+    texts: Sequence[TextColumn]  # Each column has a text for every row of `documents`.
     problems: list[Problem] = field(default_factory=list)
-    nbytes: int = 0  # this batch's part of Source.total_bytes()
-    # For each of ReadOptions.fields, a large_list<large_string> with a row a document. No value is null or empty.
+    nbytes: int = 0  # This is the batch's part of Source.total_bytes().
+    # Each of ReadOptions.fields has a column here, with a list of strings for each document. No string is empty.
     field_values: Sequence[pa.LargeListArray] = ()
     findings: Findings = field(default_factory=Findings)
 
@@ -68,18 +68,18 @@ class Source(ABC):
         """
 
     def total_bytes(self) -> int | None:
-        """What the batches' `nbytes` will add up to; None where that is unknown until the end. It may walk a folder."""
+        """Return what the batches' `nbytes` will add up to, or None if that is unknown. This may walk a folder."""
         return None
 
     def advice(self) -> str | None:
-        """Once the jobs are done: a warning, if the corpus plainly asks for an option that it was not given."""
+        """Return a warning if the corpus plainly needs an option that was not given. Call this after the jobs."""
         return None
 
 
 class FileSource(Source):
     """A corpus on disk: a folder, a part of one, or one file. Unlike other sources, it can be read again."""
 
-    is_archive = False  # its one file holds the files that documents and problems are named for
+    is_archive = False  # In an archive, documents and problems are named after its members.
 
     @abstractmethod
     def scan(self) -> tuple[list[File], list[Problem]]:
@@ -91,7 +91,7 @@ class FileSource(Source):
 
     @abstractmethod
     def only(self, files: Sequence[File]) -> "FileSource":
-        """The same corpus cut down to some of the files of `scan`, or to none, and without the problems of `scan`."""
+        """Return the corpus with only these of the files that `scan` listed, and without the problems of `scan`."""
 
     @abstractmethod
     def split(self, share_bytes: int) -> list["FileSource"]:

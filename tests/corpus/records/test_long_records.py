@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import feather, parquet
 
-from gapindex.corpus.records import json_layout, text_window
+from gapindex.corpus.records import json_layout, text_buffer
 from gapindex.errors import CorpusError
 
 LIMIT = 8 << 20
@@ -42,8 +42,8 @@ def refused_within(read, source, place, **options):
     ids=range(9),
 )
 def test_a_record_over_the_limit_is_never_held(write, read, monkeypatch, format, opening, filling, line):
-    monkeypatch.setattr(text_window, "BATCH_BYTES", 1 << 14)
-    monkeypatch.setattr(text_window, "_SLACK_BYTES", 0)
+    monkeypatch.setattr(text_buffer, "BATCH_BYTES", 1 << 14)
+    monkeypatch.setattr(text_buffer, "_SLACK_BYTES", 0)
     monkeypatch.setattr(json_layout, "_LOOKAHEAD_BYTES", 1 << 14)
     read(write("warm-up.csv", "text\nfig"))  # What a first reading imports would count too.
     path = write("a.gz", gzip.compress((opening + filling * (2 * LIMIT // len(filling))).encode(), 1))
@@ -72,7 +72,7 @@ def as_csv(texts, delimiter):
 )
 def test_the_end_of_a_long_record_is_never_missed(write, read, small_blocks, monkeypatch, name, spell):
     """The file is far over the limit, so to miss an end would refuse it."""
-    monkeypatch.setattr(text_window, "_SLACK_BYTES", 20_000)
+    monkeypatch.setattr(text_buffer, "_SLACK_BYTES", 20_000)
     rng = random.Random(0)
     texts = ["x" + "".join(rng.choices(rng.sample('a "\\\n,\t]}{é', 4), k=rng.randrange(900))) for _ in range(300)]
     assert read(write(name, spell(texts)), max_document_bytes=2000).texts == texts
@@ -80,7 +80,7 @@ def test_the_end_of_a_long_record_is_never_missed(write, read, small_blocks, mon
 
 @pytest.mark.parametrize("text", ['a 5" disk ' * 40, '"Yes" she said ' * 40])
 def test_a_quote_that_encloses_no_cell_hides_no_end(write, read, small_blocks, monkeypatch, text):
-    monkeypatch.setattr(text_window, "_SLACK_BYTES", 10_000)
+    monkeypatch.setattr(text_buffer, "_SLACK_BYTES", 10_000)
     texts = ["fig " * 20] * 150 + [text] + ["fig " * 20] * 300
     assert (
         read(write("a.csv", "n,text\n" + "".join(f"1,{each}\n" for each in texts)), max_document_bytes=999).texts

@@ -141,7 +141,7 @@ class DiskSource(FileSource):
             if self.required:
                 raise CorpusError(f"cannot read {source.label}: {error.strerror}") from None
             problems = [unreadable(file.name, error)]
-            yield Chunk(source.lines(), False, list, problems=problems, nbytes=file.size)
+            yield Chunk(source.lines(), problems=problems, nbytes=file.size)
             return
         with raw:
             if self.lone_file:

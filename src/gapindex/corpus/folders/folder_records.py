@@ -97,7 +97,7 @@ def _other_arrow_file(source: RecordFile, error: CorpusError, as_document: Calla
         job, skip = as_document(), Problem(source.name, "skipped", "binary")
     else:
         job, skip = None, Problem(source.name, "skipped", "damaged", str(error))
-    job = job or Chunk(source.rows(), False, list, problems=[skip], nbytes=source.file.size if source.file else 0)
+    job = job or Chunk(source.rows(), problems=[skip], nbytes=source.file.size if source.file else 0)
     batch = job()
     if not len(batch.documents):
         batch.findings.advice["side file"] = f"{error}; so it is skipped"

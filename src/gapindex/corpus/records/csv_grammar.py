@@ -1,6 +1,6 @@
 """The grammar of CSV and TSV.
 
-The csv module would not say where a record ends in bytes, and its limit on a cell's size is global to the process.
+The csv module cannot be used: it does not say at which byte a record ends, and its limit on a cell's size is global.
 """
 
 import re
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 
 class Dialect:
-    """The grammar for one delimiter. Every record that it sees ends with a line feed."""
+    """The grammar for one delimiter. Every record that it is given must end with a line feed."""
 
     def __init__(self, delimiter: bytes) -> None:
         self.delimiter = delimiter
@@ -16,9 +16,9 @@ class Dialect:
         inside = rb'[^"]*+(?:""[^"]*+)*+'
         end = rb"(?=%b|\r*\n)" % separator
         bare = rb"[^%b\n]*+" % separator
-        # A cell may open with a quotation and go on: "Yes," she said. With commas the quotation must close within
-        # the cell, or a lost quote would go unnoticed. Many writers of TSV never quote, so there it need not, but
-        # until the file ends only a later quote can show that the cell is not a quoted one.
+        # An unquoted cell may start with a quotation, as in: "Yes" she said. In CSV the quotation must close within
+        # the cell, or a lost quote would go unnoticed. In TSV it need not close, because many writers never quote.
+        # Such a cell looks like an unfinished quoted one until a later quote, or the end of the file, is seen.
         unquoted_tsv = rb'(?! *"%b\Z)' % inside
         unquoted_csv = rb'(?:(?! *")|(?= *"[^"%b\n]*+"(?!")))' % separator
         literal = unquoted_tsv if delimiter == b"\t" else unquoted_csv
@@ -26,10 +26,11 @@ class Dialect:
         regular = rb'(?:"%b"|(?! *")[^%b\r\n]*+)' % (inside, separator)
         self._cell = re.compile(rb"%b(?:(%b)|\r*\n)" % (cell, separator))
         self._last_cell = re.compile(rb"()(%b)(?:(%b)|\n)" % (bare, separator)) if delimiter == b"\t" else None
+        self._written_cell = re.compile(rb'%b((?: *+"%b")?%b)' % (separator, inside, bare))
         self._regular_rows = re.compile(rb"(?:%b(?:%b%b)*+\r?\n)*+" % (regular, separator, regular))
 
     def whole_records(self, data: bytes, *, final: bool) -> tuple[int, bool]:
-        """Where the leading whole records end, and whether they are regular: such that all CSV parsers agree."""
+        """Return where the last whole record ends, and whether all CSV parsers would agree on the records."""
         data = data[: data.rfind(b"\n") + 1]
         if b'"' not in data and b"\r" not in data:
             return len(data), True
@@ -54,6 +55,10 @@ class Dialect:
                 yield start, cells
                 cells = []
 
+    def split(self, line: str) -> list[str]:
+        """Cut one line into its cells as they were written, quotes included. An unclosed quote is ordinary text."""
+        return [cell.decode() for cell in self._written_cell.findall(self.delimiter + line.encode())]
+
     def may_continue(self, rest: bytes) -> bool:
-        """Whether more input could complete the record that `rows` stopped at."""
+        """Say whether more input could complete the record that `rows` stopped at."""
         return any(any(self.rows(rest + ending)) for ending in (b"\n", b'"\n'))

@@ -1,7 +1,7 @@
-"""CSV and TSV.
+"""Reading CSV and TSV.
 
-The dialect finds where records end, so that chunks can be parsed apart. Arrow parses a regular chunk; the dialect
-parses any other, and so finds the line of each record.
+Our own grammar finds where records end, so that different threads can parse the chunks. Arrow parses a chunk on which
+all CSV parsers would agree. The grammar parses any other, and finds the line of a record when a message needs it.
 """
 
 import re
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import numpy.typing as npt
@@ -17,7 +17,8 @@ import pyarrow as pa
 
 from gapindex.corpus.decoding.mail_files import opens_as_mailbox
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.records.chunks import Chunk, RecordColumns
+from gapindex.corpus.records.chunks import Chunk
+from gapindex.corpus.records.compiled import OpenRow
 from gapindex.corpus.records.csv_grammar import Dialect
 from gapindex.corpus.records.field_choice import (
     ChosenFields,
@@ -27,40 +28,53 @@ from gapindex.corpus.records.field_choice import (
     wanted_cells,
     with_stand_in,
 )
-from gapindex.corpus.records.open_records import OpenRow
 from gapindex.corpus.records.origin import NoRecordsError, Origin, Record
-from gapindex.corpus.records.python_cells import is_named
+from gapindex.corpus.records.record_columns import Literals, RecordColumns, columns_of
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile
-from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.records.text_buffer import TextBuffer
+from gapindex.corpus.records.values import is_named
 from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
-from gapindex.support.arrays import to_text
+from gapindex.support.arrays import from_bytes, to_text
 
 _DELIMITERS = (b",", b"\t", b";", b"|")
-_NO_DELIMITER = b"\x1f"  # for a table of one column, whose commas are text
+_NO_DELIMITER = b"\x1f"  # A table of one column gets this delimiter, because its commas are text.
 _TITLE_ROWS = 30
-_DATA = re.compile(r"^(?:[A-Za-z_-]{0,4}[0-9][0-9.]*$|(?:\S++\s++){5}|\w+://)")  # a number, a sentence or an address
-_WHOLE_FLOAT = re.compile(r"^(-?[0-9]+)\.0$")  # how pandas writes the integers of a column that has a null
-_ARROW_BYTES = 1 << 30  # Arrow's offsets are 32 bits wide
+# A number, a sentence or an address is unlikely to be the name of a column.
+_DATA = re.compile(r"^(?:[A-Za-z_-]{0,4}[0-9][0-9.]*$|(?:\S++\s++){5}|\w+://)")
+_ARROW_BYTES = 1 << 30  # Arrow's offsets are 32 bits wide.
 
 
 @dataclass(frozen=True)
 class _Header:
-    """What the header says."""
+    """What the header says, and the parsing of the rows below it."""
 
     dialect: Dialect
     names: list[str]
     id: int | None
-    texts: list[int]
-    values: list[int]  # the columns of `fields`
+    cells: list[int]  # The columns of `text_field` come first, and then those of `fields`.
     origin: Origin
     name: str
 
     @property
     def _padded(self) -> bool:
-        """Whether the id's header has spaces around it. Then those around an id are padding too."""
+        """Say whether the id's header has spaces around it. If so, the spaces around an id are padding too."""
         return self.id is not None and self.names[self.id] != self.names[self.id].strip()
+
+    def read(self, data: bytes, line: int, lines: int, is_regular: bool, problems: list[Problem]) -> RecordColumns:
+        """Parse a chunk that starts on `line` and takes `lines` lines."""
+        if is_regular and (cells := self._arrow_cells(data, lines)):
+            ids = None if self.id is None else cells[self.id]
+            columns = RecordColumns(ids, [cells[at] for at in self.cells], partial(self._lines, data, line))
+        else:
+            columns = columns_of(self.records(data, line, problems), self.origin)
+            strings = [from_bytes(cast(list[bytes], column)) for column in columns.cells]
+            columns = columns._replace(cells=strings)
+        return columns._replace(cells=[Literals(column) for column in columns.cells])
+
+    def _lines(self, data: bytes, line: int) -> list[int]:
+        return [at for at, _ in self.records(data, line, [])]
 
     def records(self, data: bytes, line: int, problems: list[Problem]) -> Iterator[Record]:
         start = 0
@@ -68,7 +82,7 @@ class _Header:
         for end, cells in self.dialect.rows(data):
             row = data[start:end]
             lines = row.count(b"\n")
-            # In a table of one column, "" is how an empty text is written.
+            # A blank row is ignored, but in a table of one column "" is how an empty text is written.
             if any(map(bytes.strip, cells)) or (len(self.names) == 1 and b'"' in row):
                 if len(cells) < least or any(map(bytes.strip, cells[len(self.names) :])):
                     header = ", ".join(repr(name) for name in self.names)
@@ -76,25 +90,23 @@ class _Header:
                 if lines > 1 and self._could_be_rows(row):
                     problems.append(Problem(self.name, "guessed", "quoted cell", f"lines {line}-{line + lines - 1}"))
                 name = None if self.id is None else cells[self.id].decode()
-                texts = [cells[at].decode() for at in self.texts]
-                texts += [_WHOLE_FLOAT.sub(r"\1", cells[at].decode()) for at in self.values]
-                yield line, name.strip() if name and self._padded else name, texts
+                yield line, [name.strip() if name and self._padded else name, *(cells[at] for at in self.cells)]
             start, line = end, line + lines
         if start < len(data):
             raise self.origin.error(line, 'a quoted cell is not closed, or holds a quote that is not doubled ("")')
 
     def _could_be_rows(self, row: bytes) -> bool:
-        """Whether two stray quotes in a TSV file may have joined records."""
+        """Say whether two stray quotes in a TSV file may have joined records."""
         tabs = len(self.names) - 1
         return self.dialect.delimiter == b"\t" and all(part.count(b"\t") == tabs for part in row[:-1].split(b"\n"))
 
-    def columns(self, data: bytes, lines: int) -> RecordColumns | None:
+    def _arrow_cells(self, data: bytes, lines: int) -> dict[int, pa.Array] | None:
+        """Return the wanted columns by their numbers, or None if Arrow might read the rows unlike the dialect."""
         from pyarrow import csv
 
         if len(data) > _ARROW_BYTES or self._padded or 0 in data:
             return None
-        types = {} if self.id is None else {str(self.id): pa.string()}
-        types |= {str(column): pa.large_string() for column in (*self.texts, *self.values)}
+        types = {str(column): pa.large_string() for column in (self.id, *self.cells) if column is not None}
         numbers = [str(column) for column in range(len(self.names))]
         try:
             table = csv.read_csv(
@@ -108,20 +120,12 @@ class _Header:
         if not len(table) or table[0].num_chunks > 1 or (self.dialect.delimiter == b"\t" and len(table) != lines):
             return None
         cells = {int(name): table[name].chunk(0) for name in types}
-        if not np.any([_surely_filled(column) for column in cells.values()], axis=0).all():
-            return None  # there may be a blank row
-        texts = [cells[column] for column in self.texts] + [_whole_floats_cut(cells[column]) for column in self.values]
-        return RecordColumns(None if self.id is None else cells[self.id], texts)
-
-
-def _whole_floats_cut(cells: pa.Array) -> pa.Array:
-    from pyarrow import compute
-
-    return compute.replace_substring_regex(cells, _WHOLE_FLOAT.pattern, r"\1")
+        has_no_blank_row = np.any([_surely_filled(column) for column in cells.values()], axis=0).all()
+        return cells if has_no_blank_row else None
 
 
 def _surely_filled(cells: pa.Array) -> npt.NDArray[np.bool_]:
-    """Which cells begin or end with something other than a space."""
+    """Say which cells begin or end with something other than a space."""
     offsets, _ = to_text(cells)
     if offsets[0] == offsets[-1]:
         return np.zeros(len(cells), np.bool_)
@@ -134,33 +138,31 @@ def delimited_chunks(content: RecordContent, usual: bytes) -> Iterator[Chunk]:
     """`usual` is the delimiter that the file's name or `format` suggests."""
     source, text = content.source, content.text
     _extend(text, usual)
-    if text.ended and not text.window.strip():
+    if text.ended and not text.data.strip():
         return
     table = _read_header(source, text, usual)
     named = None
     while True:
-        end, regular = table.dialect.whole_records(text.window, final=text.ended)
-        if end < len(text.window) and (text.ended or not (end or table.dialect.may_continue(text.window))):
-            end, regular = len(text.window), False  # what is broken goes to a job too, so that errors come in order
+        end, regular = table.dialect.whole_records(text.data, final=text.ended)
+        if end < len(text.data) and (text.ended or not (end or table.dialect.may_continue(text.data))):
+            end, regular = len(text.data), False  # A job reports the broken row, so that errors come in order.
         line, data = text.take(end)
         problems: list[Problem] = []
         if named is None and (first := next(table.records(data, line, []), None)):
-            named = is_named(first[1], source.options)
+            named = is_named(first[1][0], source.options)
         if data:
-            chunk = Chunk(table.origin, bool(named), partial(table.records, data, line, problems), problems=problems)
-            if regular:
-                chunk.columns = partial(table.columns, data, text.line - line)
-            yield chunk
+            read = partial(table.read, data, line, text.line - line, regular, problems)
+            yield Chunk(table.origin, bool(named), read, problems)
         if text.ended:
             return
         _extend(text, table.dialect.delimiter)
 
 
-def _extend(text: TextWindow, delimiter: bytes) -> None:
+def _extend(text: TextBuffer, delimiter: bytes) -> None:
     if not text.ended:
         text.extend(OpenRow(delimiter).may_end)
-    if text.ended and text.window and not text.window.endswith(b"\n"):
-        text.window += b"\n"
+    if text.ended and text.data and not text.data.endswith(b"\n"):
+        text.data += b"\n"
 
 
 class _TopRow(NamedTuple):
@@ -170,12 +172,12 @@ class _TopRow(NamedTuple):
     end: int
     dialect: Dialect
     names: list[str]
-    width: int  # its cells that are not blank
+    width: int  # This counts the cells that are not blank.
     widest_yet: bool
 
 
 def _top_rows(data: bytes, usual: bytes) -> list[_TopRow]:
-    """The rows that may be the header, under every delimiter, the likeliest first."""
+    """Return the rows that may be the header, as each delimiter splits them. The likeliest comes first."""
     rows = []
     for delimiter in sorted(_DELIMITERS, key=usual.__ne__):
         dialect, start, widest = Dialect(delimiter), 0, 0
@@ -192,13 +194,13 @@ def _choose(names: list[str], options: ReadOptions) -> ChosenFields:
     chosen = choose_fields(names, options)
     wanted = [(str(options.id_field), "id_field"), *wanted_cells(options)]
     for path, (name, option) in zip((chosen.id, *chosen.cells), wanted, strict=True):
-        if path and path.below:  # a cell holds no records
+        if path and path.below:  # A dotted path cannot lead into a cell.
             raise FieldError(no_field(name, option, names))
     return chosen
 
 
-def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]:
-    rows, options = _top_rows(text.window, usual), text.origin.options
+def _find_header(text: TextBuffer, usual: bytes) -> tuple[_TopRow, ChosenFields]:
+    rows, options = _top_rows(text.data, usual), text.origin.options
     complaints = []
     # A stand-in for the text is looked for last: a cell that reads "body" is easily data.
     for row in sorted(rows, key=lambda row: with_stand_in(row.names, options) is not options):
@@ -212,15 +214,15 @@ def _find_header(text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]
                 return row, chosen
     if not complaints:
         raise NoRecordsError(f"{text.origin.place(1)}: there is no header")
-    # A title has one cell, and a comma in a text makes two.
+    # Complain about the likeliest header: the first row of two or more cells, since a title has only one.
     row, complaint = min(
         complaints, key=lambda failed: (-min(failed[0].width, 2), failed[0].start, failed[0].dialect.delimiter != usual)
     )
-    if opens_as_mailbox(text.window):
+    if opens_as_mailbox(text.data):
         complaint = "this looks like a mailbox: `format='mbox'` reads its messages"
     elif _looks_like_data(row.names):
         complaint += f". The header seems to be missing: name the columns, as in `columns={_likely_names(row.names)!r}`"
-    place = text.origin.place(1 + text.window.count(b"\n", 0, row.start))
+    place = text.origin.place(1 + text.data.count(b"\n", 0, row.start))
     raise NoRecordsError(f"{place}: {complaint}")
 
 
@@ -234,14 +236,14 @@ def _likely_names(cells: list[str]) -> list[str]:
     return names
 
 
-def _given_header(source: RecordFile, text: TextWindow, usual: bytes) -> tuple[_TopRow, ChosenFields]:
-    """The delimiter is the first that cuts the first row into the columns that the user named."""
+def _given_header(source: RecordFile, text: TextBuffer, usual: bytes) -> tuple[_TopRow, ChosenFields]:
+    """Make a header of `columns`. The delimiter is the first that cuts the first row into that many cells."""
     names = list(source.options.columns)
     try:
         chosen = _choose(names, source.options)
     except FieldError as error:
         raise CorpusError(f"{source.label}: {error} (`columns`)") from None
-    rows = (row for row in _top_rows(text.window, usual) if not row.start and len(row.names) == len(names))
+    rows = (row for row in _top_rows(text.data, usual) if not row.start and len(row.names) == len(names))
     first = next(rows, None)
     repeats_them = first is not None and [name.strip() for name in first.names] == names
     header = _TopRow(
@@ -250,7 +252,7 @@ def _given_header(source: RecordFile, text: TextWindow, usual: bytes) -> tuple[_
     return header, chosen
 
 
-def _read_header(source: RecordFile, text: TextWindow, usual: bytes) -> _Header:
+def _read_header(source: RecordFile, text: TextBuffer, usual: bytes) -> _Header:
     header, chosen = _given_header(source, text, usual) if source.options.columns else _find_header(text, usual)
     _, title = text.take(header.start)
     if re.sub(rb'sep=.|[\s",;|]', b"", title):
@@ -259,5 +261,5 @@ def _read_header(source: RecordFile, text: TextWindow, usual: bytes) -> _Header:
     names = header.names
     dialect = header.dialect if len(names) > 1 else Dialect(_NO_DELIMITER)
     id_column = None if chosen.id is None else names.index(chosen.id.key)
-    cells, count = [names.index(path.key) for path in chosen.cells if path], len(source.options.text_field)
-    return _Header(dialect, names, id_column, cells[:count], cells[count:], text.origin.with_fields(names), source.name)
+    cells = [names.index(path.key) for path in chosen.cells if path]
+    return _Header(dialect, names, id_column, cells, text.origin.with_fields(names), source.name)

@@ -6,26 +6,34 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gapindex.corpus.read_options import ReadOptions
 
+
+class Absent:
+    """The type of ABSENT, which is the cell of a record that lacks the field."""
+
+
+ABSENT = Absent()
 DEFAULT_ID = "id"
-ABSENT = object()  # the cell of a record that lacks the field
+SEQUENCES = (list, tuple, np.ndarray)
 
 _LIKELY_IDS = ("_id", "docid", "doc_id", "docno", "pid")
 _STAND_INS = ("contents", "content", "body", "passage")
-_LISTED = 30
+_LISTED = 30  # A message lists at most this many fields.
 
 
 class FieldPath(NamedTuple):
-    key: str  # as the source spells it
-    below: str = ""  # the rest of a dotted name
+    key: str  # This is spelt as in the source.
+    below: str = ""  # This is the rest of a dotted name.
 
 
 class ChosenFields(NamedTuple):
-    """None stands for a field that is not there."""
+    """The paths to the wanted fields. None stands for a field that is not there."""
 
     id: FieldPath | None
-    cells: tuple[FieldPath | None, ...]  # those of `text_field`, then those of `fields`
+    cells: tuple[FieldPath | None, ...]  # The paths of `text_field` come first, and then those of `fields`.
 
     @property
     def keys(self) -> list[str]:
@@ -45,12 +53,12 @@ class FieldError(Exception):
 
 
 def wanted_cells(options: ReadOptions) -> list[tuple[str, str]]:
-    """The name of each cell, with the option that asks for it."""
+    """Return the name of each wanted text and field, with the option that asks for it."""
     return [(name, option) for option in ("text_field", "fields") for name in getattr(options, option)]
 
 
 def choose_fields(present: Collection[Any], options: ReadOptions, *, sparse: bool = False) -> ChosenFields:
-    """`sparse` says that other records may have what this one lacks."""
+    """With `sparse`, a missing text or field is no error, because other records may have it."""
     cells = tuple(
         locate(wanted, present) if sparse else _require(wanted, present, option)
         for wanted, option in wanted_cells(options)
@@ -61,7 +69,7 @@ def choose_fields(present: Collection[Any], options: ReadOptions, *, sparse: boo
 
 
 def locate(wanted: str, present: Collection[Any]) -> FieldPath | None:
-    """A key that holds dots comes before a path."""
+    """Find the longest key that the dotted name starts with, so a key that holds dots wins over a path."""
     head = wanted
     while (key := _find(head, present)) is None:
         if not (head := head.rpartition(".")[0]):
@@ -86,7 +94,7 @@ def dig(value: object, below: str) -> object:
 
 
 def with_stand_in(present: Collection[Any], options: ReadOptions) -> ReadOptions:
-    """Where the default text field is missing, and just one other is plainly the text, the options with that one."""
+    """If the default text field is missing, and there is exactly one such as "body", use that one instead."""
     if options.text_field != ReadOptions.text_field or _matches(options.text_field[0], present):
         return options
     found = [match for name in _STAND_INS for match in _matches(name, present)]
@@ -96,12 +104,12 @@ def with_stand_in(present: Collection[Any], options: ReadOptions) -> ReadOptions
 def has_text(present: Collection[Any], options: ReadOptions) -> bool:
     try:
         return any(locate(wanted, present) for wanted in with_stand_in(present, options).text_field)
-    except FieldError:  # it has two
+    except FieldError:  # The record has two fields of that name.
         return True
 
 
 def advice_on(present: Collection[Any], options: ReadOptions) -> str | None:
-    """What the defaults make of these fields, if that is likely not what was meant."""
+    """Return a warning if the default options probably do not read these fields as the user meant."""
     texts, remarks = with_stand_in(present, options).text_field, []
     if texts != options.text_field:
         remarks.append(f"there is no field 'text', so {texts[0]!r} is indexed, as with `text_field={texts[0]!r}`")
@@ -120,7 +128,7 @@ def no_field(wanted: str, option: str, present: Collection[Any]) -> str:
 
 
 def paths_in(record: object, above: str = "", depth: int = 4) -> Iterator[object]:
-    """The dotted names that a record offers, for a message."""
+    """Yield the dotted names that a record has, for an error message."""
     if isinstance(record, list) and record and isinstance(record[0], Mapping):
         record = record[0]
     if isinstance(record, Mapping) and (record or not above) and depth:
@@ -131,7 +139,7 @@ def paths_in(record: object, above: str = "", depth: int = 4) -> Iterator[object
 
 
 def _matches(wanted: str, present: Collection[Any]) -> list[str]:
-    """The exact matches, or else those that differ in case or in the spaces around them."""
+    """Return the exact matches, or else those that differ in case or in the spaces around them."""
     names, folded = [name for name in present if isinstance(name, str)], _fold(wanted)
     return [name for name in names if name == wanted] or [name for name in names if _fold(name) == folded]
 

@@ -1,4 +1,4 @@
-"""Arrow's own files, in either of its two framings. Feather is one, and Hugging Face's datasets save the other."""
+"""Reading Arrow IPC in its file format, which is Feather, and in its stream format, which Hugging Face datasets use."""
 
 from collections.abc import Iterable, Iterator
 
@@ -35,7 +35,7 @@ def ipc_chunks(content: RecordContent) -> Iterator[Chunk]:
 
 
 def _checked(batches: Iterable[pa.RecordBatch], columns: list[str]) -> Iterator[pa.RecordBatch]:
-    """The offsets in a file are used as they stand, so damage must show before anything follows them."""
+    """Validate each batch. Arrow trusts the offsets in a file, so a damaged one could be read out of bounds."""
     for batch in batches:
         batch.select(columns).validate(full=True)
         yield batch

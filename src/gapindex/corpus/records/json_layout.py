@@ -1,6 +1,7 @@
-"""Finding the records of a JSON file that is not a record a line: in arrays, in a row, or in arrays inside an object.
+"""Finding the records of a JSON file that does not have one on each line.
 
-Records are only measured here, by their quotes and brackets, and handed on in runs for the jobs to parse.
+They may stand in an array, follow each other, or stand in arrays inside a wrapping object. This module only finds where
+they end, and hands them on in runs for the jobs to parse.
 """
 
 import json
@@ -10,22 +11,21 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.compiled import OpenValue, objects_end, value_end
 from gapindex.corpus.records.field_choice import has_text
-from gapindex.corpus.records.json_scanner import objects_end, value_end
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
-from gapindex.corpus.records.open_records import OpenValue
 from gapindex.corpus.records.record_file import count_lines
-from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.records.text_buffer import TextBuffer
 from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 
-_SPACE = re.compile(rb"(?:\s++|\xef\xbb\xbf)*+")  # joining files leaves their marks in the middle
+_SPACE = re.compile(rb"(?:\s++|\xef\xbb\xbf)*+")  # Joining files leaves byte-order marks in the middle.
 _KEY = re.compile(rb'\s*+[{,]\s*+("(?:[^"\\]++|\\.)*+")\s*+:\s*+', re.DOTALL)
 _OBJECTS_BEGIN = re.compile(rb"\[\s*+(?=\{)")
 _NEXT_OBJECT = re.compile(rb"\s*+,\s*+(?=\{)")
 _FIRST_OBJECTS = 1000
 _LOOKAHEAD_BYTES = 1 << 20
-_MOST_WRAPPERS = 3  # as in {"hits": {"hits": [...]}}, and one more
+_MOST_WRAPPERS = 3  # This is one more than {"hits": {"hits": [...]}} has.
 
 
 class JsonRun(NamedTuple):
@@ -43,14 +43,14 @@ def _names_a_text(options: ReadOptions, quoted_key: bytes) -> bool:
 
 
 class JsonLayout:
-    def __init__(self, text: TextWindow, name: str, problems: list[Problem]) -> None:
+    def __init__(self, text: TextBuffer, name: str, problems: list[Problem]) -> None:
         self._text = text
         self._name = name
         self._problems = problems
         self._options = text.origin.options
         self._is_text = lru_cache(1 << 12)(partial(_names_a_text, self._options))
         self._at = 0
-        self._line = text.line  # of the byte at self._at
+        self._line = text.line  # This is the line of the byte at self._at.
 
     def runs(self) -> Iterator[JsonRun]:
         is_wrapped = self.is_wrapped()
@@ -63,34 +63,34 @@ class JsonLayout:
                 yield self._run(with_commas=False)
 
     def is_wrapped(self) -> bool:
-        """Whether the next value is an object that has no text of its own, but an array of records that have."""
+        """Say whether the next value is an object that has no text of its own, but holds an array of records."""
         return self._peek() == b"{" and self._wraps(self._at, _MOST_WRAPPERS)
 
     def _wraps(self, at: int | None, depth: int) -> bool:
-        """As far as the window shows."""
-        window, found = self._text.window, False
-        while at is not None and (member := _KEY.match(window, at)):
+        """Do the work of `is_wrapped`, judging only by the text that has been read so far."""
+        data, found = self._text.data, False
+        while at is not None and (member := _KEY.match(data, at)):
             at = member.end()
             if self._is_text(member[1]):
                 return False
-            if not found and (objects := _OBJECTS_BEGIN.match(window, at)):
+            if not found and (objects := _OBJECTS_BEGIN.match(data, at)):
                 found = self._are_records(objects.end())
-            elif not found and depth > 1 and window.startswith(b"{", at):
+            elif not found and depth > 1 and data.startswith(b"{", at):
                 found = self._wraps(at, depth - 1)
-            at = value_end(window, at)
+            at = value_end(data, at)
         return found
 
     def _are_records(self, at: int) -> bool:
-        """Whether one of the first objects of an array has a text."""
-        window = self._text.window
+        """Say whether one of the first objects of an array has a text."""
+        data = self._text.data
         for _ in range(_FIRST_OBJECTS):
             member_at: int | None = at
-            while member_at is not None and (member := _KEY.match(window, member_at)):
+            while member_at is not None and (member := _KEY.match(data, member_at)):
                 if self._is_text(member[1]):
                     return True
-                member_at = value_end(window, member.end())
-            end = value_end(window, at)
-            if end is None or not (following := _NEXT_OBJECT.match(window, end)):
+                member_at = value_end(data, member.end())
+            end = value_end(data, at)
+            if end is None or not (following := _NEXT_OBJECT.match(data, end)):
                 break
             at = following.end()
         return False
@@ -112,9 +112,9 @@ class JsonLayout:
                 raise self._error(f"the field {key!r} stands beside an array of records: it is unclear which to index")
             self._at += 1
             start = self._peek()
-            while start in b"[{" and value_end(self._text.window, self._at) is None and self._look_further():
+            while start in b"[{" and value_end(self._text.data, self._at) is None and self._look_further():
                 pass
-            objects = _OBJECTS_BEGIN.match(self._text.window, self._at)
+            objects = _OBJECTS_BEGIN.match(self._text.data, self._at)
             if objects and self._are_records(objects.end()):
                 yield from self._array()
             elif start == b"{" and depth > 1 and self._wraps(self._at, depth - 1):
@@ -127,8 +127,8 @@ class JsonLayout:
         self._at += 1
 
     def _look_further(self) -> bool:
-        """Enough to judge a value by, without reading all of a long one."""
-        return len(self._text.window) - self._at < _LOOKAHEAD_BYTES and self._extend()
+        """Read more of a long value, unless there is enough to judge it by. Return whether more was read."""
+        return len(self._text.data) - self._at < _LOOKAHEAD_BYTES and self._extend()
 
     def _pass_comma(self, closer: bytes) -> None:
         if self._peek() == b",":
@@ -141,7 +141,7 @@ class JsonLayout:
         if self._peek() != b"{":
             raise self._text.origin.error(line, not_a_record(self._value()))
         self._read_whole_value()
-        return JsonRun(line, self._advance(objects_end(self._text.window, self._at, with_commas)))
+        return JsonRun(line, self._advance(objects_end(self._text.data, self._at, with_commas)))
 
     def _value(self) -> object:
         self._peek()
@@ -152,42 +152,45 @@ class JsonLayout:
             raise invalid_json(error, line, self._text.origin) from None
 
     def _read_whole_value(self) -> int:
-        """Return its end. A lost quote or bracket looks like a value that goes on, so the parser is asked as well."""
-        while (end := value_end(self._text.window, self._at)) is None:
-            rest = self._text.window[self._at :].decode()
+        """Read on until the next value is whole, and return its end.
+
+        A lost quote or bracket looks like a value that goes on, so the parser checks each unfinished value.
+        """
+        while (end := value_end(self._text.data, self._at)) is None:
+            rest = self._text.data[self._at :].decode()
             try:
                 DECODER.raw_decode(rest)
             except FAULTS as error:
-                # A value cut by the window's end looks like an open string, or like an error in the last bytes.
+                # A value that is merely unfinished looks like an open string, or like an error in its last bytes.
                 is_cut = isinstance(error, json.JSONDecodeError) and (
                     error.msg.startswith("Unterminated") or len(rest) - error.pos < 16
                 )
                 if not is_cut or self._text.ended:
                     raise invalid_json(error, self._line, self._text.origin) from None
             if not self._extend(OpenValue().may_end):
-                return len(self._text.window)
+                return len(self._text.data)
         return end
 
     def _error(self, message: str) -> CorpusError:
         return self._text.origin.error(self._line, message)
 
     def _peek(self) -> bytes:
-        """The next byte that is not a space; empty at the end."""
+        """Skip white space, and return the next byte, or no bytes at the end of the file."""
         while True:
-            space = _SPACE.match(self._text.window, self._at)
+            space = _SPACE.match(self._text.data, self._at)
             assert space is not None
             self._advance(space.end())
-            if self._at < len(self._text.window) or not self._extend():
-                return self._text.window[self._at : self._at + 1]
+            if self._at < len(self._text.data) or not self._extend():
+                return self._text.data[self._at : self._at + 1]
 
     def _advance(self, end: int) -> bytes:
-        passed, self._at = self._text.window[self._at : end], end
+        passed, self._at = self._text.data[self._at : end], end
         self._line += count_lines(passed)
         return passed
 
     def _extend(self, may_end: Callable[[bytes], bool] = lambda _: True) -> bool:
         if self._text.ended:
             return False
-        self._text.window, self._text.line, self._at = self._text.window[self._at :], self._line, 0
+        self._text.data, self._text.line, self._at = self._text.data[self._at :], self._line, 0
         self._text.extend(may_end)
         return True

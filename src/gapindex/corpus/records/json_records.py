@@ -1,4 +1,4 @@
-"""JSON records: one a line, or in any of the layouts of json_layout.py."""
+"""Reading JSON records, which stand one on each line or in any of the layouts of json_layout.py."""
 
 import io
 import re
@@ -9,21 +9,20 @@ from itertools import chain, pairwise
 from typing import BinaryIO
 
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
-from gapindex.corpus.records.chunks import Chunk, RecordColumns
-from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields, wanted_cells
+from gapindex.corpus.records.chunks import Chunk
+from gapindex.corpus.records.compiled import read_columns
+from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields, choose_fields, wanted_cells
 from gapindex.corpus.records.json_layout import JsonLayout, JsonRun
-from gapindex.corpus.records.json_scanner import read_columns
-from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
-from gapindex.corpus.records.origin import FieldPicker, NoRecordsError, Origin, Record
-from gapindex.corpus.records.packed_columns import record_columns
-from gapindex.corpus.records.python_cells import is_named
+from gapindex.corpus.records.json_syntax import DECODER, FAULTS, JsonValues, invalid_json, not_a_record
+from gapindex.corpus.records.origin import FieldPicker, NoRecordsError, Origin
+from gapindex.corpus.records.record_columns import RecordColumns, picked_columns
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.records.text_buffer import TextBuffer
+from gapindex.corpus.records.values import is_named
 
 _FIRST_LINE = re.compile(rb"\s*+([^\n]*+)")
 _OPENING = re.compile(rb"(?:\s|\xef\xbb\xbf)*+(?:\{|\[\s*+(?:[{\]]|\Z)|\Z)")
-_BETWEEN_OBJECTS = re.compile(r"[\s,]*+")
 
 
 @dataclass(frozen=True)
@@ -32,25 +31,27 @@ class _Shape:
 
     origin: Origin
     by_line: bool
-    keys: list[bytes | None] | None  # for the scanner, unless some field is nested
+    keys: list[bytes | None] | None  # The scanner looks for these. It is not used if a wanted field is nested.
     named: bool
 
     def chunk(self, run: JsonRun) -> Chunk:
-        return Chunk(self.origin, self.named, partial(self._records, run), partial(self._columns, run.data))
+        return Chunk(self.origin, self.named, partial(self._read, run))
 
-    def _columns(self, data: bytes) -> RecordColumns | None:
-        packed = self.keys and read_columns(data, self.keys, len(self.origin.options.fields), self.by_line)
-        return record_columns(packed) if packed else None
+    def _read(self, run: JsonRun) -> RecordColumns:
+        scanned = self.keys and read_columns(run.data, self.keys, len(self.origin.options.fields), self.by_line)
+        if not scanned:
+            return self._parse(run)
+        (ids, *cells), (_, *lacking) = scanned
+        return RecordColumns(ids, cells, lambda: self._parse(run).places(), lacking)
 
-    def _records(self, run: JsonRun) -> Iterator[Record]:
-        pick = FieldPicker(self.origin)
-        return (pick(at, record) for at, record in _objects(run, self.by_line, self.origin))
+    def _parse(self, run: JsonRun) -> RecordColumns:
+        return picked_columns(_objects(run, self.by_line, self.origin), self.origin)
 
 
 def json_chunks(content: RecordContent) -> Iterator[Chunk]:
     source, raw, text = content.source, content.raw, content.text
     if not _is_by_line(text):
-        if not _OPENING.match(text.window):
+        if not _OPENING.match(text.data):
             raise NoRecordsError(f"{text.origin.place(1)}: not valid JSON records, which are objects or arrays of them")
         runs = JsonLayout(text, source.name, source.problems).runs()
         if first := next(runs, None):
@@ -60,12 +61,12 @@ def json_chunks(content: RecordContent) -> Iterator[Chunk]:
     if source.span is not None:
         text = _span_text(source, raw, source.span)
         shape = replace(shape, origin=replace(shape.origin, place=text.origin.place))
-    for line, data in text.pieces(lambda window: window.rfind(b"\n") + 1):
+    for line, data in text.pieces(lambda data: data.rfind(b"\n") + 1):
         yield shape.chunk(JsonRun(line, data))
 
 
 def json_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[list[Span], bool]:
-    """Cut a plain file of UTF-8 lines at line ends; also say whether its records have ids."""
+    """Cut a file of JSON lines in UTF-8 at line ends, and say whether its records have ids."""
     raw, text = content.raw, content.text
     if not _is_by_line(text) or not text.decoder.reads_utf8 or text.carriage_returns:
         return [], False
@@ -79,19 +80,19 @@ def json_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[lis
     return [Span(start, stop, stop - start) for start, stop in pairwise(cuts)], named
 
 
-def _span_text(source: RecordFile, raw: BinaryIO, span: Span) -> TextWindow:
+def _span_text(source: RecordFile, raw: BinaryIO, span: Span) -> TextBuffer:
     def read(size: int) -> bytes:
         return raw.read(min(size, span.stop - raw.tell()))
 
     raw.seek(span.start)
-    return TextWindow(source, read, read(HEAD_BYTES), source.lines(span.start))
+    return TextBuffer(source, read, read(HEAD_BYTES), source.lines(span.start))
 
 
-def _is_by_line(text: TextWindow) -> bool:
-    """Whether the first line is one whole record, of no great size."""
-    if not text.window and not text.ended:
+def _is_by_line(text: TextBuffer) -> bool:
+    """Say whether the first line is one whole record that fits in the first block."""
+    if not text.data and not text.ended:
         text.extend()
-    first = _FIRST_LINE.match(text.window)
+    first = _FIRST_LINE.match(text.data)
     assert first is not None
     if not first[1].startswith(b"{"):
         return False
@@ -102,21 +103,20 @@ def _is_by_line(text: TextWindow) -> bool:
     return not JsonLayout(text, "", []).is_wrapped()
 
 
-def _line_shape(text: TextWindow) -> _Shape:
-    end = len(text.window) if text.ended else text.window.rfind(b"\n") + 1 or len(text.window)
-    return _shape(JsonRun(text.line, text.window[:end]), True, text.origin)
+def _line_shape(text: TextBuffer) -> _Shape:
+    end = len(text.data) if text.ended else text.data.rfind(b"\n") + 1 or len(text.data)
+    return _shape(JsonRun(text.line, text.data[:end]), True, text.origin)
 
 
 def _shape(first: JsonRun, by_line: bool, origin: Origin) -> _Shape:
     origin = origin.starting_with(_objects(first, by_line, origin))
     at, record = next(_objects(first, by_line, origin))
-    pick = FieldPicker(origin)
-    named = is_named(pick(at, record)[1], origin.options)
-    return _Shape(origin, by_line, _scanner_keys(pick.choose(tuple(record)), origin), named)
+    named = is_named(FieldPicker(origin)(at, record)[0], origin.options)
+    return _Shape(origin, by_line, _scanner_keys(choose_fields(record, origin.options, sparse=True), origin), named)
 
 
 def _scanner_keys(chosen: ChosenFields, origin: Origin) -> list[bytes | None] | None:
-    """Spelt as in the first record, or else as they are wanted."""
+    """Return the wanted keys as the first record spells them, or as the options do where it lacks them."""
     if chosen.is_nested:
         return None
     wanted = [
@@ -136,7 +136,7 @@ def _objects(run: JsonRun, by_line: bool, origin: Origin) -> Iterator[tuple[int,
 
 def _line_values(run: JsonRun, origin: Origin) -> Iterator[tuple[int, object]]:
     for at, data in enumerate(io.BytesIO(run.data), run.line):
-        if line := data.decode().lstrip("\ufeff").strip():  # joining files leaves their marks in the middle
+        if line := data.decode().lstrip("\ufeff").strip():  # Joining files leaves byte-order marks in the middle.
             try:
                 yield at, DECODER.decode(line)
             except FAULTS as error:
@@ -144,13 +144,8 @@ def _line_values(run: JsonRun, origin: Origin) -> Iterator[tuple[int, object]]:
 
 
 def _run_values(run: JsonRun, origin: Origin) -> Iterator[tuple[int, object]]:
-    text, line, start = run.data.decode(), run.line, 0
-    while start < len(text):
-        try:
-            value, end = DECODER.raw_decode(text, start)
-        except FAULTS as error:
-            raise invalid_json(error, line, origin, start) from None
-        yield line, value
-        between = _BETWEEN_OBJECTS.match(text, end)
-        assert between is not None
-        line, start = line + text.count("\n", start, between.end()), between.end()
+    values = JsonValues(run.data.decode(), DECODER, r"[\s,]*+", run.line)
+    try:
+        yield from values
+    except FAULTS as error:
+        raise invalid_json(error, values.line, origin, values.start) from None

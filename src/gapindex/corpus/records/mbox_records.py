@@ -1,4 +1,4 @@
-"""A mailbox: messages that each begin with a "From " line."""
+"""Reading a mailbox, whose messages each begin with a "From " line."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -15,20 +15,20 @@ from gapindex.corpus.sources import Problem
 def mbox_chunks(content: RecordContent) -> Iterator[Chunk]:
     text = content.undecoded()
     text.extend()
-    if text.window.strip() and not opens_as_mailbox(text.window):
+    if text.data.strip() and not opens_as_mailbox(text.data):
         raise NoRecordsError(f"{text.origin.place(1)}: expected a mailbox, which starts with 'From ' and a header")
     return parsed_chunks(text, _whole_records_end, partial(_parse, text.origin, content.source.name))
 
 
-def _whole_records_end(window: bytes) -> int:
-    start = len(window)
-    while (start := window.rfind(b"\nFrom ", 0, start)) >= 0 and not is_separator(window, start + 1):
+def _whole_records_end(data: bytes) -> int:
+    start = len(data)
+    while (start := data.rfind(b"\nFrom ", 0, start)) >= 0 and not is_separator(data, start + 1):
         pass
     return start + 1
 
 
 def _parse(origin: Origin, name: str, data: bytes, line: int, problems: list[Problem]) -> Parsed:
-    """A message's fields are `text`, `body`, and its headers in small letters."""
+    """A message's fields are `text`, `body`, and its headers in lower case."""
     for message in mailbox_messages(data):
         if message.strip():
             mail = Mail(message, name, origin.options.encoding, problems)

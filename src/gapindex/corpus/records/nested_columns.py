@@ -9,17 +9,18 @@ from gapindex.corpus.records.field_choice import locate
 _LISTS = (pa.ListType, pa.LargeListType, pa.FixedSizeListType)
 
 
-def leads_somewhere(kind: pa.DataType, below: str) -> bool:
-    if not below:
-        return True
+def type_at(kind: pa.DataType, below: str) -> pa.DataType | None:
+    """Return the type of the single values that the path leads to, or None if it leads nowhere."""
     if isinstance(kind, _LISTS):
-        return leads_somewhere(kind.value_type, below)
+        return type_at(kind.value_type, below)
+    if not below:
+        return kind
     path = locate(below, kind.names) if isinstance(kind, pa.StructType) else None
-    return path is not None and leads_somewhere(kind.field(path.key).type, path.below)
+    return None if path is None else type_at(kind.field(path.key).type, path.below)
 
 
 def through_structs(column: pa.Array, below: str) -> tuple[pa.Array, str]:
-    """Go as far as there is one value a row, and also return what is left of the path."""
+    """Follow the path until it ends or meets a list. Return the column there, and the rest of the path."""
     while below and isinstance(column, pa.StructArray) and (path := locate(below, column.type.names)):
         column, below = column.flatten()[column.type.get_field_index(path.key)], path.below
     return column, below

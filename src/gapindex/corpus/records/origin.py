@@ -1,4 +1,4 @@
-"""Where records come from, and how the wanted fields are taken out of those that are mappings."""
+"""Where records come from, and how the wanted fields are taken out of a record that is a mapping."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,20 +22,22 @@ from gapindex.corpus.records.field_choice import (
 from gapindex.corpus.sources import File
 from gapindex.errors import CorpusError
 
-# Its line or row, its id (None if it has none), and its cells: the texts, then the fields. All as the source gave them.
-Record = tuple[int, object, Sequence[object]]
+# A record is its line or row number, and a row of values: its id, then its texts, then its fields.
+Record = tuple[int, Sequence[object]]
 
 
 class NoRecordsError(CorpusError):
-    """A file that, from its start, does not hold the records that were asked for."""
+    """The very start of a file shows that it does not hold the records that were asked for."""
 
 
 @dataclass(frozen=True)
 class Origin:
+    """What the chunks of one file, table or iterable have in common."""
+
     options: ReadOptions
-    place: Callable[[int], str]  # from a line or row to, say, "a.csv, line 7"; may be slow
+    place: Callable[[int], str]  # This turns a line or row into, say, "a.csv, line 7". It may be slow.
     file: File | None = None
-    notes: Findings = field(default_factory=Findings)  # on the first record; each batch passes them on
+    notes: Findings = field(default_factory=Findings)  # These come from the first record, and go into every batch.
 
     def error(self, at: int, message: str) -> CorpusError:
         return CorpusError(f"{self.place(at)}: {message}")
@@ -44,7 +46,7 @@ class Origin:
         return self.error(at, f"the record is over {self.options.max_document_bytes:,} bytes (`max_document_bytes`)")
 
     def with_fields(self, present: Collection[Any]) -> "Origin":
-        """The origin of records that have these fields, as a header or the first record says."""
+        """Adapt the options to the fields that a header or the first record has, and note any advice."""
         notes = Findings(has_ids=self.options.id_field is not False)
         if advice := advice_on(present, self.options):
             notes.advice["fields"] = f"{self.file.name}: {advice}" if self.file else advice
@@ -53,7 +55,7 @@ class Origin:
         return replace(self, options=options, notes=notes)
 
     def starting_with(self, records: Iterable[tuple[int, Mapping[Any, object]]]) -> "Origin":
-        """The origin of mappings, from the first ones with their places. Some of those must have a text."""
+        """Do as `with_fields` for the first of these records that has a text. It is an error if none has."""
         origin = first = None
         for at, record in records:
             first = first or (at, record)
@@ -69,25 +71,35 @@ class Origin:
         }
         if origin is None:
             raise NoRecordsError(complaints[self.options.text_field[0]])
-        origin.notes.missed = complaints  # they count only if no record has the field, and then the first has not
+        origin.notes.missed = complaints  # Each is raised at the end, and only if no record has had its field.
         return origin
 
 
 class FieldPicker:
-    """Takes the id and the cells out of mappings."""
+    """Takes the row of a record out of a mapping."""
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
-        self.choose = lru_cache(256)(partial(choose_fields, options=origin.options, sparse=True))
+        self._paths_for = lru_cache(256)(partial(_paths, origin.options))
 
-    def __call__(self, at: int, record: Mapping[str, object]) -> Record:
+    def __call__(self, at: int, record: Mapping[str, object]) -> list[object]:
         try:
-            id_path, paths = self.choose(tuple(record))
-            name = id_path and dig(record[id_path.key], id_path.below)
-            if name is ABSENT:
-                raise FieldError(no_field(str(self._origin.options.id_field), "id_field", list(paths_in(record))))
-            return at, name, [ABSENT if path is None else dig(record[path.key], path.below) for path in paths]
+            keys, below = self._paths_for(tuple(record))
+            row = [ABSENT if key is None else record[key] for key in keys]
+            if below:
+                row = list(map(dig, row, below))
+                if below[0] and row[0] is ABSENT:
+                    raise FieldError(no_field(str(self._origin.options.id_field), "id_field", list(paths_in(record))))
         except FieldError as error:
             raise self._origin.error(at, str(error)) from None
         except RecursionError:
             raise self._origin.error(at, "the record is nested too deeply") from None
+        return row
+
+
+def _paths(options: ReadOptions, present: tuple[str, ...]) -> tuple[list[str | None], list[str]]:
+    """Return the key of each value in a row, and the rest of each dotted path. The rests are left out if all are ""."""
+    chosen = choose_fields(present, options, sparse=True)
+    paths = (chosen.id, *chosen.cells)
+    below = [path.below if path else "" for path in paths] if chosen.is_nested else []
+    return [path.key if path else None for path in paths], below

@@ -1,20 +1,18 @@
-"""Parquet, a few thousand rows at a time."""
+"""Reading Parquet files, a few thousand rows at a time."""
 
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, BinaryIO
 
 from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
-from gapindex.corpus.records.python_cells import is_named
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.table_columns import TableColumns
-from gapindex.corpus.records.table_rows import cell_value
 from gapindex.corpus.records.table_source import table_chunks
 
 PARQUET_MAGIC = b"PAR1"
 
-# Repeated texts are stored once, so a row group's size can understate its text: bound the rows of a read too.
+# Parquet stores a repeated text once, so a row group's size can understate its text. This bounds a read as well.
 _MOST_ROWS = 1 << 13
 
 
@@ -40,7 +38,7 @@ def _chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
 
 
 def parquet_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[list[Span], bool]:
-    """Cut between row groups; also say whether the records have ids."""
+    """Cut the file between row groups, and say whether its records have ids."""
     file, _, named = _open(content.source, content.raw)
     weights = [file.metadata.row_group(number).total_byte_size + 1 for number in range(file.num_row_groups)]
     total = sum(weights)
@@ -58,8 +56,7 @@ def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, TableColumns, bool]:
 
     file = ParquetFile(raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True)
     table = TableColumns(file.schema_arrow, file.metadata.num_rows, source.rows(), source.label)
-    first_id = None
-    if (path := table.chosen.id) is not None and file.metadata.num_rows:
-        first = next(file.iter_batches(1, columns=[path.key] if path.key in table.stored else [], use_threads=False))
-        first_id = cell_value(table.column(path, first, 0)[0][0])
-    return file, table, is_named(first_id, source.options)
+    if (path := table.chosen.id) is None or not file.metadata.num_rows:
+        return file, table, False
+    first = next(file.iter_batches(1, columns=[path.key] if path.key in table.stored else [], use_threads=False))
+    return file, table, table.is_named(first)

@@ -11,11 +11,11 @@ from gapindex.corpus.decoding.compression import Inflated
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.records.chunks import BATCH_BYTES
 from gapindex.corpus.records.record_file import RecordFile
-from gapindex.corpus.records.text_window import TextWindow
+from gapindex.corpus.records.text_buffer import TextBuffer
 
 
 class RecordContent:
-    """A reader takes one of the forms."""
+    """A reader uses only one of `text`, `undecoded` and `seekable`, because each consumes the file."""
 
     def __init__(self, source: RecordFile, raw: io.BufferedReader) -> None:
         self.source = source
@@ -27,16 +27,16 @@ class RecordContent:
             source.progress = lambda: (raw.tell() - start) / max(size, 1)
 
     @cached_property
-    def text(self) -> TextWindow:
-        return TextWindow(self.source, self.inflated.read, self.head, self.source.lines())
+    def text(self) -> TextBuffer:
+        return TextBuffer(self.source, self.inflated.read, self.head, self.source.lines())
 
-    def undecoded(self) -> TextWindow:
-        """For records that each say what encoding they are in."""
-        return TextWindow(self.source, self.inflated.read, self.head, self.source.lines(), decodes=False)
+    def undecoded(self) -> TextBuffer:
+        """Return the text without decoding it, for records that each state their own encoding."""
+        return TextBuffer(self.source, self.inflated.read, self.head, self.source.lines(), decodes=False)
 
     @contextmanager
     def seekable(self) -> Iterator[BinaryIO]:
-        """For a format that is read from its end."""
+        """Give the content as a file that can seek. A pipe or a compressed file is copied to a temporary one."""
         if not self.inflated.compressed and self.raw.seekable():
             self.raw.seek(0)
             yield self.raw

@@ -1,4 +1,4 @@
-"""A record file that is being read: what the reader of any format needs to know of it."""
+"""What the reader of any format needs to know about the record file that it reads."""
 
 from collections.abc import Callable
 from functools import cache, partial
@@ -17,22 +17,22 @@ class Span(NamedTuple):
 
     start: int
     stop: int
-    nbytes: int  # of the file's size
+    nbytes: int  # This much of the file's size belongs to the share.
 
 
 class RecordFile:
     def __init__(self, path: str, label: str, file: File | None, options: ReadOptions, span: Span | None) -> None:
         self.path = path
-        self.label = label  # the path as the user wrote it
-        self.file = file  # None for a pipe
+        self.label = label  # This is the path as the user wrote it.
+        self.file = file  # It is None for a pipe.
         self.name = file.name if file else label
         self.options = options
         self.span = span
-        self.problems: list[Problem] = []  # not yet handed to a chunk
-        self.progress: Callable[[], float] = lambda: 0.0  # the part that is read; a reader that knows sets it
+        self.problems: list[Problem] = []  # These wait to be handed to the next chunk.
+        self.progress: Callable[[], float] = lambda: 0.0  # A reader sets this to give the fraction read so far.
 
     def lines(self, start: int = 0) -> Origin:
-        """The origin of records whose lines are counted from byte `start`."""
+        """Return the origin of records whose lines are counted from byte `start`."""
         lines_before = cache(partial(_lines_before, self.path, start))
         return Origin(self.options, lambda line: f"{self.label}, line {lines_before() + line}", self.file)
 
@@ -48,7 +48,7 @@ def _lines_before(path: str, start: int) -> int:
 
 
 def count_lines(data: bytes) -> int:
-    """Count line feeds: several times quicker than `bytes.count`, and without the GIL, on all but a few bytes."""
+    """Count line feeds. On all but short data, numpy is several times quicker than `bytes.count`, and frees the GIL."""
     if len(data) < 1 << 12:
         return data.count(b"\n")
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))

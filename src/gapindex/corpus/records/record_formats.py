@@ -24,8 +24,8 @@ from gapindex.errors import CorpusError
 
 class RecordFormat(NamedTuple):
     chunks: Callable[[RecordContent], Iterator[Chunk]]
-    suffixes: tuple[str, ...] = ()  # of the files that are in it without `format` saying so
-    # From a file's size and a share's: the spans that can be read apart, and whether the records have ids.
+    suffixes: tuple[str, ...] = ()  # A file with one of these suffixes is in this format by default.
+    # This does the work of `cut_records`, given the size of the file and that of a share.
     spans: Callable[[RecordContent, int, int], tuple[list[Span], bool]] = lambda *_: ([], False)
 
 
@@ -53,7 +53,7 @@ def _format_of(content: RecordContent) -> RecordFormat:
     if content.head.startswith((PARQUET_MAGIC, *IPC_MAGIC)):
         return FORMATS["parquet" if content.head.startswith(PARQUET_MAGIC) else "arrow"]
     content.text.extend()
-    return FORMATS["jsonl" if content.text.window.lstrip().startswith((b"{", b"[")) else "csv"]
+    return FORMATS["jsonl" if content.text.data.lstrip().startswith((b"{", b"[")) else "csv"]
 
 
 def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
@@ -69,11 +69,11 @@ def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
             source.problems.clear()
             yield chunk
     if counted < size or source.problems:
-        yield Chunk(source.lines(), False, list, problems=source.problems, nbytes=size - counted)
+        yield Chunk(source.lines(), problems=source.problems, nbytes=size - counted)
 
 
 def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[Span], bool]:
-    """The spans that can be read apart, if any, and whether the records have ids."""
+    """Return the spans of the file that can be read separately, if any, and whether its records have ids."""
     with explained(source), open(source.path, "rb") as raw:
         content = RecordContent(source, raw)
         return ([], False) if content.inflated.compressed else _format_of(content).spans(content, size, share_bytes)
@@ -81,6 +81,7 @@ def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[S
 
 @contextmanager
 def explained(source: RecordFile) -> Iterator[None]:
+    """Turn a failure to read the file into a CorpusError that names it."""
     try:
         yield
     except (DamagedError, pa.ArrowException, OSError) as error:

@@ -1,4 +1,4 @@
-"""TREC's SGML: <DOC> elements, each named by its <DOCNO>."""
+"""Reading TREC's SGML, in which each <DOC> element is a record that its <DOCNO> names."""
 
 import re
 from collections.abc import Iterator
@@ -17,20 +17,20 @@ TREC_OPENING = re.compile(rb"\s*+(?:<[^<>]*+>\s*+){0,3}?" + _START, re.IGNORECAS
 
 _DOC_TAG = re.compile(rb"%b|(</DOC\s*+>)" % _START, re.IGNORECASE)
 _ID_ATTRIBUTE = re.compile(rb"""\sid\s*+=\s*+["']([^"'<>]*+)""", re.IGNORECASE)
-_NOT_TEXT = ("docno", "docoldno", "docid", "dochdr")  # the last is a web page's HTTP header
+_NOT_TEXT = ("docno", "docoldno", "docid", "dochdr")  # The last holds a web page's HTTP header.
 _ELEMENT_NAME = re.compile(r"[\w-]+", re.ASCII)
 
 
 def trec_chunks(content: RecordContent) -> Iterator[Chunk]:
     text = content.text
     text.extend()
-    if text.window.strip() and not _DOC_TAG.search(text.window):
+    if text.data.strip() and not _DOC_TAG.search(text.data):
         raise NoRecordsError(f"{text.origin.place(1)}: expected TREC records, but there is no <DOC>")
     return parsed_chunks(text, _whole_records_end, partial(_parse, text.origin, content.source.name))
 
 
-def _whole_records_end(window: bytes) -> int:
-    start = max(window.rfind(b"</DOC>"), window.rfind(b"</doc>"))
+def _whole_records_end(data: bytes) -> int:
+    start = max(data.rfind(b"</DOC>"), data.rfind(b"</doc>"))
     return start + len(b"</DOC>") if start >= 0 else 0
 
 
@@ -55,7 +55,7 @@ def _parse(origin: Origin, name: str, data: bytes, line: int, problems: list[Pro
 
 
 def _record(start_tag: bytes, body: bytes, wanted: list[str], name: str, problems: list[Problem]) -> dict[str, object]:
-    """Beside `id` and `text`, any element is a field."""
+    """Parse one <DOC>. Its fields are `id`, `text`, and any wanted element by its name."""
     elements = {each: _split_off(body, each)[0] for each in wanted if each != "text" and _ELEMENT_NAME.fullmatch(each)}
     apart = {}
     for element in _NOT_TEXT:
@@ -67,7 +67,7 @@ def _record(start_tag: bytes, body: bytes, wanted: list[str], name: str, problem
 
 
 def _split_off(body: bytes, element: str) -> tuple[list[str], bytes]:
-    """The texts of such elements, and the rest."""
+    """Return the texts of the elements of this name, and the body without them."""
     texts, rest, done, start = [], [], 0, None
     for tag in re.finditer(rb"(?i)<(/?)%b(?:\s[^<>]*+)?>" % element.encode(), body):
         if not tag[1]:

@@ -1,4 +1,4 @@
-"""A record file's text as UTF-8, a block at a time."""
+"""Reading a record file's text as UTF-8, a block at a time."""
 
 import codecs
 import io
@@ -14,24 +14,24 @@ from gapindex.corpus.records.record_file import RecordFile, count_lines
 from gapindex.corpus.sources import Problem
 from gapindex.native.compiled import check_interrupts
 
-# Room beyond max_document_bytes for a record's escapes and its other fields.
+# A record may exceed max_document_bytes by this much, for its escapes and its other fields.
 _SLACK_BYTES = 1 << 26
 _OVERLAP_BYTES = 1 << 12  # This is more than the mark at a record's end takes.
 _PADDING = re.compile(rb"^\0+", re.MULTILINE)
 _FIRST_LINE_ENDS_WITH_CR = re.compile(rb"[^\r\n]*+\r++(?!\n)")
 
 
-class TextWindow:
-    """A window of UTF-8 that moves through a file."""
+class TextBuffer:
+    """Holds, in `data`, the part of a file that has been read and decoded but not yet taken."""
 
     def __init__(
         self, source: RecordFile, read: Callable[[int], bytes], head: bytes, origin: Origin, *, decodes: bool = True
     ) -> None:
         """`head` has been read already, and `read` gives what follows."""
         self.origin = origin
-        self.window = b""
-        self.line = 1  # where the window starts
-        self.ended = False  # nothing follows the window
+        self.data = b""
+        self.line = 1  # This is the line on which `data` starts.
+        self.ended = False  # This turns True when the whole file has been read.
         self._read = read
         self._decodes = decodes
         self._undecoded = head
@@ -41,33 +41,33 @@ class TextWindow:
             raise NoRecordsError(f"{source.label}: expected records as text, but the file is binary")
         if decodes:
             source.problems = self.decoder.problems
-        self.carriage_returns: bool | None = None  # whether CR alone ends the lines
+        self.carriage_returns: bool | None = None  # This says whether a CR alone ends the lines.
 
     def extend(self, may_end: Callable[[bytes], bool] = lambda _: True) -> None:
-        """Read on. The step grows with the window, so that scanning a long record again and again stays linear.
+        """Read more. The step grows with `data`, so that scanning a long record again and again takes linear time.
 
-        If the window is the start of a long record, `may_end` is given the window and then each block after it. It
-        says whether the record may end there, and spares the caller those scans.
+        If `data` is the start of a long record, `may_end` is given `data` and then each later block, and says whether
+        the record may end there. A wrong yes only costs memory, but a wrong no could refuse sound input.
         """
-        self._check_size(len(self.window))
-        if len(self.window) > 2 * BATCH_BYTES and not may_end(self.window):
+        self._check_size(len(self.data))
+        if len(self.data) > 2 * BATCH_BYTES and not may_end(self.data):
             self._read_long_record(may_end)
         else:
-            self.window += self._next_block(max(BATCH_BYTES, len(self.window) // 2))
+            self.data += self._next_block(max(BATCH_BYTES, len(self.data) // 2))
 
     def _read_long_record(self, may_end: Callable[[bytes], bool]) -> None:
-        """The blocks wait compressed until the record proves to be within the limit."""
-        waiting, size, compressor = io.BytesIO(), len(self.window), zstandard.ZstdCompressor(1)
+        """Keep the blocks compressed until the record ends, so that refusing a huge one takes little memory."""
+        waiting, size, compressor = io.BytesIO(), len(self.data), zstandard.ZstdCompressor(1)
         while not may_end(block := self._next_block(BATCH_BYTES)) and not self.ended:
             check_interrupts()
             self._check_size(size := size + len(block))
             waiting.write(compressor.compress(block))
         record = io.BytesIO()
-        record.write(self.window)
+        record.write(self.data)
         waiting.seek(0)
         zstandard.ZstdDecompressor().copy_stream(waiting, record)
         record.write(block)
-        self.window = record.getvalue()
+        self.data = record.getvalue()
 
     def _check_size(self, size: int) -> None:
         if size > self.origin.options.max_document_bytes + _SLACK_BYTES:
@@ -91,15 +91,15 @@ class TextWindow:
         return block
 
     def take(self, size: int) -> tuple[int, bytes]:
-        """Remove the window's first bytes, and return them after the number of their first line."""
-        line, taken, self.window = self.line, self.window[:size], self.window[size:]
+        """Remove the first bytes of `data`. Return the number of their first line, and the bytes."""
+        line, taken, self.data = self.line, self.data[:size], self.data[size:]
         self.line += count_lines(taken)
         return line, taken
 
     def pieces(self, whole_records_end: Callable[[bytes], int]) -> Iterator[tuple[int, bytes]]:
         """Take all that is left, in pieces that end where a record does."""
         while True:
-            if end := len(self.window) if self.ended else whole_records_end(self.window):
+            if end := len(self.data) if self.ended else whole_records_end(self.data):
                 yield self.take(end)
             if self.ended:
                 return
@@ -107,7 +107,7 @@ class TextWindow:
 
 
 def _with_overlap(whole_records_end: Callable[[bytes], int]) -> Callable[[bytes], bool]:
-    """The mark at a record's end may lie across two blocks."""
+    """Make a `may_end` that also finds an end mark that lies across two blocks."""
     tail = b""
 
     def may_end(block: bytes) -> bool:
@@ -119,7 +119,7 @@ def _with_overlap(whole_records_end: Callable[[bytes], int]) -> Callable[[bytes]
 
 
 def _boundary(block: bytes) -> int:
-    """Where to stop decoding: after the last line, or else before the last character."""
+    """Return where to stop decoding: after the last line, or else before the last character."""
     if end := block.rfind(b"\n") + 1:
         return end
     starts = (at for at in range(len(block) - 1, len(block) - 5, -1) if block[at] & 0xC0 != 0x80)

@@ -1,7 +1,4 @@
-"""Following one long record through the blocks of a file, to learn in which it may end without keeping the others.
-
-A wrong "may end" only costs memory, since the format's parser has the last word. A missed end would refuse sound input.
-"""
+"""Finding the block of a CSV or TSV file in which a long row may end, without keeping the blocks before it."""
 
 from libc.stdint cimport uint8_t
 
@@ -13,7 +10,7 @@ cdef enum PlaceInRow:
 
 
 cdef class OpenRow:
-    """A row of CSV or TSV, from its start."""
+    """Follows one row from its start through the blocks of a file, as `TextBuffer.extend` needs."""
 
     cdef uint8_t delimiter
     cdef PlaceInRow place
@@ -44,33 +41,4 @@ cdef class OpenRow:
             else:  # The quotes did not enclose the cell, so a line break between them may have ended the row.
                 return True
         self.place = place
-        return False
-
-
-cdef class OpenValue:
-    """A JSON value, from its start."""
-
-    cdef Py_ssize_t depth
-    cdef bint in_string, is_escaped
-
-    def may_end(self, bytes block not None):
-        cdef Text text = text_of(block)
-        cdef size_t at = 0
-        cdef uint8_t byte
-        while at < text.size:
-            if self.in_string and not self.is_escaped:
-                while at + 1 < text.size and text.data[at] not in b'"\\':
-                    at += 1
-            byte = text.data[at]
-            at += 1
-            if self.is_escaped:
-                self.is_escaped = False
-            elif byte == c"\\":
-                self.is_escaped = self.in_string
-            elif byte == c'"':
-                self.in_string = not self.in_string
-            elif not self.in_string:
-                self.depth += (byte in b"[{") - (byte in b"]}")
-            if self.depth <= 0 and not self.in_string:
-                return True
         return False

@@ -1,13 +1,14 @@
-"""The quick way through JSON records: one pass that checks the syntax and copies out the wanted fields.
+"""Copying the wanted fields out of JSON records, in one pass that also checks the syntax.
 
-It takes only what is plainly right. On anything else it gives up, and the json module reads the chunk or names the
-fault. Arrow's reader did this job at a fifth of the speed, which made it the largest cost of a build.
+The scanner handles only the usual cases. On anything else it gives up, and the json module then reads the chunk or
+reports the fault. A function that returns a bool or a pointer gives up by returning False or NULL.
 """
 
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.records.packed_columns import PackedColumn
+from gapindex.corpus.records.record_columns import Literals
+from gapindex.support.arrays import from_text
 
 from libc.stdint cimport int64_t, uint64_t, uint8_t
 from libc.string cimport memchr, memcmp, memcpy
@@ -24,34 +25,17 @@ cdef enum:
 cdef uint64_t EACH_BYTE = 0x0101010101010101ULL
 
 
-cdef struct JsonCursor:
-    const uint8_t* at
-    const uint8_t* end
-    uint8_t* scratch  # for strings that are not wanted
-
-
 cdef struct JsonColumn:
     Text key
-    bint wanted, is_field
-    bint seen, resembled  # in this record: its key, and one that may be its key but for case or spaces
+    bint wanted
+    bint is_field  # The column is one of `fields`, so a record may have a list of values.
+    bint seen  # The current record has the key.
+    bint resembled  # The current record has a key that may differ from it only in case or spaces.
     uint8_t* text
     uint8_t* out
-    vector[int64_t] starts, rows
+    vector[int64_t] offsets  # These say where each value starts in `text`.
+    vector[int64_t] floats, starts  # These become the attributes of `Literals`.
     size_t lacking
-
-
-cdef inline uint8_t peek(JsonCursor* cursor) noexcept nogil:
-    """The next byte that is not a space; 0 at the end."""
-    while cursor.at < cursor.end and cursor.at[0] in b" \t\r\n":
-        cursor.at += 1
-    return cursor.at[0] if cursor.at < cursor.end else 0
-
-
-cdef inline bint accept(JsonCursor* cursor, uint8_t byte) noexcept nogil:
-    if peek(cursor) != byte:
-        return False
-    cursor.at += 1
-    return True
 
 
 cdef inline bint accept_word(JsonCursor* cursor, const char* word, Py_ssize_t size) noexcept nogil:
@@ -62,7 +46,7 @@ cdef inline bint accept_word(JsonCursor* cursor, const char* word, Py_ssize_t si
 
 
 cdef inline uint64_t first_match(uint64_t word, uint8_t byte) noexcept nogil:
-    """The lowest bit that is set marks the first such byte."""
+    """Return a mask whose lowest set bit lies in the first byte of `word` that equals `byte`, or 0 if none does."""
     word ^= EACH_BYTE * byte
     return (word - EACH_BYTE) & ~word & EACH_BYTE << 7
 
@@ -99,7 +83,7 @@ for _escape, _byte in zip(b'"\\/bfnrt', b'"\\/\b\f\n\r\t'):
 
 
 cdef uint8_t* copy_string(JsonCursor* cursor, uint8_t* out) noexcept nogil:
-    """From after the opening quote. Return the end of the copy, or NULL. A copy is never longer than its source."""
+    """Unescape the string whose opening quote was just read, and return the end of the copy. It never grows."""
     cdef const uint8_t* at = cursor.at
     cdef const uint8_t* end = cursor.end
     cdef uint64_t word, special
@@ -184,23 +168,25 @@ cdef bint skip_value(JsonCursor* cursor, unsigned depth) noexcept nogil:
 
 
 cdef int copy_scalar(JsonCursor* cursor, JsonColumn* column) except -1 nogil:
-    """A string, a number as it was typed, or nothing for null. A field takes true and false too, and 7.0 as 7."""
+    """Copy a string, or a number as it was written. A null is copied as an empty string."""
     cdef bint quoted = accept(cursor, c'"')
     cdef const uint8_t* start = cursor.at
-    cdef size_t size
+    cdef Py_ssize_t i
     if quoted:
         column.out = copy_string(cursor, column.out)
         if column.out == NULL:
             return False
     elif not accept_word(cursor, b"null", 4):
-        if not ((column.is_field and skip_boolean(cursor)) or skip_number(cursor)):
-            return False
-        size = cursor.at - start
-        if column.is_field and size > 2 and memcmp(cursor.at - 2, b".0", 2) == 0:
-            size -= 2
-        memcpy(column.out, start, size)
-        column.out += size
-    column.starts.push_back(column.out - column.text)
+        if not (column.is_field and skip_boolean(cursor)):
+            if not skip_number(cursor):
+                return False
+            for i in range(cursor.at - start):
+                if start[i] in b".eE":
+                    column.floats.push_back(column.offsets.size() - 1)
+                    break
+        memcpy(column.out, start, cursor.at - start)
+        column.out += cursor.at - start
+    column.offsets.push_back(column.out - column.text)
     return True
 
 
@@ -222,7 +208,7 @@ cdef inline size_t next_printable(Text key, size_t at) noexcept nogil:
 
 
 cdef inline bint resembles(Text key, Text wanted) noexcept nogil:
-    """Whether their printable ASCII is the same but for case, or the key's is that of a path's start."""
+    """Say whether the key may match `wanted`, or its part before a dot. Only printable ASCII counts, in any case."""
     cdef size_t i = next_printable(key, 0), j = next_printable(wanted, 0)
     while i < key.size and j < wanted.size and key.data[i] | 0x20 == wanted.data[j] | 0x20:
         i, j = next_printable(key, i + 1), next_printable(wanted, j + 1)
@@ -240,8 +226,8 @@ cdef int read_member(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 
     for i in range(columns.size()):
         column = &columns[i]
         if column.wanted and compare(column.key, key) == 0:
-            cursor.at = value  # a field may be a text or the id as well
-            if column.seen or not copy_value(cursor, column):  # a key twice, or a value of no use
+            cursor.at = value  # Several columns may want the same key.
+            if column.seen or not copy_value(cursor, column):  # The key is repeated, or its value is unusual.
                 return False
             column.seen = True
         elif column.wanted and not column.seen:
@@ -263,9 +249,9 @@ cdef int read_record(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 
             if column.resembled:
                 return False
             column.lacking += 1
-            column.starts.push_back(column.out - column.text)
+            column.offsets.push_back(column.out - column.text)
         if column.is_field:
-            column.rows.push_back(column.starts.size() - 1)
+            column.starts.push_back(column.offsets.size() - 1)
         column.seen = column.resembled = False
     return accept(cursor, c"}")
 
@@ -299,22 +285,19 @@ cdef uint8_t* address_of(buffer) except NULL:
     return &view[0]
 
 
-cdef JsonCursor cursor_in(bytes data, size_t start) except *:
-    cdef Text text = text_of(data)
-    return JsonCursor(text.data + min(start, text.size), text.data + text.size, NULL)
-
-
 def read_columns(bytes data not None, list keys, size_t fields, bint by_line):
-    """A column for each key, or None. The last `fields` may hold lists, and a key of None is in no record.
+    """Return a column for each key and the number of records that lack it, or None if the scanner gives up.
 
-    The records are a line each, or else objects as `objects_end` found them.
+    The last `fields` keys may hold lists, and a key of None is in no record. With `by_line` each line is a record.
+    Otherwise the data is a run of objects, as `objects_end` finds it.
     """
     cdef vector[JsonColumn] columns = vector[JsonColumn](len(keys))
     cdef JsonCursor cursor = cursor_in(data, 0)
     cdef JsonColumn* column
     cdef size_t i
     cdef bint understood
-    buffers = [pa.allocate_buffer(len(data) + 8) for _ in range(len(keys) + 1)]  # pages that stay untouched are free
+    # Each buffer could hold all of the data and one more word. The pages that stay untouched take no memory.
+    buffers = [pa.allocate_buffer(len(data) + 8) for _ in range(len(keys) + 1)]
     cursor.scratch = address_of(buffers[len(keys)])
     for i in range(columns.size()):
         column = &columns[i]
@@ -322,72 +305,16 @@ def read_columns(bytes data not None, list keys, size_t fields, bint by_line):
         column.is_field = i + fields >= columns.size()
         column.seen = column.resembled = column.lacking = 0
         column.text = column.out = address_of(buffers[i])
+        column.offsets.push_back(0)
         column.starts.push_back(0)
-        column.rows.push_back(0)
     with nogil:
         understood = read_lines(&cursor, columns) if by_line else read_objects(&cursor, columns)
     if not understood:
         return None
-    packed = []
+    literals = []
     for i in range(columns.size()):
-        rows = take_offsets(columns[i].rows) if columns[i].is_field else None
-        packed.append(PackedColumn(take_offsets(columns[i].starts), buffers[i], rows, columns[i].lacking))
-    return packed
-
-
-# Finding where values end, by quotes and brackets alone. Whoever parses them checks the rest.
-
-
-cdef inline bint pass_string(JsonCursor* cursor) noexcept nogil:
-    """From after the opening quote."""
-    cdef const uint8_t* quote
-    cdef const uint8_t* escapes
-    while True:
-        escapes = quote = <const uint8_t*>memchr(cursor.at, c'"', cursor.end - cursor.at)
-        if quote == NULL:
-            return False
-        while escapes > cursor.at and (escapes - 1)[0] == c"\\":
-            escapes -= 1
-        cursor.at = quote + 1
-        if (quote - escapes) % 2 == 0:
-            return True
-
-
-cdef int pass_value(JsonCursor* cursor) except -1 nogil:
-    """False if the data ends first."""
-    cdef const uint8_t* start = cursor.at
-    cdef size_t depth = 0
-    cdef uint8_t byte
-    if peek(cursor) not in b'"[{':
-        while cursor.at < cursor.end and cursor.at[0] not in b",]} \t\r\n":
-            cursor.at += 1
-        return cursor.at < cursor.end
-    while cursor.at < cursor.end:
-        byte = cursor.at[0]
-        cursor.at += 1
-        if byte == c'"' and not pass_string(cursor):
-            return False
-        depth += byte in b"[{"
-        depth -= byte in b"]}"
-        if depth == 0:
-            count_work(cursor.at - start)
-            return True
-    return False
-
-
-def value_end(bytes data not None, size_t start):
-    """None if the value that starts there is unfinished."""
-    cdef JsonCursor cursor = cursor_in(data, start)
-    return cursor.at - text_of(data).data if pass_value(&cursor) else None
-
-
-def objects_end(bytes data not None, size_t start, bint with_commas):
-    """Where the whole objects that follow each other from `start` end."""
-    cdef JsonCursor cursor = cursor_in(data, start)
-    cdef const uint8_t* end = cursor.at
-    with nogil:
-        while peek(&cursor) == c"{" and pass_value(&cursor):
-            end = cursor.at
-            if with_commas and not accept(&cursor, c","):
-                break
-    return end - text_of(data).data
+        column = &columns[i]
+        starts = take_offsets(column.starts) if column.is_field else None
+        strings = from_text(take_offsets(column.offsets), buffers[i])
+        literals.append(Literals(strings, take_offsets(column.floats), starts))
+    return literals, [columns[i].lacking for i in range(columns.size())]
