@@ -1,12 +1,8 @@
-"""Reads lists of ids as people keep them: text, JSON or numpy files, alone or in a folder or a zip archive."""
+"""Reading lists of ids from text, JSON or numpy files, alone or in a folder or a zip archive."""
 
 import io
 import json
-import lzma
-import re
 import sys
-import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePath
 from typing import Any
@@ -15,18 +11,20 @@ import numpy as np
 
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.decoding.text_decoder import TextDecoder
+from gapindex.corpus.folders.archive_members import zip_members
+from gapindex.corpus.records.json_syntax import JsonValues
 from gapindex.errors import CorpusError
 from gapindex.report.id_text import lists_in_text
 
 Named = Iterator[tuple[str, Any]]
 
 _ZIP_MAGIC, _NUMPY_MAGIC = (b"PK\x03\x04", b"PK\x05\x06"), b"\x93NUMPY"
-_STEP_BYTES = 1 << 20
-_SPACE = re.compile(r"\s*+")
+# This decoder gives an object as a tuple of pairs, so that a repeated key loses no list.
+_DECODER = json.JSONDecoder(object_pairs_hook=tuple)
 
 
 def read_lists(path: Path) -> Named:
-    """Each list with a name that says where it is. Its ids are not checked yet."""
+    """Yield each list with a name that says where it is. The ids are not checked here."""
     if path.is_dir():
         for entry in sorted(path.iterdir()):
             if not _is_hidden(entry.name):
@@ -41,10 +39,11 @@ def _is_hidden(name: str) -> bool:
 
 def _in_file(name: str, stored: bytes) -> Named:
     try:
-        inflated = Inflated(io.BufferedReader(io.BytesIO(stored)), name)
-        data = b"".join(iter(lambda: inflated.read(_STEP_BYTES), b""))
+        data = Inflated(io.BufferedReader(io.BytesIO(stored)), name).read(-1)
         if data.startswith(_ZIP_MAGIC):
-            yield from _in_archive(name, data)
+            for member in zip_members(io.BufferedReader(io.BytesIO(data)), None, by_name=False):
+                if member.kind != "folder" and not _is_hidden(member.name):
+                    yield from _in_file(f"{name}/{member.name}", member.open().read())
         elif data.startswith(_NUMPY_MAGIC):
             array = np.load(io.BytesIO(data))
             yield from _in_value(name, array[:, 0] if array.shape[1:] == (1,) else array)
@@ -55,20 +54,12 @@ def _in_file(name: str, stored: bytes) -> Named:
             text = decoder.decode(data).decode()
             is_json = format_suffix(name) == ".json" or text.lstrip().startswith(("[", "{"))
             yield from _in_json(name, text) if is_json else lists_in_text(name, text)
-    # zipfile raises RuntimeError for a member that is encrypted, or compressed in a way that it does not know.
-    except (DamagedError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError) as error:
+    except (DamagedError, OSError, EOFError, RecursionError, ValueError) as error:
         raise CorpusError(f"{name} cannot be read: {error}") from None
 
 
-def _in_archive(name: str, data: bytes) -> Named:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in archive.infolist():
-            if not member.is_dir() and not _is_hidden(member.filename):
-                yield from _in_file(f"{name}/{member.filename}", archive.read(member))
-
-
 def _in_value(name: str, value: Any) -> Named:
-    """One list, or rows of them. A JSON object comes as a tuple of pairs, so that a repeated key loses no list."""
+    """Yield the lists in a value, which is one list, a list of lists, or a JSON object of lists."""
     if isinstance(value, tuple):
         yield from ((f"{name}:{key}", ids) for key, ids in value)
     elif value.ndim == 2 if isinstance(value, np.ndarray) else isinstance(value, list) and list in map(type, value):
@@ -78,14 +69,8 @@ def _in_value(name: str, value: Any) -> Named:
 
 
 def _in_json(name: str, text: str) -> Named:
-    """One value, or a list a line: an array, or a record with one array in it."""
-    decoder, end, line = json.JSONDecoder(object_pairs_hook=tuple), 0, 1
-    values: list[tuple[int, Any]] = []
-    while (space := _SPACE.match(text, end)) and (space.end() < len(text) or not values):
-        value, after = decoder.raw_decode(text, space.end())
-        line += text.count("\n", end, space.end())
-        values.append((line, value))
-        line, end = line + text.count("\n", space.end(), after), after
+    """Read one JSON value, or several. Each of several is an array, or a record that has one array in it."""
+    values = list(JsonValues(text, _DECODER, r"\s*+")) or [(1, _DECODER.decode(text))]  # An empty text is an error.
     if all(isinstance(value, int | float) for _, value in values):
         yield name, [value for _, value in values]
         return

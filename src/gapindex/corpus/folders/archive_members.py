@@ -55,13 +55,14 @@ class _MemberStream(io.RawIOBase):
         return len(data)
 
 
-def zip_members(raw: io.BufferedReader, encoding: str | None) -> Iterator[Member]:
-    """In the order of their names, as a folder's files. `encoding` is that of the names that state none."""
+def zip_members(raw: io.BufferedReader, encoding: str | None, *, by_name: bool = True) -> Iterator[Member]:
+    """Yield the members by name, or else as they are stored. `encoding` is that of the names that state none."""
     with _as_damage():
         archive = zipfile.ZipFile(raw)
     with archive:
         entries = zip(zip_names(archive.infolist(), encoding), archive.infolist(), strict=True)
-        yield from sorted((_zip_member(archive, info, *name) for name, info in entries), key=attrgetter("name"))
+        members = (_zip_member(archive, info, *name) for name, info in entries)
+        yield from sorted(members, key=attrgetter("name")) if by_name else members
 
 
 def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, guess: str | None) -> Member:
