@@ -1,4 +1,4 @@
-"""Build times by the way in which the documents come."""
+"""How long a build takes for each way of handing over the documents."""
 
 import os
 import statistics
@@ -31,7 +31,7 @@ def _totals(path: Path) -> list[int]:
 
 
 def _race_routes(source: Path, path: Path) -> dict[str, float]:
-    """For a fresh process, with nothing hidden from the collector: its walks over the input are part of the cost."""
+    """Run this in a fresh process. The garbage collector's walks over the input count as part of the build."""
     texts, column = read_texts(source), pq.read_table(source)["text"]
     names = [f"p{row:07}" for row in range(len(texts))]
     routes: dict[str, Callable[[], Any]] = {

@@ -26,7 +26,7 @@ VALUES = [
 @pytest.mark.parametrize("make", [list, pa.Table.from_pylist, pd.DataFrame, pl.DataFrame])
 def test_tables_and_dicts(read, make):
     assert read(make(RECORDS), fields=FIELDS).values == VALUES
-    for at, name in enumerate(FIELDS):  # alone, most types take the quick way
+    for at, name in enumerate(FIELDS):
         assert read(make(RECORDS), fields=name).values == [(row[at],) for row in VALUES]
 
 

@@ -1,4 +1,4 @@
-"""The fuzzer's targets among the readers of input, as in targets.py."""
+"""The fuzzer's targets for the readers of input. They work like those of targets.py."""
 
 import json
 
@@ -18,7 +18,7 @@ def html(data):
 
 
 def json_objects(data):
-    """Whatever run of objects the scanner finds and accepts, the json module reads the same."""
+    """If the scanner accepts a run of objects, the json module must read the same values from it."""
     assert (value_end(data, 0) or 0) <= len(data)
     if data.startswith((b"{", b"[", b'"')):  # A value ends at the same byte however it is cut into blocks.
         value = OpenValue()

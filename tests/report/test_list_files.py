@@ -50,6 +50,7 @@ def test_text_and_json(name, data, lists):
         "4.0\n25.0\n1200.0",
         ",id\n0,4\n1,25\n2,1200\n",
         'name;doc_id\n"a;b";4\nc;25\n;;\nd;1200\n',
+        '"last, first",id\n"a, b",4\nc,25\n5" d,1200\n',
         "[4, 25, 1200]",
         '{"term": "fig", "ids": [4, 25, 1200]}',
     ],

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import gapindex
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.errors import CorpusError
 
@@ -86,3 +87,8 @@ def test_errors_name_the_item(read, items, message):
 def test_what_is_no_corpus(source, error):
     with pytest.raises(error):
         open_source(source, ReadOptions())
+
+
+def test_tokens_that_follow_texts_are_warned_of(path):
+    with pytest.warns(gapindex.GapindexWarning, match="lists that look like tokens"):
+        gapindex.build(["fig", ["plum", "kiwi"]], path)

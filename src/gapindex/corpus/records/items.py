@@ -1,6 +1,6 @@
 """Reading an iterable of texts, of (name, text) pairs, of mappings or of token lists."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import partial
 from itertools import chain, islice
@@ -47,48 +47,58 @@ class ItemSource(Source):
         for item in islice(items, _FIRST_RECORDS):
             if not isinstance(item, Mapping) or has_text(item, self._origin.options):
                 return [*first, item]
-            first.append({key: copy(value) if isinstance(value, list) else value for key, value in item.items()})
+            first.append({key: _kept(value) for key, value in item.items()})
         return first
 
 
 def _groups(items: Iterable[object], origin: Origin) -> Iterator[tuple[list[object], range]]:
     """Yield the rows of one chunk at a time, laid end to end, with the numbers of their items."""
-    pick, texts = FieldPicker(origin), len(origin.options.text_field)
-    others = [None] * (texts - 1) + [ABSENT] * len(origin.options.fields)  # These follow a lone text in its row.
+    pick, texts = FieldPicker(origin).row, len(origin.options.text_field)
+    others = (None,) * (texts - 1) + (ABSENT,) * len(origin.options.fields)  # These follow a lone text in its row.
     rows: list[object] = []
     start = size = at = 0
     has_tokens = False
+    row: Sequence[object]
     for at, item in enumerate(items):
         if isinstance(item, str):
-            rows += (None, item)
-            rows += others
+            row = None, item
             size += len(item)
         else:
             if isinstance(item, tuple) and len(item) == 2:
-                row = [*item, *others]
+                row = item
             elif isinstance(item, (dict, Mapping)):
                 row = pick(at, item)
             elif item is None or isinstance(item, (bytes, list, float)):
-                row = [None, item, *others]
+                row = None, item
             else:
                 expected = "a text, a (name, text) pair, a dict or a list of tokens"
                 raise origin.error(at, f"expected {expected}, not {item!r:.60}")
-            for column, cell in enumerate(row):
-                if isinstance(cell, (str, bytes)):
+            has_list = False
+            for cell in row:
+                if type(cell) is str or isinstance(cell, (str, bytes)):
                     size += len(cell)
                 elif isinstance(cell, list):
-                    # The first token list starts a chunk, so that the indexer sees that tokens follow texts and warns.
-                    if not has_tokens and column <= texts and (has_tokens := True) and rows:
-                        yield rows, range(start, at)
-                        rows, start, size = [], at, 0
-                    row[column] = copy(cell)  # A generator may refill the list before the job runs.
                     size += _LIST_ITEM_BYTES * len(cell)
-            rows += row
+                    has_list = True
+            if has_list:
+                row = list(map(_kept, row))
+                # The first token list starts a chunk, so that the indexer sees that tokens follow texts, and warns.
+                if not has_tokens and (has_tokens := list in map(type, row[1 : 1 + texts])) and rows:
+                    yield rows, range(start, at)
+                    rows, start, size = [], at, 0
+        rows += row
+        if others and len(row) == 2:
+            rows += others
         if size >= BATCH_BYTES or at + 1 - start >= BATCH_RECORDS:
             yield rows, range(start, at + 1)
             rows, start, size = [], at + 1, 0
     if rows:
         yield rows, range(start, at + 1)
+
+
+def _kept(cell: object) -> object:
+    """Copy a list, because a generator may refill it before the job runs."""
+    return copy(cell) if isinstance(cell, list) else cell
 
 
 def pairs_of(mapping: Mapping[Any, object], options: ReadOptions) -> Iterable[object]:

@@ -111,7 +111,7 @@ def _line_shape(text: TextBuffer) -> _Shape:
 def _shape(first: JsonRun, by_line: bool, origin: Origin) -> _Shape:
     origin = origin.starting_with(_objects(first, by_line, origin))
     at, record = next(_objects(first, by_line, origin))
-    named = is_named(FieldPicker(origin)(at, record)[0], origin.options)
+    named = is_named(FieldPicker(origin).row(at, record)[0], origin.options)
     return _Shape(origin, by_line, _scanner_keys(choose_fields(record, origin.options, sparse=True), origin), named)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
+from operator import itemgetter
 from typing import Any
 
 from gapindex.corpus.findings import Findings
@@ -80,26 +81,31 @@ class FieldPicker:
 
     def __init__(self, origin: Origin) -> None:
         self._origin = origin
-        self._paths_for = lru_cache(256)(partial(_paths, origin.options))
+        self._getter_for = lru_cache(256)(partial(_getter, origin.options))
 
-    def __call__(self, at: int, record: Mapping[str, object]) -> list[object]:
+    def row(self, at: int, record: Mapping[str, object]) -> Sequence[object]:
         try:
-            keys, below = self._paths_for(tuple(record))
-            row = [ABSENT if key is None else record[key] for key in keys]
-            if below:
-                row = list(map(dig, row, below))
-                if below[0] and row[0] is ABSENT:
-                    raise FieldError(no_field(str(self._origin.options.id_field), "id_field", list(paths_in(record))))
+            return self._getter_for(tuple(record))(record)
         except FieldError as error:
             raise self._origin.error(at, str(error)) from None
         except RecursionError:
             raise self._origin.error(at, "the record is nested too deeply") from None
-        return row
 
 
-def _paths(options: ReadOptions, present: tuple[str, ...]) -> tuple[list[str | None], list[str]]:
-    """Return the key of each value in a row, and the rest of each dotted path. The rests are left out if all are ""."""
+def _getter(options: ReadOptions, present: tuple[str, ...]) -> Callable[[Mapping[str, object]], Sequence[object]]:
+    """Make the function that takes the row out of a record with these keys."""
     chosen = choose_fields(present, options, sparse=True)
     paths = (chosen.id, *chosen.cells)
-    below = [path.below if path else "" for path in paths] if chosen.is_nested else []
-    return [path.key if path else None for path in paths], below
+    if not chosen.is_nested:
+        keys = [path.key if path else None for path in paths]
+        if all(paths):
+            return itemgetter(*keys)
+        return lambda record: [ABSENT if key is None else record[key] for key in keys]
+
+    def get(record: Mapping[str, object]) -> Sequence[object]:
+        row = [ABSENT if path is None else dig(record[path.key], path.below) for path in paths]
+        if chosen.id and row[0] is ABSENT:
+            raise FieldError(no_field(str(options.id_field), "id_field", list(paths_in(record))))
+        return row
+
+    return get

@@ -21,7 +21,7 @@ def parsed_chunks(text: TextBuffer, whole_records_end: Callable[[bytes], int], p
         if named is None and (first := next(parse(data, line, []), None)):
             origin = origin.starting_with(parse(data, line, []))
             origin.notes.advice.clear()  # The text takes in the whole record, so no field goes unused.
-            named = is_named(FieldPicker(origin)(*first)[0], origin.options)
+            named = is_named(FieldPicker(origin).row(*first)[0], origin.options)
         problems: list[Problem] = []
         yield Chunk(origin, bool(named), partial(_read, partial(parse, data, line, problems), origin), problems)
 

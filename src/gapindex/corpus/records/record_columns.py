@@ -52,7 +52,7 @@ def columns_of(records: Iterable[Record], origin: Origin) -> RecordColumns:
 
 
 def picked_columns(records: Iterable[tuple[int, Mapping[str, object]]], origin: Origin) -> RecordColumns:
-    pick = FieldPicker(origin)
+    pick = FieldPicker(origin).row
     return columns_of(((at, pick(at, record)) for at, record in records), origin)
 
 

@@ -247,11 +247,17 @@ def _as_strings(column: pa.Array | list[object]) -> pa.Array | None:
 def _python_strings(cells: list[object]) -> pa.Array | None:
     """`pa.array` would import pandas, and would leave a UTF-8 copy attached to each of the user's strings."""
     kinds = set(map(type, cells))
+    if kinds <= {type(None), Absent}:
+        return pa.nulls(len(cells), pa.large_string())
     if not kinds <= {str, int, type(None), Absent}:
         return None
     if kinds != {str}:
         cells = ["" if cell is None or cell is ABSENT else str(cell) for cell in cells]
-    return arrays.from_strings(cast(list[str], cells))
+    strings = cast(list[str], cells)
+    if not all(map(str.isascii, strings)):
+        return arrays.from_strings(strings)
+    lengths = np.fromiter(map(len, strings), np.int64, len(strings))  # In ASCII, each character is one byte.
+    return arrays.from_text(arrays.starts_of(lengths), "".join(strings).encode())
 
 
 def _nulls_hold_bytes(strings: pa.Array) -> bool:
