@@ -63,8 +63,8 @@ class _MemberStream(io.RawIOBase):
         return len(data)
 
 
-def zip_members(raw: io.BufferedReader, encoding: str | None) -> Iterator[Member]:
-    """Yield a zip's members, sorted by name as a folder's files are.
+def zip_members(raw: io.BufferedReader, encoding: str | None, *, by_name: bool = True) -> Iterator[Member]:
+    """Yield a zip's members, sorted by name as a folder's files are, or else in the order in which they are stored.
 
     `encoding` is used for the names whose encoding the zip does not state.
     """
@@ -72,7 +72,8 @@ def zip_members(raw: io.BufferedReader, encoding: str | None) -> Iterator[Member
         archive = zipfile.ZipFile(raw)
     with archive:
         entries = zip(zip_names(archive.infolist(), encoding), archive.infolist(), strict=True)
-        yield from sorted((_zip_member(archive, info, *name) for name, info in entries), key=attrgetter("name"))
+        members = (_zip_member(archive, info, *name) for name, info in entries)
+        yield from sorted(members, key=attrgetter("name")) if by_name else members
 
 
 def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, guess: str | None) -> Member:
