@@ -23,6 +23,7 @@ DIRECTIVES = {
     "annotation_typing": False,
     "auto_pickle": False,
     "binding": False,
+    "emit_code_comments": CHECKED,
 }
 
 
@@ -44,7 +45,7 @@ def module_name(path: Path) -> str:
 def generate() -> list[Extension]:
     """Every module, with the C or C++ that Cython makes of it as its source."""
     modules = [extension(module_name(path), [str(path)], "c++") for path in sorted(SOURCE.rglob("*.pyx"))]
-    return cythonize(
+    generated = cythonize(
         [*modules, extension(RUNTIME, [])],
         compiler_directives=DIRECTIVES,
         include_path=[str(SOURCE)],
@@ -52,6 +53,8 @@ def generate() -> list[Extension]:
         shared_utility_qualified_name=RUNTIME,
         nthreads=JOBS if JOBS > 1 else 0,
     )
+    # The largest come first, so that the cores finish together.
+    return sorted(generated, key=lambda module: -os.path.getsize(module.sources[0]))
 
 
 if __name__ == "__main__":  # Cython's worker processes import this file

@@ -39,15 +39,20 @@ _MARKUPS = (
 # Most files are plain text. These two rule out all the formats at once, which is much quicker than trying each.
 _ANY_SUFFIX = {".pdf", *mail_files.SUFFIXES, *(suffix for markup in _MARKUPS for suffix in markup.suffixes)}
 _ANY_OPENING = re.compile(
-    b"|".join([PDF_OPENING.pattern, *(each.opening.pattern for each in _MARKUPS if each.opening)])
+    b"|".join([BOM_UTF8, PDF_OPENING.pattern, *(each.opening.pattern for each in _MARKUPS if each.opening)])
 )
+
+
+def needs_no_decoding(utf8: bytes | memoryview, name: str) -> bool:
+    """Say whether a file that is valid UTF-8, with no NUL or escape byte, is its own text."""
+    return not (format_suffix(name) in _ANY_SUFFIX or _ANY_OPENING.match(utf8) or mail_files.mail_headers(utf8))
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """Return a file's text as UTF-8. If the file must be skipped, add the reason to `problems` and return None."""
     suffix = format_suffix(name)
     is_usual = options.encoding is None and _is_usual_utf8(data)
-    if is_usual and suffix not in _ANY_SUFFIX and not _ANY_OPENING.match(data) and not mail_files.mail_headers(data):
+    if is_usual and needs_no_decoding(data, name):
         return data
     head, decoder = data[:HEAD_BYTES], None
     if not is_usual or is_pdf(name, head):

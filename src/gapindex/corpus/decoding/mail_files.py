@@ -27,10 +27,10 @@ _MOST_HEADER_BYTES = 1 << 16
 _MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-(?:type|transfer-encoding|disposition)):|=\?[\w-]++\?[bq]\?")
 
 
-def mail_headers(data: bytes, start: int = 0) -> bytes:
+def mail_headers(data: bytes | memoryview, start: int = 0) -> bytes:
     """Return the headers of the message at `start`, or nothing if no message begins there."""
     block = _HEADER_BLOCK.match(data, start, start + _MOST_HEADER_BYTES)
-    return block[1] if block and _MAIL_HEADER.search(block[1]) else b""
+    return bytes(block[1]) if block and _MAIL_HEADER.search(block[1]) else b""
 
 
 def is_mime(data: bytes) -> bool:

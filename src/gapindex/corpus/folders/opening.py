@@ -6,10 +6,11 @@ from pathlib import Path
 
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.field_values import refuse_record_fields
+from gapindex.corpus.folders.compiled import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.pipe_source import PipeSource
-from gapindex.corpus.folders.walking import file_entry, real_folder
+from gapindex.corpus.folders.walking import real_folder
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import Source
 from gapindex.errors import CorpusError

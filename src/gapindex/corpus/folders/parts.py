@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gapindex.corpus.decoding.compression import format_suffix
+from gapindex.corpus.folders.compiled import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.folder_records import reads_as_records
-from gapindex.corpus.folders.walking import Walk, file_entry, real_folder
+from gapindex.corpus.folders.walking import Walk, real_folder
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_formats import format_by_name

@@ -9,6 +9,7 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
+from gapindex.corpus.folders.compiled import file_entry, list_folder
 from gapindex.corpus.folders.first_patterns import FirstPatterns
 from gapindex.corpus.folders.ignore_files import IgnoreFiles, read_ignore_file
 from gapindex.corpus.folders.patterns import Patterns
@@ -24,36 +25,6 @@ class _Folder(NamedTuple):
 
 
 _WalkEntry = File | Problem | _Folder
-_MOST_NANOSECONDS = (2**63 // 10**9) * 10**9  # These are the whole seconds that fit in 64 bits.
-
-
-def file_entry(name: str, status: os.stat_result) -> File:
-    """A time that Windows left unset reads as the year 1601. That does not fit in 64 bits, so it is stored as 0."""
-    time = status.st_mtime_ns
-    return File(name, status.st_size, time if 10**9 - _MOST_NANOSECONDS <= time < _MOST_NANOSECONDS else 0)
-
-
-def list_folder(root: str, prefix: str, hidden: bool) -> tuple[list[File], list[tuple[str, int]]]:
-    """Return a folder's regular files, and the name and mode of each other entry. Links are not followed.
-
-    Unless `hidden` is true, a hidden file is among the other entries. A mode of 0 means that `stat` failed.
-    """
-    files, others = [], []
-    folder = os.open(root + prefix, os.O_RDONLY | os.O_DIRECTORY)  # With this, `stat` need not resolve a whole path.
-    try:
-        for name in os.listdir(folder):
-            try:
-                status = os.lstat(name, dir_fd=folder)
-            except OSError:
-                others.append((name, 0))
-                continue
-            if stat.S_ISREG(status.st_mode) and (hidden or name[0] != "."):
-                files.append(file_entry(prefix + name, status))
-            else:
-                others.append((name, status.st_mode))
-    finally:
-        os.close(folder)
-    return files, others
 
 
 def unreadable(name: str, error: OSError) -> Problem:

@@ -5,24 +5,28 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 
 import pyarrow as pa
 
 from gapindex.corpus import field_values
-from gapindex.corpus.decoding.compression import DamagedError, Inflated, inflate_at_once
-from gapindex.corpus.decoding.document_text import document_text
+from gapindex.corpus.decoding.compression import SUFFIXES, DamagedError, Inflated, inflate_at_once
+from gapindex.corpus.decoding.document_text import document_text, needs_no_decoding
 from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
+from gapindex.corpus.decoding.utf8 import holds_utf8
 from gapindex.corpus.document_rows import file_documents
 from gapindex.corpus.findings import Findings
+from gapindex.corpus.folders.compiled import read_files
 from gapindex.corpus.folders.walking import unreadable
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.native.compiled import check_interrupts
+from gapindex.support.arrays import from_text
 from gapindex.support.names import from_arrow
 
 Read = TypeVar("Read")
@@ -44,14 +48,31 @@ class WholeFiles:
     options: ReadOptions
 
     def __call__(self) -> DocumentBatch:
-        files, texts, problems = [], [], list(self.passed_over)
-        for file in self.files:
-            check_interrupts()
-            if (text := or_problem(partial(self._read, file, problems), file.name, problems)) is not None:
+        """Most files are plain UTF-8, which needs no decoding. They go from one buffer straight to the indexer."""
+        limit = self.options.max_document_bytes if self.options.encoding is None else -1
+        sizes = [-1 if size > limit or name.endswith(SUFFIXES) else size for name, size, _ in self.files]
+        starts, buffer, left_out, not_ascii = read_files([self.folder + file.name for file in self.files], sizes)
+        column, view = from_text(starts, buffer), memoryview(buffer)
+        unread = {*left_out, *(row for row in not_ascii if not holds_utf8(column.slice(row, 1)))}
+        contents = [view[start:end] for start, end in pairwise(starts.tolist())]
+        problems, nbytes = list(self.passed_over), sum(file.size for file in self.files)
+        plain = [needs_no_decoding(data, file.name) for data, file in zip(contents, self.files, strict=True)]
+        if not unread and all(plain):
+            return file_batch(file_documents(self.files), column, problems, nbytes, self.options)
+
+        files, texts = [], []
+        for row, file in enumerate(self.files):
+            text: bytes | None = contents[row].tobytes()
+            if row in unread:
+                check_interrupts()
+                text = or_problem(partial(self._read, file, problems), file.name, problems)
+            elif not plain[row]:
+                text = document_text(text or b"", file.name, self.options, problems)
+            if text is not None:
                 files.append(file)
                 texts.append(text)
         problems.sort(key=attrgetter("name"))
-        return file_batch(file_documents(files), texts, problems, sum(file.size for file in self.files), self.options)
+        return file_batch(file_documents(files), texts, problems, nbytes, self.options)
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]

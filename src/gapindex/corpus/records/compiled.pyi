@@ -1,4 +1,7 @@
+from collections.abc import Callable, Iterator
+
 from gapindex.corpus.records.record_columns import Literals
+from gapindex.support.arrays import Bytes, Offsets
 
 def value_end(data: bytes, start: int) -> int | None: ...
 def objects_end(data: bytes, start: int, with_commas: bool) -> int: ...
@@ -12,3 +15,14 @@ class OpenValue:
 class OpenRow:
     def __init__(self, delimiter: bytes) -> None: ...
     def may_end(self, block: bytes) -> bool: ...
+
+def append_rows(
+    items: Iterator[object],
+    rows: list[object],
+    texts: int,
+    others: tuple[object, ...],
+    getter_for: Callable[[tuple[str, ...]], object],
+    most_rows: int,
+    most_bytes: int,
+) -> tuple[int, int, list[object]]: ...
+def pack_strings(cells: list[object]) -> tuple[Offsets, Bytes] | None: ...

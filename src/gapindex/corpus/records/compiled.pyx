@@ -1,5 +1,6 @@
-"""The parts of reading JSON and CSV that look at every byte."""
+"""The parts of reading records that look at every byte or every item."""
 
 include "json_boundaries.pxi"
 include "json_columns.pxi"
 include "csv_boundaries.pxi"
+include "item_packer.pxi"

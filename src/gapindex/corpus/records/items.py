@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk
+from gapindex.corpus.records.compiled import append_rows
 from gapindex.corpus.records.field_choice import ABSENT, has_text, no_field
 from gapindex.corpus.records.origin import FieldPicker, Origin
 from gapindex.corpus.records.record_columns import transposed
@@ -51,49 +52,49 @@ class ItemSource(Source):
         return first
 
 
-def _groups(items: Iterable[object], origin: Origin) -> Iterator[tuple[list[object], range]]:
+def _groups(items: Iterator[object], origin: Origin) -> Iterator[tuple[list[object], range]]:
     """Yield the rows of one chunk at a time, laid end to end, with the numbers of their items."""
-    pick, texts = FieldPicker(origin).row, len(origin.options.text_field)
+    picker, texts = FieldPicker(origin), len(origin.options.text_field)
+    getter_for = lru_cache(256)(picker.flat_getter)
     others = (None,) * (texts - 1) + (ABSENT,) * len(origin.options.fields)  # These follow a lone text in its row.
     rows: list[object] = []
     start = size = at = 0
     has_tokens = False
-    row: Sequence[object]
-    for at, item in enumerate(items):
-        if isinstance(item, str):
-            row = None, item
-            size += len(item)
-        else:
-            if isinstance(item, tuple) and len(item) == 2:
-                row = item
-            elif isinstance(item, (dict, Mapping)):
-                row = pick(at, item)
-            elif item is None or isinstance(item, (bytes, list, float)):
-                row = None, item
-            else:
-                expected = "a text, a (name, text) pair, a dict or a list of tokens"
-                raise origin.error(at, f"expected {expected}, not {item!r:.60}")
-            has_list = False
-            for cell in row:
-                if type(cell) is str or isinstance(cell, (str, bytes)):
-                    size += len(cell)
-                elif isinstance(cell, list):
-                    size += _LIST_ITEM_BYTES * len(cell)
-                    has_list = True
-            if has_list:
-                row = list(map(_kept, row))
-                # The first token list starts a chunk, so that the indexer sees that tokens follow texts, and warns.
-                if not has_tokens and (has_tokens := list in map(type, row[1 : 1 + texts])) and rows:
-                    yield rows, range(start, at)
-                    rows, start, size = [], at, 0
-        rows += row
-        if others and len(row) == 2:
-            rows += others
-        if size >= BATCH_BYTES or at + 1 - start >= BATCH_RECORDS:
-            yield rows, range(start, at + 1)
-            rows, start, size = [], at + 1, 0
-    if rows:
-        yield rows, range(start, at + 1)
+    while True:
+        room = BATCH_RECORDS - (at - start), BATCH_BYTES - size
+        count, added, unusual = append_rows(items, rows, texts, others, getter_for, *room)
+        at, size = at + count, size + added
+        for item in unusual:
+            row = [*map(_kept, _row_of(item, at, picker, origin))]
+            size += sum(map(_size_of, row))
+            # The first token list starts a chunk, so that the indexer sees that tokens follow texts, and warns.
+            if not has_tokens and (has_tokens := list in map(type, row[1 : 1 + texts])) and rows:
+                yield rows, range(start, at)
+                rows, start, size = [], at, 0
+            rows += (*row, *others) if len(row) == 2 else row
+            at += 1
+        is_full = size >= BATCH_BYTES or at - start >= BATCH_RECORDS
+        if rows and (is_full or not unusual):
+            yield rows, range(start, at)
+            rows, start, size = [], at, 0
+        if not is_full and not unusual:
+            return
+
+
+def _row_of(item: object, at: int, picker: FieldPicker, origin: Origin) -> Sequence[object]:
+    if isinstance(item, tuple) and len(item) == 2:
+        return item
+    if isinstance(item, (dict, Mapping)):
+        return picker.row(at, item)
+    if item is None or isinstance(item, (str, bytes, list, float)):
+        return None, item
+    raise origin.error(at, f"expected a text, a (name, text) pair, a dict or a list of tokens, not {item!r:.60}")
+
+
+def _size_of(cell: object) -> int:
+    return (
+        len(cell) if isinstance(cell, (str, bytes)) else _LIST_ITEM_BYTES * len(cell) if isinstance(cell, list) else 0
+    )
 
 
 def _kept(cell: object) -> object:

@@ -83,6 +83,13 @@ class FieldPicker:
         self._origin = origin
         self._getter_for = lru_cache(256)(partial(_getter, origin.options))
 
+    def flat_getter(self, keys: tuple[str, ...]) -> Callable[[Mapping[str, object]], Sequence[object]] | None:
+        """Give the function that takes the row out of a record with these keys, or None if that could fail."""
+        try:
+            return None if choose_fields(keys, self._origin.options, sparse=True).is_nested else self._getter_for(keys)
+        except FieldError:
+            return None
+
     def row(self, at: int, record: Mapping[str, object]) -> Sequence[object]:
         try:
             return self._getter_for(tuple(record))(record)

@@ -13,6 +13,7 @@ import uuid
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import chain
 from typing import TypeVar, cast
 
 import numpy as np
@@ -23,6 +24,7 @@ from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.read_options import ReadOptions
+from gapindex.corpus.records.compiled import pack_strings
 from gapindex.corpus.records.field_choice import ABSENT, SEQUENCES, Absent, Gathered
 from gapindex.corpus.records.origin import Origin
 from gapindex.corpus.records.record_columns import Column, JsonFloat, Literals, RecordColumns, python_values
@@ -246,18 +248,15 @@ def _as_strings(column: pa.Array | list[object]) -> pa.Array | None:
 
 def _python_strings(cells: list[object]) -> pa.Array | None:
     """`pa.array` would import pandas, and would leave a UTF-8 copy attached to each of the user's strings."""
-    kinds = set(map(type, cells))
-    if kinds <= {type(None), Absent}:
-        return pa.nulls(len(cells), pa.large_string())
-    if not kinds <= {str, int, type(None), Absent}:
-        return None
-    if kinds != {str}:
-        cells = ["" if cell is None or cell is ABSENT else str(cell) for cell in cells]
-    strings = cast(list[str], cells)
-    if not all(map(str.isascii, strings)):
-        return arrays.from_strings(strings)
-    lengths = np.fromiter(map(len, strings), np.int64, len(strings))  # In ASCII, each character is one byte.
-    return arrays.from_text(arrays.starts_of(lengths), "".join(strings).encode())
+    if (packed := pack_strings(cells)) is None:
+        kinds = set(map(type, cells))
+        if kinds <= {type(None), Absent}:
+            return pa.nulls(len(cells), pa.large_string())
+        if kinds == {int}:
+            packed = pack_strings(list(map(str, cells)))
+        elif kinds <= {str, int, type(None), Absent}:
+            packed = pack_strings(["" if cell is None or cell is ABSENT else str(cell) for cell in cells])
+    return None if packed is None else arrays.from_text(*packed)
 
 
 def _nulls_hold_bytes(strings: pa.Array) -> bool:
@@ -297,11 +296,13 @@ def _flattened(column: Column) -> tuple[arrays.Offsets | None, pa.Array | list[o
     if isinstance(column, pa.Array) and not _may_hold_lists(column.type):
         return None, column
     cells = python_values(column)
-    if not any(issubclass(kind, SEQUENCES) for kind in set(map(type, cells))):
+    are_sequences = [issubclass(kind, SEQUENCES) for kind in set(map(type, cells))]
+    if not any(are_sequences):
         return None, cells
-    counts = (len(cell) if isinstance(cell, SEQUENCES) else 1 for cell in cells)
-    starts = arrays.starts_of(np.fromiter(counts, np.int64, len(cells)))
-    return starts, [item for cell in cells for item in (cell if isinstance(cell, SEQUENCES) else (cell,))]
+    if not all(are_sequences):
+        cells = [cell if isinstance(cell, SEQUENCES) else (cell,) for cell in cells]
+    lists = cast(list[Sequence[object]], cells)
+    return arrays.starts_of(np.fromiter(map(len, lists), np.int64, len(lists))), list(chain.from_iterable(lists))
 
 
 def _may_hold_lists(kind: pa.DataType) -> bool:
