@@ -1,10 +1,14 @@
 """Compile every .pyx under src. GAPINDEX_CHECKED=1 restores Cython's bounds checks; GAPINDEX_JOBS limits the cores."""
 
+import gc
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCE = Path("src")
 CHECKED = os.environ.get("GAPINDEX_CHECKED") == "1"
@@ -14,6 +18,7 @@ RUNTIME = "gapindex.native.cython_runtime"  # memory views and the like, compile
 OPTIMISATION = ["-O1", "-g1"] if CHECKED else ["-O3", "-g0", "-w"]
 # An index has the same bytes on every processor: no fused multiply-add, and a char that is signed on ARM too.
 SAME_RESULTS = ["-ffp-contract=off", "-fsigned-char"]
+CPP_FLAGS = [*OPTIMISATION, *SAME_RESULTS, "-std=c++17"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": CHECKED,
@@ -34,7 +39,7 @@ def extension(name: str, sources: list[str], language: str | None = None) -> Ext
         language=language,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in sorted(SOURCE.rglob("*.h"))],
-        extra_compile_args=[*OPTIMISATION, *SAME_RESULTS] + (["-std=c++17"] if language else []),
+        extra_compile_args=CPP_FLAGS if language else [*SAME_RESULTS, "-O1", "-g0", "-w"],
     )
 
 
@@ -44,6 +49,7 @@ def module_name(path: Path) -> str:
 
 def generate() -> list[Extension]:
     """Every module, with the C or C++ that Cython makes of it as its source."""
+    gc.disable()  # Collecting garbage would take a quarter of Cython's time.
     modules = [extension(module_name(path), [str(path)], "c++") for path in sorted(SOURCE.rglob("*.pyx"))]
     generated = cythonize(
         [*modules, extension(RUNTIME, [])],
@@ -57,5 +63,26 @@ def generate() -> list[Extension]:
     return sorted(generated, key=lambda module: -os.path.getsize(module.sources[0]))
 
 
-if __name__ == "__main__":  # Cython's worker processes import this file
-    setup(ext_modules=generate(), options={"build_ext": {"parallel": JOBS}})
+class BuildWithPrecompiledHeader(build_ext):
+    """If the compiler cannot precompile the shared headers, each extension simply parses them itself."""
+
+    def build_extensions(self) -> None:
+        header = Path(self.build_temp, "precompiled.h")
+        header.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(SOURCE / "gapindex/native" / header.name, header)
+        compiler = getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
+        includes = [f"-I{folder}" for folder in self.compiler.include_dirs]
+        command = [*compiler, *includes, *CPP_FLAGS, "-x", "c++-header", header, "-o", f"{header}.gch"]
+        if subprocess.run(command, capture_output=True).returncode == 0:
+            for module in self.extensions:
+                if module.language:
+                    module.extra_compile_args = [*module.extra_compile_args, "-include", str(header)]
+        super().build_extensions()
+
+
+if __name__ == "__main__":  # Cython's worker processes import this file.
+    setup(
+        ext_modules=generate(),
+        cmdclass={"build_ext": BuildWithPrecompiledHeader},
+        options={"build_ext": {"parallel": JOBS}},
+    )

@@ -1,6 +1,5 @@
-cdef extern from "gapindex/native/cpu.h":
-    enum:
-        HAS_AVX2
+cdef enum:
+    HAS_AVX2 = 1  # This is the value in cpu.h, which is not included here because the intrinsics are slow to parse.
 
 
 # A chooser points a module's function pointers at the best kernels that these capabilities allow.

@@ -4,7 +4,6 @@
 // a call, so a failed copy would end the process. vectors.pxd declares every method that allocates as throwing.
 #pragma once
 #include <algorithm>
-#include <memory>
 #include <type_traits>
 #include <vector>
 

@@ -1,0 +1,15 @@
+// Every extension includes these headers, so setup.py compiles them once for all.
+#ifndef GAPINDEX_PRECOMPILED_H
+#define GAPINDEX_PRECOMPILED_H
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <ios>
+#include <mutex>
+#include <stdexcept>
+#include <typeinfo>
+#include <vector>
+#endif
