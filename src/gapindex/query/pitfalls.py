@@ -81,6 +81,11 @@ _SYMBOLS = (
 )
 
 
+_SIGNS = {each.sign for each in _OPERATOR_WORDS + _SYMBOLS} | {*":<>*"}
+# Most punctuation is harmless, and one search for all the signs shows that sooner than trying the patterns does.
+_ANY_SIGN = "|".join(rf"\b{sign}" if sign.isalpha() else re.escape(sign) for sign in sorted(_SIGNS))
+
+
 def _foreign_syntax(kinds: tuple[_Foreign, ...], query: str, syntax: str) -> Iterator[Pitfall]:
     lowered = query.lower()
     for sign, pattern, remedy, in_quotes in kinds:
@@ -147,6 +152,8 @@ def _missing_field(name: str, value: str, settings: Settings) -> Iterator[Pitfal
 
 
 def find_pitfall(query: str, settings: Settings) -> Pitfall | None:
+    if query.isascii() and not re.search(_ANY_SIGN, query.lower()):
+        return None
     return next(_pitfalls(query, settings), None)
 
 
