@@ -46,15 +46,19 @@ cdef inline bint ends_word(Py_UCS4 character) noexcept:
     return character in "()" or is_quote(character) or Py_UNICODE_ISSPACE(character)
 
 
-cdef inline bint may_be_operator(const char* word, size_t size) noexcept:
-    """Say whether a plain word may be meant as an operator, as `or` and `adj3` are."""
-    if size == 2:
-        return not strncasecmp(word, b"or", 2)
-    if size == 3 and not (strncasecmp(word, b"and", 3) and strncasecmp(word, b"not", 3)):
+cdef inline bint looks_boolean(const char* word, size_t size, Symbol before) noexcept:
+    """Say whether a plain word would be an operator here if it were in capitals."""
+    if size == 3 and not strncasecmp(word, b"not", 3):
         return True
-    return (size >= 3 and word[1] | 0x20 == c"d" and not strncasecmp(word, b"adj", 3)) or (
-        size >= 4 and not memcmp(word, b"NEAR", 4)
-    )
+    if before != WORDS and before != CLOSE and before != PUNCTUATION:
+        return False
+    return (size == 2 and not strncasecmp(word, b"or", 2)) or (size == 3 and not strncasecmp(word, b"and", 3))
+
+
+cdef inline bint looks_like_proximity(const char* word, size_t size) noexcept:
+    if size >= 3 and word[1] | 0x20 == c"d" and not strncasecmp(word, b"adj", 3):
+        return size == 3 or word[3] <= c"9"
+    return size >= 4 and not memcmp(word, b"NEAR", 4)
 
 
 cdef int check_stack(size_t levels, const void* outermost, position) except -1:
@@ -85,6 +89,7 @@ cdef class Parser(Planner):
     cdef bint may_have_pitfall  # Looking for pitfalls outlasts a short query, so plain queries skip it.
     # These describe the current symbol.
     cdef Symbol symbol
+    cdef bint is_boolean_word
     cdef Py_ssize_t start, end
     cdef Node node
     cdef object argument  # This is a FIELD's prefix, or an OPERATOR's function and number.
@@ -94,7 +99,8 @@ cdef class Parser(Planner):
 
     cdef int advance(self) except -1:
         cdef Py_ssize_t colon_end = self.end if self.symbol == FIELD else -1
-        self.start = self.end
+        cdef bint follows_boolean_word = self.is_boolean_word
+        self.start, self.is_boolean_word = self.end, False
         while self.start < self.length and Py_UNICODE_ISSPACE(self.char_at(self.start)):
             self.start += 1
         self.end, self.position = self.start + 1, self.start
@@ -110,6 +116,7 @@ cdef class Parser(Planner):
             self.read_quoted()
         elif self.start == colon_end or not self.read_plain_word():  # In state:OR, the OR is a word.
             self.read_word(self.start != colon_end)
+        self.may_have_pitfall |= follows_boolean_word and self.symbol not in (END, CLOSE, AND_WORD, OR_WORD)
         return 0
 
     cdef int read_quoted(self) except -1:
@@ -140,7 +147,8 @@ cdef class Parser(Planner):
         elif c"A" <= word[0] <= c"Z" and self.text[self.start : self.end] in self.searcher.syntax.operators:
             return False
         else:
-            self.may_have_pitfall |= self.char_at(self.end) == "(" or may_be_operator(word, size)
+            self.may_have_pitfall |= self.char_at(self.end) == "(" or looks_like_proximity(word, size)
+            self.is_boolean_word = looks_boolean(word, size, self.symbol)
             self.symbol, self.node = WORDS, self.plain_word(word, size)
             return self.node is not None
         return True
