@@ -11,6 +11,7 @@ from pyarrow import feather
 import gapindex
 from gapindex.cli import main
 from gapindex.store import manifest
+from gapindex.store.locations import storage_at
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 FILES = ["a.txt", "b1.md", "docs/a.txt", "docs/sub/b.txt", "docs/sub/c.md"]
@@ -21,7 +22,7 @@ def stored_reading(fixture):
 
 
 def as_built_by_0_1_0(path, **options):
-    built = manifest.read(path)
+    built = manifest.read(storage_at(path))
     settings = replace(built.settings, reading=stored_reading("format-1-golomb.idx") | options)
     (path / "manifest.json").write_bytes(replace(built, settings=settings).to_bytes())
 

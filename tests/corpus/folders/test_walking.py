@@ -80,7 +80,7 @@ def test_the_index_is_passed_over_even_if_made_later(tmp_path, write, read, inde
 
 def test_unreadable_entries_are_rows(tmp_path, write, read, monkeypatch):
     for name in ("a", "locked", "lockeddir/b", "z"):
-        write(name, "<needs a closer look")  # which is taken from Python, where the refusal is staged
+        write(name, "\x1b[m")  # A file with an escape is opened from Python, where the refusal is staged.
 
     def guarded(call, path, *rest):
         if "locked" in f"{os.path.basename(path.rstrip('/'))} {rest}":

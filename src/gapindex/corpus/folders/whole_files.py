@@ -63,8 +63,8 @@ class WholeFiles:
         files, texts = [], []
         for row, file in enumerate(self.files):
             text: bytes | None = contents[row].tobytes()
+            check_interrupts()
             if row in unread:
-                check_interrupts()
                 text = or_problem(partial(self._read, file, problems), file.name, problems)
             elif not plain[row]:
                 text = document_text(text or b"", file.name, self.options, problems)
