@@ -51,7 +51,7 @@ def test_ctrl_c_during_the_first_use_waits_for_the_imports(run):
         import signal
         class Interrupter:
             def find_spec(self, name, *_):
-                if name == "numpy.linalg":
+                if name == "numpy.dtypes":  # The compiled core of numpy imports this while it loads.
                     signal.raise_signal({signal.SIGINT})
         sys.meta_path.insert(0, Interrupter())
         try:
