@@ -1,5 +1,6 @@
 """Calls work wherever a program may make them: at exit, after an interrupt, without threads, and on a small stack."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -92,6 +93,7 @@ def test_the_caller_does_the_work_where_no_thread_can_start(path, monkeypatch):
     assert index.count_many(["fig", "plum"] * 50, threads=4).tolist() == [1000, 500] * 50
 
 
+@pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer makes every frame larger")
 def test_a_thread_with_a_small_stack_gets_an_answer_or_an_error(run):
     script = """
         index = gapindex.open(path)
