@@ -39,7 +39,7 @@ def extension(name: str, sources: list[str], language: str | None = None) -> Ext
         language=language,
         include_dirs=[str(SOURCE)],
         depends=[str(header) for header in sorted(SOURCE.rglob("*.h"))],
-        extra_compile_args=CPP_FLAGS if language else [*SAME_RESULTS, "-O1", "-g0", "-w"],
+        extra_compile_args=CPP_FLAGS if language else [*SAME_RESULTS, *OPTIMISATION, "-O1"],
     )
 
 

@@ -109,7 +109,9 @@ class Index:
     @property
     def path(self) -> Path:
         """The index's folder, as an absolute path."""
-        return Path(str(self._storage))
+        if self._storage.folder is None:
+            raise GapindexError(f"the index at {self._storage} is not in a folder")
+        return self._storage.folder
 
     def search(self, query: str | Query, *, within: Iterable[int] | None = None, limit: int | None = None) -> Ids:
         """Find every document that matches a query.

@@ -24,17 +24,16 @@ class HitText(NamedTuple):
 
 
 def find_corpus(snapshot: Snapshot, given: str | None) -> str:
-    way = snapshot.manifest.corpus
-    if given is None and way is None:
+    way, folder = snapshot.manifest.corpus, snapshot.storage.folder
+    if given:
+        corpus = os.path.expanduser(given)
+    elif way is not None and folder is not None:
+        corpus = os.path.normpath(os.path.join(os.path.realpath(folder), way))
+    else:
         raise GapindexError(
             "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
             "use Index.highlight"
         )
-    corpus = (
-        os.path.expanduser(given)
-        if given
-        else os.path.normpath(os.path.join(os.path.realpath(str(snapshot.storage)), way or ""))
-    )
     if not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
     return corpus

@@ -2,6 +2,7 @@ from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Codec, CodecEntry
 from gapindex.support.arrays import Bytes, Ids, Offsets
 
+BLOCK_IDS: int
 CODECS: dict[Codec, CodecEntry]
 CODECS_BY_ID: dict[int, CodecEntry]
 

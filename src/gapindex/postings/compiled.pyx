@@ -1,5 +1,6 @@
 """This extension holds the codecs, and reads and writes lists."""
 
+include "anchors.pxi"
 include "codecs/buckets.pxi"
 include "codecs/registry.pxi"
 include "cursor.pxi"

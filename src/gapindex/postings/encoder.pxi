@@ -6,7 +6,9 @@ from gapindex.native.compiled cimport count_work, take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
-from gapindex.postings.codecs.block_codec cimport RESTART_ROWS, GOLOMB, Block, to_gaps
+from gapindex.postings.codecs.block_codec cimport GOLOMB, Block, to_gaps
+
+BLOCK_IDS = BLOCK
 
 
 cdef class Encoded:
@@ -76,31 +78,6 @@ cdef class ListWriter:
         encoded.m, encoded.nbytes = take_offsets(self.m), take_offsets(self.nbytes)
         encoded.payload_bits, encoded.skip_bytes = take_offsets(self.payload_bits), take_offsets(self.skip_bytes)
         return encoded
-
-
-cdef struct AnchorState:
-    # This is a list's row in the dictionary, and the anchor that it counts from if it has only one block.
-    size_t row
-    uint32_t anchor
-
-
-cdef inline void pass_list(AnchorState* state, const uint32_t* ids, size_t count, uint64_t universe) noexcept nogil:
-    state.row += 1
-    if state.row % RESTART_ROWS == 0:
-        state.anchor = 0
-    elif 0 < count <= BLOCK:
-        state.anchor = ids[choose_pivot(ids, count, universe, state.anchor)]
-
-
-def anchor_after(const int64_t[::1] starts, const uint32_t[::1] ids, uint64_t universe, tuple state):
-    """Return the (row, anchor) after these lists, given the one before. Only the last restart interval is read."""
-    cdef AnchorState at = AnchorState(state[0], state[1])
-    cdef size_t i, count = starts.shape[0] - 1, unfinished = (at.row + count) % RESTART_ROWS
-    if unfinished <= count:
-        at = AnchorState(at.row + count - unfinished, 0)
-    for i in range(count - min(count, unfinished), count):
-        pass_list(&at, &ids[starts[i]] if starts[i] < starts[i + 1] else NULL, starts[i + 1] - starts[i], universe)
-    return at.row, at.anchor
 
 
 def encode_ids(

@@ -3,9 +3,8 @@
 import numpy as np
 
 from gapindex.errors import QueryError
-from gapindex.postings.compiled import encode_frequencies, encode_ids
+from gapindex.postings.compiled import CODECS, encode_frequencies, encode_ids
 from gapindex.postings.lengths import Lengths
-from gapindex.postings.options import GOLOMB
 from gapindex.sets.compiled import SLACK_BYTES, CompressedSet, from_bytes
 from gapindex.store.deletions import is_live
 from gapindex.store.document_lengths import lengths_by_id
@@ -35,7 +34,8 @@ class Statistics:
         firsts = np.flatnonzero(np.diff(ids[order], prepend=-1))
         ids, frequencies = ids[order][firsts], np.maximum.reduceat(frequencies[order], firsts)
         starts = np.array([0, len(ids)], np.int64)
-        coded_ids = encode_ids(starts, ids, universe, GOLOMB)
+        golomb = CODECS["golomb"].id
+        coded_ids = encode_ids(starts, ids, universe, golomb)
         counts = encode_frequencies(starts, ids, frequencies, self.lengths[segment])
-        stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), GOLOMB, coded_ids.m[0], universe)
+        stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), golomb, coded_ids.m[0], universe)
         return stored, counts.data.tobytes() + SLACK_BYTES, counts.m[0]

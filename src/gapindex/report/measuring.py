@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
 from gapindex.postings.batches.batch import ListBatch
-from gapindex.postings.compiled import CODECS, encode_ids
+from gapindex.postings.compiled import BLOCK_IDS, CODECS, encode_ids
 from gapindex.postings.options import Codec
 from gapindex.report.baselines import block_sizes, interpolative_bits, roaring_bytes
 from gapindex.store.list_writer import AnchorState
@@ -74,7 +74,7 @@ def last_id_bits(df: Offsets, universe: int, codec: Codec) -> Offsets:
     """Give the bits of each list's skip table that count as payload, since the codec keeps last ids only there."""
     if not CODECS[codec].leaves_last_ids:
         return np.zeros(len(df), np.int64)
-    return np.where(df > 128, (df + 127) // 128 * (universe - 1).bit_length(), 0)
+    return np.where(df > BLOCK_IDS, -(-df // BLOCK_IDS) * (universe - 1).bit_length(), 0)
 
 
 def _split(payload_bits: Offsets, nbytes: Offsets, skip_bytes: Offsets) -> Sizes:

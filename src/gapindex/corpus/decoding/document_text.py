@@ -2,7 +2,8 @@
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
@@ -37,22 +38,23 @@ _MARKUPS = (
     _Markup(json_text.SUFFIXES, json_text.OPENING, lambda text, *_: json_text.with_escapes_decoded(text)),
 )
 # Most files are plain text. These two rule out all the formats at once, which is much quicker than trying each.
-_ANY_SUFFIX = {".pdf", *mail_files.SUFFIXES, *(suffix for markup in _MARKUPS for suffix in markup.suffixes)}
-_ANY_OPENING = re.compile(
-    b"|".join([BOM_UTF8, PDF_OPENING.pattern, *(each.opening.pattern for each in _MARKUPS if each.opening)])
-)
+_ANY_SUFFIX = (".pdf", *mail_files.SUFFIXES, *(suffix for markup in _MARKUPS for suffix in markup.suffixes))
+_OPENINGS = (PDF_OPENING, mail_files.OPENING, *(markup.opening for markup in _MARKUPS if markup.opening))
+_ANY_OPENING = re.compile(b"|".join([BOM_UTF8, *(opening.pattern for opening in _OPENINGS)]))
 
 
-def needs_no_decoding(utf8: bytes | memoryview, name: str) -> bool:
-    """Say whether a file that is valid UTF-8, with no NUL or escape byte, is its own text."""
-    return not (format_suffix(name) in _ANY_SUFFIX or _ANY_OPENING.match(utf8) or mail_files.mail_headers(utf8))
+def rows_to_decode(names: Sequence[str], utf8: memoryview, starts: Sequence[int]) -> list[int]:
+    """Find the files that may not be their own text, among uncompressed UTF-8 files that are laid end to end."""
+    openings = map(_ANY_OPENING.match, repeat(utf8), starts, starts[1:])
+    suffixes = map(str.endswith, map(str.lower, names), repeat(_ANY_SUFFIX))
+    return [row for row, signs in enumerate(zip(openings, suffixes, strict=True)) if signs != (None, False)]
 
 
 def document_text(data: bytes, name: str, options: ReadOptions, problems: list[Problem]) -> bytes | None:
     """Return a file's text as UTF-8. If the file must be skipped, add the reason to `problems` and return None."""
     suffix = format_suffix(name)
     is_usual = options.encoding is None and _is_usual_utf8(data)
-    if is_usual and needs_no_decoding(data, name):
+    if is_usual and suffix not in _ANY_SUFFIX and not _ANY_OPENING.match(data):
         return data
     head, decoder = data[:HEAD_BYTES], None
     if not is_usual or is_pdf(name, head):

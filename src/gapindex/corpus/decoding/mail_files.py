@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 
 SUFFIXES = (".eml", ".emlx", ".mht", ".mhtml")
+# Every mail starts like this, with a mailbox's separator, Apple's length or a header. So do some other files.
+OPENING = re.compile(rb"[ \t\r\n]*+From |[0-9][0-9 \r]*+\n|[!-9;-~]++:")
 
 # Not every writer escapes a "From " in a body. So a separator has a time and a header after it,
 # or else it has at most one word and is followed by a whole block of mail headers.
@@ -27,10 +29,10 @@ _MOST_HEADER_BYTES = 1 << 16
 _MIME_SIGN = re.compile(rb"(?im)^(?:mime-version|content-(?:type|transfer-encoding|disposition)):|=\?[\w-]++\?[bq]\?")
 
 
-def mail_headers(data: bytes | memoryview, start: int = 0) -> bytes:
+def mail_headers(data: bytes, start: int = 0) -> bytes:
     """Return the headers of the message at `start`, or nothing if no message begins there."""
     block = _HEADER_BLOCK.match(data, start, start + _MOST_HEADER_BYTES)
-    return bytes(block[1]) if block and _MAIL_HEADER.search(block[1]) else b""
+    return block[1] if block and _MAIL_HEADER.search(block[1]) else b""
 
 
 def is_mime(data: bytes) -> bool:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from operator import attrgetter
 from typing import TypeVar
 
@@ -13,7 +12,7 @@ import pyarrow as pa
 
 from gapindex.corpus import field_values
 from gapindex.corpus.decoding.compression import SUFFIXES, DamagedError, Inflated, inflate_at_once
-from gapindex.corpus.decoding.document_text import document_text, needs_no_decoding
+from gapindex.corpus.decoding.document_text import document_text, rows_to_decode
 from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
@@ -54,19 +53,20 @@ class WholeFiles:
         starts, buffer, left_out, not_ascii = read_files([self.folder + file.name for file in self.files], sizes)
         column, view = from_text(starts, buffer), memoryview(buffer)
         unread = {*left_out, *(row for row in not_ascii if not holds_utf8(column.slice(row, 1)))}
-        contents = [view[start:end] for start, end in pairwise(starts.tolist())]
+        bounds = starts.tolist()
+        undecoded = set(rows_to_decode([file.name for file in self.files], view, bounds))
         problems, nbytes = list(self.passed_over), sum(file.size for file in self.files)
-        plain = [needs_no_decoding(data, file.name) for data, file in zip(contents, self.files, strict=True)]
-        if not unread and all(plain):
+        if not unread and not undecoded:
             return file_batch(file_documents(self.files), column, problems, nbytes, self.options)
 
         files, texts = [], []
         for row, file in enumerate(self.files):
-            text: bytes | None = contents[row].tobytes()
-            check_interrupts()
+            text: bytes | None = view[bounds[row] : bounds[row + 1]].tobytes()
             if row in unread:
+                check_interrupts()
                 text = or_problem(partial(self._read, file, problems), file.name, problems)
-            elif not plain[row]:
+            elif row in undecoded:
+                check_interrupts()
                 text = document_text(text or b"", file.name, self.options, problems)
             if text is not None:
                 files.append(file)
@@ -89,17 +89,15 @@ class WholeFiles:
 
 
 def _content_at_once(descriptor: int, file: File, options: ReadOptions) -> bytes | None:
-    """Read a text file or a small gzip file whole, which is quickest. Return None if `read_document` must read it.
+    """Read a small file whole, and inflate it if it is gzip. Return None if `read_document` must read it.
 
     That function reads in steps, so it can give up early on a large file that is binary or over the limit.
     """
     size, limit = file.size, options.max_document_bytes
-    if size > _SMALL_BYTES and (
-        size > limit or TextDecoder(file.name, os.pread(descriptor, HEAD_BYTES, 0), options.encoding).binary
-    ):
+    if size > _SMALL_BYTES:
         return None
     stored = os.pread(descriptor, size + 1, 0)  # The extra byte shows whether the file has grown since the walk.
-    data = inflate_at_once(stored, min(limit, max(size, _STEP_BYTES))) if len(stored) == size else None
+    data = inflate_at_once(stored, min(limit, _STEP_BYTES)) if len(stored) == size else None
     return None if data is None or data.startswith(b"\0") else data
 
 

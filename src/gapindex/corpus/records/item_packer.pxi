@@ -25,6 +25,11 @@ cdef bint has_keys(dict record, tuple keys) except -1:
     return True
 
 
+cpdef size_t size_of_cell(cell) except? 0:
+    """Estimate a cell's bytes. Each item of a list counts as 16, which spares us a walk through the list."""
+    return len(cell) if isinstance(cell, (str, bytes)) else 16 * len(cell) if isinstance(cell, list) else 0
+
+
 def append_rows(
     items, list rows not None, size_t texts, tuple others not None, getter_for, size_t most_rows, size_t most_bytes
 ):
@@ -55,12 +60,9 @@ def append_rows(
             if type(row[i]) is not str and isinstance(row[i], (str, bytes, list)):
                 return count, size, [item]
         for cell in row:
-            if isinstance(cell, list):
-                cell = tuple(cell)  # A generator may refill its list before the job runs.
-                size += 16 * len(<tuple>cell)
-            elif isinstance(cell, (str, bytes)):
-                size += len(cell)
-            rows.append(cell)
+            size += size_of_cell(cell)
+            # A generator may refill its list before the job runs.
+            rows.append(tuple(cell) if isinstance(cell, list) else cell)
         for cell in others if len(row) == 2 else ():
             rows.append(cell)
         count += 1

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from functools import lru_cache, partial
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk
-from gapindex.corpus.records.compiled import append_rows
+from gapindex.corpus.records.compiled import append_rows, size_of_cell
 from gapindex.corpus.records.field_choice import ABSENT, has_text, no_field
 from gapindex.corpus.records.origin import FieldPicker, Origin
 from gapindex.corpus.records.record_columns import transposed
@@ -16,7 +16,6 @@ from gapindex.corpus.records.values import is_named
 from gapindex.corpus.sources import DocumentBatch, Source
 
 _FIRST_RECORDS = 1000  # One of this many first records must have a text.
-_LIST_ITEM_BYTES = 16  # This is a guess, which spares us a walk through each list.
 
 
 class ItemSource(Source):
@@ -55,18 +54,17 @@ class ItemSource(Source):
 def _groups(items: Iterator[object], origin: Origin) -> Iterator[tuple[list[object], range]]:
     """Yield the rows of one chunk at a time, laid end to end, with the numbers of their items."""
     picker, texts = FieldPicker(origin), len(origin.options.text_field)
-    getter_for = lru_cache(256)(picker.flat_getter)
     others = (None,) * (texts - 1) + (ABSENT,) * len(origin.options.fields)  # These follow a lone text in its row.
     rows: list[object] = []
     start = size = at = 0
     has_tokens = False
     while True:
         room = BATCH_RECORDS - (at - start), BATCH_BYTES - size
-        count, added, unusual = append_rows(items, rows, texts, others, getter_for, *room)
+        count, added, unusual = append_rows(items, rows, texts, others, picker.flat_getter, *room)
         at, size = at + count, size + added
         for item in unusual:
             row = [*map(_kept, _row_of(item, at, picker, origin))]
-            size += sum(map(_size_of, row))
+            size += sum(map(size_of_cell, row))
             # The first token list starts a chunk, so that the indexer sees that tokens follow texts, and warns.
             if not has_tokens and (has_tokens := list in map(type, row[1 : 1 + texts])) and rows:
                 yield rows, range(start, at)
@@ -89,12 +87,6 @@ def _row_of(item: object, at: int, picker: FieldPicker, origin: Origin) -> Seque
     if item is None or isinstance(item, (str, bytes, list, float)):
         return None, item
     raise origin.error(at, f"expected a text, a (name, text) pair, a dict or a list of tokens, not {item!r:.60}")
-
-
-def _size_of(cell: object) -> int:
-    return (
-        len(cell) if isinstance(cell, (str, bytes)) else _LIST_ITEM_BYTES * len(cell) if isinstance(cell, list) else 0
-    )
 
 
 def _kept(cell: object) -> object:

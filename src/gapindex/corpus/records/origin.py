@@ -25,6 +25,7 @@ from gapindex.errors import CorpusError
 
 # A record is its line or row number, and a row of values: its id, then its texts, then its fields.
 Record = tuple[int, Sequence[object]]
+RowGetter = Callable[[Mapping[str, object]], Sequence[object]]
 
 
 class NoRecordsError(CorpusError):
@@ -83,31 +84,32 @@ class FieldPicker:
         self._origin = origin
         self._getter_for = lru_cache(256)(partial(_getter, origin.options))
 
-    def flat_getter(self, keys: tuple[str, ...]) -> Callable[[Mapping[str, object]], Sequence[object]] | None:
+    def flat_getter(self, keys: tuple[str, ...]) -> RowGetter | None:
         """Give the function that takes the row out of a record with these keys, or None if that could fail."""
         try:
-            return None if choose_fields(keys, self._origin.options, sparse=True).is_nested else self._getter_for(keys)
+            getter, is_flat = self._getter_for(keys)
         except FieldError:
             return None
+        return getter if is_flat else None
 
     def row(self, at: int, record: Mapping[str, object]) -> Sequence[object]:
         try:
-            return self._getter_for(tuple(record))(record)
+            return self._getter_for(tuple(record))[0](record)
         except FieldError as error:
             raise self._origin.error(at, str(error)) from None
         except RecursionError:
             raise self._origin.error(at, "the record is nested too deeply") from None
 
 
-def _getter(options: ReadOptions, present: tuple[str, ...]) -> Callable[[Mapping[str, object]], Sequence[object]]:
-    """Make the function that takes the row out of a record with these keys."""
+def _getter(options: ReadOptions, present: tuple[str, ...]) -> tuple[RowGetter, bool]:
+    """Make the function that takes the row out of a record with these keys, and say whether no field is nested."""
     chosen = choose_fields(present, options, sparse=True)
     paths = (chosen.id, *chosen.cells)
     if not chosen.is_nested:
         keys = [path.key if path else None for path in paths]
         if all(paths):
-            return itemgetter(*keys)
-        return lambda record: [ABSENT if key is None else record[key] for key in keys]
+            return itemgetter(*keys), True
+        return lambda record: [ABSENT if key is None else record[key] for key in keys], True
 
     def get(record: Mapping[str, object]) -> Sequence[object]:
         row = [ABSENT if path is None else dig(record[path.key], path.below) for path in paths]
@@ -115,4 +117,4 @@ def _getter(options: ReadOptions, present: tuple[str, ...]) -> Callable[[Mapping
             raise FieldError(no_field(str(options.id_field), "id_field", list(paths_in(record))))
         return row
 
-    return get
+    return get, False

@@ -26,30 +26,6 @@ from gapindex.postings.codecs.block_codec cimport (
 # The next functions handle a list of one block.
 
 
-cdef inline uint64_t step_between(uint64_t anchor, uint64_t id, uint64_t universe) noexcept nogil:
-    """Return the shorter step from the anchor to the id, modulo the universe, as 0, 1, 2, 3... for 0, -1, 1, -2..."""
-    cdef uint64_t up = id - anchor if id >= anchor else id + universe - anchor
-    return 2 * up if 2 * up < universe else 2 * (universe - up) - 1
-
-
-cdef inline int eighths_of_log(uint64_t value) noexcept nogil:
-    cdef unsigned length = bit_length(value)
-    return 8 * length + (value << 4 >> length & 7)
-
-
-cdef unsigned choose_pivot(const uint32_t* ids, unsigned count, uint64_t universe, uint32_t anchor) noexcept nogil:
-    """Return the index of an id that is near the anchor and follows a long gap, since that gap is not written."""
-    cdef uint64_t gap
-    cdef unsigned i, best = 0
-    cdef int cost, least = 1 << 30
-    for i in range(count):
-        gap = ids[i] - ids[i - 1] if i else ids[0] + universe - ids[count - 1]
-        cost = 10 * eighths_of_log(step_between(anchor, ids[i], universe) + 1) - 7 * eighths_of_log(gap)
-        if cost < least:
-            best, least = i, cost
-    return best
-
-
 cdef int encode_short(BitWriter* out, const uint32_t* ids, const Block* block, uint32_t anchor) except -1 nogil:
     cdef uint32_t gaps[2 * BLOCK]  # The gaps are held twice, so that those after any pivot are contiguous.
     cdef unsigned count = block.count, pivot = choose_pivot(ids, count, block.high, anchor)

@@ -262,6 +262,8 @@ cdef class PageReader:
             first = page.first_row + last
         return 0
 
+    # The next two methods let the tests and the fuzzer reach the decoders.
+
     def integers(self, str name not None, uint64_t first, uint64_t end):
         cdef vector[int64_t] values
         self.read_integers(self.column(name), first, end, values, None)
