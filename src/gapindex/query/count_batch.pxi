@@ -13,7 +13,7 @@ from gapindex.sets.compiled cimport IdSet
 cdef enum:
     # Handing the GIL over takes longer than a short query, so a batch is filled up to one of these limits.
     BATCH_COST = 1 << 19
-    BATCH_QUERIES = 256
+    BATCH_QUERIES = 96  # The objects of many more would set off Python's garbage collector for every batch.
 
 
 @cython.final
