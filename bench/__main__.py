@@ -27,6 +27,7 @@ from bench import (
     searching,
     sizes,
     starting,
+    typed_fields,
 )
 from bench.engines import Fts5
 from bench.lab import Lab
@@ -68,6 +69,7 @@ OTHERS = [
     searching.many_counts,
     searching.phrases,
     fields.fields,
+    typed_fields.typed_fields,
     ranking.top_ten,
     changes.updating,
     changes.after_adds,

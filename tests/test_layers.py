@@ -88,6 +88,14 @@ def test_reading_imports_nothing_that_writes(path):
     assert not {f"gapindex.{layer}" for layer in ("writing", "indexing", "report", "corpus")} & set(modules)
 
 
+def test_the_command_compares_values_without_numpy_and_pyarrow(path, tmp_path):
+    gapindex.build([{"text": "a", "n": 0.5, "k": "X"}], tmp_path / "typed", fields={"n": "number", "k": "keyword"})
+    search = f"from gapindex.cli import main; main(['search', {str(tmp_path / 'typed')!r}, 'n:<1 k:x'])"
+    printed, modules = modules_after(search, path)
+    assert printed == ["0"]
+    assert not {"numpy", "pyarrow"} & set(modules)
+
+
 def test_the_command_searches_without_numpy_and_pyarrow(path):
     printed, modules = modules_after(
         """from gapindex.cli import main; main(['search', path, '"fig pl"* OR é'])""", path

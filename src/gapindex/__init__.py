@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from gapindex.query.objects import Field, Phrase, Prefix, Query, Term
     from gapindex.query.operators.near import Near
     from gapindex.query.operators.regex import Regex
+    from gapindex.query.operators.value_range import Range
     from gapindex.query.operators.wildcard import Wildcard
     from gapindex.report.id_lists import compare
     from gapindex.sets.posting_list import PostingList
@@ -54,6 +55,7 @@ __all__ = [
     "Prefix",
     "Query",
     "QueryError",
+    "Range",
     "Regex",
     "Term",
     "Wildcard",
@@ -78,6 +80,7 @@ _HOMES = {
     "query.objects": ("Field", "Phrase", "Prefix", "Query", "Term"),
     "query.operators.near": ("Near",),
     "query.operators.regex": ("Regex",),
+    "query.operators.value_range": ("Range",),
     "query.operators.wildcard": ("Wildcard",),
     "report.id_lists": ("compare",),
     "sets.posting_list": ("PostingList",),

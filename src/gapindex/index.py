@@ -9,10 +9,10 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 import numpy.ma  # np.unique would import it on its first call.
@@ -24,25 +24,30 @@ from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, 
 from gapindex.late_imports import import_whole
 from gapindex.query.compiled import Searcher
 from gapindex.query.counting import count_many
+from gapindex.query.facets import count_values
 from gapindex.query.highlighting import highlight
 from gapindex.query.objects import Field, Query, Term
+from gapindex.query.sorting import sorted_hits
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.store import manifest as manifests
 from gapindex.store.deletions import local_ids
-from gapindex.store.document_tables import all_documents
 from gapindex.store.locations import storage_at
+from gapindex.store.name_search import ids_named
 from gapindex.store.problems import read_problems
+from gapindex.store.rows_by_id import documents_with_ids, names_of
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.storage import Storage
 from gapindex.store.stored_lists import live_frequencies, term_table
 from gapindex.store.verify import verify
-from gapindex.support.arguments import as_bounded, as_unsigned
+from gapindex.support.arguments import as_bounded, as_column, as_names, as_unsigned
 from gapindex.support.arrays import Ids, Offsets
 from gapindex.text.analyzer import Analyzer, Tokenizer
 
+Result = TypeVar("Result")
 StrPath = str | os.PathLike[str]
+Within = Iterable[int] | Iterable[bool] | None
 DEFAULT_CACHE_MB = 64
 
 
@@ -76,9 +81,11 @@ class Index:
             raise ClosedIndexError(f"the index at {self._storage} {self._why_closed}")
         return searcher
 
-    def _as_sets(self, ids: Iterable[int]) -> list[IdSet]:
-        """Check the ids of `within`, and give each segment's share of them."""
-        within = _checked_ids(ids, len(self))
+    def _as_sets(self, ids: Within) -> list[IdSet] | None:
+        """Check `within`, and give each segment's share of it."""
+        if ids is None:
+            return None
+        within = _checked_ids(_unmasked(ids, len(self)), len(self))
         snapshot = self._open().snapshot
         parts = local_ids(snapshot, within if (within[1:] > within[:-1]).all() else np.unique(within))
         return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
@@ -113,22 +120,27 @@ class Index:
             raise GapindexError(f"the index at {self._storage} is not in a folder")
         return self._storage.folder
 
-    def search(self, query: str | Query, *, within: Iterable[int] | None = None, limit: int | None = None) -> Ids:
+    def search(
+        self, query: str | Query, *, within: Within = None, limit: int | None = None, sort: str | None = None
+    ) -> Ids:
         """Find every document that matches a query.
 
         Parameters
         ----------
         query : str or Query
             Text in the query language, or objects such as `Term` joined by ``&``, ``|`` and ``~``.
-        within : iterable of int, optional
-            Search only these ids, given in any order.
+        within : iterable of int, or a mask, optional
+            Search only these ids, given in any order. A mask has a boolean for each of the index's documents.
         limit : int, optional
-            Return only this many hits, those with the lowest ids.
+            Return only the first so many hits.
+        sort : str, optional
+            Order the hits by this keyword, number or date field. A minus before its name reverses the order. Hits that
+            have no value come last either way, and ties go by id.
 
         Returns
         -------
         numpy.ndarray of uint32
-            The ids of the hits, in ascending order. `names` turns them into names.
+            The ids of the hits, in ascending order unless they are sorted. `names` turns them into names.
 
         Raises
         ------
@@ -142,17 +154,19 @@ class Index:
         array([0], dtype=uint32)
         """
         most = sys.maxsize if limit is None else _checked_count(limit, "limit")
-        return (self._searcher or self._open()).search(query, None if within is None else self._as_sets(within), most)
+        if sort is not None:
+            return _releasing(sorted_hits, self._open(), query, self._as_sets(within), sort, most)
+        return (self._searcher or self._open()).search(query, self._as_sets(within), most)
 
-    def count(self, query: str | Query, *, within: Iterable[int] | None = None) -> int:
+    def count(self, query: str | Query, *, within: Within = None) -> int:
         """Count the documents that match a query, without listing them.
 
         Parameters
         ----------
         query : str or Query
             Text in the query language, or objects such as `Term` joined by ``&``, ``|`` and ``~``.
-        within : iterable of int, optional
-            Search only these ids, given in any order.
+        within : iterable of int, or a mask, optional
+            Search only these ids, given in any order. A mask has a boolean for each of the index's documents.
 
         Returns
         -------
@@ -164,7 +178,7 @@ class Index:
         QueryError
             If the query is malformed, too large, or needs positions that the index lacks.
         """
-        return (self._searcher or self._open()).count(query, None if within is None else self._as_sets(within))
+        return (self._searcher or self._open()).count(query, self._as_sets(within))
 
     def count_many(self, queries: Iterable[str | Query], *, threads: int | None = None) -> Offsets:
         """Count the documents that match each of many queries, on all cores.
@@ -191,18 +205,50 @@ class Index:
         >>> gapindex.build(["fig plum", "fig kiwi"], "fruit.idx").count_many(["fig", "fig plum", "plum kiwi"])
         array([2, 1, 0])
         """
-        try:
-            return count_many(self._open(), queries, threads)
-        except BaseException as error:
-            traceback.clear_frames(error.__traceback__)  # Their variables would keep the files mapped after `close`.
-            raise
+        return _releasing(count_many, self._open(), queries, threads)
+
+    def facets(
+        self, field: str, query: str | Query | None = None, *, top: int | None = 10, within: Within = None
+    ) -> pa.Table:
+        """Count how many of a query's hits have each value of a field.
+
+        Parameters
+        ----------
+        field : str
+            The name of a keyword, number or date field.
+        query : str or Query, optional
+            Count among the documents that match this query. Without it, all documents count.
+        top : int or None
+            The most values to return. None returns them all.
+        within : iterable of int, or a mask, optional
+            Count only among these ids, given in any order. A mask has a boolean for each of the index's documents.
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each `value`, with its `count` of documents. The commonest come first, and ties go by value.
+            Keywords that differ only in case are one row, which has their commonest spelling.
+
+        Raises
+        ------
+        QueryError
+            If the index has no such field, if it is a text field, or if the query cannot be answered.
+
+        Examples
+        --------
+        >>> posts = [{"text": "gaps", "tags": ["C++", "Rust"]}, {"text": "gaps and bits", "tags": ["C++"]}]
+        >>> gapindex.build(posts, "posts.idx", fields={"tags": "keyword"}).facets("tags", "gaps").to_pylist()
+        [{'value': 'C++', 'count': 2}, {'value': 'Rust', 'count': 1}]
+        """
+        most = sys.maxsize if top is None else _checked_count(top, "top")
+        return _releasing(count_values, self._open(), field, query, self._as_sets(within), most)
 
     def rank(
         self,
         text: str,
         k: int = 10,
         where: str | Query | None = None,
-        within: Iterable[int] | None = None,
+        within: Within = None,
         k1: float = 1.2,
         b: float = 0.75,
     ) -> tuple[Ids, NDArray[np.float32]]:
@@ -218,8 +264,8 @@ class Index:
             The most documents to return. A document is returned only if it has at least one of the text's words.
         where : str or Query, optional
             Rank only the documents that match this query. It does not change their scores.
-        within : iterable of int, optional
-            Rank only these ids, given in any order.
+        within : iterable of int, or a mask, optional
+            Rank only these ids, given in any order. A mask has a boolean for each of the index's documents.
         k1 : float
             How much the repeats of a term add to the score. At 0 they add nothing.
         b : float
@@ -248,7 +294,7 @@ class Index:
             raise TypeError(f"rank takes plain text as a str, not {type(text).__name__}; a query goes in `where`")
         if not (0 <= k1 <= 1e9 and 0 <= b <= 1):
             raise ValueError(f"k1 must be from 0 to 1e9 and b from 0 to 1, not {k1} and {b}")
-        allowed = None if within is None else self._as_sets(within)
+        allowed = self._as_sets(within)
         return self._open().rank(Statistics, str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
 
     def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
@@ -320,11 +366,33 @@ class Index:
             If an id is not one of the index's.
         """
         wanted = _checked_ids(ids, len(self))
-        snapshot = self._open().snapshot
-        if (wanted[1:] >= wanted[:-1]).all():
-            return snapshot.names(wanted.data)
-        ascending, places = np.unique(wanted, return_inverse=True)
-        return list(map(snapshot.names(ascending.data).__getitem__, places.tolist()))
+        return names_of(self._open().snapshot, wanted)
+
+    def ids(self, names: str | Iterable[str]) -> Ids:
+        """Look up the ids of documents by their names. This is the inverse of `names`.
+
+        Parameters
+        ----------
+        names : str or iterable of str
+            The names, in any order. They may repeat.
+
+        Returns
+        -------
+        numpy.ndarray of uint32
+            The ids, in the order of `names`.
+
+        Raises
+        ------
+        KeyError
+            If no document has one of the names.
+
+        Examples
+        --------
+        >>> gapindex.build({"a": "fig", "b": "plum"}, "fruit.idx").ids(["b", "a"])
+        array([1, 0], dtype=uint32)
+        """
+        wanted = as_names(names, "ids")
+        return _releasing(ids_named, self._open().snapshot, wanted)
 
     def postings(self, term: str, *, field: str | None = None) -> Ids:
         """List the documents that contain one term.
@@ -395,17 +463,35 @@ class Index:
         """
         return term_table(self._open().snapshot, field)
 
-    def documents(self) -> pa.Table:
-        """List all the documents in the index.
+    def documents(self, ids: Iterable[int] | None = None) -> pa.Table:
+        """Get the rows of documents, with their stored columns and their keyword, number and date fields.
+
+        Parameters
+        ----------
+        ids : iterable of int, optional
+            The ids, in any order. They may repeat. By default all the documents are listed, in the order of their ids.
 
         Returns
         -------
         pyarrow.Table
-            Row i describes the document with id i. Beside `id` and `name`, `file` is the file that a record came from,
-            `size` and `mtime_ns` describe the file, and `length` is the number of tokens. `length` is null with
-            ``detail="docs"``.
+            A row for each id. Beside `id` and `name`, `file` is the file that a record came from, `size` and `mtime_ns`
+            describe the file, and `length` is the number of tokens, or null with ``detail="docs"``. Your own columns
+            follow. If one of them has the name of one of these six, it takes that column's place.
+
+        Raises
+        ------
+        ValueError
+            If an id is not one of the index's.
+
+        Examples
+        --------
+        >>> fruit = [{"text": "fig", "grams": 50}, {"text": "plum"}]
+        >>> index = gapindex.build(fruit, "fruit.idx", store=["text", "grams"])
+        >>> index.documents([0]).select(["name", "text", "grams"]).to_pylist()
+        [{'name': '0', 'text': 'fig', 'grams': 50}]
         """
-        return all_documents(self._open().snapshot)
+        wanted = None if ids is None else _checked_ids(ids, len(self))
+        return documents_with_ids(self._open().snapshot, wanted)
 
     def problems(self) -> pa.Table:
         """List the input that was skipped, guessed at or repaired when it was indexed.
@@ -471,6 +557,35 @@ class Index:
             If the index is damaged. The message names the first damaged file.
         """
         verify(self._open().snapshot)
+
+
+def _releasing(work: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a function, and if it fails, keep its traceback from holding the index's files mapped after `close`."""
+    try:
+        return work(*arguments)
+    except BaseException as error:
+        del arguments
+        traceback.clear_frames(error.__traceback__)
+        raise
+
+
+def _unmasked(within: Iterable[Any], documents: int) -> Iterable[Any]:
+    """Turn a mask into ids, and give anything else back as it is."""
+    if hasattr(within, "__array__"):
+        flags = as_column(within, "id")
+    elif isinstance(within, list | tuple) and within and isinstance(within[0], bool | np.bool_):
+        flags = np.array(within, object)
+    else:
+        return within
+    if flags.dtype == object and any(isinstance(flag, bool | np.bool_) for flag in flags[:1000]):
+        for place, flag in enumerate(flags):
+            if not isinstance(flag, bool | np.bool_):
+                raise TypeError(f"a mask has only True and False, but at position {place} it has {flag!r:.40}")
+    elif flags.dtype != np.bool_:
+        return within
+    if len(flags) != documents:
+        raise ValueError(f"a mask needs a boolean for each of the {documents:,} documents, and this has {len(flags):,}")
+    return np.flatnonzero(flags)
 
 
 def _in_bytes(megabytes: float) -> int:

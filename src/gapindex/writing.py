@@ -1,7 +1,7 @@
 """Building and changing an index. Each call is all or nothing, and only one may run on an index at a time."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +10,8 @@ from typing import Any, Literal, get_args
 
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
 from gapindex.corpus.decoding.extraction import require_extractors
+from gapindex.corpus.folders.file_fields import with_file_kinds
+from gapindex.corpus.folders.opening import has_whole_files
 from gapindex.corpus.folders.parts import CorpusPart, find_part, path_digest
 from gapindex.corpus.read_options import Extractor, Format, Lists
 from gapindex.errors import CorpusError
@@ -26,7 +28,8 @@ from gapindex.store import transaction
 from gapindex.store.locations import storage_at
 from gapindex.store.manifest import Settings
 from gapindex.store.snapshot import Snapshot
-from gapindex.support.arguments import as_bounded
+from gapindex.support.arguments import as_bounded, as_names
+from gapindex.support.field_kinds import FieldKind
 from gapindex.support.true_paths import is_inside, path_from_index
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
@@ -65,7 +68,8 @@ def build(
     format: Format | None = None,
     columns: str | Sequence[str] = (),
     text_field: str | Sequence[str] = "text",
-    fields: str | Sequence[str] = (),
+    fields: str | Sequence[str] | Mapping[str, FieldKind] = (),
+    store: str | Sequence[str] = (),
     id_field: str | Literal[False] | None = None,
     lists: Lists = "tokens",
     encoding: str | None = None,
@@ -112,9 +116,13 @@ def build(
         The column names for CSV and TSV files that have no header. It implies `records`.
     text_field : str or list of str
         The fields of a record to index. Here and below, a dotted name reaches into nested records and lists of them.
-    fields : str or list of str
-        The fields to make searchable on their own, as in ``title:rice``. They need not be among `text_field`. When each
-        file is a document, the only field is "path".
+    fields : str, list of str or dict
+        The fields to make searchable on their own, as in ``title:rice``. They need not be among `text_field`. A dict
+        gives each its kind: "text", "keyword", "number" or "date". Without one they are text. When each file is a
+        document, the fields are "path", "ext", "size" and "modified".
+    store : str or list of str
+        The fields of a record to keep in the index, with their types. `Index.documents` gives them back. A file's
+        text is called "text".
     id_field : str or False, optional
         The field that names a record. The default is "id" if the records have it, and otherwise the row number is the
         name. False always names records by their row numbers.
@@ -200,6 +208,7 @@ def build(
         gitignore=gitignore,
         text_field=text_field,
         fields=fields,
+        store=store,
         id_field=id_field,
         encoding=encoding,
         include=include,
@@ -208,10 +217,12 @@ def build(
         follow_links=follow_links,
         max_document_bytes=max_document_bytes,
     )
+    source = _expanded(source)
+    if isinstance(source, str) and has_whole_files(source, reading):
+        reading = with_file_kinds(reading)
     switches = bool(case_sensitive), bool(fold_accents), bool(underscore)
     text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer).with_installed_stemmer()
     config = writer_config(path, Settings(codec, detail, text, reading.stored()), threads, memory_mb, tokenizer, strict)
-    source = _expanded(source)
     corpus = _open_corpus(source, reading, config)
     with transaction.creating(config.storage, overwrite), reporting(progress) as report:
         manifest = build_index(
@@ -437,9 +448,7 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
     >>> gapindex.delete(["a", "z"], "fruit.idx")
     Changes(added=0, replaced=0, deleted=1, problems=0, not_found=('z',))
     """
-    unwanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    if strangers := [name for name in unwanted if not isinstance(name, str)]:
-        raise TypeError(f"delete takes names, which are str, not {strangers[0]!r}; Index.names gives those of ids")
+    unwanted = as_names(names, "delete")
     with _locked_snapshot(path) as snapshot:
         return changing.delete(snapshot, unwanted, writer_config(path, snapshot.settings))
 

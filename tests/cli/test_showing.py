@@ -100,3 +100,32 @@ def test_lines_may_end_in_carriage_returns(run, text, line):
     Path("old/a").write_bytes(text.encode())
     gapindex.build("old", "old.idx")
     assert run("search", "old.idx", "quince", "--show")[0] == [line]
+
+
+@pytest.fixture
+def shop(run):
+    rows = ["id,text,tags,unit price,day", "a,red fig,C++,19.99,2024-03-05", 'b,"ripe\nfig","x\ty",5,2024-05-03 10:00']
+    Path("shop.csv").write_text("\n".join(rows))
+    fields = ["--field", "tags:keyword", "--field", "unit price:number", "--field", "day:date", "--field", "text"]
+    run("build", "shop.csv", "shop.idx", "--store", "text", "--detail", "freqs", *fields)
+    Path("shop.csv").unlink()
+
+
+def test_stored_text_is_shown_without_the_corpus(run, shop):
+    assert run("search", "shop.idx", "fig", "--sort", "-day", "--show") == (["b:2:fig", "a:1:red fig"], "")
+    assert run("rank", "shop.idx", "fig", "--where", '"unit price":<6', "--show")[0][1:] == ["b:2:fig"]
+
+
+def test_typed_fields_in_the_shell(run, shop):
+    assert run("search", "shop.idx", "day:2024", "--sort", "unit price", "--limit", "1")[0] == ["b"]
+    assert run("facets", "shop.idx", "tags")[0] == ["C++\t1", "x\\ty\t1"]
+    assert run("facets", "shop.idx", "day", "-ripe")[0] == ["2024-03-05\t1"]
+    assert run("facets", "shop.idx", "day", "plum", status=1)[0] == []
+    assert json.loads(run("facets", "shop.idx", "unit price", "--top", "1", "--json")[0][0]) == [
+        {"value": 5, "count": 1}
+    ]
+    (row,) = json.loads(run("search", "shop.idx", "tags:c++", "--json")[0][0])["documents"]
+    assert row == {"tags": "C++", "unit price": 19.99, "day": "2024-03-05T00:00:00+00:00", "text": "red fig"}
+    assert "tags:keyword, unit price:number, day:date, text" in "".join(run("info", "shop.idx")[0])
+    assert "--field text:number" in run("search", "shop.idx", "text:<5", status=1)[1]
+    assert "not 'money'" in run("build", "c", "other.idx", "--field", "size:money", status=2)[1]

@@ -20,12 +20,15 @@ from gapindex.errors import MalformedListError
 from gapindex.native import compiled as native
 from gapindex.postings.compiled import encode_permutation
 from gapindex.query.compiled import Searcher
+from gapindex.query.facets import count_values
+from gapindex.query.sorting import sorted_hits
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
 from gapindex.store.checksums import write_file
 from gapindex.store.compiled import CheckedFile, PageReader
 from gapindex.store.locations import storage_at
+from gapindex.store.rows_by_id import documents_with_ids
 from gapindex.store.stored_lists import live_frequencies
 
 SCRATCH = tempfile.TemporaryDirectory()
@@ -37,7 +40,7 @@ def split(layout, data):
 
 
 def on_both_kernels(work):
-    """The twins must give the same result, or both refuse."""
+    """The vector and the portable kernels must give the same result, or both refuse."""
     before, results = native.kernels(), []
     for allowed in (True, False):
         native.allow_simd(allowed)
@@ -155,6 +158,45 @@ def uncompressed(name):
     return sink.getvalue()[:-4]
 
 
+@functools.cache
+def typed():
+    rows = [{"text": "a", "n": [row * 7 % 50 / 4] * (row % 3), "k": "aAb"[row % 3] * (row % 5)} for row in range(1100)]
+    rows = [row | {"s": [{"x": row["k"] or None, "y": bool(row["n"])}] * len(row["n"])} for row in rows]
+    return gapindex.build(
+        rows, Path(SCRATCH.name, "typed"), fields={"n": "number", "k": "keyword"}, store=["s", "text"]
+    )
+
+
+@functools.cache
+def column_files():
+    patterns = ("column-0.bin", "column-1.bin", "column-1.parquet", "stored-*", "documents.parquet")
+    return [next(typed().path.glob(f"segments/*/{pattern}")) for pattern in patterns]
+
+
+def columns(data):
+    """A typed field's column, its table of values, the stored columns or the documents' own."""
+    choice, data = split("<B", data)
+    file = column_files()[choice % len(column_files())]
+    with suppress(CorruptIndexError):
+        searcher = with_file(typed(), file.name, data + (SLACK_BYTES if file.suffix == ".bin" else b"PAR1"))
+        for query in ("n:[2 TO 9]", "k:*", "k:aa n:>3"):
+            assert_ascends(searcher.search(query, None, 9999).tolist(), 1100)
+        for field in "nk":
+            assert len(set(sorted_hits(searcher, "a", None, f"-{field}", 5).tolist())) == 5
+            count_values(searcher, field, None, None, 3).validate(full=True)
+        documents_with_ids(searcher.snapshot, np.array([1099, 2, 500], np.uint32)).validate(full=True)
+
+
+def column_seed(file):
+    if file.suffix == ".bin":
+        return file.read_bytes()[:-32]
+    if file.name == "documents.parquet":
+        return file.read_bytes()[:-4]
+    sink, options = io.BytesIO(), {"use_dictionary": False, "write_page_index": True, "write_statistics": False}
+    pq.write_table(pq.read_table(file), sink, compression="none", data_page_version="1.0", **options)
+    return sink.getvalue()[:-4]
+
+
 def permutation(data):
     def read():
         rows = with_file(sample("golomb"), "permutation.bin", data + SLACK_BYTES).snapshot.segments[0].names.rows()
@@ -205,8 +247,9 @@ def json_lines(data):
 @functools.cache
 def words():
     texts = ["a b c", "b c d 图书馆", "é a_b", ""] * 70
-    records = [{"text": text, "t": text.split(" ", 1)} for text in texts]
-    return gapindex.build(records, Path(SCRATCH.name, "words"), fields="t", detail="positions", memory_mb=1)
+    records = [{"text": text, "t": text.split(" ", 1), "k": text, "n": len(text), "d d": "2024"} for text in texts]
+    fields = {"t": "text", "k": "keyword", "n": "number", "d d": "date"}
+    return gapindex.build(records, Path(SCRATCH.name, "words"), fields=fields, detail="positions", memory_mb=1)
 
 
 def query(data):
@@ -249,11 +292,20 @@ TARGETS = {
         parquet_pages,
         [uncompressed("terms.parquet"), uncompressed("documents.parquet"), stored("golomb", "terms.parquet")[:-4]],
     ),
+    "columns": (columns, [bytes([choice]) + column_seed(file) for choice, file in enumerate(column_files())]),
     "permutation": (permutation, [encode_permutation(np.arange(130, dtype=np.uint32) * 7 % 130).tobytes()]),
     "codes": (integer_codes, [bytes([n, 9, *bytes(8), 3, 0]) + b"\x5a\x13\x81\x04" * 4 for n in range(10)]),
     "json_lines": (
         json_lines,
         [rb'{"id": -1.5e3, "x": [{"a": null}, true], "text": "a\n\u00e9\ud83d\ude00"}' b"\r\n\n"],
     ),
-    "query": (query, [b'a AND (b OR -"b c") NOT d*', "+图书 “é a”*".encode(), b'-t:(*b NEAR/1 (c OR "c d")) a*b']),
+    "query": (
+        query,
+        [
+            b'a AND (b OR -"b c") NOT d*',
+            "+图书 “é a”*".encode(),
+            b'-t:(*b NEAR/1 (c OR "c d")) a*b',
+            b'k:("a b"* OR *c) n:{-1 TO 5.5] -"d d":>=2024-03',
+        ],
+    ),
 }

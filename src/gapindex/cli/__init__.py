@@ -18,7 +18,7 @@ ERROR, INTERRUPTED = 2, 130
 # A command's module is imported only when the command is used.
 _MODULES = {
     **dict.fromkeys(("build", "add", "update", "delete", "compact"), "write_commands"),
-    **dict.fromkeys(("search", "rank"), "search_commands"),
+    **dict.fromkeys(("search", "rank", "facets"), "search_commands"),
     **dict.fromkeys(("info", "terms", "problems", "check"), "inspect_commands"),
     "compare": "compare_command",
     **dict.fromkeys(("import", "export"), "exchange_commands"),

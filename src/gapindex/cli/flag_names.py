@@ -5,7 +5,7 @@ import re
 import shlex
 
 # A keyword that appears without a value must be listed here, because other words stand in backticks too.
-_BARE = "columns|encoding|exclude|fields|format|id_field|include|max_document_bytes|reorder|text_field"
+_BARE = "columns|encoding|exclude|fields|format|id_field|include|max_document_bytes|reorder|store|text_field"
 _KEYWORD = re.compile(rf"`(?:({_BARE})|([a-z_]+)=([^`]+))`")
 
 
@@ -22,6 +22,8 @@ def _as_flag(found: re.Match[str]) -> str:
         return found[0]
     if isinstance(value, bool):
         return flag if value else "--no-id" if keyword == "id_field" else found[0]
+    if isinstance(value, dict):
+        value = [f"{name}:{kind}" for name, kind in value.items()]
     values = value if isinstance(value, list) else [value]
     if keyword == "columns":
         values = [",".join(map(str, values))]

@@ -18,6 +18,8 @@ def info(index: str, as_json: bool) -> None:
         return
     for group in ("text", "reading"):
         facts |= facts.pop(group)
+    kinds = facts.pop("kinds", {})
+    facts["fields"] = [f"{name}:{kinds[name]}" if name in kinds else name for name in facts.get("fields", ())]
     shown = {
         name: f"{value:,}" if type(value) is int else value for name, value in facts.items() if value or value == 0
     }

@@ -39,7 +39,21 @@ def warn(message: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    print_lines([json.dumps(value)])
+    print_lines([to_json(value)])
+
+
+def to_json(value: Any) -> str:
+    """JSON has no infinity, NaN, dates, decimals or bytes, so those are written as strings."""
+    try:
+        return json.dumps(value, default=_json_string, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(value, default=_json_string), parse_constant=str))
+
+
+def _json_string(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return str(value.isoformat() if hasattr(value, "isoformat") else value)
 
 
 def counted(number: int, noun: str) -> str:

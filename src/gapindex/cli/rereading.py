@@ -1,4 +1,4 @@
-"""Reads the texts of hits again from the corpus, decoding them as the build did."""
+"""Reads the texts of hits from the index if it stores them, and otherwise from the corpus, as the build did."""
 
 import os
 from collections.abc import Iterator
@@ -10,11 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gapindex.corpus import File, FileSource, ReadOptions, open_source
+from gapindex.corpus.records.field_choice import with_stand_in
+from gapindex.corpus.records.values import spell
 from gapindex.errors import CorpusError, GapindexError
 from gapindex.store.document_tables import all_documents
+from gapindex.store.rows_by_id import documents_with_ids, names_of
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.escaping import escape, unescape
+
+_HITS_AT_A_TIME = 256
 
 
 class HitText(NamedTuple):
@@ -23,7 +28,35 @@ class HitText(NamedTuple):
     remark: str | None
 
 
-def find_corpus(snapshot: Snapshot, given: str | None) -> str:
+def read_hits(snapshot: Snapshot, corpus: str | None, ids: arrays.Ids) -> Iterator[HitText]:
+    """If only some of the texts are stored, the corpus is preferred, as long as it can be found."""
+    options = ReadOptions.from_stored(snapshot.settings.reading)
+    texts = with_stand_in(options.store, options).text_field
+    stored = [name for name in texts if name in options.store]
+    if len(stored) < len(texts):
+        try:
+            return _HitReader(snapshot, _find_corpus(snapshot, corpus)).read(ids)
+        except GapindexError:
+            if corpus or not stored:
+                raise
+    return _stored_hits(snapshot, np.asarray(ids), stored)
+
+
+def _stored_hits(snapshot: Snapshot, ids: arrays.Ids, columns: list[str]) -> Iterator[HitText]:
+    for first in range(0, len(ids), _HITS_AT_A_TIME):
+        some = ids[first : first + _HITS_AT_A_TIME]
+        rows = documents_with_ids(snapshot, some).select(columns).to_pylist()
+        for name, row in zip(names_of(snapshot, some), rows, strict=True):
+            yield HitText(name, list(map(_stored_text, row.values())), None)
+
+
+def _stored_text(cell: object) -> str:
+    if isinstance(cell, list):
+        return "\n".join(map(_stored_text, cell))
+    return cell.decode("utf-8", "replace") if isinstance(cell, bytes) else spell(cell) or ""
+
+
+def _find_corpus(snapshot: Snapshot, given: str | None) -> str:
     way, folder = snapshot.manifest.corpus, snapshot.storage.folder
     if given:
         corpus = os.path.expanduser(given)
@@ -32,14 +65,14 @@ def find_corpus(snapshot: Snapshot, given: str | None) -> str:
     else:
         raise GapindexError(
             "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
-            "use Index.highlight"
+            "build it with `store='text'`"
         )
     if not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
     return corpus
 
 
-class HitReader:
+class _HitReader:
     def __init__(self, snapshot: Snapshot, corpus: str) -> None:
         self._documents, self._corpus = all_documents(snapshot), corpus
         source = open_source(corpus, ReadOptions.from_stored(snapshot.settings.reading), skip=snapshot.storage.folder)

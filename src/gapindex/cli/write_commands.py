@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -62,7 +62,7 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _reading_given(options: dict[str, Any]) -> dict[str, Any]:
-    """Do as `given` does, and turn --no-id and --columns into the library's keywords."""
+    """Do as `given` does, and turn --no-id, --columns and --field into the library's keywords."""
     keywords = given(options)
     if keywords.pop("no_id"):
         if "id_field" in keywords:
@@ -70,7 +70,16 @@ def _reading_given(options: dict[str, Any]) -> dict[str, Any]:
         keywords["id_field"] = False
     if "columns" in keywords:
         keywords["columns"] = [name.strip() for name in keywords["columns"].split(",")]
+    if "fields" in keywords:
+        keywords["fields"] = _with_kinds(keywords["fields"])
     return keywords
+
+
+def _with_kinds(fields: Sequence[str]) -> dict[str, str | None]:
+    kinds = {name: kind if colon else None for name, colon, kind in (field.partition(":") for field in fields)}
+    if len(kinds) < len(fields):
+        raise click.UsageError("--field names one field twice")
+    return kinds
 
 
 def report_built(index: gapindex.Index, as_json: bool) -> None:
@@ -118,8 +127,10 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     "--fields",
     "fields",
     multiple=True,
-    help="A field to search on its own, as in title:rice. Repeat for several.",
+    metavar="NAME[:KIND]",
+    help="A field to search on its own. KIND is text (the default), keyword, number or date. Repeat for several.",
 )
+@click.option("--store", multiple=True, metavar="NAME", help="A field to keep in the index. Repeat for several.")
 @click.option(
     "--format", type=click.Choice(get_args(Format)), help="Read files as records in this format, whatever their names."
 )

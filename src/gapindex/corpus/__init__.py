@@ -5,18 +5,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from gapindex.corpus.folders.opening import open_path
+from gapindex.corpus.problem import READ_FAILURES, Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table
-from gapindex.corpus.sources import (
-    READ_FAILURES,
-    DocumentBatch,
-    File,
-    FileSource,
-    Problem,
-    Source,
-    TextColumn,
-)
+from gapindex.corpus.sources import DocumentBatch, File, FileSource, Source, TextColumn
 
 __all__ = [
     "READ_FAILURES",

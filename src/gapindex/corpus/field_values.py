@@ -3,11 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from gapindex.corpus.read_options import ReadOptions
-from gapindex.errors import CorpusError
 from gapindex.support import arrays
-
-PATH_FIELD = "path"
+from gapindex.support.value_lists import ValueLists, with_counts
 
 
 def without_blanks(values: pa.Array, starts: arrays.Offsets | None = None) -> pa.LargeListArray:
@@ -22,17 +19,11 @@ def without_blanks(values: pa.Array, starts: arrays.Offsets | None = None) -> pa
     return pa.LargeListArray.from_arrays(arrays.from_numpy(before if starts is None else before[starts]), kept)
 
 
-def of_files(names: pa.Array | pa.ChunkedArray, options: ReadOptions) -> list[pa.LargeListArray]:
-    """Return the fields of files that are one document each. Such a file has a path, and no other value."""
-    columns = (names if name == PATH_FIELD else pa.nulls(len(names), pa.large_string()) for name in options.fields)
-    return list(map(without_blanks, columns))
+def as_keywords(values: pa.LargeListArray) -> ValueLists:
+    """Leave out the values that are only white space, and keep each distinct one in memory once."""
+    from pyarrow import compute
 
-
-def refuse_record_fields(options: ReadOptions, label: str) -> None:
-    """Refuse any field but the path, for a corpus in which every file is one document."""
-    for name in options.fields:
-        if name != PATH_FIELD:
-            raise CorpusError(
-                f"{label}: no field {name!r} (`fields`); a file that is a document has only {PATH_FIELD!r}, "
-                "and `records=True` reads files of records"
-            )
+    is_kept = ~arrays.to_mask(compute.ascii_is_space(values.values))
+    keywords = values.values if is_kept.all() else values.values.filter(arrays.from_mask(is_kept))
+    counts = np.diff(arrays.starts_of(is_kept)[arrays.to_numpy(values.offsets)])
+    return with_counts(counts, keywords.dictionary_encode())

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from gapindex.corpus.problem import Problem
 from gapindex.errors import CorpusError
 
 
@@ -14,6 +15,11 @@ class Findings:
     lacking: Counter[tuple[str, str]] = field(default_factory=Counter)  # This counts missing texts by file and field.
     advice: dict[str, str] = field(default_factory=dict)  # This keeps the first warning on each subject.
     has_ids: bool = False  # Some names came from an id field.
+    valued: set[str] = field(default_factory=set)  # Each of these number and date fields has a value somewhere.
+    # These count the values that could not be read, by file and field, and describe the first of them.
+    unreadable: Counter[tuple[str, str]] = field(default_factory=Counter)
+    first_unreadable: dict[tuple[str, str], str] = field(default_factory=dict)
+    decimal_marks: dict[tuple[str, str], str] = field(default_factory=dict)  # These describe guesses at the mark.
 
     def extend(self, later: "Findings") -> None:
         self.has_ids |= later.has_ids
@@ -21,6 +27,27 @@ class Findings:
         self.missed = later.missed | self.missed
         self.lacking.update(later.lacking)
         self.advice = later.advice | self.advice
+        self.valued |= later.valued
+        self.unreadable.update(later.unreadable)
+        for own, theirs in ((self.first_unreadable, later.first_unreadable), (self.decimal_marks, later.decimal_marks)):
+            own.update({key: text for key, text in theirs.items() if key not in own})
+
+    def problems(self) -> list[Problem]:
+        found = [
+            Problem(file, "repaired", "missing field", f"{count:,} record{'s' * (count > 1)} without {name!r}")
+            for (file, name), count in self.lacking.items()
+        ]
+        for (file, name), count in self.unreadable.items():
+            detail = f"{count:,} value{'s' * (count > 1)} of {name!r}: {self.first_unreadable[file, name]}"
+            found.append(Problem(file, "skipped", "unreadable value", detail))
+        for (file, name), guess in self.decimal_marks.items():
+            found.append(Problem(file, "guessed", "decimal mark", f"in {name!r}, {guess}"))
+        return found
+
+    def refuse_unreadable_fields(self) -> None:
+        for (file, name), first in self.first_unreadable.items():
+            if name not in self.valued:
+                raise CorpusError(f"{file}: no value of {name!r} (`fields`) can be read: {first}")
 
     def refuse_unknown_fields(self, fields: Iterable[str]) -> None:
         for name in [*self.missed, *fields] if self.found or self.missed else ():

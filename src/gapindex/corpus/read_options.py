@@ -1,15 +1,17 @@
 """The options that say how a corpus is read."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, cast, get_args
+
+from gapindex.support.field_kinds import FieldKind
 
 Lists = Literal["tokens", "text"]
 Format = Literal["jsonl", "csv", "tsv", "lines", "trec", "mbox"]
 Extractor = Callable[[str, bytes], str | None]  # It is given a binary file's name and content, and returns its text.
 
-_FIELD_NAME = re.compile(r"""[^\s"'“”„‘’«»()\[\]{}:]+""")  # A query can spell only such a name before a colon.
+_FIELD_NAME = re.compile(r'[^"“”„‟:]+')  # A query can spell such a name before a colon, if need be in quotes.
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,18 @@ class ReadOptions:
     format: Format | None = None
     gitignore: bool = False
     extract: bool | Extractor | Literal["custom"] = False  # An index stores "custom" in place of a function.
+    kinds: dict[str, FieldKind] = field(default_factory=dict)  # A field whose kind was not declared is text.
+    store: tuple[str, ...] = ()
     # If release 0.1.0 built the index, patterns keep that release's meaning, and Arrow files are not read as records.
     first_release: bool = False
 
     def __post_init__(self) -> None:
-        for option in ("text_field", "include", "exclude", "fields", "columns"):
+        if isinstance(given := cast(object, self.fields), Mapping):
+            object.__setattr__(self, "kinds", {name: kind for name, kind in given.items() if kind is not None})
+            object.__setattr__(self, "fields", tuple(given))
+        for name, kind in self.kinds.items():
+            _check_choice(f"the kind of the field {name!r}", kind, get_args(FieldKind))
+        for option in ("text_field", "include", "exclude", "fields", "columns", "store"):
             object.__setattr__(self, option, _strings(option, getattr(self, option)))
         for option in ("records", "hidden", "follow_links", "gitignore"):
             if not isinstance(getattr(self, option), bool):
@@ -54,13 +63,12 @@ class ReadOptions:
             object.__setattr__(self, "records", True)
         if not self.text_field or len(set(self.text_field)) < len(self.text_field):
             raise ValueError(f"`text_field` must name at least one field, and each once, not {self.text_field!r}")
-        if len(set(self.fields)) < len(self.fields):
-            raise ValueError(f"`fields` must name each field once, not {self.fields!r}")
+        for option, names in (("fields", self.fields), ("store", self.store)):
+            if len(set(names)) < len(names):
+                raise ValueError(f"`{option}` must name each field once, not {names!r}")
         for name in self.fields:
-            if not _FIELD_NAME.fullmatch(name):
-                raise ValueError(
-                    f"a name in `fields` must not be empty or hold white space, quotes, brackets or a colon: {name!r}"
-                )
+            if not _FIELD_NAME.fullmatch(name) or name.isspace():
+                raise ValueError(f"a name in `fields` must not be blank, or hold a double quote or a colon: {name!r}")
         if self.encoding is not None:
             try:
                 b"a".decode(self.encoding, "replace")  # codecs.lookup would accept "hex" and "zlib" too.
@@ -71,6 +79,14 @@ class ReadOptions:
         if self.max_document_bytes < 1:
             raise ValueError(f"max_document_bytes must be at least 1, not {self.max_document_bytes}")
 
+    def kind_of(self, name: str) -> FieldKind:
+        return self.kinds.get(name, "text")
+
+    @property
+    def cells(self) -> tuple[str, ...]:
+        """The names of what is read from each record: its texts, its other stored columns, and then its fields."""
+        return (*self.text_field, *(name for name in self.store if name not in self.text_field), *self.fields)
+
     @classmethod
     def from_stored(cls, stored: dict[str, Any], **given: Any) -> "ReadOptions":
         """Read the options in a manifest. Only release 0.1.0 stored `include` without `gitignore`."""
@@ -78,7 +94,8 @@ class ReadOptions:
 
     def stored(self) -> dict[str, Any]:
         """Return the options as the manifest of a new index stores them."""
-        options = {option: value for option, value in vars(self).items() if option != "first_release"}
+        left_out = {"first_release", *(option for option in ("kinds", "store") if not getattr(self, option))}
+        options = {option: value for option, value in vars(self).items() if option not in left_out}
         return options | {"extract": "custom"} if callable(self.extract) else options
 
 

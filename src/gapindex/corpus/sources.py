@@ -3,28 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pyarrow as pa
 
 from gapindex.corpus.findings import Findings
+from gapindex.corpus.problem import Problem
+from gapindex.support.value_lists import ValueLists
 
 # This holds one text field of every document in a batch, as an Arrow large_string array or as UTF-8 bytes.
 # A null is an empty text, and a document that the user tokenised is a list of its tokens.
 TextColumn: TypeAlias = pa.Array | Sequence[bytes | list[str]]
-
-
-class Problem(NamedTuple):
-    """Input that was not indexed just as it stood."""
-
-    name: str  # This is the file's relative path, or the document's name.
-    action: Literal["skipped", "guessed", "repaired"]
-    reason: str  # This is one of a few fixed phrases, so that problems can be grouped by it.
-    detail: str = ""
-
-
-# These reasons for skipping a file say nothing about its content, and may be gone at the next try.
-READ_FAILURES = ("unreadable", "dangling link", "damaged")
 
 
 class File(NamedTuple):
@@ -43,9 +32,11 @@ class DocumentBatch:
     texts: Sequence[TextColumn]  # Each column has a text for every row of `documents`.
     problems: list[Problem] = field(default_factory=list)
     nbytes: int = 0  # This is the batch's part of Source.total_bytes().
-    # Each of ReadOptions.fields has a column here, with a list of strings for each document. No string is empty.
+    # Each field of the kind "text" has a column here, with a list of strings for each document. No string is empty.
     field_values: Sequence[pa.LargeListArray] = ()
     findings: Findings = field(default_factory=Findings)
+    typed_values: dict[str, ValueLists] = field(default_factory=dict)  # This has each of the other fields, by name.
+    stored: pa.Table | None = None  # This has the columns of ReadOptions.store, if there are any.
 
 
 class Source(ABC):

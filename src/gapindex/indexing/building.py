@@ -14,7 +14,7 @@ from gapindex.indexing.cluster import read_on
 from gapindex.indexing.inversion import Outcome
 from gapindex.indexing.merging import merge_or_warn
 from gapindex.indexing.naming import find_repeat_in
-from gapindex.indexing.observing import give_advice, lacking_texts, read_observed, refuse_repeated_id
+from gapindex.indexing.observing import counted_problems, give_advice, read_observed, refuse_repeated_id
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store import problems, transaction
@@ -30,7 +30,7 @@ def problem_table(found: list[Problem]) -> pa.Table:
 def read_checked(source: Source, config: WriterConfig, first_row: int, progress: Progress | None) -> Outcome:
     """Read documents into one new segment, and refuse a repeated name. With no documents there is no segment."""
     outcome, findings = _read_named(source, config, first_row, progress)
-    return replace(outcome, problems=outcome.problems + lacking_texts(findings, config))
+    return replace(outcome, problems=outcome.problems + counted_problems(findings, config))
 
 
 def _read_named(
@@ -95,8 +95,9 @@ def build_index(
         config, outcome, findings = read_on(executor, source, config, reorder, progress)
     else:
         raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
-    findings.refuse_unknown_fields(config.settings.reading.get("fields", ()))
-    outcome.problems += lacking_texts(findings, config)
+    findings.refuse_unknown_fields([*config.settings.fields, *config.settings.stored_columns])
+    findings.refuse_unreadable_fields()
+    outcome.problems += counted_problems(findings, config)
     give_advice(source, findings, outcome)
     files = problems.write_problems(config.storage, problem_table(outcome.problems))
     rows_read = sum(entry.documents for entry in outcome.segments)

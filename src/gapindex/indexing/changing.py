@@ -30,19 +30,15 @@ from gapindex.support.document_schema import DOCUMENTS
 Mask = NDArray[np.bool_]
 
 
-def as_mask(flags: pa.ChunkedArray) -> Mask:
-    return arrays.to_numpy(flags.cast(pa.uint8())).astype(np.bool_)
-
-
 def among(values: pa.ChunkedArray, *others: pa.Array | pa.ChunkedArray) -> Mask:
     chunks = [chunk.cast(pa.large_string()) for other in others for chunk in getattr(other, "chunks", [other])]
-    return as_mask(
+    return arrays.to_mask(
         pc.is_in(values.cast(pa.large_string()), pa.chunked_array(chunks, pa.large_string()), skip_nulls=True)
     )
 
 
 def where(rows: pa.Table, mask: Mask) -> pa.Table:
-    return rows.filter(arrays.from_numpy(mask.view(np.uint8)).cast(pa.bool_()))
+    return rows.filter(arrays.from_mask(mask))
 
 
 def document_columns(segments: Sequence[Segment], columns: list[str]) -> pa.Table:

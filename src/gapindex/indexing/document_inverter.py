@@ -1,4 +1,4 @@
-"""One thread's share of a build. It has an Inverter for the documents' text, and one for each field."""
+"""One thread's share of a build. It has an Inverter for the documents' text, and one for each text field."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,15 +16,15 @@ from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.batches.batch_streams import ListStream, in_batches
 from gapindex.support import arrays
 from gapindex.support.arrays import Offsets
-from gapindex.text.reserved_terms import field_prefix
 
 
 class DocumentInverter:
     def __init__(self, config: WriterConfig, budget: int) -> None:
         self.config, settings = config, config.settings
+        self._prefixes = [field.prefix for field in settings.fields.values() if field.kind == "text"]
         self._text, *self._fields = self._all = [
             Inverter(config.analyzer, settings.detail, budget, settings.has_reserved_terms)
-            for _ in range(1 + len(settings.fields))
+            for _ in range(1 + len(self._prefixes))
         ]
 
     @property
@@ -68,12 +68,11 @@ class DocumentInverter:
 
     def finish(self) -> ListStream:
         """Give all the lists in term order. They are sorted during this call, and not while the stream is read."""
-        prefixes = map(field_prefix, self.config.settings.fields)
-        fields = sorted(zip(prefixes, self._fields, strict=True), key=lambda pair: pair[0])
-        sorted_lists = [self._text.finish(), *(_prefixed(prefix, inverter.finish()) for prefix, inverter in fields)]
+        fields = sorted(zip(self._prefixes, self._fields, strict=True), key=lambda pair: pair[0])
+        sorted_lists = [self._text.finish(), *(prefixed(prefix, inverter.finish()) for prefix, inverter in fields)]
         return chain.from_iterable(map(in_batches, sorted_lists))
 
 
-def _prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
+def prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
     head, nothing = arrays.from_bytes([prefix, b""])
     return replace(lists, terms=pc.binary_join_element_wise(head, lists.terms, nothing))

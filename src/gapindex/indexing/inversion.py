@@ -1,6 +1,7 @@
 """Turns a corpus into one segment. Threads read and invert batches, spill when full, and merge at the end."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,15 +16,18 @@ from gapindex.indexing.document_inverter import DocumentInverter
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.spilling import spill, write_merged
+from gapindex.indexing.typed_fields import write_new_column
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.postings.batches.batch_streams import ListStream
+from gapindex.postings.batches.batch_streams import ListStream, in_batches
 from gapindex.postings.lengths import Lengths
 from gapindex.store import layout
 from gapindex.store.documents import DocumentWriter
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.stored_writer import StoredWriter
 from gapindex.support import arrays
 from gapindex.support.cores import core_count
 from gapindex.support.escaping import unescape
+from gapindex.support.value_lists import ValueLists
 from gapindex.support.workers import Workers
 from gapindex.text.compiled import LONGEST_TOKEN
 
@@ -78,7 +82,14 @@ class _Inversion:
         if not self.config.keeps_times:
             rows = rows.set_column(rows.schema.get_field_index("mtime_ns"), "mtime_ns", unknown)
         problems = batch.problems + [_long_tokens(rows, row, dropped[row]) for row in np.flatnonzero(dropped).tolist()]
-        return DocumentBatch(rows.append_column("length", length), [], problems, batch.nbytes)
+        return DocumentBatch(
+            rows.append_column("length", length),
+            [],
+            problems,
+            batch.nbytes,
+            typed_values=batch.typed_values,
+            stored=batch.stored,
+        )
 
     def _take_inverter(self) -> DocumentInverter:
         """Take the emptiest inverter, so that they all take about as long to finish."""
@@ -110,20 +121,36 @@ def read_segment(
     done, total = 0, source.total_bytes() if progress else None
     threads = config.threads or min(core_count(), 1 + config.memory_bytes // _THREAD_BYTES)
     inversion = _Inversion(config, threads, first_row)
-    with Workers(threads) as workers, inversion.numbering, DocumentWriter(folder) as documents:
+    typed_values: dict[str, list[ValueLists]] = defaultdict(list)
+    with (
+        Workers(threads) as workers,
+        inversion.numbering,
+        DocumentWriter(folder) as documents,
+        StoredWriter(folder) as stored,
+    ):
         for batch in workers.run(inversion.jobs(source)):
             if config.strict:
                 refuse_problems(batch.problems)
             problems += batch.problems
             documents.write(batch.documents)
+            stored.write(batch.stored)
+            for name, values in batch.typed_values.items():
+                typed_values[name].append(values)
             if config.settings.detail != "docs":
                 length_columns.append(batch.documents["length"])
             done += batch.nbytes
             if progress:
                 progress(done, total)
         finishing = workers.run(inversion.idle.pop().finish for _ in range(len(inversion.idle)))
-        streams = [*inversion.runs, *finishing]
+        streams, files = [*inversion.runs, *finishing], stored.finish()
+        columns = (
+            partial(write_new_column, folder, config.settings.fields[name], parts, config)
+            for name, parts in typed_values.items()
+        )
+        for written, keyword_lists in workers.run(columns):
+            files |= written
+            streams += [in_batches(keyword_lists)] if keyword_lists else []
         lengths = Lengths.of(np.concatenate(list(map(arrays.to_numpy, length_columns)))) if length_columns else None
         entry = write_merged(folder, streams, documents.count, config.settings, workers, lengths=lengths)
-        entry = replace(entry, files=entry.files | documents.finish_documents())
+        entry = replace(entry, files=entry.files | documents.finish_documents() | files)
     return Outcome([entry], problems, inversion.has_row_numbers)

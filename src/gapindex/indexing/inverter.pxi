@@ -104,16 +104,18 @@ cdef class Inverter:
 
     cdef int mark_boundary(self) except -1 nogil:
         """Log a boundary before any text but the document's first. It takes the position that was left empty."""
+        return self.log_boundary() if self.with_positions and self.lengths.back() else 0
+
+    cdef int log_boundary(self) except -1 nogil:
         cdef uint32_t term
-        if not self.with_positions or not self.lengths.back():
-            return 0
         self.buffer.text.resize(max(self.buffer.text.size(), <size_t>32))
         memcpy(self.buffer.text.data(), BOUNDARY_TEXT.data, BOUNDARY_TEXT.size)
         self.buffer.edges.assign(2, 0)
         self.buffer.edges[1] = BOUNDARY_TEXT.size
         self.look_up(0, 1, &term)
         self.log.terms.push_back(term)
-        self.log.positions.push_back(self.position - 1)
+        if self.with_positions:
+            self.log.positions.push_back(self.position - 1)
         return 0
 
     cdef int add_text(self, Text text) except -1 nogil:
@@ -173,12 +175,17 @@ cdef class Inverter:
         cdef vector[Text] texts
         cdef const int64_t[::1] ends = arrays.to_numpy(lists.offsets)
         cdef Py_ssize_t row, i
+        cdef size_t logged
         owner = gather(lists.values, len(lists.values), texts)
         with nogil:
             for row in range(ends.shape[0] - 1):
                 self.begin_document()
+                logged = self.log.terms.size()
                 for i in range(ends[row], ends[row + 1]):
                     self.add_text(texts[i])
+                if ends[row] < ends[row + 1] and self.log.terms.size() == logged:
+                    self.position += 1
+                    self.log_boundary()  # A value with no word leaves this trace, so that `field:*` finds it.
                 self.log.document_ends.push_back(self.log.terms.size())
         del owner
         return take_offsets(self.lengths), take_offsets(self.dropped)

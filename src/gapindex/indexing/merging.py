@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate
 
@@ -12,17 +13,22 @@ from gapindex.errors import warn
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.reorder import bisection_order
 from gapindex.indexing.spilling import write_merged
+from gapindex.indexing.typed_fields import write_merged_column
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.batches.batch_streams import aligned
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
-from gapindex.store.document_tables import live_permutation, live_rows
+from gapindex.store.checksums import FileChecksums
+from gapindex.store.document_tables import live_permutation, live_rows, only_live
 from gapindex.store.documents import write_documents
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.parquet_tables import TableReader
 from gapindex.store.segment import Segment
+from gapindex.store.storage import StoredPath
 from gapindex.store.stored_lists import live_lists
+from gapindex.store.stored_writer import StoredWriter
 from gapindex.support.arrays import Ids, Offsets, to_numpy
 from gapindex.support.workers import Workers
 
@@ -40,6 +46,9 @@ class _Merge:
     def _segment(self, number: int) -> Segment:
         return Segment(self._config.storage, self._entries[number])
 
+    def _segments(self) -> Iterator[Segment]:
+        return map(self._segment, range(len(self._entries)))
+
     def streams(self, detail: Detail, new_ids: Ids | None) -> list[Iterator[ListBatch]]:
         def lists_of(number: int) -> Iterator[ListBatch]:
             yield from live_lists(self._segment(number), self._first_ids[number], detail, new_ids)
@@ -48,8 +57,8 @@ class _Merge:
 
     def _rows(self) -> Iterator[pa.Table]:
         row = self._first_row
-        for number in range(len(self._entries)):
-            for rows in live_rows(self._segment(number)):
+        for segment in self._segments():
+            for rows in live_rows(segment):
                 yield with_row_numbers(rows, row)
                 row += len(rows)
 
@@ -69,8 +78,7 @@ class _Merge:
         """The documents' lengths, or None if the index has no frequencies or an imported file gave no lengths."""
         if self._config.settings.detail == "docs":
             return None
-        segments = map(self._segment, range(len(self._entries)))
-        columns = [rows["length"] for segment in segments for rows in live_rows(segment, ["length"])]
+        columns = [rows["length"] for segment in self._segments() for rows in live_rows(segment, ["length"])]
         if not columns or sum(len(column) - column.null_count for column in columns) != self.count:
             return None
         return np.concatenate(list(map(to_numpy, columns)))
@@ -82,7 +90,20 @@ class _Merge:
         permutation, by_row = self._permutation(order), self._lengths_by_row
         lengths = None if by_row is None else Lengths.of(by_row if permutation is None else by_row[permutation])
         entry = write_merged(folder, streams, self.count, settings, workers, lengths=lengths)
-        return write_documents(folder, entry, self._rows(), permutation)
+        entry = write_documents(folder, entry, self._rows(), permutation)
+        files = entry.files | self._write_stored(folder)
+        for field in settings.typed_fields:
+            files |= write_merged_column(folder, field, self._segments(), order, self._config)
+        return replace(entry, files=files)
+
+    def _write_stored(self, folder: StoredPath) -> dict[str, FileChecksums]:
+        with StoredWriter(folder) as writer:
+            for segment in self._segments() if self._config.settings.stored_columns else ():
+                file = segment.table(segment.stored_name).table.file
+                for rows in only_live(segment, TableReader(file).groups()):
+                    writer.write(rows)
+                    file.release_memory()
+            return writer.finish()
 
 
 def _bytes_on_disk(entry: SegmentEntry) -> int:

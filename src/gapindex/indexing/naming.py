@@ -10,8 +10,9 @@ from gapindex.corpus import Source
 from gapindex.errors import CorpusError
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.store.document_tables import live_rows
-from gapindex.store.documents import GROUP_ROWS, number_names
+from gapindex.store.documents import number_names
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.parquet_tables import GROUP_ROWS
 from gapindex.store.repeated_names import Repeat, find_repeat
 from gapindex.store.segment import Segment
 

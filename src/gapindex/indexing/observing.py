@@ -59,12 +59,9 @@ def refuse_repeated_id(repeat: Repeat | None, source: Source, findings: Findings
         raise CorpusError(f"{error}; `id_field=False` names records by their rows") from None
 
 
-def lacking_texts(findings: Findings, config: WriterConfig) -> list[Problem]:
-    """Give a problem for each file and each text field that some of the file's records lack."""
-    problems = [
-        Problem(name, "repaired", "missing field", f"{count:,} record{'s' * (count > 1)} without {field!r}")
-        for (name, field), count in findings.lacking.items()
-    ]
+def counted_problems(findings: Findings, config: WriterConfig) -> list[Problem]:
+    """Give the problems that stand for many records of a file, such as those that lack a text."""
+    problems = findings.problems()
     if config.strict:
         refuse_problems(problems)
     return problems

@@ -19,7 +19,7 @@ from gapindex.corpus.folders.parts import path_digest
 from gapindex.errors import CorpusError
 from gapindex.indexing.building import problem_table, read_checked
 from gapindex.indexing.change_counts import Changes
-from gapindex.indexing.changing import Mask, among, as_mask, commit_change, document_columns, new_rows, where
+from gapindex.indexing.changing import Mask, among, commit_change, document_columns, new_rows, where
 from gapindex.indexing.inversion import Outcome, refuse_problems
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.store.deletions import local_ids
@@ -74,7 +74,7 @@ def _difference(
         refuse_problems(passed_over)
     old = document_columns(snapshot.segments, DOCUMENTS.names)
     old = old.append_column("origin", pc.coalesce(old["file"], old["name"]))
-    has_time = as_mask(pc.is_valid(old["mtime_ns"]))
+    has_time = arrays.to_mask(pc.is_valid(old["mtime_ns"]))
     followed = has_time & _within(old["origin"], part)
     current, unread = _compare_with_files(old, files)
     outcome = read_checked(source.only(unread), config, 0, progress) if unread else Outcome([])
@@ -110,7 +110,7 @@ def _difference(
 def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
     if part is None:
         return np.ones(len(paths), np.bool_)
-    return among(paths, names.to_arrow([part])) | as_mask(pc.starts_with(paths, escape(f"{part}/")))
+    return among(paths, names.to_arrow([part])) | arrays.to_mask(pc.starts_with(paths, escape(f"{part}/")))
 
 
 def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
@@ -123,7 +123,7 @@ def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[Fi
         same = pc.and_kleene(same, pc.and_kleene(pc.is_valid(old[column]), pc.equal(old[column], now)))
     is_read = np.zeros(len(files), np.bool_)
     is_read[arrays.to_numpy(places.filter(same))] = True
-    return as_mask(same), [files[place] for place in np.flatnonzero(~is_read)]
+    return arrays.to_mask(same), [files[place] for place in np.flatnonzero(~is_read)]
 
 
 def _origins(old: pa.Table, mask: Mask) -> list[str]:

@@ -23,7 +23,7 @@ class Query:
     """
 
     __slots__ = ()
-    _terms, _levels, _has_operands = 1, 0, False
+    _terms, _levels, _has_operands, _names_field = 1, 0, False, False
 
     def __and__(self, other: "Query") -> "Query":
         return And(self, other) if isinstance(other, Query) else NotImplemented
@@ -262,9 +262,10 @@ class Field(Operator):
     Parameters
     ----------
     name : str
-        The field's name, as it was given to `build`. In an index of a folder, the only field is "path".
+        The field's name, as it was given to `build`.
     query : Query
-        Any query. A `Field` inside it keeps its own field.
+        Any query. A `Field` or a `Range` inside it keeps its own field. In a keyword, number or date field, a `Term` is
+        a whole value.
 
     Examples
     --------
@@ -274,6 +275,7 @@ class Field(Operator):
     """
 
     __slots__ = ("_inner", "_name")
+    _names_field = True
 
     def __init__(self, name: str, query: Query) -> None:
         if not isinstance(name, str):
@@ -288,7 +290,7 @@ class Field(Operator):
         return (self._name,)
 
     def _plan(self, planner: Planner, operands: list[Node]) -> Node:
-        return operands[0].in_field(planner.settings.prefix_of(self._name))
+        return operands[0].in_field(planner.settings.field_named(self._name).prefix)
 
     @classmethod
     def _spell(cls, *arguments: Any) -> str:

@@ -6,7 +6,8 @@
     primary = (field ":" signs)? ("(" either ")" | word | quoted "*"?)
     signs   = ("NOT" | "-" | "+")*
 
-syntax.py lists the operators, such as NEAR/3, and the words that have a special meaning, such as wildcards.
+syntax.py lists the operators, such as NEAR/3, and the words that have a special meaning, such as wildcards. In a
+field that is not text, value_syntax.py reads a value in place of a word.
 """
 
 from gapindex.errors import QueryError, warn
@@ -42,6 +43,10 @@ cdef inline bint is_plain(Py_UCS4 character) noexcept:
     return "a" <= character <= "z" or "A" <= character <= "Z" or "0" <= character <= "9"
 
 
+cdef inline bint is_sign(Py_UCS4 character, Py_UCS4 following) noexcept:
+    return character in "+-" and not (following in "+-)" or Py_UNICODE_ISSPACE(following))
+
+
 cdef inline bint ends_word(Py_UCS4 character) noexcept:
     return character in "()" or is_quote(character) or Py_UNICODE_ISSPACE(character)
 
@@ -72,9 +77,10 @@ cdef int check_stack(size_t levels, const void* outermost, position) except -1:
 cdef class Syntax:
     cdef list words
     cdef dict operators
+    cdef object read_value, plan_value
 
-    def __init__(self, list words not None, dict operators not None):
-        self.words, self.operators = words, operators
+    def __init__(self, list words not None, dict operators not None, read_value, plan_value):
+        self.words, self.operators, self.read_value, self.plan_value = words, operators, read_value, plan_value
 
 
 @cython.final
@@ -92,7 +98,8 @@ cdef class Parser(Planner):
     cdef bint is_boolean_word
     cdef Py_ssize_t start, end
     cdef Node node
-    cdef object argument  # This is a FIELD's prefix, or an OPERATOR's function and number.
+    cdef object argument  # This is a FIELD's IndexedField, or an OPERATOR's function and number.
+    cdef list values  # This has the start and end of each value that was read, which the search for pitfalls must skip.
 
     cdef inline Py_UCS4 char_at(self, Py_ssize_t at) noexcept:
         return PyUnicode_READ(self.width, self.characters, at) if at < self.length else <Py_UCS4>" "
@@ -109,7 +116,11 @@ cdef class Parser(Planner):
             self.symbol, self.end = END, self.start
         elif character in "()":
             self.symbol = OPEN if character == "(" else CLOSE
-        elif character in "+-" and not (following in "+-)" or Py_UNICODE_ISSPACE(following)):
+        elif is_quote(character) and self.start != colon_end and self.read_quoted_field():
+            pass
+        elif self.scope is not None and self.starts_value(character, following, self.start != colon_end):
+            self.read_value()
+        elif is_sign(character, following):
             self.symbol = PLUS if character == "+" else MINUS
             self.may_have_pitfall |= following in "0123456789."
         elif is_quote(character):
@@ -117,6 +128,37 @@ cdef class Parser(Planner):
         elif self.start == colon_end or not self.read_plain_word():  # In state:OR, the OR is a word.
             self.read_word(self.start != colon_end)
         self.may_have_pitfall |= follows_boolean_word and self.symbol not in (END, CLOSE, AND_WORD, OR_WORD)
+        return 0
+
+    cdef int read_quoted_field(self) except -1:
+        """Read the name of a field that stands in quotes, as "unit price": does. Give False if there is none."""
+        cdef Py_ssize_t end = self.end
+        while end < self.length and not is_quote(self.char_at(end)):
+            end += 1
+        if self.char_at(end + 1) != ":" or (field := self.searcher.fields.get(self.text[self.end : end])) is None:
+            return False
+        self.symbol, self.argument, self.end = FIELD, field, end + 2
+        return True
+
+    cdef int starts_value(self, Py_UCS4 character, Py_UCS4 following, bint may_be_syntax) except -1:
+        if self.scope.kind == "text":
+            return character == "*" and (following == ")" or Py_UNICODE_ISSPACE(following))
+        if is_sign(character, following):  # The minus of temp:-5 belongs to the number, and so does that of -inf.
+            return self.scope.kind == "number" and following in "0123456789.iI"
+        cdef Py_ssize_t end = self.start
+        while not ends_word(self.char_at(end)):
+            end += 1
+        word = self.text[self.start : end]
+        return not (may_be_syntax and (word in ("AND", "OR", "NOT") or self.read_field_or_operator(word)))
+
+    cdef int read_value(self) except -1:
+        self.symbol = WORDS
+        self.node, self.end = self.searcher.syntax.read_value(self, self.scope, self.text, self.start)
+        if self.text[self.start : self.end].lower() in ("and", "or", "not"):
+            self.may_have_pitfall = True
+        else:
+            self.values = [] if self.values is None else self.values
+            self.values.append((self.start, self.end))
         return 0
 
     cdef int read_quoted(self) except -1:
@@ -244,8 +286,10 @@ cdef class Parser(Planner):
         cdef bytes field = None
         cdef bint negated = False
         cdef Node node
+        outer = self.scope
         while self.symbol == FIELD:
-            field = self.argument
+            self.scope = self.argument
+            field = self.scope.prefix
             self.advance()
             negated ^= self.signs()
         if self.symbol == WORDS:
@@ -254,6 +298,7 @@ cdef class Parser(Planner):
             node = self.bracketed()
         else:
             raise self.unexpected()
+        self.scope = outer
         self.advance()
         if field is None:
             return node
@@ -301,9 +346,16 @@ cdef Node parse(Searcher searcher, query):
     parser.searcher, parser.text = searcher, query if type(query) is str else str.__str__(query)
     parser.characters, parser.width = PyUnicode_DATA(parser.text), PyUnicode_KIND(parser.text)
     parser.length, parser.outermost = len(parser.text), &outermost
-    cdef Node node = parser.group()
+    cdef Node node
+    try:
+        node = parser.group()
+    except QueryError as error:
+        if pitfall := pitfalls.mistaken_field(parser.text, searcher.snapshot.settings):
+            raise QueryError(f"{pitfall.cause} ({pitfall.remedy}), and {error.args[0]}", error.position) from None
+        raise
     if parser.symbol != END:
         raise QueryError("a bracket closes that was never opened", parser.start)
-    if parser.may_have_pitfall and (pitfall := pitfalls.find_pitfall(parser.text, searcher.snapshot.settings)):
-        warn(f"{pitfall.cause}, so the query was read as `{node.spell():.200}`; {pitfall.remedy}")
+    if parser.may_have_pitfall:
+        if pitfall := pitfalls.find_pitfall(parser.text, parser.values or (), searcher.snapshot.settings):
+            warn(f"{pitfall.cause}, so the query was read as `{node.spell():.200}`; {pitfall.remedy}")
     return node

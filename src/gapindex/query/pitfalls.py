@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from gapindex.store.manifest import Settings
+from gapindex.text.number_text import plain_number
 
 _QUOTES = '"“”„‟'
 _QUOTED = f"[{_QUOTES}][^{_QUOTES}]*[{_QUOTES}]"
@@ -44,7 +46,7 @@ def _operator(found: re.Match[str]) -> str:
 
 
 _FIELDS = "write field:word, for one of the index's fields"
-_RANGES = "there are no ranges, so use a prefix* or OR"
+_RANGES = "a range follows a number, date or keyword field and its colon, as in year:[2000 TO 2010] or year:>2000"
 _ANY_CHARACTERS = "write * for any characters"
 _PUBMED_TAGS = (
     "tiab|ti|ab|tw|mh|mesh|majr|sh|pt|au|ad|ta|dp|la|nm|ot|sb|title|abstract|text word|all fields|author|journal|"
@@ -127,9 +129,7 @@ def _misread_fields(syntax: str, settings: Settings) -> Iterator[Pitfall]:
             if sign != ":":
                 yield Pitfall(f"{sign!r} is not syntax", _RANGES)
             elif number := re.match(r"\(?-(\.?\d[\d.]*)", value):
-                remedy = (
-                    f"a field's text has no signs, so write {name}:{number[1]}, or to exclude it -{name}:{number[1]}"
-                )
+                remedy = f"text has no signs, so build with `fields={ {name: 'number'} }`, or write -{name}:{number[1]}"
                 yield Pitfall(f"the minus in {name}:-{number[1]} means NOT", remedy)
         elif sign == ":":
             yield from _missing_field(name, value, settings)
@@ -138,11 +138,8 @@ def _misread_fields(syntax: str, settings: Settings) -> Iterator[Pitfall]:
 def _missing_field(name: str, value: str, settings: Settings) -> Iterator[Pitfall]:
     if name in settings.reading.get("text_field", ()):
         yield Pitfall(f"{name!r} is no field of its own", f"build with `fields=[{name!r}]` to make it one")
-    if spellings := {field.lower(): field for field in settings.fields}:
-        from difflib import get_close_matches
-
-        for close in get_close_matches(name.lower(), spellings, 1, 0.75):
-            yield Pitfall(f"there is no field {name!r}", f"did you mean {spellings[close]}:?")
+    if settings.fields and (closest := _closest_field(name, settings)):
+        yield Pitfall(f"there is no field {name!r}", closest)
     looks_like_field = name.isidentifier() and len(name) > 1 and name.lower() not in _SCHEMES
     if looks_like_field and re.match(r'[\w"(\[{<>*-]', value) and settings.text.kind == "builtin":
         remedy = (
@@ -151,7 +148,41 @@ def _missing_field(name: str, value: str, settings: Settings) -> Iterator[Pitfal
         yield Pitfall(f"there is no field {name!r}", remedy)
 
 
-def find_pitfall(query: str, settings: Settings) -> Pitfall | None:
+_QUOTED_NAME = rf"[{_QUOTES}](?P<quoted>[^{_QUOTES}]{{1,100}}+)[{_QUOTES}]"
+_FIELD_NAME = rf"(?:(?<![^\s(])[+-]?(?P<name>[^\s():<>{_QUOTES}]{{1,100}}+)|{_QUOTED_NAME}):"
+_RANGE_START = r"[<>]=?\s*+|[\[{]\s*+(?:\*\s++TO\s++|(?=\S++\s++(?i:to)\s))|(?=\d[\d-]*+\.\.[\d*])"
+
+
+def mistaken_field(query: str, settings: Settings) -> Pitfall | None:
+    """Find a range after a name that is a text field or no field, or a quoted name that is nearly a field's."""
+    for found in re.finditer(rf'{_FIELD_NAME}\(?\s*+(?:{_RANGE_START})"?(?P<bound>-?\w(?:\.?[\w-])*+)(?!\S*>)', query):
+        name, bound = found["name"] or found["quoted"], found["bound"]
+        kind = "date" if re.match(r"\d{4}-\d", bound) else "keyword" if plain_number(bound) is None else "number"
+        remedy = f"build with `fields={ {name: kind} }` to compare its values"
+        if name not in settings.fields:
+            return Pitfall(f"there is no field {name!r}", _closest_field(name, settings) or remedy)
+        if settings.fields[name].kind == "text":
+            return Pitfall(f"{name!r} is a text field, which has no ranges", remedy)
+    for name in re.findall(rf"{_QUOTED_NAME}:\S", query):
+        if name not in settings.fields and (closest := _closest_field(name, settings)):
+            return Pitfall(f"there is no field {name!r}", closest)
+    return None
+
+
+def _closest_field(name: str, settings: Settings) -> str | None:
+    from difflib import get_close_matches
+
+    spellings = {field.lower(): field for field in settings.fields}
+    longer = [field for field in spellings if field.endswith(f" {name.lower()}")]  # Its quotes were left out.
+    for close in longer or get_close_matches(name.lower(), spellings, 1, 0.75):
+        return f'did you mean "{spellings[close]}":?' if " " in close else f"did you mean {spellings[close]}:?"
+    return None
+
+
+def find_pitfall(query: str, values: Iterable[tuple[int, int]], settings: Settings) -> Pitfall | None:
+    """`values` says where the query has values of typed fields, in which anything may stand."""
+    edges = [0, *chain.from_iterable(values), len(query)]
+    query = "x".join(query[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
     if query.isascii() and not re.search(_ANY_SIGN, query.lower()):
         return None
     return next(_pitfalls(query, settings), None)
@@ -160,6 +191,7 @@ def find_pitfall(query: str, settings: Settings) -> Pitfall | None:
 def _pitfalls(query: str, settings: Settings) -> Iterator[Pitfall]:
     syntax = re.sub(_QUOTED, '""', query)
     if ":" in syntax or "<" in syntax or ">" in syntax:
+        yield from filter(None, [mistaken_field(query, settings)])
         yield from _misread_fields(syntax, settings)
     if settings.text.kind == "builtin":  # The user's own tokens may have any symbols.
         yield from _stars_in_quotes(query)

@@ -18,10 +18,18 @@ cdef class Planner:
     cdef Searcher searcher
     cdef size_t terms
     cdef readonly object position  # This is where the current word starts in the query's text, or None for objects.
+    cdef object scope  # This is the IndexedField that the current word is in, or None.
 
     @property
     def settings(self):
         return self.searcher.snapshot.settings
+
+    @property
+    def analyzer(self):
+        return self.searcher.analyzer
+
+    def has_term(self, bytes term not None):
+        return self.searcher.has_term(term)
 
     @property
     def has_builtin_tokeniser(self):
@@ -79,7 +87,16 @@ cdef class Planner:
 
     cdef Node plan_object(self, query):
         """The recursion is here, where it takes none of Python's frames."""
-        return query._plan(self, [self.plan_object(part) for part in query._arguments()] if query._has_operands else [])
+        if not query._has_operands:
+            if self.scope is None or self.scope.kind == "text" or query._names_field:
+                return query._plan(self, [])
+            return self.searcher.syntax.plan_value(self, self.scope, query)
+        outer = self.scope
+        if query._names_field:
+            self.scope = self.settings.field_named(query._name)
+        operands = [self.plan_object(part) for part in query._arguments()]
+        self.scope = outer
+        return query._plan(self, operands)
 
     cdef Node plain_word(self, char* word, size_t size):
         """Fold ASCII letters and digits in place and give their term, or give None if the index needs `words`."""

@@ -20,14 +20,14 @@ cdef class Searcher:
     cdef Syntax syntax
     cdef CharacterTable table  # It is None unless the tokeniser is the built-in one.
     cdef bint has_positions, stems
-    cdef dict fields  # This maps each field's name to its prefix.
+    cdef dict fields  # This has each IndexedField by its name.
 
     def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes):
         settings = snapshot.settings
         self.snapshot, self.analyzer, self.syntax, self.cache = snapshot, analyzer, syntax, ClockCache(cache_bytes)
         self.table = analyzer.table if analyzer.options.kind == "builtin" else None
         self.has_positions, self.stems = settings.detail == "positions", analyzer.options.stemmer is not None
-        self.fields = {name: settings.prefix_of(name) for name in settings.fields}
+        self.fields = settings.fields
         self.segments = [
             SegmentSearcher(segment, first_id, self.cache, settings.has_reserved_terms)
             for segment, first_id in zip(snapshot.segments, snapshot.first_ids)
@@ -56,6 +56,12 @@ cdef class Searcher:
                 (<SegmentSearcher>self.segments[i]).append(node, within[i] if within else None, ids)
         ids.truncate(min(ids.size(), limit))
         return take_id_view(ids) if as_view else to_array(ids)
+
+    def local_hits(self, query, list within):
+        """Give each segment's hits as local ids. A query of None matches every document."""
+        cdef Node node = None if query is None else parse(self, query)
+        pairs = zip(self.segments, within or [None] * len(self.segments))
+        return [(<SegmentSearcher>segment).local_hits(node, allowed) for segment, allowed in pairs]
 
     def rank(self, read_statistics, str text not None, size_t k, where, list within, double k1, double b):
         """`read_statistics` makes the snapshot's Statistics. It is called for the first ranking only."""

@@ -7,14 +7,14 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
 from gapindex.native.compiled cimport ClockCache
-from gapindex.sets.compiled cimport BRIEF, Ids, IdSet, all_of
+from gapindex.sets.compiled cimport BRIEF, Ids, IdSet, all_of, complement, empty_set
 from gapindex.store.compiled cimport Finder, LiveDocuments
 
 
 @cython.final
 cdef class SegmentSearcher:
-    cdef object folder
-    cdef Finder finder
+    cdef object segment
+    cdef readonly Finder finder
     cdef ClockCache cache
     cdef dict cached_lists
     cdef LiveDocuments live
@@ -22,9 +22,12 @@ cdef class SegmentSearcher:
     cdef bytes beyond_words  # This sorts after every word, and before the reserved terms.
 
     def __init__(self, segment, uint32_t first_id, ClockCache cache not None, bint has_reserved_terms):
-        self.folder, self.finder, self.cache, self.cached_lists = segment.folder, segment.finder, cache, {}
+        self.segment, self.finder, self.cache, self.cached_lists = segment, segment.finder, cache, {}
         self.live, self.first_id = segment.live, first_id
         self.beyond_words = BOUNDARY if has_reserved_terms else AFTER_ALL
+
+    def column(self, field_number):
+        return self.segment.column(field_number)
 
     cdef IdSet hits(self, Node node, within):
         """Give the live documents that match and are in `within`. None stands for all, as an argument or a result."""
@@ -43,6 +46,14 @@ cdef class SegmentSearcher:
                 return hits.size()
             with nogil:
                 return hits.size()
+        except MalformedListError as error:
+            raise self.damaged(error) from None
+
+    cdef object local_hits(self, Node node, within):
+        cdef IdSet hits
+        try:
+            hits = self.hits(node, within)
+            return (complement(empty_set(self.segment.entry.documents)) if hits is None else hits).to_numpy()
         except MalformedListError as error:
             raise self.damaged(error) from None
 
@@ -70,4 +81,4 @@ cdef class SegmentSearcher:
             raise self.damaged(error) from None
 
     cdef object damaged(self, error):
-        return MalformedListError(f"the lists in {self.folder} are damaged: {error}")
+        return MalformedListError(f"the lists in {self.segment.folder} are damaged: {error}")

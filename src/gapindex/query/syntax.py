@@ -2,6 +2,7 @@
 
 import re
 
+from gapindex.query import value_syntax
 from gapindex.query.compiled import Syntax
 from gapindex.query.operators import near, wildcard
 
@@ -10,4 +11,7 @@ SYNTAX = Syntax(
     words=[(re.compile(r".*\*.+"), wildcard.from_word)],
     # These stand between their operands. A name that ends in a slash is followed by a number.
     operators={"NEAR/": near.from_operands},
+    # These plan the values of a field that is not text, and also the * that asks whether any field has a value.
+    read_value=value_syntax.read_value,
+    plan_value=value_syntax.plan_value,
 )

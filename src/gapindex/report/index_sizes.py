@@ -25,6 +25,7 @@ _PARTS = {
     "problems-": "problems",
     layout.MANIFEST: "manifest",
 }
+_OPTIONAL_PARTS = {"column-": "columns", "stored-": "stored"}  # These are listed only if the index has them.
 
 
 def compare_index(snapshot: Snapshot, by: By) -> Comparison:
@@ -63,4 +64,7 @@ def split_bytes(snapshot: Snapshot) -> dict[str, int]:
     parts = {"payload": payload, "padding": -payload - skips, "skips": skips}
     for start, part in _PARTS.items():
         parts[part] = parts.get(part, 0) + sum(size for name, size in snapshot.file_sizes() if name.startswith(start))
+    for start, part in _OPTIONAL_PARTS.items():
+        if size := sum(size for name, size in snapshot.file_sizes() if name.startswith(start)):
+            parts[part] = size
     return parts

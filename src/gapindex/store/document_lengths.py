@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gapindex.store.document_tables import stored_groups
+from gapindex.store.document_tables import document_groups
 from gapindex.store.segment import Segment
 from gapindex.store.stored_lists import stored_lists
 from gapindex.support import arrays
@@ -11,7 +11,7 @@ from gapindex.support import arrays
 
 def lengths_by_id(segment: Segment) -> NDArray[np.int64]:
     """Give the lengths by local id. If an imported file gave none, they are added up from the frequencies."""
-    columns = [rows["length"] for rows in stored_groups(segment, ["length"])]
+    columns = [rows["length"] for rows in document_groups(segment, ["length"])]
     if any(column.null_count for column in columns):
         lengths = np.zeros(segment.entry.documents, np.int64)
         for lists in stored_lists(segment.dictionary, "freqs"):

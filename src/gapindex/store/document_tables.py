@@ -1,14 +1,14 @@
 """Reads whole columns of documents.parquet through Arrow, in the order of rows or of ids."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from gapindex.store import layout
 from gapindex.store.deletions import is_live
-from gapindex.store.documents import GROUP_ROWS, number_names, numbered
-from gapindex.store.parquet_tables import TableReader
+from gapindex.store.documents import number_names, numbered
+from gapindex.store.parquet_tables import GROUP_ROWS, TableReader
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays
@@ -17,7 +17,7 @@ from gapindex.support.document_schema import INDEXED_DOCUMENTS
 Columns = Sequence[str] | None
 
 
-def stored_groups(segment: Segment, columns: Columns, numbers: Sequence[int] | None = None) -> Iterator[pa.Table]:
+def document_groups(segment: Segment, columns: Columns, numbers: Sequence[int] | None = None) -> Iterator[pa.Table]:
     """Give the stored row groups, deleted documents included. Names that are consecutive numbers are filled in."""
     table, groups = TableReader(segment.files[layout.DOCUMENTS]), segment.names.groups
     for number in range(len(groups)) if numbers is None else numbers:
@@ -30,11 +30,17 @@ def stored_groups(segment: Segment, columns: Columns, numbers: Sequence[int] | N
 
 def live_rows(segment: Segment, columns: Columns = None) -> Iterator[pa.Table]:
     """Give the live documents in the order of rows, a group at a time."""
-    live = is_live(segment) if segment.entry.deleted else None
+    return only_live(segment, document_groups(segment, columns))
+
+
+def only_live(segment: Segment, groups: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    """Drop the deleted documents from a table that has a row for each of the segment's documents."""
+    live, first = is_live(segment) if segment.entry.deleted else None, 0
     if live is not None and (rows_by_id := segment.names.rows()) is not None:
         live[rows_by_id] = live.copy()
-    for first, rows in zip(segment.names.first_rows, stored_groups(segment, columns), strict=False):
-        yield rows if live is None else rows.take(arrays.from_numpy(np.flatnonzero(live[first : first + len(rows)])))
+    for rows in groups:
+        yield rows if live is None else rows.filter(arrays.from_mask(live[first : first + len(rows)]))
+        first += len(rows)
 
 
 def live_permutation(segment: Segment) -> arrays.Ids | None:

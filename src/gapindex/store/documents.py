@@ -16,12 +16,11 @@ from gapindex.store.checksums import FileChecksums, write_file
 from gapindex.store.compiled import GROUPS_KEY, least_and_greatest, numbers_from
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.name_filters import make_filter
-from gapindex.store.parquet_tables import TableWriter
+from gapindex.store.parquet_tables import GROUP_ROWS, TableWriter
 from gapindex.store.storage import StoredPath
 from gapindex.support import arrays
 from gapindex.support.document_schema import INDEXED_DOCUMENTS
 
-GROUP_ROWS = 1 << 16
 BOUND_CHARACTERS = 64  # The footer keeps this much of a group's least and greatest name.
 # Numbers of different lengths overlap up to this many earlier groups even when they come in order.
 _UNFILTERED_OVERLAPS = 4
@@ -52,7 +51,7 @@ class DocumentWriter(TableWriter):
     """With a `permutation`, the document with id i is in row permutation[i]. Otherwise it is in row i."""
 
     def __init__(self, folder: StoredPath, permutation: arrays.Ids | None = None) -> None:
-        super().__init__(folder / layout.DOCUMENTS, INDEXED_DOCUMENTS, GROUP_ROWS)
+        super().__init__(folder / layout.DOCUMENTS, INDEXED_DOCUMENTS)
         self.count, self._folder, self._permutation = 0, folder, permutation
         self._groups: list[tuple[int | None, str | None, str | None, int]] = []
         self._bounds: list[tuple[str, str]] = []

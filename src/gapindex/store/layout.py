@@ -23,7 +23,7 @@ RANDOM_ID = "[0-9a-f]{12}"
 _OF_SEGMENTS = (POSTINGS, FREQUENCIES, POSITIONS, TERMS, DOCUMENTS, PERMUTATION, NAME_FILTERS)
 OUR_FILE = re.compile(
     "|".join(map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK, *_OF_SEGMENTS)))
-    + rf"|deleted-{RANDOM_ID}\.bin|problems-{RANDOM_ID}\.parquet"
+    + rf"|deleted-{RANDOM_ID}\.bin|(?:problems|stored)-{RANDOM_ID}\.parquet|column-[0-9]+\.(?:bin|parquet)"
 )
 
 
@@ -38,6 +38,22 @@ def new_deletions_name() -> str:
 
 def is_deletions(name: str) -> bool:
     return name.startswith("deleted-")
+
+
+def column_name(field_number: int) -> str:
+    return f"column-{field_number}.bin"
+
+
+def values_name(field_number: int) -> str:
+    return f"column-{field_number}.parquet"
+
+
+def new_stored_name() -> str:
+    return f"stored-{new_id()}.parquet"
+
+
+def is_stored(name: str) -> bool:
+    return name.startswith("stored-")
 
 
 def new_problems_name() -> str:

@@ -1,6 +1,7 @@
 """Converts between a segment's local ids, which count the deleted documents, and its live ids, which do not."""
 
 cimport cython
+from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.compiled cimport take_ids
 from gapindex.sets.compiled cimport complement, materialize
@@ -41,6 +42,15 @@ cdef class LiveDocuments:
         cdef Ids copy
         copy.copy_from(self.deleted)
         return take_ids(copy)
+
+    def live_ids(self, const uint32_t[:] local_ids, uint32_t first):
+        """Do as `to_live_ids` does, for ids in any order."""
+        cdef Ids ids = Ids(local_ids.shape[0])
+        cdef size_t i
+        for i in range(ids.size()):
+            ids[i] = local_ids[i]
+            ids[i] += first - (lower_bound(self.deleted.begin(), self.deleted.end(), ids[i]) - self.deleted.begin())
+        return take_ids(ids)
 
     def local_ids(self, const uint32_t[::1] live_ids):
         cdef Ids ids

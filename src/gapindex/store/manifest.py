@@ -2,7 +2,8 @@
 
 import json
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from zlib_ng import zlib_ng
 
@@ -12,14 +13,22 @@ from gapindex.postings.options import ADAPTIVE_1, GOLOMB, Codec, Detail
 from gapindex.store import layout
 from gapindex.store.checksums import FileChecksums
 from gapindex.store.storage import Storage, StoredPath
+from gapindex.support.field_kinds import FieldKind
 from gapindex.text.analyzer import TextOptions
 from gapindex.text.reserved_terms import field_prefix
 
-FORMAT_VERSION = 2  # This release writes this version.
+FORMAT_VERSION = 3  # This release writes this version.
 READABLE_VERSIONS = range(1, FORMAT_VERSION + 1)
 _CHECKSUM_BYTES = len('"crc32":"00000000"}\n')
 
 Json = dict[str, Any]
+
+
+class IndexedField(NamedTuple):
+    name: str
+    kind: FieldKind
+    number: int  # This is its place among the fields, which names its column's files.
+    prefix: bytes  # The terms of a text or keyword field start with this.
 
 
 @dataclass(frozen=True)
@@ -29,19 +38,42 @@ class Settings:
     text: TextOptions = field(default_factory=TextOptions)
     reading: dict[str, Any] = field(default_factory=dict)  # the corpus package's ReadOptions
 
+    @cached_property
+    def fields(self) -> dict[str, IndexedField]:
+        kinds = self.reading.get("kinds", {})
+        names = enumerate(self.reading.get("fields", ()))
+        return {name: IndexedField(name, kinds.get(name, "text"), number, field_prefix(name)) for number, name in names}
+
     @property
-    def fields(self) -> tuple[str, ...]:
-        return tuple(self.reading.get("fields", ()))
+    def typed_fields(self) -> list[IndexedField]:
+        return [each for each in self.fields.values() if each.kind != "text"]
+
+    @property
+    def stored_columns(self) -> list[str]:
+        return list(self.reading.get("store", ()))
 
     @property
     def has_reserved_terms(self) -> bool:
         return self.detail == "positions" or bool(self.fields)
 
-    def prefix_of(self, field: str) -> bytes:
-        if field not in self.fields:
+    def field_named(self, name: str) -> IndexedField:
+        if name not in self.fields:
             known = f"its fields are {', '.join(self.fields)}" if self.fields else "it was built without `fields`"
-            raise QueryError(f"the index has no field {field!r}: {known}")
-        return field_prefix(field)
+            raise QueryError(f"the index has no field {name!r}: {known}")
+        return self.fields[name]
+
+    def typed_field(self, name: str) -> IndexedField:
+        if not isinstance(name, str):
+            raise TypeError(f"a field's name is a str, not {type(name).__name__}")
+        if (found := self.field_named(name)).kind == "text":
+            remedy = f"build with `fields={{{name!r}: 'keyword'}}`, or declare it a number or a date"
+            raise QueryError(f"{name!r} is a text field, which has words but no values: {remedy}")
+        return found
+
+    def prefix_of(self, name: str) -> bytes:
+        if (found := self.field_named(name)).kind in ("number", "date"):
+            raise QueryError(f"{name!r} is a {found.kind} field, which has no terms: `facets` lists its values")
+        return found.prefix
 
     def to_json(self) -> Json:
         text = {

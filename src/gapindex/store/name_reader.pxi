@@ -116,6 +116,14 @@ cdef class NameReader:
             raise self.table.file.damaged("a name is not UTF-8") from None
         return names
 
+    def rows_of(self, const uint32_t[::1] local_ids not None):
+        cdef Ids ids
+        if local_ids.shape[0]:
+            ids.append(&local_ids[0], &local_ids[0] + local_ids.shape[0])
+            if self.permutation is not None:
+                self.to_rows(ids)
+        return take_ids(ids)
+
     def rows(self):
         """Give each local id's row, or None if the two are the same."""
         if self.permutation is None:

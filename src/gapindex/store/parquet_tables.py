@@ -13,6 +13,7 @@ from gapindex.store.checksums import FileChecksums, Output
 from gapindex.store.compiled import CheckedFile
 from gapindex.store.storage import StoredPath
 
+GROUP_ROWS = 1 << 16  # Our page reader refuses a larger row group.
 _SMALL_GROUPS = 2
 # Our page reader reads only this form, so none of it is left to Arrow's defaults.
 _STORED_FORM = {
@@ -22,12 +23,14 @@ _STORED_FORM = {
     "store_schema": False,
     "write_statistics": False,
 }
+# These options suit a table from which single rows are taken.
+SMALL_PAGES: dict[str, Any] = {"use_dictionary": False, "write_page_index": True, "data_page_size": 1 << 13}
 
 
 class TableWriter:
     """Writes a table. The file's bytes depend only on the rows, and not on how they were split among calls."""
 
-    def __init__(self, path: StoredPath, schema: pa.Schema, group_rows: int) -> None:
+    def __init__(self, path: StoredPath, schema: pa.Schema, group_rows: int = GROUP_ROWS) -> None:
         self.schema, self._group_rows = schema, group_rows
         self._pending = [pa.Table.from_batches([], schema)]
         self._pending_rows = 0
@@ -61,7 +64,7 @@ class TableWriter:
 
     def _write_groups(self, count: int) -> pq.ParquetWriter:
         if self._writer is None:
-            self._writer = pq.ParquetWriter(self._sink, self.schema, **_STORED_FORM, **self.encoding())
+            self._writer = pq.ParquetWriter(self._sink, self.schema, **_STORED_FORM | self.encoding())
         rows = pa.concat_tables(self._pending)
         for first in range(0, count, self._group_rows):
             self._writer.write_table(self.as_stored(rows.slice(first, self._group_rows).combine_chunks()))
@@ -75,7 +78,7 @@ class TableWriter:
         self._sink.truncate()
 
     def flush(self) -> pq.ParquetWriter:
-        """Write the last rows. No more may follow."""
+        """Write the rows that are waiting, as a row group that may be short."""
         return self._write_groups(self._pending_rows)
 
     def finish(self, metadata: Mapping[str, str] | None = None) -> FileChecksums:

@@ -8,7 +8,17 @@ from gapindex.native.compiled import ClockCache
 from gapindex.sets.compiled import SLACK_BYTES, IdSet, from_bytes
 from gapindex.sets.list_bytes import unframe
 from gapindex.store import layout
-from gapindex.store.compiled import CheckedFile, Finder, LiveDocuments, NameReader, TermDictionary, open_files
+from gapindex.store.compiled import (
+    CheckedFile,
+    FieldColumn,
+    Finder,
+    LiveDocuments,
+    NameReader,
+    PageReader,
+    RowReader,
+    TermDictionary,
+    open_files,
+)
 from gapindex.store.manifest import SegmentEntry
 from gapindex.store.storage import Storage
 
@@ -26,17 +36,19 @@ def framed_list(file: CheckedFile, start: int, end: int, universe: int) -> Itera
 
 
 class Segment:
-    """It opens all its files at once, so it outlives their removal. `cache` keeps its blocks of terms and names."""
+    """It opens all its files at once, so it outlives their removal. `cache` keeps its decoded pages."""
 
     def __init__(self, storage: Storage, entry: SegmentEntry, cache: ClockCache | None = None) -> None:
         self.entry, self.folder = entry, storage / layout.SEGMENTS / entry.id
         self.files = open_files(self.folder, entry.files)
-        if missing := {layout.POSTINGS, layout.TERMS, layout.DOCUMENTS} - self.files.keys():
-            raise CorruptIndexError(f"{storage / layout.MANIFEST} is damaged: a segment lacks {min(missing)}")
+        for name in (layout.DOCUMENTS, layout.POSTINGS, layout.TERMS):
+            self._require(name)
         self._cache = cache or ClockCache(0)
         self.dictionary = TermDictionary(self.files, entry, self._cache)
         self.finder = Finder(self.dictionary)
         self._names: NameReader | None = None
+        self._columns: dict[int, FieldColumn] = {}
+        self._tables: dict[str, RowReader] = {}
         deletions = [file for name, file in self.files.items() if layout.is_deletions(name)]
         if entry.deleted and not deletions:
             raise CorruptIndexError(f"{storage / layout.MANIFEST} is damaged: a segment lacks its deletions")
@@ -53,3 +65,25 @@ class Segment:
         if self._names is None:  # Two threads may each make one, which does no harm.
             self._names = NameReader(self.files, self.entry.documents, self.live, self._cache)
         return self._names
+
+    def column(self, field_number: int) -> FieldColumn:
+        if field_number not in self._columns:
+            self._require(layout.column_name(field_number))
+            self._columns[field_number] = FieldColumn(self.files, field_number, self.entry.documents)
+        return self._columns[field_number]
+
+    def table(self, name: str) -> RowReader:
+        """Open one of the segment's Parquet files, to take rows from it."""
+        if name not in self._tables:
+            self._tables[name] = RowReader(PageReader(self._require(name)), self._cache)
+        return self._tables[name]
+
+    @property
+    def stored_name(self) -> str:
+        """The name of the file of stored columns."""
+        return next(filter(layout.is_stored, self.files), "its stored columns")
+
+    def _require(self, name: str) -> CheckedFile:
+        if name not in self.files:
+            raise CorruptIndexError(f"{self.folder.storage / layout.MANIFEST} is damaged: a segment lacks {name}")
+        return self.files[name]

@@ -11,10 +11,12 @@ from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.compiled import TermDictionary
 from gapindex.store.dictionary.list_columns import LIST_FILES
-from gapindex.store.document_tables import live_rows, stored_groups
+from gapindex.store.document_tables import document_groups, live_rows
+from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader
 from gapindex.store.problems import read_problems
 from gapindex.store.repeated_names import find_repeat
+from gapindex.store.rows_by_id import stored_schema
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.stored_lists import stored_lists
@@ -34,6 +36,7 @@ def verify(snapshot: Snapshot) -> None:
         if counts != (segment.entry.terms, segment.entry.postings):
             raise segment.files[layout.TERMS].damaged("it has other terms and postings than the manifest says")
         _verify_documents(segment)
+        _verify_columns(segment, snapshot.settings)
     repeat = find_repeat(
         lambda: (rows for segment in snapshot.segments for rows in live_rows(segment, ["name"])),
         len(snapshot),
@@ -74,7 +77,20 @@ def _count_lists(dictionary: TermDictionary, detail: Detail) -> tuple[int, int]:
 
 
 def _verify_documents(segment: Segment) -> None:
-    if any(rows["name"].null_count for rows in stored_groups(segment, None)):
+    if any(rows["name"].null_count for rows in document_groups(segment, None)):
         raise segment.files[layout.DOCUMENTS].damaged("a document has no name")
     if (rows := segment.names.rows()) is not None and not np.bincount(rows, minlength=len(rows)).all():
         raise segment.files[layout.PERMUTATION].damaged("it gives two documents one row")
+
+
+def _verify_columns(segment: Segment, settings: Settings) -> None:
+    for field in settings.typed_fields:
+        (column := segment.column(field.number)).check()
+        if column.table is not None and column.table.rows <= column.last_code and column.most_values:
+            raise column.table.file.damaged("it lacks values that the column refers to")
+    if settings.stored_columns:
+        stored_schema(segment, settings.stored_columns)
+    for name, file in segment.files.items():
+        if layout.is_stored(name) or name in {layout.values_name(field.number) for field in settings.typed_fields}:
+            for _ in TableReader(file).groups():
+                file.release_memory()

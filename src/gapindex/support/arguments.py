@@ -1,4 +1,4 @@
-"""These functions check users' integers, and convert them to arrays that native code can read."""
+"""These functions check users' arguments, and convert integers to arrays that native code can read."""
 
 import operator
 from bisect import bisect_left
@@ -37,6 +37,16 @@ def as_bounded(number: SupportsIndex, name: str, low: int, high: int) -> int:
     if not low <= whole <= high:
         raise ValueError(f"{name} must be from {low} to {high}, not {_shown(whole)}")
     return whole
+
+
+def as_names(names: str | Iterable[str], function: str) -> list[str]:
+    """Return one name or several as a list. An Arrow array is accepted too."""
+    if hasattr(names, "to_pylist"):
+        names = names.to_pylist()
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if strangers := [name for name in listed if not isinstance(name, str)]:
+        raise TypeError(f"{function} takes names, which are str, not {strangers[0]!r}; Index.names gives those of ids")
+    return listed
 
 
 def as_column(values: object, what: str) -> NDArray[Any]:

@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
+Codes = NDArray[np.uint64]
 Ids = NDArray[np.uint32]
 Offsets = NDArray[np.int64]
 
@@ -27,7 +28,7 @@ def from_numpy(values: NDArray[Any]) -> pa.Array:
 
 
 def to_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
-    """View a column of integers that has no nulls."""
+    """View a column of integers or doubles that has no nulls."""
     array = whole(column)
     values = np.frombuffer(array.buffers()[1] or b"", str(array.type), array.offset + len(array))
     return values[array.offset :]
@@ -64,3 +65,16 @@ def starts_of(lengths: NDArray[Any], first: int = 0) -> Offsets:
     starts[0] = first
     starts[1:] = lengths
     return np.cumsum(starts, out=starts)
+
+
+def from_mask(mask: NDArray[np.bool_]) -> pa.Array:
+    return pa.Array.from_buffers(pa.bool_(), len(mask), [None, to_bitmap(mask)])
+
+
+def to_mask(flags: pa.Array | pa.ChunkedArray) -> NDArray[np.bool_]:
+    """Convert a column of booleans that has no nulls."""
+    return to_numpy(flags.cast(pa.uint8())).astype(np.bool_)
+
+
+def to_bitmap(mask: NDArray[np.bool_]) -> pa.Buffer:
+    return pa.py_buffer(np.packbits(mask, bitorder="little"))

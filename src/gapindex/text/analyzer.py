@@ -73,6 +73,16 @@ class Analyzer:
             raise TypeError(f"the tokenizer must return a list of str, but gave {strangers[0]!r}")
         return [token for token in found if token]
 
+    @property
+    def folds_case(self) -> bool:
+        return self.options.kind == "builtin" and not self.options.case_sensitive
+
+    def fold_keyword(self, text: str) -> str:
+        """Return the form in which a keyword is matched. An index of the user's own tokens folds nothing."""
+        if text.isascii():
+            return text.lower() if self.folds_case else text
+        return self._folding.fold_keyword(text) if self.options.kind == "builtin" else text
+
     def stemmer(self, error: type[GapindexError] = GapindexError) -> Stemmer | None:
         """Return the index's stemmer, if any. Raise `error` if the installed one may stem differently."""
         if self._stemmer is None and self.options.stemmer is not None:

@@ -77,6 +77,7 @@ class Translation(dict[int, str]):
 
 
 _MARKS_AS_M = Translation(lambda char: "m" if _is_all_marks(char) else " ")
+_WITHOUT_ACCENTS = Translation(lambda char: "" if _is_mark(char) and _within(_ACCENTS, char) else char)
 
 
 def _cut_runs_of_marks(text: str) -> str:
@@ -113,13 +114,22 @@ class Folding:
 
     def fold(self, text: str) -> str:
         """Normalise the words of a text, and replace everything between them with spaces."""
-        text = unicodedata.normalize("NFKC", _cut_runs_of_marks(text.translate(self._prepared)))
+        text = self._fold_letters(text.translate(self._prepared))
+        return unicodedata.normalize("NFKC", text.translate(self._finished))
+
+    def fold_keyword(self, text: str) -> str:
+        """Fold case and accents as in a word, but keep all spaces and punctuation."""
+        text = self._fold_letters(text)
+        return unicodedata.normalize("NFKC", text.translate(_WITHOUT_ACCENTS) if self.fold_accents else text)
+
+    def _fold_letters(self, text: str) -> str:
+        text = unicodedata.normalize("NFKC", _cut_runs_of_marks(text))
         if not self.case_sensitive:
             # İ folds to i and a second dot, which nobody types.
             text = text.casefold().replace("i\u0307", "i")
         if self.fold_accents:
             text = unicodedata.normalize("NFD", text).translate(_UNDECOMPOSED_ACCENTS)
-        return unicodedata.normalize("NFKC", text.translate(self._finished))
+        return text
 
     def _in_words(self, char: str) -> bool:
         return unicodedata.category(char)[0] in "LNM" or (self.underscore and char == "_")

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import Problem
 
 DocumentReader = Callable[[bytes, str, ReadOptions, list[Problem]], bytes | None]
 

@@ -13,8 +13,8 @@ from gapindex.corpus.decoding.mail_text import mail_text
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, PDF_OPENING, is_pdf
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import Problem
 
 _ESCAPE = 0x1B  # It starts a terminal's colour code, or a shift of ISO 2022.
 # Logs have these colour codes. If one stayed, its last letter would join the next word.

@@ -8,8 +8,8 @@ from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.container import Container, DocumentReader, TextTooLargeError
 from gapindex.corpus.decoding.pdf_text import pdf_text
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_pdf
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import Problem
 from gapindex.errors import GapindexError
 
 

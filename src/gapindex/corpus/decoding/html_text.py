@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from gapindex.corpus.sources import Problem
+from gapindex.corpus.problem import Problem
 
 SUFFIXES = (".html", ".htm", ".xhtml")
 

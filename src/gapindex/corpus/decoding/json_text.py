@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gapindex.corpus.decoding.html_text import visible_text
-from gapindex.corpus.sources import Problem
+from gapindex.corpus.problem import Problem
 
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson", ".jsonld", ".ipynb")
 OPENING = re.compile(rb'\s*+(?:\[\s*+)*+\{\s*+"(?:[^"\\\n]|\\.){0,8188}+"\s*+:')

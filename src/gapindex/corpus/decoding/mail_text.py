@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gapindex.corpus.decoding.html_text import code_page_named, declared_code_page, visible_text
 from gapindex.corpus.decoding.mail_files import messages_in
 from gapindex.corpus.decoding.text_decoder import TextDecoder
-from gapindex.corpus.sources import Problem
+from gapindex.corpus.problem import Problem
 
 if TYPE_CHECKING:
     from email.message import Message

@@ -15,7 +15,7 @@ from gapindex.corpus.decoding.sniffing import (
     wide_encoding,
 )
 from gapindex.corpus.decoding.utf8 import is_utf8
-from gapindex.corpus.sources import Problem
+from gapindex.corpus.problem import Problem
 
 _STRAYS = re.compile("[\udc80-\udcff]+")
 

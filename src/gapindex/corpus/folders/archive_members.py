@@ -3,6 +3,7 @@
 Nothing is unpacked to disk, so a name such as "../x" can do no harm.
 """
 
+import calendar
 import io
 import stat
 import tarfile
@@ -14,6 +15,7 @@ from operator import attrgetter
 from typing import IO, Any, Literal, NamedTuple
 
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, TrailingBytesError
+from gapindex.corpus.folders.file_fields import UNKNOWN
 from gapindex.corpus.folders.zip_names import zip_names
 
 # tarfile holds extended headers in memory, so we let it read only this much between two members.
@@ -29,6 +31,7 @@ MemberKind = Literal["file", "folder", "link", "not a regular file", "superseded
 class Member(NamedTuple):
     name: str  # The name is relative, and has forward slashes.
     size: int
+    mtime_ns: int
     kind: MemberKind
     # This works only until the next member is asked for. It may raise OSError or DamagedError.
     open: Callable[[], io.BufferedReader]
@@ -80,7 +83,19 @@ def _zip_member(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, gues
     is_link = stat.S_ISLNK(info.external_attr >> 16)
     kind: MemberKind = "folder" if name.endswith(("/", "\\")) else "link" if is_link else "file"
     path = name if "/" in name else name.replace("\\", "/")  # Some writers on Windows store backslashes.
-    return Member(_relative(path), info.file_size, kind, partial(_open_zipped, archive, info), guess)
+    return Member(_relative(path), info.file_size, _zip_time(info), kind, partial(_open_zipped, archive, info), guess)
+
+
+def _zip_time(info: zipfile.ZipInfo) -> int:
+    """A zip's times have no zone, so they are taken as UTC."""
+    try:
+        return _nanoseconds(calendar.timegm(info.date_time))
+    except ValueError:
+        return UNKNOWN
+
+
+def _nanoseconds(seconds: float) -> int:
+    return round(seconds * 1e6) * 1000 if abs(seconds) < 9e9 else UNKNOWN
 
 
 def _open_zipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> io.BufferedReader:
@@ -171,7 +186,9 @@ def tar_members(raw: io.BufferedReader) -> Iterator[Member]:
                 name = _tar_name(info, stream.last)
                 # A file that was named twice to tar is stored again as a link to itself.
                 if info.type != _GNU_LABEL and not (info.islnk() and _relative(info.linkname) == name):
-                    yield Member(name, info.size, _tar_kind(info), partial(_open_tarred, archive, info))
+                    yield Member(
+                        name, info.size, _nanoseconds(info.mtime), _tar_kind(info), partial(_open_tarred, archive, info)
+                    )
         if not stream.has_next_archive():
             return
 

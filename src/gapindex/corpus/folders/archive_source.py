@@ -17,9 +17,10 @@ from gapindex.corpus.folders.folder_records import PlacedJob, folder_record_jobs
 from gapindex.corpus.folders.ignore_files import GIT_FILES, MOST_IGNORE_BYTES, IgnoreFiles
 from gapindex.corpus.folders.patterns import Patterns
 from gapindex.corpus.folders.whole_files import FILES_BYTES, file_batch, or_problem, read_document
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile, Span
-from gapindex.corpus.sources import DocumentBatch, File, Problem
+from gapindex.corpus.sources import DocumentBatch, File
 from gapindex.errors import CorpusError
 from gapindex.native.compiled import check_interrupts
 from gapindex.support.names import from_arrow, to_arrow
@@ -34,7 +35,7 @@ class _MemberJob:
     archive: File
     label: str
     options: ReadOptions
-    readers: list[tuple[str, Callable[[list[Problem]], bytes | None]]] = field(default_factory=list)
+    readers: list[tuple[File, Callable[[list[Problem]], bytes | None]]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     weight: int = 0
 
@@ -44,23 +45,25 @@ class _MemberJob:
                 partial(read_document, raw, member.name, member.size, self.options, problems), member.name, problems
             )
 
+        file = File(member.name, member.size, member.mtime_ns)
         self.weight += _MEMBER_COST + member.size
         # A large member is decoded now, so that we can stop early if it is binary or too large.
         if member.size > FILES_BYTES:
             raw = or_problem(member.open, member.name, self.problems)
             text = None if raw is None else read(raw, self.problems)
-            self.readers.append((member.name, lambda _: text))
+            self.readers.append((file, lambda _: text))
         elif (stored := or_problem(lambda: member.open().read(), member.name, self.problems)) is not None:
-            self.readers.append((member.name, lambda problems: read(_reader_of(stored), problems)))
+            self.readers.append((file, lambda problems: read(_reader_of(stored), problems)))
 
     def __call__(self) -> DocumentBatch:
-        names, texts, problems = [], [], list(self.problems)
-        for name, read in self.readers:
+        files, texts, problems = [], [], list(self.problems)
+        for file, read in self.readers:
             check_interrupts()
             if (text := read(problems)) is not None:
-                names.append(name)
+                files.append(file)
                 texts.append(text)
-        return file_batch(record_documents(to_arrow(names), self.archive), texts, problems, 0, self.options)
+        documents = record_documents(to_arrow([file.name for file in files]), self.archive)
+        return file_batch(documents, files, texts, problems, self.options)
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]

@@ -11,11 +11,12 @@ from gapindex.corpus.folders.file_advice import SAMPLE_BYTES, SAMPLE_FILES, advi
 from gapindex.corpus.folders.folder_records import FinishedJob, PlacedJob, folder_record_jobs, reads_as_records
 from gapindex.corpus.folders.walking import Walk, unreadable
 from gapindex.corpus.folders.whole_files import FILES_BYTES, WholeFiles, not_skipped, without_waiting
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.record_formats import cut_records, read_records
-from gapindex.corpus.sources import File, FileSource, Problem
+from gapindex.corpus.sources import File, FileSource
 from gapindex.errors import CorpusError
 
 _FILE_COST = 512  # Each file counts as this many extra bytes, so that a batch of empty files is not endless.

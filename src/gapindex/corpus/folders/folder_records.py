@@ -12,12 +12,13 @@ from typing import Protocol
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.folders.file_advice import is_about_the_data
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import format_by_name, read_records
-from gapindex.corpus.sources import DocumentBatch, Problem
+from gapindex.corpus.sources import DocumentBatch
 from gapindex.errors import CorpusError
 from gapindex.support.names import to_arrow
 

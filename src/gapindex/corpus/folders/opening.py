@@ -5,9 +5,9 @@ import stat
 from pathlib import Path
 
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
-from gapindex.corpus.field_values import refuse_record_fields
 from gapindex.corpus.folders.compiled import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource
+from gapindex.corpus.folders.file_fields import refuse_record_fields
 from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.pipe_source import PipeSource
 from gapindex.corpus.folders.walking import real_folder
@@ -28,7 +28,7 @@ def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
         raise CorpusError(f"cannot read {path!r:.200}: {getattr(error, 'strerror', error)}") from None
     is_folder = stat.S_ISDIR(status.st_mode)
     archive = _archive_kind(path) if stat.S_ISREG(status.st_mode) else None
-    if not (options.records if is_folder or archive else reads_as_records(path, options, True)):
+    if has_whole_files(path, options):
         refuse_record_fields(options, path)
     if is_folder:
         source = DiskSource(
@@ -49,6 +49,13 @@ def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:
 
         return ArchiveSource(real, label, options, listing=[file], is_zip=archive == "zip")
     return DiskSource(real, label, options, listing=[file], lone_file=True, required=True)
+
+
+def has_whole_files(path: str, options: ReadOptions) -> bool:
+    """Say whether each file at this path is one document, so that none is read as records."""
+    if options.records or not reads_as_records(path, options, True):
+        return not options.records
+    return os.path.isdir(path) or (os.path.isfile(path) and _archive_kind(path) is not None)
 
 
 def _archive_kind(path: str) -> str | None:

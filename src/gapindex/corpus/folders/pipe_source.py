@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 
 from gapindex.corpus.document_rows import record_documents
 from gapindex.corpus.folders.file_advice import SAMPLE_BYTES, advice_on_files
+from gapindex.corpus.folders.file_fields import UNKNOWN
 from gapindex.corpus.folders.folder_records import reads_as_records
 from gapindex.corpus.folders.whole_files import file_batch, not_skipped, read_document
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.record_formats import explained, read_records
-from gapindex.corpus.sources import DocumentBatch, Problem, Source
+from gapindex.corpus.sources import DocumentBatch, File, Source
 from gapindex.support.names import to_arrow
 
 
@@ -30,9 +32,8 @@ class PipeSource(Source):
             self._heads = [(name, raw.peek(SAMPLE_BYTES))]
             text = read_document(raw, name, 0, source.options, problems)
         texts = [] if text is None else [text]
-        batch = not_skipped(
-            file_batch(record_documents(to_arrow([name] * len(texts)), None), texts, problems, 0, source.options)
-        )
+        documents, files = record_documents(to_arrow([name] * len(texts)), None), [File(name, UNKNOWN, UNKNOWN)]
+        batch = not_skipped(file_batch(documents, files[: len(texts)], texts, problems, source.options))
         yield lambda: batch
 
     def advice(self) -> str | None:

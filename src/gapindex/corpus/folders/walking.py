@@ -13,8 +13,9 @@ from gapindex.corpus.folders.compiled import file_entry, list_folder
 from gapindex.corpus.folders.first_patterns import FirstPatterns
 from gapindex.corpus.folders.ignore_files import IgnoreFiles, read_ignore_file
 from gapindex.corpus.folders.patterns import Patterns
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import File, Problem
+from gapindex.corpus.sources import File
 from gapindex.errors import CorpusError
 from gapindex.support.true_paths import true_path
 

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -10,7 +10,6 @@ from typing import TypeVar
 
 import pyarrow as pa
 
-from gapindex.corpus import field_values
 from gapindex.corpus.decoding.compression import SUFFIXES, DamagedError, Inflated, inflate_at_once
 from gapindex.corpus.decoding.document_text import document_text, rows_to_decode
 from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
@@ -18,11 +17,12 @@ from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import holds_utf8
 from gapindex.corpus.document_rows import file_documents
-from gapindex.corpus.findings import Findings
 from gapindex.corpus.folders.compiled import read_files
+from gapindex.corpus.folders.file_fields import add_file_fields
 from gapindex.corpus.folders.walking import unreadable
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
-from gapindex.corpus.sources import DocumentBatch, File, Problem, TextColumn
+from gapindex.corpus.sources import DocumentBatch, File, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.native.compiled import check_interrupts
 from gapindex.support.arrays import from_text
@@ -55,9 +55,9 @@ class WholeFiles:
         unread = {*left_out, *(row for row in not_ascii if not holds_utf8(column.slice(row, 1)))}
         bounds = starts.tolist()
         undecoded = set(rows_to_decode([file.name for file in self.files], view, bounds))
-        problems, nbytes = list(self.passed_over), sum(file.size for file in self.files)
+        problems = list(self.passed_over)
         if not unread and not undecoded:
-            return file_batch(file_documents(self.files), column, problems, nbytes, self.options)
+            return self._batch(self.files, column, problems)
 
         files, texts = [], []
         for row, file in enumerate(self.files):
@@ -72,7 +72,12 @@ class WholeFiles:
                 files.append(file)
                 texts.append(text)
         problems.sort(key=attrgetter("name"))
-        return file_batch(file_documents(files), texts, problems, nbytes, self.options)
+        return self._batch(files, texts, problems)
+
+    def _batch(self, files: list[File], texts: TextColumn, problems: list[Problem]) -> DocumentBatch:
+        batch = file_batch(file_documents(files), files, texts, problems, self.options)
+        batch.nbytes = sum(file.size for file in self.files)
+        return batch
 
     def place(self, row: int) -> str:
         return self.label + from_arrow(self().documents["name"])[row]
@@ -117,12 +122,12 @@ def or_problem(read: Callable[[], Read], name: str, problems: list[Problem]) -> 
 
 
 def file_batch(
-    documents: pa.Table, texts: TextColumn, problems: list[Problem], nbytes: int, options: ReadOptions
+    documents: pa.Table, files: Sequence[File], texts: TextColumn, problems: list[Problem], options: ReadOptions
 ) -> DocumentBatch:
-    findings = Findings({field_values.PATH_FIELD} if len(documents) else set())
-    return DocumentBatch(
-        documents, [texts], problems, nbytes, field_values.of_files(documents["name"], options), findings
-    )
+    """`documents` has the rows of `files`. For members of an archive, those rows describe the archive."""
+    batch = DocumentBatch(documents, [texts], problems)
+    add_file_fields(batch, files, options)
+    return batch
 
 
 def read_document(

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.records.origin import Origin
 from gapindex.corpus.records.record_columns import RecordColumns, columns_of
 from gapindex.corpus.records.values import document_batch
-from gapindex.corpus.sources import DocumentBatch, Problem
+from gapindex.corpus.sources import DocumentBatch
 
 BATCH_BYTES = 1 << 21
 BATCH_RECORDS = 1 << 16
@@ -28,12 +29,12 @@ class Chunk:
         batch.problems[:0], batch.nbytes = self.problems, self.nbytes
         options, findings = self.origin.options, batch.findings
         findings.extend(self.origin.notes)
-        for cell, name in enumerate((*options.text_field, *options.fields)):
+        for cell, name in enumerate(options.cells):
             lacking = columns.lacking[cell] if columns.lacking else 0
             if lacking < len(batch.documents):
                 findings.found.add(name)
             if lacking and cell < len(options.text_field):
-                findings.lacking[self.origin.file.name if self.origin.file else "the records", name] += lacking
+                findings.lacking[self.origin.owner, name] += lacking
         return batch
 
     def place(self, row: int) -> str:

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from gapindex.corpus.records.record_columns import Literals
 from gapindex.support.arrays import Bytes, Offsets
@@ -6,7 +6,7 @@ from gapindex.support.arrays import Bytes, Offsets
 def value_end(data: bytes, start: int) -> int | None: ...
 def objects_end(data: bytes, start: int, with_commas: bool) -> int: ...
 def read_columns(
-    data: bytes, keys: list[bytes | None], fields: int, by_line: bool
+    data: bytes, keys: list[bytes | None], fields: int, by_line: bool, stored: Collection[int] = ()
 ) -> tuple[list[Literals], list[int]] | None: ...
 
 class OpenValue:

@@ -16,6 +16,7 @@ import numpy.typing as npt
 import pyarrow as pa
 
 from gapindex.corpus.decoding.mail_files import opens_as_mailbox
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.compiled import OpenRow
@@ -34,7 +35,6 @@ from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile
 from gapindex.corpus.records.text_buffer import TextBuffer
 from gapindex.corpus.records.values import is_named
-from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 from gapindex.support.arrays import from_bytes, to_text
 
@@ -53,7 +53,7 @@ class _Header:
     dialect: Dialect
     names: list[str]
     id: int | None
-    cells: list[int]  # The columns of `text_field` come first, and then those of `fields`.
+    cells: list[int]  # These are in the order of ReadOptions.cells.
     origin: Origin
     name: str
 
@@ -71,7 +71,8 @@ class _Header:
             columns = columns_of(self.records(data, line, problems), self.origin)
             strings = [from_bytes(cast(list[bytes], column)) for column in columns.cells]
             columns = columns._replace(cells=strings)
-        return columns._replace(cells=[Literals(column) for column in columns.cells])
+        mark = "," if self.dialect.delimiter == b";" else "."
+        return columns._replace(cells=[Literals(column, decimal_mark=mark) for column in columns.cells])
 
     def _lines(self, data: bytes, line: int) -> list[int]:
         return [at for at, _ in self.records(data, line, [])]

@@ -33,7 +33,7 @@ class ChosenFields(NamedTuple):
     """The paths to the wanted fields. None stands for a field that is not there."""
 
     id: FieldPath | None
-    cells: tuple[FieldPath | None, ...]  # The paths of `text_field` come first, and then those of `fields`.
+    cells: tuple[FieldPath | None, ...]  # These are in the order of ReadOptions.cells.
 
     @property
     def keys(self) -> list[str]:
@@ -53,8 +53,10 @@ class FieldError(Exception):
 
 
 def wanted_cells(options: ReadOptions) -> list[tuple[str, str]]:
-    """Return the name of each wanted text and field, with the option that asks for it."""
-    return [(name, option) for option in ("text_field", "fields") for name in getattr(options, option)]
+    """Return the name of each wanted cell, with the option that asks for it."""
+    texts, fields = ["text_field"] * len(options.text_field), ["fields"] * len(options.fields)
+    stored = ["store"] * (len(options.cells) - len(texts) - len(fields))
+    return list(zip(options.cells, texts + stored + fields, strict=True))
 
 
 def choose_fields(present: Collection[Any], options: ReadOptions, *, sparse: bool = False) -> ChosenFields:
@@ -116,7 +118,7 @@ def advice_on(present: Collection[Any], options: ReadOptions) -> str | None:
     if options.id_field is None and not _matches(DEFAULT_ID, present):
         ids = [match for name in _LIKELY_IDS for match in _matches(name, present)]
         remarks += [f"the records are named by their rows: `id_field={name!r}` uses their ids" for name in ids[:1]]
-    used = [name for name in (*options.fields, options.id_field) if isinstance(name, str)]
+    used = [name for name in (*options.fields, *options.store, options.id_field) if isinstance(name, str)]
     if options.text_field == ReadOptions.text_field and not _matches("title", used):
         titles = _matches("title", present)[:1]
         remarks += [f"{name!r} is not indexed: `text_field={[name, *texts]!r}` adds it" for name in titles]

@@ -9,7 +9,7 @@ from typing import Any
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES, BATCH_RECORDS, Chunk
 from gapindex.corpus.records.compiled import append_rows, size_of_cell
-from gapindex.corpus.records.field_choice import ABSENT, has_text, no_field
+from gapindex.corpus.records.field_choice import ABSENT, has_text, no_field, wanted_cells
 from gapindex.corpus.records.origin import FieldPicker, Origin
 from gapindex.corpus.records.record_columns import transposed
 from gapindex.corpus.records.values import is_named
@@ -30,8 +30,8 @@ class ItemSource(Source):
             return
         mappings = ((at, item) for at, item in enumerate(first) if isinstance(item, Mapping))
         origin = self._origin.starting_with(mappings)
-        for name in origin.options.fields:
-            origin.notes.missed.setdefault(name, f"{self.place(0)}: {no_field(name, 'fields', [])}")
+        for name, option in wanted_cells(origin.options)[len(origin.options.text_field) :]:
+            origin.notes.missed.setdefault(name, f"{self.place(0)}: {no_field(name, option, [])}")
         named = None
         for rows, places in _groups(chain(first, items), origin):
             if named is None:
@@ -54,7 +54,8 @@ class ItemSource(Source):
 def _groups(items: Iterator[object], origin: Origin) -> Iterator[tuple[list[object], range]]:
     """Yield the rows of one chunk at a time, laid end to end, with the numbers of their items."""
     picker, texts = FieldPicker(origin), len(origin.options.text_field)
-    others = (None,) * (texts - 1) + (ABSENT,) * len(origin.options.fields)  # These follow a lone text in its row.
+    # These follow a lone text in its row.
+    others = (None,) * (texts - 1) + (ABSENT,) * (len(origin.options.cells) - texts)
     rows: list[object] = []
     start = size = at = 0
     has_tokens = False

@@ -29,6 +29,7 @@ cdef struct JsonColumn:
     Text key
     bint wanted
     bint is_field  # The column is one of `fields`, so a record may have a list of values.
+    bint is_stored  # A stored value keeps its type, so the scanner takes only strings.
     bint seen  # The current record has the key.
     bint resembled  # The current record has a key that may differ from it only in case or spaces.
     uint8_t* text
@@ -176,6 +177,8 @@ cdef int copy_scalar(JsonCursor* cursor, JsonColumn* column) except -1 nogil:
         column.out = copy_string(cursor, column.out)
         if column.out == NULL:
             return False
+    elif column.is_stored:
+        return False
     elif not accept_word(cursor, b"null", 4):
         if not (column.is_field and skip_boolean(cursor)):
             if not skip_number(cursor):
@@ -246,7 +249,7 @@ cdef int read_record(JsonCursor* cursor, vector[JsonColumn]& columns) except -1 
     for i in range(columns.size()):
         column = &columns[i]
         if not column.seen:
-            if column.resembled:
+            if column.resembled or column.is_stored:
                 return False
             column.lacking += 1
             column.offsets.push_back(column.out - column.text)
@@ -285,11 +288,11 @@ cdef uint8_t* address_of(buffer) except NULL:
     return &view[0]
 
 
-def read_columns(bytes data not None, list keys, size_t fields, bint by_line):
+def read_columns(bytes data not None, list keys, size_t fields, bint by_line, stored=()):
     """Return a column for each key and the number of records that lack it, or None if the scanner gives up.
 
-    The last `fields` keys may hold lists, and a key of None is in no record. With `by_line` each line is a record.
-    Otherwise the data is a run of objects, as `objects_end` finds it.
+    The last `fields` keys may hold lists, and a key of None is in no record. `stored` has the places of the keys that
+    are stored. With `by_line` each line is a record. Otherwise the data is a run of objects, as `objects_end` finds it.
     """
     cdef vector[JsonColumn] columns = vector[JsonColumn](len(keys))
     cdef JsonCursor cursor = cursor_in(data, 0)
@@ -302,7 +305,7 @@ def read_columns(bytes data not None, list keys, size_t fields, bint by_line):
     for i in range(columns.size()):
         column = &columns[i]
         column.key, column.wanted = text_of(keys[i] or b""), keys[i] is not None
-        column.is_field = i + fields >= columns.size()
+        column.is_field, column.is_stored = i + fields >= columns.size(), i in stored
         column.seen = column.resembled = column.lacking = 0
         column.text = column.out = address_of(buffers[i])
         column.offsets.push_back(0)

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.compiled import OpenValue, objects_end, value_end
 from gapindex.corpus.records.field_choice import has_text
 from gapindex.corpus.records.json_syntax import DECODER, FAULTS, invalid_json, not_a_record
 from gapindex.corpus.records.record_file import count_lines
 from gapindex.corpus.records.text_buffer import TextBuffer
-from gapindex.corpus.sources import Problem
 from gapindex.errors import CorpusError
 
 _SPACE = re.compile(rb"(?:\s++|\xef\xbb\xbf)*+")  # Joining files leaves byte-order marks in the middle.

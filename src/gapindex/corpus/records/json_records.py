@@ -13,7 +13,7 @@ from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.compiled import read_columns
 from gapindex.corpus.records.field_choice import DEFAULT_ID, ChosenFields, choose_fields, wanted_cells
 from gapindex.corpus.records.json_layout import JsonLayout, JsonRun
-from gapindex.corpus.records.json_syntax import DECODER, FAULTS, JsonValues, invalid_json, not_a_record
+from gapindex.corpus.records.json_syntax import DECODER, FAULTS, STORING_DECODER, JsonValues, invalid_json, not_a_record
 from gapindex.corpus.records.origin import FieldPicker, NoRecordsError, Origin
 from gapindex.corpus.records.record_columns import RecordColumns, picked_columns
 from gapindex.corpus.records.record_content import RecordContent
@@ -38,7 +38,9 @@ class _Shape:
         return Chunk(self.origin, self.named, partial(self._read, run))
 
     def _read(self, run: JsonRun) -> RecordColumns:
-        scanned = self.keys and read_columns(run.data, self.keys, len(self.origin.options.fields), self.by_line)
+        options = self.origin.options
+        stored = {1 + options.cells.index(name) for name in options.store}
+        scanned = self.keys and read_columns(run.data, self.keys, len(options.fields), self.by_line, stored)
         if not scanned:
             return self._parse(run)
         (ids, *cells), (_, *lacking) = scanned
@@ -135,16 +137,18 @@ def _objects(run: JsonRun, by_line: bool, origin: Origin) -> Iterator[tuple[int,
 
 
 def _line_values(run: JsonRun, origin: Origin) -> Iterator[tuple[int, object]]:
+    decoder = STORING_DECODER if origin.options.store else DECODER
     for at, data in enumerate(io.BytesIO(run.data), run.line):
         if line := data.decode().lstrip("\ufeff").strip():  # Joining files leaves byte-order marks in the middle.
             try:
-                yield at, DECODER.decode(line)
+                yield at, decoder.decode(line)
             except FAULTS as error:
                 raise invalid_json(error, at, origin) from None
 
 
 def _run_values(run: JsonRun, origin: Origin) -> Iterator[tuple[int, object]]:
-    values = JsonValues(run.data.decode(), DECODER, r"[\s,]*+", run.line)
+    decoder = STORING_DECODER if origin.options.store else DECODER
+    values = JsonValues(run.data.decode(), decoder, r"[\s,]*+", run.line)
     try:
         yield from values
     except FAULTS as error:

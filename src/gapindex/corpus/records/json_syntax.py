@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from gapindex.corpus.records.origin import Origin
-from gapindex.corpus.records.record_columns import JsonFloat
+from gapindex.corpus.records.record_columns import JsonFloat, JsonInteger
 from gapindex.errors import CorpusError
 
 # This decoder keeps numbers as they were written, and lets a raw tab stand in a string.
 DECODER = json.JSONDecoder(parse_int=str, parse_float=JsonFloat, strict=False)
+STORING_DECODER = json.JSONDecoder(parse_int=JsonInteger, parse_float=JsonFloat, strict=False)
 FAULTS = (json.JSONDecodeError, RecursionError)
 
 

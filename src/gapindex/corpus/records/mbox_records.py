@@ -5,11 +5,11 @@ from functools import partial
 
 from gapindex.corpus.decoding.mail_files import is_separator, mailbox_messages, opens_as_mailbox
 from gapindex.corpus.decoding.mail_text import Mail
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.parsed_records import Parsed, parsed_chunks
 from gapindex.corpus.records.record_content import RecordContent
-from gapindex.corpus.sources import Problem
 
 
 def mbox_chunks(content: RecordContent) -> Iterator[Chunk]:

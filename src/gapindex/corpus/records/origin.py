@@ -23,7 +23,7 @@ from gapindex.corpus.records.field_choice import (
 from gapindex.corpus.sources import File
 from gapindex.errors import CorpusError
 
-# A record is its line or row number, and a row of values: its id, then its texts, then its fields.
+# A record is its line or row number, and a row of values: its id, and then ReadOptions.cells.
 Record = tuple[int, Sequence[object]]
 RowGetter = Callable[[Mapping[str, object]], Sequence[object]]
 
@@ -40,6 +40,11 @@ class Origin:
     place: Callable[[int], str]  # This turns a line or row into, say, "a.csv, line 7". It may be slow.
     file: File | None = None
     notes: Findings = field(default_factory=Findings)  # These come from the first record, and go into every batch.
+
+    @property
+    def owner(self) -> str:
+        """The name under which a problem of many records is listed."""
+        return self.file.name if self.file else "the records"
 
     def error(self, at: int, message: str) -> CorpusError:
         return CorpusError(f"{self.place(at)}: {message}")

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import FieldPicker, Origin
 from gapindex.corpus.records.record_columns import RecordColumns, picked_columns
 from gapindex.corpus.records.text_buffer import TextBuffer
 from gapindex.corpus.records.values import is_named
-from gapindex.corpus.sources import Problem
 
 Parsed = Iterator[tuple[int, Mapping[str, object]]]
 # A parser is given a piece, the number of its first line and a list for problems. It yields records with their lines.

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.chunks import BATCH_BYTES
 from gapindex.corpus.records.origin import Origin
-from gapindex.corpus.sources import File, Problem
+from gapindex.corpus.sources import File
 
 
 class Span(NamedTuple):

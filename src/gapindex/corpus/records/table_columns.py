@@ -11,6 +11,7 @@ from importlib.util import find_spec
 import numpy as np
 import pyarrow as pa
 
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.field_choice import (
     ChosenFields,
@@ -26,7 +27,6 @@ from gapindex.corpus.records.nested_columns import dotted_names, through_structs
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.record_columns import python_values
 from gapindex.corpus.records.values import STRING_TYPES, is_named
-from gapindex.corpus.sources import Problem
 from gapindex.support.arrays import from_numpy
 
 _PERIOD = "pandas.period"

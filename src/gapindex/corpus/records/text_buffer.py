@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 import zstandard
 
 from gapindex.corpus.decoding.text_decoder import TextDecoder
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.records.chunks import BATCH_BYTES
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.record_file import RecordFile, count_lines
-from gapindex.corpus.sources import Problem
 from gapindex.native.compiled import check_interrupts
 
 # A record may exceed max_document_bytes by this much, for its escapes and its other fields.

@@ -6,11 +6,11 @@ from functools import partial
 
 from gapindex.corpus.decoding.html_text import opens_as_html, visible_text
 from gapindex.corpus.decoding.xml_text import without_tags
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.records.chunks import Chunk
 from gapindex.corpus.records.origin import NoRecordsError, Origin
 from gapindex.corpus.records.parsed_records import Parsed, parsed_chunks
 from gapindex.corpus.records.record_content import RecordContent
-from gapindex.corpus.sources import Problem
 
 _START = rb"<DOC(?:\s[^<>]*+)?>"
 TREC_OPENING = re.compile(rb"\s*+(?:<[^<>]*+>\s*+){0,3}?" + _START, re.IGNORECASE)
@@ -36,7 +36,7 @@ def _whole_records_end(data: bytes) -> int:
 
 def _parse(origin: Origin, name: str, data: bytes, line: int, problems: list[Problem]) -> Parsed:
     options = origin.options
-    wanted = [each for each in (*options.text_field, *options.fields, options.id_field) if isinstance(each, str)]
+    wanted = [each for each in (*options.cells, options.id_field) if isinstance(each, str)]
     tags, done = _DOC_TAG.finditer(data), 0
 
     def pass_over(end: int) -> None:

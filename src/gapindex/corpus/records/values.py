@@ -11,7 +11,6 @@ import os
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
 from functools import cache
 from itertools import chain
 from typing import TypeVar, cast
@@ -23,14 +22,21 @@ from gapindex.corpus import field_values
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
 from gapindex.corpus.document_rows import record_documents
+from gapindex.corpus.findings import Findings
+from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.compiled import pack_strings
 from gapindex.corpus.records.field_choice import ABSENT, SEQUENCES, Absent, Gathered
+from gapindex.corpus.records.kind_advice import advice_on_kind
 from gapindex.corpus.records.origin import Origin
-from gapindex.corpus.records.record_columns import Column, JsonFloat, Literals, RecordColumns, python_values
-from gapindex.corpus.sources import DocumentBatch, Problem, TextColumn
+from gapindex.corpus.records.record_columns import Column, JsonFloat, Literals, RecordColumns, is_null, python_values
+from gapindex.corpus.records.stored_cells import stored_column
+from gapindex.corpus.records.typed_values import AmbiguousCellError, read_dates, read_numbers
+from gapindex.corpus.sources import DocumentBatch, TextColumn
 from gapindex.native.compiled import check_interrupts
 from gapindex.support import arrays, names
+from gapindex.support.field_kinds import FieldKind
+from gapindex.support.value_lists import ValueLists, numbers_as_arrow, single_values, with_counts
 
 STRING_TYPES = (pa.string(), pa.large_string(), pa.string_view())
 
@@ -55,7 +61,7 @@ def spell(value: object) -> str | None:
     if isinstance(value, (float, np.floating)):
         wide = value.item() if isinstance(value, np.floating) else value  # Arrow widens a float32 too.
         return "" if math.isnan(wide) else str(int(wide) if wide.is_integer() and abs(wide) < _EXACT_FLOATS else wide)
-    if _is_null(value):
+    if is_null(value):
         return ""
     if isinstance(value, (datetime.date, int, datetime.time, uuid.UUID, np.bool_, numbers.Number)):
         return str(value)
@@ -74,17 +80,6 @@ def spell_in_field(value: object) -> str | None:
     return text.removesuffix(".0") if text and isinstance(value, (float, np.floating, JsonFloat)) else text
 
 
-def _is_null(value: object) -> bool:
-    if value is None or value is ABSENT:
-        return True
-    if isinstance(value, Decimal):
-        return value.is_nan()
-    if isinstance(value, np.datetime64):
-        return bool(np.isnat(value))
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and (value is pandas.NA or value is pandas.NaT)
-
-
 def _spell_id(value: object) -> str | None:
     if isinstance(value, (bytes, os.PathLike)):
         return os.fsdecode(value)
@@ -101,13 +96,27 @@ def document_batch(columns: RecordColumns, origin: Origin, named: bool) -> Docum
     options, speller = origin.options, _Speller(origin, columns.places)
     ids = speller.names(columns.ids, named)
     texts = [speller.texts(column) for column in columns.cells[: len(options.text_field)]]
-    values = [speller.values(column) for column in columns.cells[len(texts) :]]
+    fields = dict(zip(options.fields, columns.cells[len(columns.cells) - len(options.fields) :], strict=True))
+    values = [speller.values(column, name) for name, column in fields.items() if options.kind_of(name) == "text"]
+    typed = {name: speller.typed(column, name) for name, column in fields.items() if options.kind_of(name) != "text"}
     for row in np.flatnonzero(sum(map(_sizes, texts)) > options.max_document_bytes)[:1]:
         raise speller.error(row) or origin.too_large(columns.places()[row])
     if error := speller.error(len(texts[0])) or columns.error:
         raise error
     documents = record_documents(pa.nulls(len(texts[0]), pa.string()) if ids is None else ids, origin.file)
-    return DocumentBatch(documents, texts, speller.repairs(), field_values=values)
+    stored = [
+        _stored(columns.cells[options.cells.index(name)], typed.get(name), options.kind_of(name))
+        for name in options.store
+    ]
+    table = pa.Table.from_arrays(stored, list(options.store)) if stored else None
+    return DocumentBatch(documents, texts, speller.repairs(), 0, values, speller.findings, typed, table)
+
+
+def _stored(column: Column, values: ValueLists | None, kind: FieldKind) -> pa.Array:
+    """CSV has no types, so a column that was declared a number or a date is stored as it was read."""
+    if values is None or kind == "keyword" or not isinstance(column, Literals) or column.decimal_mark is None:
+        return stored_column(column)
+    return stored_column(single_values(values, numbers_as_arrow(values.items, kind, values.items.dtype == np.int64)))
 
 
 class _Speller:
@@ -120,6 +129,7 @@ class _Speller:
         self._row = 0  # This is the row of the cell that is being converted.
         self._fault: tuple[int, str] | None = None
         self._repairs: list[tuple[int, Problem]] = []
+        self.findings = Findings()
 
     def names(self, column: Column | None, named: bool) -> pa.Array | None:
         if column is None:
@@ -142,14 +152,43 @@ class _Speller:
         strings = _as_strings(column)
         return self._each(column, self._text) if strings is None else strings
 
-    def values(self, column: Column) -> pa.LargeListArray:
-        starts, items = _flattened(column)
+    def values(self, column: Column, name: str) -> pa.LargeListArray:
+        starts, items = _flattened(_respelt_in_field(column))
         if isinstance(items, pa.BooleanArray):
             items = items.cast(pa.large_string())
         if (strings := _as_strings(items)) is None:
             rows = None if starts is None else np.repeat(np.arange(len(starts) - 1), np.diff(starts)).tolist()
             strings = arrays.from_bytes(self._each(items, self._value, rows))
-        return field_values.without_blanks(strings, starts)
+        values = field_values.without_blanks(strings, starts)
+        if name not in self._origin.options.kinds and (advice := advice_on_kind(name, values.values)):
+            self.findings.advice[f"kind of {name}"] = advice
+        return values
+
+    def typed(self, column: Column, name: str) -> ValueLists:
+        options, key = self._origin.options, (self._origin.owner, name)
+        if (kind := options.kind_of(name)) == "keyword":
+            return field_values.as_keywords(self.values(column, name))
+        starts, items = _flattened(column)
+        if isinstance(items, list) and set(map(type, items)) == {str} and (strings := _as_strings(items)) is not None:
+            items = strings
+        try:
+            if kind == "number":
+                read = read_numbers(items, getattr(column, "decimal_mark", None))
+            else:  # Nobody can mend the dates in a mailbox, so an ambiguous one must not stop the build.
+                read = read_dates(items, options.format != "mbox")
+        except AmbiguousCellError as error:
+            place, why = error.args
+            self._row = place if starts is None else int(np.searchsorted(starts, place, "right")) - 1
+            self._refuse(f"in {name!r}, {why}; write the dates as year-month-day, or convert the column to dates")
+            return ValueLists(None, np.zeros(0, np.int64))
+        self.findings.valued.update([name] if len(read.values) else [])
+        if len(read.unreadable):
+            self.findings.unreadable[key] = len(read.unreadable)
+            self.findings.first_unreadable[key] = f"{_shown(items, read.unreadable[0]):.60} is not a {kind}"
+        if read.guess:
+            self.findings.decimal_marks[key] = read.guess
+        before = arrays.starts_of(read.has_value)
+        return with_counts(np.diff(before if starts is None else before[starts]), read.values)
 
     def error(self, last_row: int) -> Exception | None:
         """Return the error for the first faulty cell up to this row, if there is one."""
@@ -280,15 +319,29 @@ def _respelt(column: Column, spelling: Callable[[object], str | None]) -> pa.Arr
     return pa.concat_arrays([column.strings, spelt]).take(arrays.from_numpy(order))
 
 
+def _respelt_in_field(column: Column) -> Column:
+    if not isinstance(column, Literals):
+        return column
+    if column.floats is None:  # A cell of CSV that looks like a whole float is taken for one.
+        from pyarrow import compute
+
+        column = column._replace(
+            floats=np.flatnonzero(arrays.to_mask(compute.match_substring_regex(column.strings, _WHOLE_FLOAT)))
+        )
+    return column._replace(strings=_respelt(column, spell_in_field))
+
+
+def _shown(cells: pa.Array | list[object], place: int) -> str:
+    try:
+        return repr(python_values(cells[place : place + 1])[0])
+    except (OverflowError, ValueError):  # It is an instant that Python cannot hold, or a number too long to write.
+        return "a value that is out of range"
+
+
 def _flattened(column: Column) -> tuple[arrays.Offsets | None, pa.Array | list[object]]:
     """Return where each record's values start, or None if each has just one, and the values of all in one column."""
     if isinstance(column, Literals):
-        if column.floats is None:  # A cell of CSV that looks like a whole float is taken for one.
-            from pyarrow import compute
-
-            is_float = compute.match_substring_regex(column.strings, _WHOLE_FLOAT)
-            column = column._replace(floats=arrays.to_numpy(compute.indices_nonzero(is_float)).astype(np.int64))
-        return column.starts, _respelt(column, spell_in_field)
+        return column.starts, column.strings
     if isinstance(column, pa.ListArray | pa.LargeListArray) and not isinstance(column, pa.MapArray):
         offsets, items = arrays.to_numpy(column.offsets).astype(np.int64), column.flatten()
         if offsets[-1] - offsets[0] == len(items):  # Otherwise a null has kept the list that it replaced.

@@ -1,4 +1,4 @@
-"""This reads the adaptive codec of format 1, which is no longer written (docs/format-1.md)."""
+"""This reads the adaptive codec of format 1, which is no longer written (docs/earlier-formats.md)."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 

@@ -56,8 +56,11 @@ cdef class Node:
         """Give the dictionary's rows for a word, which is a leaf or an OR of leaves."""
         raise NotImplementedError
 
-    cdef str with_field(self, str text):
-        return text if self.field is None else f"{field_name(self.field)}:{text}"
+    cpdef str with_field(self, str text):
+        if self.field is None:
+            return text
+        name = field_name(self.field)
+        return f'"{name}":{text}' if any([ends_word(character) for character in <str>name]) else f"{name}:{text}"
 
 
 @cython.no_gc

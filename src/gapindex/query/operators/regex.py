@@ -60,8 +60,8 @@ class RegexNode(Expansion):
 
     def select(self, terms: TermList) -> list[int]:
         # Arrow compiles the pattern anew for each array, which can take far longer than matching, so it gets just one.
-        found = pc.match_substring_regex(arrays.from_text(*terms.packed()), **self._options).cast(pa.uint8())
-        return np.flatnonzero(arrays.to_numpy(found)).tolist()
+        found = pc.match_substring_regex(arrays.from_text(*terms.packed()), **self._options)
+        return np.flatnonzero(arrays.to_mask(found)).tolist()
 
     def spell_word(self) -> str:
         return f"/{super().spell_word()}/"

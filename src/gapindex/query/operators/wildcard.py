@@ -12,6 +12,7 @@ from gapindex.text.compiled import TermList
 _STAND_INS = range(0x12000, 0x12300)
 _STARS = re.compile(rb"\*\*+")
 _SYMBOL = re.compile(rb"([*?])")
+REAL_QUESTION_MARK = b"\xfe"  # text/wildcards.pxd explains this byte.
 
 
 class Wildcard(Leaf):
@@ -42,7 +43,7 @@ class Wildcard(Leaf):
 
 class WildcardNode(Expansion):
     def start(self) -> bytes:
-        return _SYMBOL.split(self.term, 1)[0]
+        return _SYMBOL.split(self.term, 1)[0].replace(REAL_QUESTION_MARK, b"?")
 
     def select(self, terms: TermList) -> list[int]:
         return terms.fitting(self.term)

@@ -1,4 +1,4 @@
-"""Decodes Parquet's PLAIN and RLE_DICTIONARY for 64-bit integers, and DELTA_BYTE_ARRAY for strings."""
+"""Decodes the encodings that our Parquet files use for the values of a page."""
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy, memmove
@@ -36,29 +36,40 @@ cdef inline void unpack(const uint8_t* data, size_t width, size_t count, uint32_
             word >>= width
 
 
-cdef int read_indices(
-    ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
-) except -1 nogil:
-    """Decode RLE_DICTIONARY, in which a run either repeats one index or holds bit-packed ones."""
-    cdef vector[uint32_t] indices
-    cdef uint64_t header, count, i, done = 0, width = take_byte(page)
-    cdef uint32_t repeated, highest = 0
+cdef int read_runs(ByteReader* page, size_t width, size_t wanted, vector[uint32_t]& out) except -1 nogil:
+    """Decode levels or a dictionary's indices. A run either repeats one number or holds bit-packed ones."""
+    cdef uint64_t header, count, done = 0
     cdef Text run
-    indices.resize_uninitialized(end + 3)
-    while done < end and width <= 32 and not page.failed:
+    out.clear()
+    while done < wanted and width <= 32 and not page.failed:
         header = take_varint(page) & 0xFFFFFFFFU
         count = (header >> 1) * (8 if header & 1 else 1)
         run = take_text(page, count * width // 8 if header & 1 else (width + 7) // 8)
-        count = 0 if page.failed else min(count, end - done)
+        count = 0 if page.failed else min(count, wanted - done)
+        out.resize_uninitialized(done + count + 3)
         if header & 1:
-            unpack(run.data, width, count, &indices[done])
+            unpack(run.data, width, count, &out[done])
         else:
-            repeated = load_word(run.data) & low_bits(width)
-            fill_n(&indices[done], count, repeated)
+            fill_n(&out[done], count, <uint32_t>(load_word(run.data) & low_bits(width)))
         done += count
-    for i in range(first, done):
+    if done < wanted:
+        fail(page)
+    out.truncate(done)
+    return 0
+
+
+cdef int read_indices(
+    ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
+) except -1 nogil:
+    """Decode RLE_DICTIONARY."""
+    cdef vector[uint32_t] indices
+    cdef uint32_t highest = 0
+    cdef size_t i
+    indices.reserve(end + 3)
+    read_runs(page, take_byte(page), end, indices)
+    for i in range(first, indices.size()):
         highest = max(highest, indices[i])
-    if done < end or highest >= dictionary.size():
+    if page.failed or highest >= dictionary.size():
         fail(page)
         return 0
     out.resize_uninitialized(out.size() + end - first)
@@ -69,33 +80,49 @@ cdef int read_indices(
     return 0
 
 
-cdef int read_deltas(ByteReader* page, size_t count, vector[uint32_t]& out) except -1 nogil:
-    """Decode DELTA_BINARY_PACKED, modulo 2**32. A block has its least delta, and miniblocks of one width each."""
+cdef void unpack_wide(const uint8_t* data, size_t width, size_t count, uint64_t* out) noexcept nogil:
+    """Unpack `count` fields of up to 64 bits, in two halves."""
+    cdef size_t i, low = width // 2
+    for i in range(count):
+        out[i] = bits_at(data, i * width) & low_bits(low)
+        out[i] |= (bits_at(data, i * width + low) & low_bits(width - low)) << low
+
+
+ctypedef fused DeltaSum:
+    uint32_t
+    uint64_t
+
+
+cdef void read_deltas(ByteReader* page, size_t count, DeltaSum* values) noexcept nogil:
+    """Decode DELTA_BINARY_PACKED into room for `count` + 3 values.
+
+    A block has its least delta, and miniblocks of one width each.
+    """
     cdef uint64_t block_size = take_varint(page), miniblocks = take_varint(page), stored_count = take_varint(page)
-    cdef uint32_t least, value = take_zigzag(page)
+    cdef DeltaSum least, value = take_zigzag(page)
     cdef Text widths, packed
     cdef size_t miniblock, i, width, done = 1
     if stored_count != count or not 0 < miniblocks <= block_size <= 1 << 16 or block_size % (8 * miniblocks):
         fail(page)
-        return 0
+        return
     cdef size_t size = block_size // miniblocks
-    out.resize_uninitialized(count + 3)
-    cdef uint32_t* values = out.data()
     values[0] = value
     while done < count and not page.failed:
         least, widths = take_zigzag(page), take_text(page, miniblocks)
         for miniblock in range(min(widths.size, (count - done + size - 1) // size)):
             width = widths.data[miniblock]
             packed = take_text(page, size * width // 8)
-            if page.failed or width > 32:
+            if page.failed or width > 8 * sizeof(DeltaSum):
                 fail(page)
                 break
-            unpack(packed.data, width, min(size, count - done), values + done)
+            if DeltaSum is uint32_t:
+                unpack(packed.data, width, min(size, count - done), values + done)
+            else:
+                unpack_wide(packed.data, width, min(size, count - done), values + done)
             for i in range(done, min(done + size, count)):
                 value += least + values[i]
                 values[i] = value
             done += size
-    return 0
 
 
 cdef inline void join(
@@ -126,8 +153,10 @@ cdef int read_front_coded(ByteReader* page, size_t count, size_t first, size_t e
     cdef vector[uint32_t] prefixes, suffixes
     cdef uint64_t size = 0, total = 0, stored = 0, unwanted = 0
     cdef size_t i
-    read_deltas(page, count, prefixes)
-    read_deltas(page, count, suffixes)
+    prefixes.resize_uninitialized(count + 3)
+    suffixes.resize_uninitialized(count + 3)
+    read_deltas[uint32_t](page, count, prefixes.data())
+    read_deltas[uint32_t](page, count, suffixes.data())
     for i in range(0 if page.failed else end):
         if prefixes[i] > size:
             fail(page)

@@ -11,13 +11,26 @@ cdef struct Page:
     int encoding
     bint is_compressed
     uint64_t first_row
-    uint64_t count
+    uint64_t count  # This counts the rows, and is less than `levels` only in a column of lists.
+    uint64_t levels
+
+
+cdef struct LeafColumn:
+    # A column of lists or structs is stored as its leaves. Each entry of a leaf has two levels, which say how many of
+    # the optional and the repeated fields above it are present.
+    int type
+    size_t type_bytes
+    unsigned most_definition
+    unsigned most_repetition
+    unsigned slot_definition  # An entry with a lower level is a null or empty list, which has no item.
 
 
 cdef struct ColumnChunk:
     int64_t start
     int64_t nbytes
     int compression
+    int64_t offset_index  # This says where the pages are, without a walk through them. It is 0 if there is none.
+    int64_t offset_index_bytes
     # These two are filled in once the pages' headers have been read.
     vector[Page] pages
     Page dictionary
@@ -31,15 +44,18 @@ cdef class PageReader:
     cdef readonly CheckedFile file
     cdef readonly dict metadata
     cdef readonly uint64_t rows
-    cdef list names, nullable  # by column
+    cdef list names  # by column
+    cdef vector[LeafColumn] leaves
     cdef vector[uint64_t] first_rows  # each row group's first row, and then the number of rows
     cdef vector[ColumnChunk] chunks  # by row group, and then by column
     cdef dict entries  # the cached dictionary pages
 
-    cdef int read_schema(self, ByteReader* footer) except -1
+    cdef int read_schema(self, ByteReader* footer, LeafColumn above, size_t depth) except -1
     cdef int read_row_group(self, ByteReader* footer) except -1
     cdef int read_metadata(self, ByteReader* footer) except -1
     cdef int list_pages(self, ColumnChunk* chunk, uint64_t first_row, uint64_t end_row) except -1
+    cdef int locate_pages(self, ColumnChunk* chunk, uint64_t first_row, uint64_t end_row) except -1
+    cdef Page with_header(self, Page page) except *
     cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *
 
     cpdef Py_ssize_t column(self, str name) except -1

@@ -33,18 +33,23 @@ from gapindex.store.parquet_pages.thrift cimport (
 
 cdef enum:  # These are the numbers that parquet.thrift gives to the fields of structs, and then to enums' values.
     FILE_SCHEMA = 2, FILE_ROW_GROUPS = 4, FILE_METADATA = 5
-    SCHEMA_REPETITION = 3, SCHEMA_NAME = 4
+    SCHEMA_TYPE = 1, SCHEMA_TYPE_BYTES = 2, SCHEMA_REPETITION = 3, SCHEMA_NAME = 4, SCHEMA_CHILDREN = 5
     GROUP_COLUMNS = 1, GROUP_ROW_COUNT = 3
-    CHUNK_METADATA = 3, CHUNK_CODEC = 4, CHUNK_BYTES = 7, CHUNK_FIRST_DATA = 9, CHUNK_DICTIONARY = 11
+    CHUNK_METADATA = 3, CHUNK_OFFSET_INDEX = 4, CHUNK_OFFSET_INDEX_BYTES = 5
+    PAGE_LOCATIONS = 1, LOCATION_START = 1, LOCATION_BYTES = 2, LOCATION_FIRST_ROW = 3
+    CHUNK_CODEC = 4, CHUNK_BYTES = 7, CHUNK_FIRST_DATA = 9, CHUNK_DICTIONARY = 11
     PAGE_TYPE = 1, PAGE_PLAIN_BYTES = 2, PAGE_STORED_BYTES = 3, PAGE_OF_DATA = 5, PAGE_OF_DICTIONARY = 7
     VALUES_COUNT = 1, VALUES_ENCODING = 2
-    OPTIONAL = 1, UNCOMPRESSED = 0, ZSTD = 6, DATA_PAGE = 0, DICTIONARY_PAGE = 2
-    PLAIN = 0, DELTA_BYTE_ARRAY = 7, RLE_DICTIONARY = 8
+    REQUIRED = 0, REPEATED = 2, UNCOMPRESSED = 0, ZSTD = 6, DATA_PAGE = 0, DICTIONARY_PAGE = 2
+    BOOLEAN = 0, INT32 = 1, INT64 = 2, FLOAT = 4, DOUBLE_FLOAT = 5, BYTE_ARRAY = 6, FIXED_BYTE_ARRAY = 7
+    PLAIN = 0, DELTA_BINARY_PACKED = 5, DELTA_BYTE_ARRAY = 7, RLE_DICTIONARY = 8
 
 
 cdef enum:
     # No row group of ours has more rows. A run can encode any number of rows, so the file's size does not bound them.
     MOST_ROWS = 1 << 16
+    MOST_NESTING = 100
+    UNREAD_HEADER = -1  # This is the encoding of a page that is known only from the offset index.
 
 # Decompressors are reused, since making one takes as long as reading a small page. Threads cannot share one.
 cdef list idle_decompressors = []
@@ -81,7 +86,7 @@ cdef class DictionaryPage(Cached):
 @cython.final
 cdef class PageReader:
     def __init__(self, CheckedFile file not None):
-        self.file, self.metadata, self.names, self.nullable, self.entries = file, {}, [], [], {}
+        self.file, self.metadata, self.names, self.entries = file, {}, [], {}
         cdef const uint8_t* tail = file.checked(file.size - 8, file.size)
         cdef int64_t size = <uint32_t>load_word(tail)
         cdef ByteReader footer = ByteReader(file.checked(file.size - 8 - size, file.size), tail, False)
@@ -91,21 +96,22 @@ cdef class PageReader:
             if field.type != LIST or field.id not in (FILE_SCHEMA, FILE_ROW_GROUPS, FILE_METADATA):
                 skip_value(&footer, field.type, 0)
                 continue
-            for _ in range(take_structs(&footer)):
-                if field.id == FILE_SCHEMA:
-                    self.read_schema(&footer)
-                elif field.id == FILE_ROW_GROUPS:
+            count = take_structs(&footer)
+            if field.id == FILE_SCHEMA:  # The first element is the root, and reading it reads all the others.
+                self.read_schema(&footer, LeafColumn(0, 0, 0, 0, 0), 0)
+                continue
+            for _ in range(count):
+                if field.id == FILE_ROW_GROUPS:
                     self.read_row_group(&footer)
                 else:
                     self.read_metadata(&footer)
-        del self.names[:1], self.nullable[:1]  # The schema's first element is its root, which is no column.
         self.rows = self.first_rows.back()
         if footer.failed or memcmp(tail + 4, b"PAR1", 4):
             raise file.damaged("it does not end in a Parquet footer")
         if self.chunks.size() != (self.first_rows.size() - 1) * len(self.names):
             raise file.damaged("its row groups do not have its columns")
 
-    cdef int read_schema(self, ByteReader* footer) except -1:
+    cdef int read_schema(self, ByteReader* footer, LeafColumn above, size_t depth) except -1:
         cdef int64_t[16] integers
         cdef ThriftField field = ThriftField(0, 0)
         memset(integers, 0, sizeof(integers))
@@ -115,8 +121,18 @@ cdef class PageReader:
                 name = as_bytes(take_binary(footer))
             else:
                 skip_value(footer, field.type, 0)
-        self.names.append(name.decode("utf-8", "replace"))
-        self.nullable.append(integers[<int>SCHEMA_REPETITION] == OPTIONAL)
+        above.type, above.type_bytes = integers[<int>SCHEMA_TYPE], <uint32_t>integers[<int>SCHEMA_TYPE_BYTES]
+        above.most_definition += depth and integers[<int>SCHEMA_REPETITION] != REQUIRED
+        if depth and integers[<int>SCHEMA_REPETITION] == REPEATED:
+            above.most_repetition, above.slot_definition = above.most_repetition + 1, above.most_definition
+        if depth > MOST_NESTING:
+            fail(footer)
+        if not integers[<int>SCHEMA_CHILDREN]:
+            self.names.append(name.decode("utf-8", "replace"))
+            self.leaves.push_back(above)
+        while integers[<int>SCHEMA_CHILDREN] > 0 and not footer.failed:
+            integers[<int>SCHEMA_CHILDREN] -= 1
+            self.read_schema(footer, above, depth + 1)
         return 0
 
     cdef int read_row_group(self, ByteReader* footer) except -1:
@@ -160,7 +176,9 @@ cdef class PageReader:
     cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL:
         cdef size_t group = self.group_of(row)
         cdef ColumnChunk* chunk = &self.chunks[group * len(self.names) + column]
-        if chunk.pages.empty():
+        if chunk.pages.empty() and chunk.offset_index:
+            self.locate_pages(chunk, self.first_rows[group], self.first_rows[group + 1])
+        elif chunk.pages.empty():
             self.list_pages(chunk, self.first_rows[group], self.first_rows[group + 1])
         return chunk
 
@@ -172,14 +190,15 @@ cdef class PageReader:
         cdef const uint8_t* start = self.file.checked(chunk.start, <uint64_t>chunk.start + chunk.nbytes)
         cdef ByteReader reader = ByteReader(start, start + chunk.nbytes, False)
         cdef vector[Page] pages
-        cdef Page page, dictionary = Page(0, 0, 0, PLAIN, False, 0, 0)
+        cdef Page page, dictionary = Page(0, 0, 0, PLAIN, False, 0, 0, 0)
         cdef int64_t kind
         while reader.at < reader.end:
             kind = read_page_header(&reader, &page)
             page.start, page.first_row = chunk.start + (reader.at - start), first_row
             page.is_compressed = chunk.compression == ZSTD
             take_text(&reader, page.stored_bytes)
-            if kind == DICTIONARY_PAGE:
+            page.count = page.levels
+            if kind == DICTIONARY_PAGE and page.count <= MOST_ROWS:
                 dictionary = page
             elif kind == DATA_PAGE and 0 < page.count <= end_row - first_row:
                 pages.push_back(page)
@@ -193,9 +212,48 @@ cdef class PageReader:
             chunk.dictionary = dictionary
         return 0
 
+    cdef int locate_pages(self, ColumnChunk* chunk, uint64_t first_row, uint64_t end_row) except -1:
+        """List the pages from the offset index, which reads none of them."""
+        cdef int64_t end = <uint64_t>chunk.offset_index + chunk.offset_index_bytes
+        cdef const uint8_t* start = self.file.checked(chunk.offset_index, end)
+        cdef ByteReader reader = ByteReader(start, start + chunk.offset_index_bytes, False)
+        cdef ThriftField field = ThriftField(0, 0)
+        cdef int64_t[16] integers
+        cdef vector[Page] pages
+        cdef Page page = Page(0, 0, 0, UNREAD_HEADER, chunk.compression == ZSTD, 0, 0, 0)
+        memset(integers, 0, sizeof(integers))
+        if next_field(&reader, &field) and field.id == PAGE_LOCATIONS and field.type == LIST:
+            for _ in range(take_structs(&reader)):
+                take_integers(&reader, integers)
+                page.start, page.stored_bytes = integers[<int>LOCATION_START], integers[<int>LOCATION_BYTES]
+                page.first_row = first_row + <uint32_t>integers[<int>LOCATION_FIRST_ROW]
+                page.count = end_row - page.first_row
+                if pages.size() and pages.back().first_row < page.first_row < end_row:
+                    pages[pages.size() - 1].count = page.first_row - pages.back().first_row
+                elif pages.size() or page.first_row != first_row:
+                    fail(&reader)
+                pages.push_back(page)
+        if reader.failed or pages.empty():
+            raise self.file.damaged(f"the offset index at byte {chunk.offset_index} does not list its pages")
+        if chunk.pages.empty():
+            chunk.pages.swap(pages)
+        return 0
+
+    cdef Page with_header(self, Page page) except *:
+        if page.encoding != UNREAD_HEADER:
+            return page
+        cdef const uint8_t* start = self.file.checked(page.start, <uint64_t>page.start + page.stored_bytes)
+        cdef ByteReader reader = ByteReader(start, start + page.stored_bytes, False)
+        cdef int64_t kind = read_page_header(&reader, &page)
+        if kind != DATA_PAGE or reader.failed or page.stored_bytes != reader.end - reader.at:
+            raise self.file.damaged(f"no page starts at byte {page.start}")
+        page.start += reader.at - start
+        return page
+
     cdef ByteReader open_page(self, Page page, bint has_levels, vector[uint8_t]& buffer) except *:
         """Decompress the page into `buffer`, and give a reader of its values."""
-        cdef Text stored = Text(self.file.checked(page.start, page.start + page.stored_bytes), page.stored_bytes)
+        cdef int64_t end = <uint64_t>page.start + page.stored_bytes
+        cdef Text stored = Text(self.file.checked(page.start, end), page.stored_bytes)
         buffer.clear()
         if not page.is_compressed:
             buffer.append(stored.data, stored.data + stored.size)
@@ -229,7 +287,7 @@ cdef class PageReader:
         cdef vector[uint8_t] buffer
         cdef DictionaryPage dictionary = None
         cdef ByteReader reader
-        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0)
+        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0, 0)
         cdef uint64_t last
         while first < end:
             page = self.page_at(column, first)
@@ -241,7 +299,7 @@ cdef class PageReader:
                 read_indices(&reader, dictionary.values, first - page.first_row, last, out)
             else:
                 read_plain(&reader, page.count, first - page.first_row, last, out)
-            if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY) or self.nullable[column]:
+            if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY) or self.leaves[column].most_definition:
                 raise self.file.damaged(f"the page at byte {page.start} does not hold its integers")
             first = page.first_row + last
         return 0
@@ -254,15 +312,14 @@ cdef class PageReader:
         if out.starts.empty():
             out.starts.push_back(0)
         while first < end:
-            page = self.page_at(column, first)
-            reader, last = self.open_page(page, self.nullable[column], buffer), min(end - page.first_row, page.count)
+            page = self.with_header(self.page_at(column, first))
+            reader = self.open_page(page, self.leaves[column].most_definition, buffer)
+            last = min(end - page.first_row, page.count)
             read_front_coded(&reader, page.count, first - page.first_row, last, out)
             if reader.failed or page.encoding != DELTA_BYTE_ARRAY:
                 raise self.file.damaged(f"the page at byte {page.start} does not hold its strings")
             first = page.first_row + last
         return 0
-
-    # The next two methods let the tests and the fuzzer reach the decoders.
 
     def integers(self, str name not None, uint64_t first, uint64_t end):
         cdef vector[int64_t] values
@@ -277,16 +334,18 @@ cdef class PageReader:
 
 
 cdef void read_chunk(ByteReader* footer, ColumnChunk* chunk) noexcept:
-    cdef int64_t[16] integers
+    cdef int64_t[16] outer, integers
     cdef ThriftField field = ThriftField(0, 0)
+    memset(outer, 0, sizeof(outer))
     memset(integers, 0, sizeof(integers))
-    while next_field(footer, &field):
+    while next_other_field(footer, &field, outer):
         if field.id == CHUNK_METADATA and field.type == STRUCT:
             take_integers(footer, integers)
         else:
             skip_value(footer, field.type, 0)
     chunk.start = integers[<int>CHUNK_DICTIONARY] or integers[<int>CHUNK_FIRST_DATA]
     chunk.nbytes, chunk.compression = integers[<int>CHUNK_BYTES], integers[<int>CHUNK_CODEC]
+    chunk.offset_index, chunk.offset_index_bytes = outer[<int>CHUNK_OFFSET_INDEX], outer[<int>CHUNK_OFFSET_INDEX_BYTES]
 
 
 cdef int64_t read_page_header(ByteReader* reader, Page* page) noexcept:
@@ -301,7 +360,7 @@ cdef int64_t read_page_header(ByteReader* reader, Page* page) noexcept:
         else:
             skip_value(reader, field.type, 0)
     page.stored_bytes, page.plain_bytes = header[<int>PAGE_STORED_BYTES], header[<int>PAGE_PLAIN_BYTES]
-    page.count, page.encoding = values[<int>VALUES_COUNT], values[<int>VALUES_ENCODING]
-    if page.count > MOST_ROWS or not 0 <= page.plain_bytes < 1LL << 31:
+    page.levels, page.encoding = values[<int>VALUES_COUNT], <uint8_t>values[<int>VALUES_ENCODING]
+    if not 0 <= page.plain_bytes < 1LL << 31:
         fail(reader)
     return header[<int>PAGE_TYPE]
