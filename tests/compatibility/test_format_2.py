@@ -59,6 +59,15 @@ def test_it_takes_changes(stored, path):
     assert gapindex.open(path).count("r1 OR new") == 3
 
 
+def test_compact_rewrites_it_in_the_newest_format(stored, path):
+    shutil.copytree(stored, path)
+    gapindex.compact(path)
+    before, after = gapindex.open(stored), gapindex.open(path)
+    assert (before.info()["format"], after.info()["format"]) == (2, 3)
+    assert (after.documents(), lists_of(after)) == (before.documents(), lists_of(before))
+    assert after.search('"most third third" tags:*').tolist() == before.search('"most third third"').tolist()
+
+
 def test_every_kind_of_file_is_there():
     kinds = {file.name.partition(".")[0].partition("-")[0] for file in FIXTURES.glob("format-2-adaptive.idx/**/*.*")}
     assert kinds >= {"permutation", "name", "deleted", "problems", "positions", "frequencies"}

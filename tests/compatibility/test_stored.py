@@ -67,7 +67,7 @@ def test_compact_rewrites_format_1_and_nothing_else_does(path, name):
     assert gapindex.open(path).info()["format"] == 1
     gapindex.compact(path)
     after = gapindex.open(path)
-    assert [entry.version for entry in manifest.read(storage_at(path)).segments] == [after.info()["format"]] == [2]
+    assert [entry.version for entry in manifest.read(storage_at(path)).segments] == [after.info()["format"]] == [3]
     assert (after.documents(), lists_of(after)) == (before.documents(), lists_of(before))
 
 

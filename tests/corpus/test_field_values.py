@@ -69,7 +69,7 @@ def test_a_field_that_nothing_has(source, path):
         gapindex.build(source, path, fields="year")
 
 
-@pytest.mark.parametrize("name", ["", "a b", "a:b", 'a"', "a(", "[a]", "a\n"])
+@pytest.mark.parametrize("name", ["", " ", "a:b", 'a"', "“a”"])
 def test_names_that_no_query_could_spell(name):
     with pytest.raises(ValueError, match="fields"):
         ReadOptions(fields=name)

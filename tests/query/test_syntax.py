@@ -7,6 +7,7 @@ import pytest
 import gapindex
 from gapindex.query.compiled import Expansion, Node, Searcher, Syntax
 from gapindex.query.highlighting import highlight
+from gapindex.query.value_syntax import plan_value, read_value
 from gapindex.sets.compiled import all_of, any_of, complement
 from gapindex.support import arrays
 
@@ -51,7 +52,7 @@ def anagram(planner, word):
 )
 def test_they_are_searched_explained_and_highlighted(path, query, hits, marked):
     built = gapindex.build([{"text": text, "title": text} for text in TEXTS], path, fields="title")._open()
-    syntax = Syntax([(re.compile("@(.+)"), anagram)], {"XOR": XorNode})
+    syntax = Syntax([(re.compile("@(.+)"), anagram)], {"XOR": XorNode}, read_value, plan_value)
     searcher, text = Searcher(built.snapshot, built.analyzer, syntax, 0), "gif, fig and plum"
     assert searcher.search(query, None, 9).tolist() == hits
     assert int(searcher.explain(query).splitlines()[1].split()[0]) == len(hits)

@@ -33,10 +33,10 @@ def small_groups(monkeypatch):
 @pytest.mark.usefixtures("small_groups")
 @pytest.mark.parametrize("kind", NAMES)
 def test_names_both_ways_from_few_row_groups(path, monkeypatch, kind):
-    names, read, stored_groups = NAMES[kind], [], name_search.stored_groups
+    names, read, document_groups = NAMES[kind], [], name_search.document_groups
     index = gapindex.build([(name, "fig") for name in names], path)
     assert index.names(range(COUNT)) == names
-    monkeypatch.setattr(name_search, "stored_groups", lambda *given: read.extend(given[2]) or stored_groups(*given))
+    monkeypatch.setattr(name_search, "document_groups", lambda *given: read.extend(given[2]) or document_groups(*given))
     for row in (0, 99, 100, 1234, COUNT - 1):
         assert gapindex.delete([names[row], "absent"], path).not_found == ("absent",)
     assert 5 <= len(read) <= 5 * (2 if kind in ("in no order", "one long start") else 6)
