@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gapindex.exchange.importing import import_index
     from gapindex.index import Index, open
     from gapindex.indexing.change_counts import Changes
+    from gapindex.plotting import plot
     from gapindex.query.objects import Field, Phrase, Prefix, Query, Term
     from gapindex.query.operators.near import Near
     from gapindex.query.operators.regex import Regex
@@ -68,6 +69,7 @@ __all__ = [
     "export_index",
     "import_index",
     "open",
+    "plot",
     "update",
 ]
 
@@ -77,6 +79,7 @@ _HOMES = {
     "exchange.importing": ("import_index",),
     "index": ("Index", "open"),
     "indexing.change_counts": ("Changes",),
+    "plotting": ("plot",),
     "query.objects": ("Field", "Phrase", "Prefix", "Query", "Term"),
     "query.operators.near": ("Near",),
     "query.operators.regex": ("Regex",),

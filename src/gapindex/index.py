@@ -9,10 +9,10 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 import numpy.ma  # np.unique would import it on its first call.
@@ -44,6 +44,9 @@ from gapindex.store.verify import verify
 from gapindex.support.arguments import as_bounded, as_column, as_names, as_unsigned
 from gapindex.support.arrays import Ids, Offsets
 from gapindex.text.analyzer import Analyzer, Tokenizer
+
+if TYPE_CHECKING:
+    from gapindex.report.own_codes import OwnCode
 
 Result = TypeVar("Result")
 StrPath = str | os.PathLike[str]
@@ -515,7 +518,13 @@ class Index:
         """
         return self._open().snapshot.describe()
 
-    def compare(self, by: Literal["df", "term"] | None = None) -> pa.Table:
+    def compare(
+        self,
+        by: Literal["df", "term"] | None = None,
+        *,
+        codes: "Mapping[str, OwnCode] | None" = None,
+        of: Literal["ids", "frequencies", "positions"] = "ids",
+    ) -> pa.Table:
         """Measure how large the lists would be under Golomb, varint and other codes, leaving out deleted documents.
 
         Parameters
@@ -523,6 +532,11 @@ class Index:
         by : {None, "df", "term"}
             None gives a row for each code. "df" gives a row for each code in each band of list length. "term" gives a
             row for each list, with a column for each code.
+        codes : dict, optional
+            Your own codes by name, to be measured beside ours. Each is a `codes.Code`, whose `bits` is given a list's
+            values, or a function that is given a list's ids and the universe, and returns a number of bits.
+        of : {"ids", "frequencies", "positions"}
+            Which part of the index's lists to measure.
 
         Returns
         -------
@@ -530,13 +544,23 @@ class Index:
             The bits of payload under each code. With ``by=None`` it also has the bytes of padding, skip tables and
             dictionary, and the total.
 
+        Raises
+        ------
+        QueryError
+            If the index was built without the frequencies or positions that `of` asks for.
+        ValueError
+            If one of your codes raises an error, or returns something that is not a number of bits.
+
         Examples
         --------
         >>> table = gapindex.build(["fig"] * 100, "figs.idx").compare(by="term")
         >>> table.select(["term", "varint", "golomb"]).to_pylist()
         [{'term': 'fig', 'varint': 800, 'golomb': 100}]
         """
-        return import_whole("gapindex.report.index_sizes").compare_index(self._open().snapshot, by).table()
+        request = import_whole("gapindex.report.comparison").checked_request(by, of, codes)
+        return _releasing(
+            import_whole("gapindex.report.index_sizes").compare_index, self._open().snapshot, request
+        ).table()
 
     def sizes(self) -> dict[str, int]:
         """Break the index's size down by part.

@@ -149,3 +149,42 @@ def permutation(data, count):
         for step in Bits(block[1:]).buckets(min(128, count - len(rows)), block[0]):
             rows.append(row := (row + 1 + step) % count)
     return rows
+
+
+def exp_golomb(bits, order):
+    width = bits.unary() + order
+    return 2**width + bits.take(width) - 2**order
+
+
+def adaptive_run(bits, count, of_positions, is_alone=False, more_follow=False):
+    if count == 1 and is_alone:
+        return [bits.take(len(bits.rest))]
+    order = 3 * of_positions
+    if count < 8:
+        return bits.golomb(count, 2 ** exp_golomb(bits, order))
+    least, scale = exp_golomb(bits, 0), exp_golomb(bits, order) - 1
+    if scale < 0:
+        return [least] * count
+    lag = bits.take(3) + 1 if of_positions and bits.take(1) else 0
+    length = bits.take(13) if more_follow else None
+    before, values = len(bits.rest), []
+    for coded in bits.buckets(count, scale):
+        values.append(least + coded if not lag else least + coded - 1 if coded else values[-lag])
+    assert length in (None, before - len(bits.rest))
+    return values
+
+
+def adaptive_details(frequency_data, position_data, df):
+    """Each document's positions."""
+    frequency_blocks = [block for _, block in split_blocks(frequency_data, df, 8)] if frequency_data else [b""] * df
+    documents = []
+    for frequency_block, (_, block) in zip(frequency_blocks, split_blocks(position_data, df, 0), strict=False):
+        count, bits = min(128, df - len(documents)), Bits(block)
+        repeats = adaptive_run(Bits(frequency_block), count, False, True) if frequency_block else [0] * count
+        firsts, gaps = adaptive_run(bits, count, True, not any(repeats)), []
+        for left in range(sum(repeats), 0, -128):
+            gaps += adaptive_run(bits, min(left, 128), True, more_follow=left > 128)
+        assert bits.rest in ("0" * padding for padding in range(8))
+        for first, later, end in zip(firsts, repeats, accumulate(repeats), strict=True):
+            documents.append([first, *from_gaps(gaps[end - later : end], first + 1)])
+    return documents

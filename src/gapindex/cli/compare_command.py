@@ -6,19 +6,19 @@ from contextlib import ExitStack, redirect_stdout
 from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 import pyarrow as pa
 
-from gapindex.cli.output import counted, json_option, print_lines, visible
+from gapindex.cli.output import json_option, print_lines, visible
 from gapindex.cli.size_wording import readable_codes, readable_parts, verdict
 from gapindex.cli.table_output import print_json_rows, print_table
 from gapindex.errors import GapindexError, IndexNotFoundError
-from gapindex.report.comparison import By, Comparison, table_of
+from gapindex.report.comparison import By, Comparison, Request, table_of
 from gapindex.report.id_lists import compare_named
 from gapindex.report.index_sizes import compare_index, split_bytes
-from gapindex.report.measuring import CODES
+from gapindex.report.list_values import Part
 from gapindex.store import layout
 from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
@@ -46,6 +46,9 @@ _FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
 @click.option(
     "--by", type=click.Choice(["df", "term"]), help="Break the sizes down by band of list length, or by term."
 )
+@click.option(
+    "--of", type=click.Choice(get_args(Part)), default="ids", help="What to measure in an index (default: ids)."
+)
 @click.option("--sizes", is_flag=True, help="Show only the size of each part of the index.")
 @click.option("--universe", type=click.IntRange(0), help="For files of ids, how many ids are possible.")
 @click.option(
@@ -60,6 +63,7 @@ _FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
 def compare(
     sources: tuple[Path, ...],
     by: By,
+    of: Part,
     sizes: bool,
     universe: int | None,
     form: str | None,
@@ -77,32 +81,33 @@ def compare(
     snapshot = _index_among(sources)
     if snapshot is not None and universe is not None:
         raise click.UsageError("--universe is for id lists: an index's is its number of documents")
-    if sizes and (snapshot is None or by or picture):
-        raise click.UsageError("--sizes takes an index, and neither --by nor --plot")
+    if sizes and (snapshot is None or by or picture or of != "ids"):
+        raise click.UsageError("--sizes takes an index, and neither --by, --of nor --plot")
+    if snapshot is None and of != "ids":
+        raise click.UsageError(f"--of {of} takes an index, since files of ids have no {of}")
     _check_targets(sources, output, picture)
 
     if snapshot is not None and sizes:
         _write([readable_parts(split_bytes(snapshot)) if form == "table" else _parts(snapshot)], form, output)
         return
-    comparison = _compare_files(sources, universe, by) if snapshot is None else compare_index(snapshot, by)
-    summary = (
-        f"{visible(Path(os.path.abspath(sources[0])).name)}{' and more' * (len(sources) > 1)}: "
-        f"{counted(comparison.lists, 'list')}, {counted(comparison.postings, 'posting')}, N = {comparison.universe:,}"
-    )
+    request = Request(by, of)
+    comparison = _compare_files(sources, universe, request) if snapshot is None else compare_index(snapshot, request)
+    name = visible(Path(os.path.abspath(sources[0])).name)
+    summary = f"{name}{' and more' * (len(sources) > 1)}: {comparison.summary()}"
     if picture:
-        from gapindex.report import plot
+        from gapindex.report import chart
 
-        plot.save(comparison, summary, picture)
+        chart.save(comparison, summary, picture)
     if form != "table" or by == "term":
         _write([comparison.table()], form, output)
     elif by == "df":
-        _write([f"{summary}; payload bits per posting", _side_by_side(comparison.by_df())], form, output)
+        _write([f"{summary}; payload bits per {comparison.unit}", _side_by_side(comparison)], form, output)
     else:
         overall = comparison.overall().to_pylist()
         sections = [
-            verdict(overall, None if snapshot is None else snapshot.settings.codec),
+            verdict(overall, None if snapshot is None else snapshot.settings.codec, comparison.unit),
             summary,
-            readable_codes(overall),
+            readable_codes(overall, comparison.unit),
         ]
         _write([*sections, *([] if snapshot is None else [readable_parts(split_bytes(snapshot))])], form, output)
 
@@ -140,16 +145,16 @@ def _check_targets(sources: tuple[Path, ...], output: Path | None, picture: Path
     if picture:
         if find_spec("matplotlib") is None:
             raise GapindexError("--plot needs matplotlib: pip install 'gapindex[plot]'")
-        from gapindex.report import plot
+        from gapindex.report import chart
 
-        plot.check_format(picture)
+        chart.check_format(picture)
 
 
-def _compare_files(sources: tuple[Path, ...], universe: int | None, by: By) -> Comparison:
+def _compare_files(sources: tuple[Path, ...], universe: int | None, request: Request) -> Comparison:
     from gapindex.report.list_files import read_lists
 
     try:
-        comparison = compare_named(chain.from_iterable(map(read_lists, sources)), universe, by)
+        comparison = compare_named(chain.from_iterable(map(read_lists, sources)), universe, request)
     except TypeError as error:  # In a file, a value of the wrong type is bad input like any other.
         raise ValueError(str(error)) from None
     if not comparison.lists:
@@ -163,13 +168,16 @@ def _parts(snapshot: Snapshot) -> pa.Table:
     return table_of([(part, size, 100 * size / total) for part, size in parts.items()], _PARTS)
 
 
-def _side_by_side(bands: pa.Table) -> pa.Table:
+def _side_by_side(comparison: Comparison) -> pa.Table:
     """Lay the bands out for reading, with a row for each band and a column for each code."""
+    bands, rate = comparison.by_df(), f"bits_per_{comparison.unit}"
     facts = bands.select(["min_df", "max_df", "lists", "postings"]).schema
     rows: dict[int, list[float]] = {}
     for row in bands.to_pylist():
-        rows.setdefault(row["min_df"], [row[name] for name in facts.names]).append(row["bits_per_posting"])
-    return table_of(list(rows.values()), pa.schema([*facts, *(pa.field(code, pa.float64()) for code in CODES)]))
+        rows.setdefault(row["min_df"], [row[name] for name in facts.names]).append(row[rate])
+    return table_of(
+        list(rows.values()), pa.schema([*facts, *(pa.field(code, pa.float64()) for code in comparison.codes)])
+    )
 
 
 def _write(sections: list[pa.Table | str], form: str, output: Path | None) -> None:

@@ -23,15 +23,15 @@ def in_units(nbytes: int) -> str:
     return f"{size:.{0 if unit == 'B' or size >= 99.95 else 1 if size >= 9.995 else 2}f} {unit}"
 
 
-def verdict(rows: list[Row], codec: Codec | None) -> str:
+def verdict(rows: list[Row], codec: Codec | None, unit: str) -> str:
     """Sum the comparison up in a sentence. `codec` is the index's, or None for lists of ids."""
     by_code = {row["code"]: row for row in rows}
     ours, varint = by_code[codec or "golomb"], by_code["varint"]
     difference = f"{abs(1 - ours['of_varint']):.0%} {'smaller' if ours['of_varint'] <= 1 else 'larger'}"
     subject = "Golomb" if ours["code"] == "golomb" else f"The {codec} codec"
     sentence = (
-        f"{subject} takes {ours['bits_per_posting']:.2f} bits a "
-        f"posting and {in_units(ours['total_bytes'])} in all: {difference} than varint's "
+        f"{subject} takes {ours[f'bits_per_{unit}']:.2f} bits a "
+        f"{unit} and {in_units(ours['total_bytes'])} in all: {difference} than varint's "
         f"{in_units(varint['total_bytes'])}."
     )
     smallest = min(CODECS, key=lambda name: by_code[name]["total_bytes"])
@@ -45,10 +45,10 @@ def _aligned(cells: list[str], heading: str) -> list[str]:
     return [cell.rjust(max(len(heading), *map(len, cells))) for cell in cells]
 
 
-def readable_codes(rows: list[Row]) -> pa.Table:
+def readable_codes(rows: list[Row], unit: str) -> pa.Table:
     columns = {
         "code": [row["code"] for row in rows],
-        "bits a posting": _aligned([f"{row['bits_per_posting']:.2f}" for row in rows], "bits a posting"),
+        f"bits a {unit}": _aligned([f"{row[f'bits_per_{unit}']:.2f}" for row in rows], f"bits a {unit}"),
         "payload": _aligned([in_units((row["payload_bits"] + 7) // 8) for row in rows], "payload"),
         "in all": _aligned([in_units(row["total_bytes"]) for row in rows], "in all"),
         "of varint": _aligned([f"{row['of_varint']:.0%}" for row in rows], "of varint"),

@@ -4,11 +4,11 @@ import sys
 from dataclasses import dataclass
 
 from gapindex.codes.compiled import AdaptiveKernel, Kernel, PartitionedKernel
-from gapindex.codes.interface import Code, settle
+from gapindex.codes.interface import CompiledCode, settle
 
 
 @dataclass(frozen=True)
-class PartitionedRice(Code):
+class PartitionedRice(CompiledCode):
     """Write each block of values in the Rice code that is best for it, after six bits that give its k.
 
     Parameters
@@ -27,7 +27,7 @@ class PartitionedRice(Code):
 
 
 @dataclass(frozen=True)
-class AdaptiveRice(Code):
+class AdaptiveRice(CompiledCode):
     """Adapt k to the values already coded, so that it is never stored. Where zeros are common, code their runs."""
 
     def _kernel(self) -> Kernel:

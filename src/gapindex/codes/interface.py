@@ -20,10 +20,14 @@ SPARE_BITS = 2**28
 BITS_PER_VALUE = 2**10
 
 
-class Code(ABC):
+class Code(ABC):  # noqa: B024 (No one method is required.)
     """This is the base class of the codes for unsigned 64-bit integers.
 
-    A stream has its most significant bit first, and stores no count or parameter. Codes are immutable and picklable.
+    To make a code of your own, define `encode` and `decode`. Define `bits` too if a stream can end inside a byte, since
+    it otherwise counts the whole bytes of `encode`. To be compared with other codes, a subclass needs only `bits`.
+
+    In our own codes, a stream has its most significant bit first, and stores no count or parameter. They are immutable
+    and picklable.
     """
 
     def encode(self, values: Iterable[SupportsIndex]) -> bytes:
@@ -44,16 +48,7 @@ class Code(ABC):
         ValueError
             If a value is out of range, or so large for the parameter that its unary run would be absurdly long.
         """
-        array = self._checked(values)
-        kernel = self._kernel()
-        bits = kernel.bits(array)
-        if bits > SPARE_BITS + BITS_PER_VALUE * len(array):
-            position, m = array.argmax(), best_m(array)
-            raise ValueError(
-                f"value at position {position} is {array[position]}, which needs an absurd unary run: "
-                f"{self!r} would write {bits} bits; use m={m} or k={(m - 1).bit_length()}"
-            )
-        return kernel.encode(array, bits)
+        raise NotImplementedError(f"{type(self).__name__} does not define `encode`")
 
     def decode(self, data: Data, count: SupportsIndex) -> NDArray[np.uint64]:
         """Read the first values of a stream.
@@ -75,7 +70,7 @@ class Code(ABC):
         ValueError
             If the stream ends too soon, or a value does not fit in 64 bits.
         """
-        return self._kernel().decode(as_bytes(data), as_count(count))
+        raise NotImplementedError(f"{type(self).__name__} does not define `decode`")
 
     def bits(self, values: Iterable[SupportsIndex]) -> int:
         """Measure a stream without writing it, even one that `encode` would refuse.
@@ -90,6 +85,28 @@ class Code(ABC):
         int
             The length in bits, without the padding.
         """
+        return 8 * len(as_bytes(self.encode(values)))
+
+
+class CompiledCode(Code):
+    """One of our own codes, whose work is done by a kernel."""
+
+    def encode(self, values: Iterable[SupportsIndex]) -> bytes:
+        array = self._checked(values)
+        kernel = self._kernel()
+        bits = kernel.bits(array)
+        if bits > SPARE_BITS + BITS_PER_VALUE * len(array):
+            position, m = array.argmax(), best_m(array)
+            raise ValueError(
+                f"value at position {position} is {array[position]}, which needs an absurd unary run: "
+                f"{self!r} would write {bits} bits; use m={m} or k={(m - 1).bit_length()}"
+            )
+        return kernel.encode(array, bits)
+
+    def decode(self, data: Data, count: SupportsIndex) -> NDArray[np.uint64]:
+        return self._kernel().decode(as_bytes(data), as_count(count))
+
+    def bits(self, values: Iterable[SupportsIndex]) -> int:
         return self._kernel().bits(self._checked(values))
 
     def _checked(self, values: Iterable[SupportsIndex]) -> NDArray[np.uint64]:
@@ -99,7 +116,7 @@ class Code(ABC):
     def _kernel(self) -> Kernel: ...
 
 
-class PrefixCode(Code):
+class PrefixCode(CompiledCode):
     """In a prefix code, a value has the same codeword wherever it stands."""
 
     def codeword(self, value: SupportsIndex) -> str:

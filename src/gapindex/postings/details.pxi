@@ -2,27 +2,34 @@
 
 from gapindex.native.compiled cimport count_work
 from gapindex.postings.bits cimport BLOCK, OVERRUN
-from gapindex.postings.codecs.block_codec cimport Decoded
+from gapindex.postings.codecs.block_codec cimport Decoded, ValueRun
 from gapindex.postings.skips cimport block_at, blocks_for, open_skips
 
 
-cdef int open_values(
-    DetailList* values, const uint8_t* data, size_t nbytes, uint64_t postings, uint32_t m, unsigned maximum_bits
-) except -1 nogil:
-    values.postings = postings
-    values.code = golomb_code(m)
-    return 0 if open_skips(&values.skips, data, nbytes, postings if m else 0, maximum_bits) else malformed()
+cdef int open_values(DetailList* values, ListEntry entry, const DetailCodec* codec, unsigned key_bits) except -1 nogil:
+    values.postings, values.codec, values.code = entry.count, codec, golomb_code(entry.m)
+    values.is_empty = not (entry.m if codec.has_m else entry.nbytes)
+    if not open_skips(&values.skips, entry.data, entry.nbytes, 0 if values.is_empty else entry.count, key_bits):
+        malformed()
+    return 0
+
+
+cdef inline unsigned postings_in(const DetailList* values, size_t block) noexcept nogil:
+    return min(<uint64_t>BLOCK, values.postings - block * BLOCK)
 
 
 cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint32_t* sums) except 0 nogil:
     """Fill `sums` with 0 and then a block's running sums. They wrap at 2**32, but the returned total does not."""
-    cdef unsigned i, count = min(<uint64_t>BLOCK, frequencies.postings - block * BLOCK)
-    if not frequencies.code.m:
+    cdef unsigned i, count = postings_in(frequencies, block)
+    cdef BlockBytes found = BlockBytes(b"", 0) if frequencies.is_empty else block_at(&frequencies.skips, block)
+    if found.data == NULL:
+        malformed()
+    if frequencies.is_empty or not (found.nbytes or frequencies.codec.has_m):
         for i in range(count + 1):
             sums[i] = i
         return count
-    cdef BlockBytes found = block_at(&frequencies.skips, block)
-    cdef Decoded decoded = decode_golomb(found.data, found.nbytes, 0, count, frequencies.code, 1, sums + 1)
+    cdef ValueRun run = ValueRun(count, frequencies.code, False, True, False)
+    cdef Decoded decoded = frequencies.codec.decode(found, 0, &run, 1, sums + 1)
     if not decoded.end or (decoded.end + 7) // 8 != found.nbytes:
         malformed()
     sums[0] = 0
@@ -32,34 +39,38 @@ cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint3
 cdef int open_positions(
     PositionReader* reader, const DetailList* positions, size_t block, uint64_t total
 ) except -1 nogil:
-    if not positions.code.m:
+    """`total` is the sum of the block's frequencies."""
+    if positions.is_empty:
         return malformed()
-    reader.rest = block_at(&positions.skips, block)
-    if total > 8 * reader.rest.nbytes or total >> 32:
+    reader.source, reader.block, reader.at = positions, block_at(&positions.skips, block), 0
+    if total > BLOCK * 2 * reader.block.nbytes or total >> 32:  # Even a run of equal values takes half a byte.
         return malformed()
-    reader.code, reader.total, reader.decoded = positions.code, total, 0
+    reader.total, reader.decoded, reader.has_firsts = total, 0, not positions.codec.has_m
+    cdef ValueRun run = ValueRun(postings_in(positions, block), positions.code, True, total == 1, False)
+    if reader.has_firsts:
+        reader.firsts[0], reader.total = 0, total - run.count
+        reader.at = positions.codec.decode(reader.block, 0, &run, 1, &reader.firsts[1]).end
+        if not reader.at:
+            return malformed()
     if reader.sums.size() <= total + OVERRUN:
         reader.sums.resize(total + OVERRUN + 1)
     return 0
 
 
 cdef int read_positions(PositionReader* reader, size_t first, size_t end) except -1 nogil:
-    """Decode forwards until the block's positions [first, end) are ready. Golomb blocks before them are skipped."""
+    """Decode forwards until the gaps [first, end) are in `sums`. Runs before them are skipped."""
+    cdef const DetailCodec* codec = reader.source.codec
+    cdef ValueRun run = ValueRun(0, reader.source.code, True, False, False)
     cdef uint32_t* sums
-    cdef unsigned count
-    cdef uint64_t bits
+    cdef uint64_t after
     while reader.decoded < end:
-        count, sums = min(<uint64_t>BLOCK, reader.total - reader.decoded), reader.sums.data() + reader.decoded
-        bits = 0
-        if reader.decoded + count <= first:
-            bits = measure_rice(reader.rest.data, reader.rest.nbytes, count, reader.code)
-        if not bits:
-            bits = decode_golomb(reader.rest.data, reader.rest.nbytes, 0, count, reader.code, sums[0] + 1, sums + 1).end
-        if not bits:
+        run.count, sums = min(<uint64_t>BLOCK, reader.total - reader.decoded), reader.sums.data() + reader.decoded
+        run.may_be_skipped = reader.decoded + BLOCK < reader.total
+        after = codec.skip(reader.block, reader.at, &run) if reader.decoded + BLOCK <= first else 0
+        reader.at = after or codec.decode(reader.block, reader.at, &run, sums[0] + 1, sums + 1).end
+        if not reader.at:
             return malformed()
-        reader.rest.data += (bits + 7) // 8
-        reader.rest.nbytes -= (bits + 7) // 8
-        reader.decoded += count
+        reader.decoded += run.count
         if reader.decoded % (16 * BLOCK) == 0:
             count_work(32 * BLOCK)
     return 0
@@ -71,18 +82,19 @@ cdef int decode_details(
     """Append a term's frequencies to `counts` and, unless `positions` is NULL, its positions to `places`."""
     cdef uint32_t ends[1 + BLOCK + OVERRUN]
     cdef PositionReader reader
+    cdef Positions found
     cdef size_t block, posting, i, count
     cdef uint64_t total
     for block in range(blocks_for(frequencies.postings)):
         total = sum_frequencies(frequencies, block, ends)
-        count = min(<uint64_t>BLOCK, frequencies.postings - block * BLOCK)
+        count = postings_in(frequencies, block)
         for posting in range(count):
             counts.push_back(ends[posting + 1] - ends[posting])
         if positions != NULL:
             open_positions(&reader, positions, block, total)
-            read_positions(&reader, 0, total)
             for posting in range(count):
-                for i in range(ends[posting], ends[posting + 1]):
-                    places.push_back(reader.sums[i + 1] - reader.sums[ends[posting]] - 1)
+                positions_at(&reader, ends, posting, &found)
+                for i in range(found.count):
+                    places.push_back(found.sums[i] - found.base)
         count_work(2 * BLOCK)
     return 0

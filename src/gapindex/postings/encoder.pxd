@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 from gapindex.codes.density cimport golomb_m
 from gapindex.native.compiled cimport vector
 from gapindex.postings.bits cimport BitWriter
-from gapindex.postings.codecs.block_codec cimport BlockCodec, GolombCode, Parameters
+from gapindex.postings.codecs.block_codec cimport BlockCodec, DetailCodec, Parameters, ValueRun
 
 
 cdef class Encoded:
@@ -25,7 +25,9 @@ cdef class ListWriter:
     cdef int put_ids(
         self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
     ) except -1 nogil
-    cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil
+    cdef int put_values(
+        self, const uint32_t* values, size_t count, const DetailCodec* codec, ValueRun run
+    ) except -1 nogil
     cdef Encoded finish(self)
 
 

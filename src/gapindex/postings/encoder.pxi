@@ -8,7 +8,7 @@ from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_b
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
 from gapindex.postings.codecs.block_codec cimport GOLOMB, Block, to_gaps
 
-BLOCK_IDS = BLOCK
+BLOCK_IDS, MAXIMUM_KEY_BITS = BLOCK, MAXIMUM_BITS
 
 
 cdef class Encoded:
@@ -62,13 +62,16 @@ cdef class ListWriter:
             ids, count, block.low = ids + block.count, count - block.count, block.high
         return self.end_list(parameters.golomb.m, bit_length(universe - 1))
 
-    cdef int put_values(self, const uint32_t* values, size_t count, GolombCode code) except -1 nogil:
-        """Write the values of one block of frequencies or positions, in as many Golomb blocks as they need."""
-        cdef size_t done = 0
-        while done < count:
-            put_golomb_block(&self.blocks, values + done, min(<size_t>BLOCK, count - done), code)
-            self.pad()
-            done += BLOCK
+    cdef int put_values(
+        self, const uint32_t* values, size_t count, const DetailCodec* codec, ValueRun run
+    ) except -1 nogil:
+        """Write frequencies or positions in as many runs as they need."""
+        while count:
+            run.count, run.may_be_skipped = min(<size_t>BLOCK, count), count > BLOCK
+            codec.encode(&self.blocks, values, &run)
+            if codec.has_m:
+                self.pad()
+            values, count = values + run.count, count - run.count
         return 0
 
     cdef Encoded finish(self):
@@ -124,62 +127,85 @@ cdef uint32_t coarse_m(const vector[uint32_t]& values) noexcept nogil:
     return <uint32_t>1 << min(<unsigned>31, bit_length(total // (2 * values.size())))
 
 
-def encode_frequencies(const int64_t[::1] starts, const uint32_t[::1] ids, const uint32_t[::1] frequencies, lengths):
+cdef inline bint has_any(const uint32_t* values, size_t count) noexcept nogil:
+    cdef uint32_t any_bit = 0
+    cdef size_t i
+    for i in range(count):
+        any_bit |= values[i]
+    return any_bit != 0
+
+
+def encode_frequencies(
+    const int64_t[::1] starts, const uint32_t[::1] ids, const uint32_t[::1] frequencies, lengths, int codec_id
+):
     """Encode each list's frequencies. A list whose frequencies are all 1 takes no bytes, and has m = 0.
 
     `lengths` is a Lengths that covers all the ids. If it is None, the block maxima are looser.
     """
     cdef ListWriter writer = ListWriter()
+    cdef const DetailCodec* codec = codec_of(codec_id).details
     cdef const float[::1] by_id = None if lengths is None else lengths.by_id
     cdef const float* known = &by_id[0] if lengths is not None and by_id.shape[0] else NULL
     cdef Norms norms = stored_norms(0 if lengths is None else lengths.mean)
     cdef vector[uint32_t] values
-    cdef uint32_t m, any_repeat, maximum = 0
+    cdef uint32_t m, maximum = 0
     cdef Py_ssize_t i
     cdef size_t done, count, first
     with nogil:
         for i in range(starts.shape[0] - 1):
             values.resize(starts[i + 1] - starts[i])
-            any_repeat = 0
             for done in range(values.size()):
                 values[done] = frequencies[starts[i] + done] - 1
-                any_repeat |= values[done]
-            m = coarse_m(values) if any_repeat else 0
-            done = 0
-            while m and done < values.size():
+            if not has_any(values.data(), values.size()):
+                values.clear()
+            m, done = coarse_m(values) if codec.has_m and values.size() else 0, 0
+            while done < values.size():
                 first, count = starts[i] + done, min(<size_t>BLOCK, values.size() - done)
                 if values.size() > BLOCK:
                     maximum = block_maximum(&ids[first], &frequencies[first], count, known, norms)
-                writer.put_values(values.data() + done, count, golomb_code(m))
+                if codec.has_m or has_any(&values[done], count):
+                    writer.put_values(&values[done], count, codec, ValueRun(0, golomb_code(m), False, True, False))
                 writer.end_block(maximum)
                 done += BLOCK
             writer.end_list(m, MAXIMUM_BITS)
     return writer.finish()
 
 
-def encode_positions(const int64_t[::1] starts, const uint32_t[::1] frequencies, const uint32_t[::1] positions):
+def encode_positions(
+    const int64_t[::1] starts, const uint32_t[::1] frequencies, const uint32_t[::1] positions, int codec_id
+):
     cdef ListWriter writer = ListWriter()
-    cdef vector[uint32_t] gaps
+    cdef const DetailCodec* codec = codec_of(codec_id).details
+    cdef vector[uint32_t] gaps, firsts
     cdef vector[size_t] block_ends
+    cdef ValueRun run = ValueRun(0, golomb_code(0), True, False, False)
     cdef Py_ssize_t i, posting
-    cdef size_t block, start, used = 0
-    cdef uint32_t m
+    cdef size_t block, start, count, documents, used = 0, apart = not codec.has_m
     with nogil:
         for i in range(starts.shape[0] - 1):
             gaps.clear()
+            firsts.clear()
             block_ends.clear()
             for posting in range(starts[i], starts[i + 1]):
-                start = gaps.size()
-                gaps.resize(start + frequencies[posting])
-                to_gaps(&positions[used], frequencies[posting], 0, &gaps[start])
+                start, count = gaps.size(), frequencies[posting] - apart
+                gaps.resize_uninitialized(start + count)
+                if apart:
+                    firsts.push_back(positions[used])
+                if count:
+                    to_gaps(&positions[used + apart], count, positions[used] + 1 if apart else 0, &gaps[start])
                 used += frequencies[posting]
                 if (posting + 1 - starts[i]) % BLOCK == 0 or posting + 1 == starts[i + 1]:
                     block_ends.push_back(gaps.size())
-            m = coarse_m(gaps)
-            start = 0
+            run.golomb, start = golomb_code(coarse_m(gaps) if codec.has_m else 0), 0
             for block in range(block_ends.size()):
-                writer.put_values(gaps.data() + start, block_ends[block] - start, golomb_code(m))
+                count = block_ends[block] - start
+                if apart:
+                    documents = min(<size_t>BLOCK, firsts.size() - block * BLOCK)
+                    run.is_alone = documents + count == 1
+                    writer.put_values(&firsts[block * BLOCK], documents, codec, run)
+                    run.is_alone = False
+                writer.put_values(gaps.data() + start, count, codec, run)
                 writer.end_block(0)
-                start = block_ends[block]
-            writer.end_list(m, 0)
+                start += count
+            writer.end_list(run.golomb.m, 0)
     return writer.finish()

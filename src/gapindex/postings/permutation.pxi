@@ -35,7 +35,7 @@ cdef int decode_rows(const Skips* skips, size_t number, uint64_t count, uint32_t
     cdef uint64_t row, following = 0
     if not block.nbytes or block.data[0] >= SCALES:
         return malformed()
-    cdef Decoded decoded = decode_buckets(block.data + 1, block.nbytes - 1, size, block.data[0], 1, sums + 1)
+    cdef Decoded decoded = decode_buckets(block.data + 1, block.nbytes - 1, 0, size, block.data[0], 1, sums + 1)
     if not decoded.end or (decoded.end + 7) // 8 != block.nbytes - 1:
         return malformed()
     sums[0] = 0

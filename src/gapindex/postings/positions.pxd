@@ -17,13 +17,6 @@ cdef struct Word:
     uint32_t offset  # its place in the phrase
 
 
-cdef struct Positions:
-    # These are a word's ascending positions in one document. The i-th is sums[i] - base, modulo 2**32.
-    const uint32_t* sums
-    size_t count
-    uint32_t base
-
-
 cdef struct TermReader:
     const TermLists* term
     Cursor cursor
@@ -56,15 +49,6 @@ cdef inline Py_ssize_t place_of_next(TermReader* reader, uint32_t target) except
     return slot
 
 
-cdef inline int positions_at(TermReader* reader, size_t slot, Positions* found) except -1 nogil:
-    cdef uint32_t first = reader.ends[slot], end = reader.ends[slot + 1]
-    if end > reader.positions.decoded:
-        read_positions(&reader.positions, first, end)
-    cdef const uint32_t* sums = reader.positions.sums.data() + first
-    found[0] = Positions(sums + 1, end - first, sums[0] + 1)
-    return 0
-
-
 cdef inline int find_positions(WordReader* reader, size_t place, uint32_t document, Positions* found) except -1 nogil:
     """Find the word's positions in `document`, the place-th of those given to `open_word`. Ask in ascending order."""
     cdef Py_ssize_t slot
@@ -75,6 +59,6 @@ cdef inline int find_positions(WordReader* reader, size_t place, uint32_t docume
         return 0
     slot = place_of_next(&reader.stream, document)
     if slot >= 0 and reader.stream.cursor.ids[slot] == document:
-        return positions_at(&reader.stream, slot, found)
+        return positions_at(&reader.stream.positions, reader.stream.ends, slot, found)
     found[0] = Positions(NULL, 0, 0)
     return 0

@@ -35,7 +35,7 @@ cdef int log_positions(
         if reader.cursor.ids[slot] != documents[place]:
             place = lower_bound(documents + place, documents + count, reader.cursor.ids[slot]) - documents
             continue
-        positions_at(reader, slot, &found)
+        positions_at(&reader.positions, reader.ends, slot, &found)
         for i in range(found.count):
             log.push_back(<uint64_t>place << 32 | <uint32_t>(found.sums[i] - found.base))
         count_work(20 + 2 * found.count)

@@ -8,9 +8,8 @@ from gapindex.query.objects import Query
 from gapindex.sets.compiled import IdSet
 from gapindex.store.columns.column_values import as_arrow, no_values, values_for
 from gapindex.store.columns.value_order import order_of
-from gapindex.store.compiled import FieldColumn
 from gapindex.support import arrays
-from gapindex.support.arrays import Codes, Ids, Offsets
+from gapindex.support.arrays import Codes, Offsets
 from gapindex.support.value_lists import joined_items, take_items
 
 
@@ -19,7 +18,7 @@ def count_values(
 ) -> pa.Table:
     field = searcher.snapshot.settings.typed_field(name)
     pairs = zip(searcher.snapshot.segments, searcher.local_hits(query, within), strict=True)
-    tallies = [(segment, *_tally(segment.column(field.number), ids)) for segment, ids in pairs if len(ids)]
+    tallies = [(segment, *segment.column(field.number).tally(ids)) for segment, ids in pairs if len(ids)]
     if len(tallies) == 1:  # Within a segment the codes are in order, so only the commonest need to be decoded.
         ((segment, codes, counts),) = tallies
         places, totals = _commonest(segment.column(field.number).groups_of(codes), counts, top)
@@ -32,15 +31,6 @@ def count_values(
         places, totals = _commonest(order.groups, counts, top)
         values = take_items(order.distinct, places)
     return pa.table([as_arrow(searcher.snapshot, field, values), arrays.from_numpy(totals)], ["value", "count"])
-
-
-def _tally(column: FieldColumn, ids: Ids) -> tuple[Codes, Offsets]:
-    """Give the codes that these documents have, in ascending order, and how many of the documents have each."""
-    _, codes = column.codes_of(ids, once_each=True)
-    if column.last_code > 8 * len(codes):
-        return np.unique(codes, return_counts=True)
-    counts = np.bincount(codes.view(np.int64))
-    return (found := np.flatnonzero(counts)).view(np.uint64), counts[found]
 
 
 def _commonest(groups: Codes | Offsets, counts: Offsets, top: int) -> tuple[Offsets, Offsets]:

@@ -8,7 +8,7 @@ from libc.stdint cimport uint64_t
 from gapindex.native.compiled cimport vector
 from gapindex.postings.bits cimport SLACK
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS
-from gapindex.postings.compiled cimport TermLists, Word, open_values
+from gapindex.postings.compiled cimport ListEntry, TermLists, Word, open_values
 from gapindex.sets.compiled cimport CompressedSet, all_of, complement, compressed_set
 
 
@@ -23,7 +23,8 @@ cdef class RankedWord:
         cdef TermLists lists
         self.owned = [self.owned, ids, frequencies]
         lists.ids, word.postings = ids.ids, ids.bound
-        open_values(&lists.frequencies, frequencies, len(frequencies) - SLACK, ids.bound, m, MAXIMUM_BITS)
+        cdef ListEntry entry = ListEntry(frequencies, len(frequencies) - SLACK, ids.bound, m, 0)
+        open_values(&lists.frequencies, entry, ids.ids.codec.details, MAXIMUM_BITS)
         word.terms.push_back(lists)
         return 0
 

@@ -36,6 +36,6 @@ class Statistics:
         starts = np.array([0, len(ids)], np.int64)
         golomb = CODECS["golomb"].id
         coded_ids = encode_ids(starts, ids, universe, golomb)
-        counts = encode_frequencies(starts, ids, frequencies, self.lengths[segment])
+        counts = encode_frequencies(starts, ids, frequencies, self.lengths[segment], golomb)
         stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), golomb, coded_ids.m[0], universe)
         return stored, counts.data.tobytes() + SLACK_BYTES, counts.m[0]

@@ -86,7 +86,7 @@ cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexc
     cdef const Skips* ids = &scorer.term.lists.ids.skips
     cdef const Skips* maxima = &scorer.term.lists.frequencies.skips
     cdef uint32_t maximum = 0
-    if not scorer.term.lists.frequencies.code.m:
+    if scorer.term.lists.frequencies.is_empty:
         return score_of(scorer.scoring.norms, scorer.term.weight, 1, 0)
     if ids.block_count == 1 or not maxima.key_bits:
         return scorer.term.weight

@@ -1,6 +1,7 @@
 """Computes the exact sizes of lists under the codes that an index does not use. docs/sizes.md defines each."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from gapindex.native.compiled cimport count_work, take_offsets, vector
 from gapindex.native.words cimport bit_length
@@ -115,8 +116,8 @@ cdef BlockBits block_bits_of(str code) except NULL:
     raise ValueError(f"there is no baseline called {code!r}")
 
 
-cdef inline uint64_t skip_table_bytes(uint64_t count, uint64_t block_bytes, uint64_t universe) noexcept nogil:
-    cdef uint64_t entry_bits = bit_length(universe - 1) + bit_length(block_bytes)
+cdef inline uint64_t skip_table_bytes(uint64_t count, uint64_t block_bytes, unsigned key_bits) noexcept nogil:
+    cdef uint64_t entry_bits = key_bits + bit_length(block_bytes)
     return 1 + (blocks_for(count) * entry_bits + 7) // 8 if count > BLOCK else 0
 
 
@@ -147,7 +148,41 @@ def block_sizes(
                 at += block.count
                 count_work(2 * block.count)
             payload_bits.push_back(list_bits)
-            skip_bytes.push_back(skip_table_bytes(count, list_bytes, universe))
+            skip_bytes.push_back(skip_table_bytes(count, list_bytes, bit_length(universe - 1)))
+            nbytes.push_back(list_bytes + skip_bytes.back())
+    return take_offsets(payload_bits), take_offsets(nbytes), take_offsets(skip_bytes)
+
+
+def detail_sizes(
+    const int64_t[::1] starts,
+    const int64_t[::1] value_starts,
+    const uint32_t[::1] values,
+    unsigned key_bits,
+    str code,
+    const int64_t[::1] low_widths=None,
+):
+    """Do as `block_sizes` does, for frequencies or positions. `value_starts` says where each posting's values start."""
+    cdef BlockBits block_bits = block_bits_of(code)
+    cdef vector[int64_t] payload_bits, nbytes, skip_bytes
+    cdef uint64_t bits, list_bits, list_bytes
+    cdef int64_t posting, at, end
+    cdef Py_ssize_t i
+    cdef Gaps run
+    with nogil:
+        for i in range(starts.shape[0] - 1):
+            posting, list_bits, list_bytes = starts[i], 0, 0
+            run.low_width = 0 if low_widths is None else low_widths[i]
+            while posting < starts[i + 1]:
+                at, end = value_starts[posting], value_starts[min(posting + BLOCK, starts[i + 1])]
+                while at < end:
+                    run.count = min(<int64_t>BLOCK, end - at)
+                    memcpy(run.values, &values[at], 4 * run.count)
+                    bits = block_bits(&run)
+                    list_bits, list_bytes, at = list_bits + bits, list_bytes + (bits + 7) // 8, at + run.count
+                    count_work(2 * run.count)
+                posting += BLOCK
+            payload_bits.push_back(list_bits)
+            skip_bytes.push_back(skip_table_bytes(starts[i + 1] - starts[i], list_bytes, key_bits))
             nbytes.push_back(list_bytes + skip_bytes.back())
     return take_offsets(payload_bits), take_offsets(nbytes), take_offsets(skip_bytes)
 

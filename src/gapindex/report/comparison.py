@@ -1,8 +1,8 @@
 """Adds up the lists' sizes overall or by band of df, or keeps them by term."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import MAX_UNIVERSE
-from gapindex.report.measuring import CODES, Sizes, measure, whole_bytes
+from gapindex.report.list_values import Part
+from gapindex.report.measuring import CODES, DETAIL_CODES, Sizes, measure, measure_details, whole_bytes
+from gapindex.report.own_codes import OwnCode, checked_codes, own_bits
 from gapindex.store.list_writer import AnchorState
 from gapindex.support import arrays
 from gapindex.support.workers import Workers
@@ -18,14 +20,28 @@ from gapindex.support.workers import Workers
 By = Literal["df", "term"] | None
 
 _BANDS = MAX_UNIVERSE.bit_length() + 1  # A list's band is the bit length of its df.
-_CODE = [("code", pa.string()), ("payload_bits", pa.int64()), ("bits_per_posting", pa.float64())]
-_BYTES = [(f"{part}_bytes", pa.int64()) for part in ("padding", "skip", "dictionary", "total")]
-_OVERALL = pa.schema([*_CODE, *_BYTES, ("of_varint", pa.float64())])
-_BY_DF = pa.schema([(name, pa.int64()) for name in ("min_df", "max_df", "lists", "postings")] + _CODE)
-_BY_TERM = pa.schema(
-    [("term", pa.string()), ("df", pa.int64())]
-    + [(code, pa.float64() if code == "bound" else pa.int64()) for code in CODES]
-)
+_RATE = [("code", pa.string()), ("payload_bits", pa.int64()), ("bits_per_posting", pa.float64())]
+_TOTALS = [
+    *((f"{part}_bytes", pa.int64()) for part in ("padding", "skip", "dictionary", "total")),
+    ("of_varint", pa.float64()),
+]
+_BAND = [(name, pa.int64()) for name in ("min_df", "max_df", "lists", "postings")]
+
+
+class Request(NamedTuple):
+    """What the user wants compared."""
+
+    by: By = None
+    of: Part = "ids"
+    own_codes: Mapping[str, OwnCode] = {}
+
+
+def checked_request(by: By = None, of: Part = "ids", codes: Mapping[str, OwnCode] | None = None) -> Request:
+    if by not in (None, "df", "term"):
+        raise ValueError(f"by must be None, 'df' or 'term', not {by!r}")
+    if of not in get_args(Part):
+        raise ValueError(f"of must be 'ids', 'frequencies' or 'positions', not {of!r}")
+    return Request(by, of, checked_codes(codes))
 
 
 class Overhead(NamedTuple):
@@ -42,16 +58,31 @@ class Comparison:
     """
 
     def __init__(
-        self, batches: Iterable[tuple[ListBatch, AnchorState | None]], universe: int, overhead: Overhead, by: By
+        self,
+        batches: Iterable[tuple[ListBatch, AnchorState | None]],
+        universe: int,
+        overhead: Overhead,
+        request: Request,
     ) -> None:
-        self.universe, self._overhead, self._by = universe, overhead, by
+        self.universe, self._overhead, self.request = universe, overhead, request
+        self.codes = [*(CODES if request.of == "ids" else DETAIL_CODES), *request.own_codes]
+        self.unit = "position" if request.of == "positions" else "posting"  # A code writes a value for each of these.
         # These sums are by band. A double holds them exactly, and also holds the bound's fractions.
-        self._lists, self._postings = np.zeros((2, _BANDS))
-        self._sums = {code: np.zeros((len(Sizes._fields), _BANDS)) for code in CODES}
-        self._rows: list[pa.RecordBatch] = []
+        self._lists, self._postings, self._values = np.zeros((3, _BANDS))
+        self._sums = {code: np.zeros((len(Sizes._fields), _BANDS)) for code in self.codes}
+        self._terms, self._df = [arrays.from_bytes([], pa.string())], [np.zeros(0, np.int64)]
+        self._bits: dict[str, list[NDArray[Any]]] = {code: [np.zeros(0, np.int64)] for code in self.codes}
         with Workers(None) as workers:
-            for lists, sizes in workers.run(partial(_measured, *batch, universe) for batch in batches):
+            for lists, sizes in workers.run(partial(self._measured, *batch) for batch in batches):
+                for name, code in request.own_codes.items():  # These code a list whole, as `interpolative` does.
+                    sizes[name] = sizes["golomb"]._replace(
+                        payload_bits=own_bits(name, code, lists, request.of, universe)
+                    )
                 self._add(lists, sizes)
+
+    def _measured(self, lists: ListBatch, state: AnchorState | None) -> tuple[ListBatch, dict[str, Sizes]]:
+        of = self.request.of
+        return lists, measure(lists, self.universe, state) if of == "ids" else measure_details(lists, of)
 
     def _add(self, lists: ListBatch, sizes: dict[str, Sizes]) -> None:
         bands = np.frexp(lists.df)[1].astype(np.intp)
@@ -61,11 +92,14 @@ class Comparison:
 
         self._lists += by_band(None)
         self._postings += by_band(lists.df)
-        for code in CODES:
+        self._values += by_band(lists.df if lists.position_starts is None else np.diff(lists.position_starts))
+        for code in self.codes:
             self._sums[code] += list(map(by_band, sizes[code]))
-        if self._by == "term":
-            numbers = map(arrays.from_numpy, [lists.df, *(sizes[code].payload_bits for code in CODES)])
-            self._rows.append(pa.RecordBatch.from_arrays([lists.terms.cast(pa.string()), *numbers], schema=_BY_TERM))
+        if self.request.by == "term":
+            self._terms.append(lists.terms.cast(pa.string()))
+            self._df.append(lists.df)
+            for code in self.codes:
+                self._bits[code].append(sizes[code].payload_bits)
 
     @property
     def lists(self) -> int:
@@ -75,43 +109,52 @@ class Comparison:
     def postings(self) -> int:
         return int(self._postings.sum())
 
+    def summary(self) -> str:
+        counts = {"list": self.lists, "posting": self.postings, self.unit: int(self._values.sum())}
+        counted = (f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in counts.items())
+        subject = "" if self.request.of == "ids" else f"the {self.request.of} of "
+        return f"{subject}{', '.join(counted)}, N = {self.universe:,}"
+
     def table(self) -> pa.Table:
         """Give the table that `by` asked for."""
-        if self._by == "term":
-            return pa.Table.from_batches(self._rows, _BY_TERM)
-        return self.by_df() if self._by else self.overall()
+        return {None: self.overall, "df": self.by_df, "term": self._by_term}[self.request.by]()
 
     def overall(self) -> pa.Table:
         rows = []
-        for code in CODES:
+        for code in self.codes:
             payload, padding, skips = self._sums[code].sum(axis=1).tolist()
             payload_bytes = whole_bytes(round(payload))
             padding_bytes = whole_bytes(round(payload) + int(padding)) - payload_bytes + self._overhead.slack
             beside = padding_bytes, int(skips), self._overhead.dictionary
-            rows.append((*_rate(code, payload, self.postings), *beside, payload_bytes + sum(beside)))
-        varint_bytes = rows[CODES.index("varint")][-1]
-        return table_of([(*row, row[-1] / varint_bytes if varint_bytes else 1.0) for row in rows], _OVERALL)
+            rows.append((*self._rates(code, slice(None)), *beside, payload_bytes + sum(beside)))
+        varint_bytes = rows[self.codes.index("varint")][-1]
+        rows = [(*row, row[-1] / varint_bytes if varint_bytes else 1.0) for row in rows]
+        return table_of(rows, pa.schema(self._rate_columns() + _TOTALS))
 
     def by_df(self) -> pa.Table:
         rows = []
         for band in np.flatnonzero(self._lists).tolist():
-            postings = int(self._postings[band])
-            facts = (1 << band) // 2, min((1 << band) - 1, self.universe), int(self._lists[band]), postings
-            rows += [(*facts, *_rate(code, float(self._sums[code][0, band]), postings)) for code in CODES]
-        return table_of(rows, _BY_DF)
+            least, most = (1 << band) // 2, min((1 << band) - 1, self.universe)
+            facts = least, most, int(self._lists[band]), int(self._postings[band])
+            rows += [(*facts, *self._rates(code, slice(band, band + 1))) for code in self.codes]
+        return table_of(rows, pa.schema(_BAND + self._rate_columns()))
 
+    def _by_term(self) -> pa.Table:
+        columns = {"term": pa.chunked_array(self._terms), "df": arrays.from_numpy(np.concatenate(self._df))}
+        for code, parts in self._bits.items():
+            bits = np.concatenate(parts)
+            columns[code] = arrays.from_numpy(
+                bits.astype(np.float64 if code == "bound" or (bits % 1).any() else np.int64)
+            )
+        return pa.Table.from_arrays(list(columns.values()), list(columns))
 
-def check_by(by: By) -> None:
-    if by not in (None, "df", "term"):
-        raise ValueError(f"by must be None, 'df' or 'term', not {by!r}")
+    def _rate_columns(self) -> list[tuple[str, pa.DataType]]:
+        return _RATE + [("bits_per_position", pa.float64())] * (self.unit == "position")
 
-
-def _measured(lists: ListBatch, state: AnchorState | None, universe: int) -> tuple[ListBatch, dict[str, Sizes]]:
-    return lists, measure(lists, universe, state)
-
-
-def _rate(code: str, bits: float, postings: int) -> tuple[str, int, float]:
-    return code, round(bits), bits / postings if postings else 0.0
+    def _rates(self, code: str, bands: slice) -> tuple[Any, ...]:
+        bits = float(self._sums[code][0, bands].sum())
+        counts = (self._postings[bands].sum(), self._values[bands].sum())[: 1 + (self.unit == "position")]
+        return code, round(bits), *(bits / count if count else 0.0 for count in counts)
 
 
 def table_of(rows: Sequence[Sequence[Any]], schema: pa.Schema) -> pa.Table:

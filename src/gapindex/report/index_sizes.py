@@ -1,8 +1,12 @@
 """Compares the codes on an index's lists, and breaks its size down by part."""
 
 from tempfile import TemporaryDirectory
+from typing import get_args
 
-from gapindex.report.comparison import By, Comparison, Overhead, check_by
+from gapindex.errors import QueryError
+from gapindex.postings.options import Detail
+from gapindex.report.comparison import Comparison, Overhead, Request
+from gapindex.report.list_values import Part
 from gapindex.report.measuring import last_id_bits, whole_bytes
 from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
@@ -12,6 +16,7 @@ from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.stored_lists import all_lists, blaming_lists, compact_rows, is_compact, row_ranges
 
+_DETAIL_FOR: dict[Part, Detail] = {"ids": "docs", "frequencies": "freqs", "positions": "positions"}
 # A file's part goes by how its name starts. The file of lists counts as padding, less its payload and skips.
 _PARTS = {
     layout.POSTINGS: "padding",
@@ -28,11 +33,15 @@ _PARTS = {
 _OPTIONAL_PARTS = {"column-": "columns", "stored-": "stored"}  # These are listed only if the index has them.
 
 
-def compare_index(snapshot: Snapshot, by: By) -> Comparison:
+def compare_index(snapshot: Snapshot, request: Request) -> Comparison:
     """Compare the codes on the live documents' lists, as `compact` would store them."""
-    check_by(by)
-    overhead = Overhead(_dictionary_bytes(snapshot), len(SLACK_BYTES)) if snapshot.segments else Overhead()
-    return Comparison(with_anchors(all_lists(snapshot), len(snapshot)), len(snapshot), overhead, by)
+    detail = _DETAIL_FOR[request.of]
+    if get_args(Detail).index(snapshot.settings.detail) < get_args(Detail).index(detail):
+        raise QueryError(f'this index has no {request.of}: build it with `detail="{detail}"`')
+    overhead = Overhead()
+    if snapshot.segments:  # The dictionary is charged to the ids alone.
+        overhead = Overhead(_dictionary_bytes(snapshot) if request.of == "ids" else 0, len(SLACK_BYTES))
+    return Comparison(with_anchors(all_lists(snapshot, detail), len(snapshot)), len(snapshot), overhead, request)
 
 
 def _dictionary_bytes(snapshot: Snapshot) -> int:

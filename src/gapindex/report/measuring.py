@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from gapindex.codes import optimal_k
 from gapindex.postings.batches.batch import ListBatch
-from gapindex.postings.compiled import BLOCK_IDS, CODECS, encode_ids
+from gapindex.postings.compiled import BLOCK_IDS, CODECS, MAXIMUM_KEY_BITS, encode_ids
 from gapindex.postings.options import Codec
-from gapindex.report.baselines import block_sizes, interpolative_bits, roaring_bytes
-from gapindex.store.list_writer import AnchorState
-from gapindex.support.arrays import Offsets
+from gapindex.report.baselines import block_sizes, detail_sizes, interpolative_bits, roaring_bytes
+from gapindex.report.list_values import Part, values_in
+from gapindex.store.list_writer import AnchorState, encode_details
+from gapindex.support.arrays import Offsets, starts_of
 
 _WITHOUT_PARAMETER = ("uint32", "varint", "group_varint", "stream_vbyte", "bit_packing", "gamma", "delta")
 _OTHER_CODECS = [name for name in CODECS if name != "golomb"]
@@ -28,6 +29,8 @@ CODES = (
     "roaring",
     "partitioned_elias_fano",
 )
+# The other codes depend on the ids ascending within a known universe.
+DETAIL_CODES = (*_WITHOUT_PARAMETER, "rice", *CODECS)
 
 
 class Sizes(NamedTuple):
@@ -62,6 +65,24 @@ def measure(lists: ListBatch, universe: int, state: AnchorState | None = None) -
         "roaring": Sizes(8 * roaring_bytes(lists.starts, lists.ids), *np.zeros((2, len(lists)), np.int64)),
         "partitioned_elias_fano": in_blocks("partitioned_elias_fano"),
     }
+
+
+def measure_details(lists: ListBatch, part: Part) -> dict[str, Sizes]:
+    """Measure the frequencies or the positions."""
+    values, posting_starts = values_in(lists, part)
+    value_starts, key_bits = posting_starts[lists.starts], MAXIMUM_KEY_BITS if part == "frequencies" else 0
+    counts = np.diff(value_starts)
+    densities, places = np.unique(counts / (counts + np.diff(starts_of(values)[value_starts])), return_inverse=True)
+    rice_k = np.array(list(map(optimal_k, densities.tolist())), np.int64)[places]
+
+    def in_runs(code: str) -> Sizes:
+        return _split(*detail_sizes(lists.starts, posting_starts, values, key_bits, code, rice_k))
+
+    def encoded_by(codec: Codec) -> Sizes:
+        encoded = encode_details(lists, part, codec)
+        return _split(encoded.payload_bits, encoded.nbytes, encoded.skip_bytes)
+
+    return {code: encoded_by(code) if code in CODECS else in_runs(code) for code in DETAIL_CODES}
 
 
 def as_stored(lists: ListBatch, universe: int, codec: Codec, state: AnchorState | None = None) -> Sizes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from gapindex.postings.batches.batch import ListBatch
-from gapindex.postings.compiled import CODECS, anchor_after, encode_frequencies, encode_ids, encode_positions
+from gapindex.postings.compiled import CODECS, Encoded, anchor_after, encode_frequencies, encode_ids, encode_positions
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Codec
 from gapindex.sets.compiled import SLACK_BYTES
@@ -40,10 +40,18 @@ def encode(
 ) -> EncodedBatch:
     encoded = [encode_ids(lists.starts, lists.ids, universe, CODECS[codec].id, state)]
     if lists.frequencies is not None:
-        encoded.append(encode_frequencies(lists.starts, lists.ids, lists.frequencies, lengths))
-        if lists.positions is not None:
-            encoded.append(encode_positions(lists.starts, lists.frequencies, lists.positions))
+        encoded.append(encode_details(lists, "frequencies", codec, lengths))
+    if lists.positions is not None:
+        encoded.append(encode_details(lists, "positions", codec))
     return EncodedBatch(terms_file.rows(lists.terms, lists.df, encoded), [each.data for each in encoded])
+
+
+def encode_details(lists: ListBatch, part: str, codec: Codec, lengths: Lengths | None = None) -> Encoded:
+    assert lists.frequencies is not None
+    if part == "frequencies":
+        return encode_frequencies(lists.starts, lists.ids, lists.frequencies, lengths, CODECS[codec].id)
+    assert lists.positions is not None
+    return encode_positions(lists.starts, lists.frequencies, lists.positions, CODECS[codec].id)
 
 
 def write_lists(folder: StoredPath, batches: Iterable[EncodedBatch], universe: int, settings: Settings) -> SegmentEntry:

@@ -44,11 +44,11 @@ class Settings:
         names = enumerate(self.reading.get("fields", ()))
         return {name: IndexedField(name, kinds.get(name, "text"), number, field_prefix(name)) for number, name in names}
 
-    @property
+    @cached_property
     def typed_fields(self) -> list[IndexedField]:
         return [each for each in self.fields.values() if each.kind != "text"]
 
-    @property
+    @cached_property
     def stored_columns(self) -> list[str]:
         return list(self.reading.get("store", ()))
 

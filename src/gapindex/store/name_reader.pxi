@@ -11,7 +11,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from gapindex.native.compiled cimport Cached, ClockCache, count_work, look_up, take_ids, vector
-from gapindex.native.terms cimport Text, Texts, text_at
+from gapindex.native.terms cimport Text, Texts, text_at, text_of
 from gapindex.postings.bits cimport SLACK
 from gapindex.postings.compiled cimport permute
 from gapindex.sets.compiled cimport Ids
@@ -115,6 +115,23 @@ cdef class NameReader:
         except UnicodeDecodeError:
             raise self.table.file.damaged("a name is not UTF-8") from None
         return names
+
+    def stored_names(self, const uint32_t[::1] rows not None):
+        """Give the names in these rows, still escaped, as an Arrow column needs them."""
+        cdef TakenRows taken = TakenRows(0, rows.shape[0])
+        cdef NamePage page = None
+        cdef Texts texts
+        cdef Py_ssize_t i
+        for i in range(rows.shape[0]):
+            if page is None or not page.first_row <= rows[i] < page.end_row:
+                page = self.page_at(rows[i])
+            if page.first_number is None:
+                texts = texts_in(&page.strings)
+                taken.add_slot(text_at(&texts, rows[i] - page.first_row), True)
+            else:
+                number = page.name_at(rows[i]).encode()
+                taken.add_slot(text_of(number), True)
+        return taken
 
     def rows_of(self, const uint32_t[::1] local_ids not None):
         cdef Ids ids

@@ -24,7 +24,7 @@ _STORED_FORM = {
     "write_statistics": False,
 }
 # These options suit a table from which single rows are taken.
-SMALL_PAGES: dict[str, Any] = {"use_dictionary": False, "write_page_index": True, "data_page_size": 1 << 13}
+SMALL_PAGES: dict[str, Any] = {"use_dictionary": False, "write_page_index": True, "data_page_size": 6000}
 
 
 class TableWriter:

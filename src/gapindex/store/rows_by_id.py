@@ -14,10 +14,10 @@ from gapindex.store.columns.column_values import as_arrow_rows, no_values, value
 from gapindex.store.deletions import local_ids
 from gapindex.store.document_tables import all_documents
 from gapindex.store.manifest import IndexedField
-from gapindex.store.parquet_pages.taken_arrays import leaf_count, take_column
+from gapindex.store.parquet_pages.taken_arrays import leaf_array, leaf_count, take_column
 from gapindex.store.segment import Segment
 from gapindex.store.snapshot import Snapshot
-from gapindex.support import arrays, names
+from gapindex.support import arrays
 from gapindex.support.arrays import Ids, Offsets
 from gapindex.support.column_types import common_schema, concatenated
 from gapindex.support.document_schema import INDEXED_DOCUMENTS
@@ -25,6 +25,7 @@ from gapindex.support.value_lists import ValueLists, joined_lists
 
 _ROWS_AT_A_TIME = 1 << 13
 _FILE_FIELDS = list(enumerate(INDEXED_DOCUMENTS))[2:]  # These follow the id and the name.
+_OWN_TYPES = [(field.name, field.type) for field in INDEXED_DOCUMENTS][1:]
 
 Columns = dict[str, pa.Array | pa.ChunkedArray]
 
@@ -48,10 +49,11 @@ def documents_with_ids(snapshot: Snapshot, ids: Ids | None) -> pa.Table:
         shares, order = _shares(snapshot, ids)
     else:
         shares, order = _shares(snapshot, ids)
-        columns = {"id": arrays.from_numpy(ids.copy()), "name": names.to_arrow(names_of(snapshot, ids))}
-        for leaf, field in _FILE_FIELDS:
-            parts = [take_column(share.segment.table(layout.DOCUMENTS), leaf, field, share.rows) for share in shares]
-            columns[field.name] = _in_order(parts[0] if len(parts) == 1 else pa.chunked_array(parts, field.type), order)
+        by_share = [_own_columns(share.segment, share.rows) for share in shares]
+        columns = {"id": arrays.from_numpy(ids.copy())}
+        for place, (name, kind) in enumerate(_OWN_TYPES):
+            parts = [own[place] for own in by_share]
+            columns[name] = _in_order(parts[0] if len(parts) == 1 else pa.chunked_array(parts, kind), order)
     stored = _stored(snapshot, shares, order)
     for typed in snapshot.settings.typed_fields:
         if typed.name not in stored:
@@ -78,6 +80,15 @@ def _shares(snapshot: Snapshot, ids: Ids) -> tuple[list[_Share], Offsets | None]
         parts = local_ids(snapshot, ids)
     pairs = zip(segments, parts, strict=True)
     return [_Share(segment, part, segment.names.rows_of(part)) for segment, part in pairs if len(part)], order
+
+
+def _own_columns(segment: Segment, rows: Ids) -> list[pa.Array]:
+    table = segment.table(layout.DOCUMENTS)
+    try:
+        (names := leaf_array(pa.string(), segment.names.stored_names(rows))).validate(full=True)
+    except pa.ArrowInvalid:
+        raise table.table.file.damaged("a name is not UTF-8") from None
+    return [names, *(take_column(table, leaf, field, rows) for leaf, field in _FILE_FIELDS)]
 
 
 def _values(field: IndexedField, shares: list[_Share], order: Offsets | None) -> ValueLists:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 from gapindex.errors import CorruptIndexError, MalformedListError
 from gapindex.native.compiled import ClockCache
@@ -78,7 +79,7 @@ class Segment:
             self._tables[name] = RowReader(PageReader(self._require(name)), self._cache)
         return self._tables[name]
 
-    @property
+    @cached_property
     def stored_name(self) -> str:
         """The name of the file of stored columns."""
         return next(filter(layout.is_stored, self.files), "its stored columns")

@@ -16,3 +16,8 @@ def field_prefix(name: str) -> bytes:
 
 def field_name(prefix: bytes) -> str:
     return prefix[len(BOUNDARY) : -1].decode()
+
+
+def readable_term(term: str) -> str:
+    """Write a field's term as a query would, as in title:rice."""
+    return term.removeprefix(RESERVED) or term

@@ -44,7 +44,7 @@ cdef int64_t read_short(const Block* block, uint32_t anchor, uint32_t* distances
     distances[0] = 0
     if block.count > 1:
         gaps = decode_buckets(
-            block.data, block.nbytes, block.count - 1, scale_of(universe, block.count), 1, distances + 1
+            block.data, block.nbytes, 0, block.count - 1, scale_of(universe, block.count), 1, distances + 1
         )
         if not gaps.end or gaps.span >= universe:
             return MALFORMED
@@ -120,7 +120,7 @@ cdef inline int64_t read_coded(const Block* block, uint32_t low, uint32_t* out) 
     cdef unsigned count = coded_count(block)
     cdef Decoded decoded = Decoded(0, 0)
     if count:
-        decoded = decode_buckets(block.data, block.nbytes, count, scale_of(span, count + 1), low, out)
+        decoded = decode_buckets(block.data, block.nbytes, 0, count, scale_of(span, count + 1), low, out)
         if not decoded.end or decoded.span >= span:
             return MALFORMED
     return <int64_t>decoded.end if (decoded.end + 7) // 8 == block.nbytes else MALFORMED
@@ -188,5 +188,5 @@ cdef bint adaptive_gaps(const Block* block, const Parameters* given, uint16_t* g
 
 
 cdef BlockCodec ADAPTIVE_CODEC = BlockCodec(
-    encode_adaptive, decode_adaptive, adaptive_bitmap, adaptive_gaps, next_anchor
+    encode_adaptive, decode_adaptive, adaptive_bitmap, adaptive_gaps, next_anchor, &ADAPTIVE_DETAILS
 )

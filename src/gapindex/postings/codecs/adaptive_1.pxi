@@ -104,4 +104,4 @@ cdef int64_t decode_adaptive_1(const Block* block, const Parameters* given, uint
     return <int64_t>reader.position if (reader.position + 7) // 8 == block.nbytes else MALFORMED
 
 
-cdef BlockCodec ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_adaptive_1, NULL, NULL, NULL)
+cdef BlockCodec ADAPTIVE_1_CODEC = BlockCodec(NULL, decode_adaptive_1, NULL, NULL, NULL, NULL)

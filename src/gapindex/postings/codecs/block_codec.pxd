@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.postings.bits cimport BLOCK, BitWriter
+from gapindex.postings.skips cimport BlockBytes
 
 
 cdef extern from "gapindex/postings/codecs/golomb_code.h" nogil:
@@ -43,6 +44,31 @@ cdef struct Parameters:
     uint32_t anchor  # This is an id of the previous single-block list. A list of one block may count from it.
 
 
+cdef struct ValueRun:
+    # Frequencies and positions are written in runs of 1 to BLOCK values. A block has one run or several, end to end.
+    unsigned count
+    GolombCode golomb  # the code for the m that the dictionary stores
+    bint of_positions
+    bint is_alone  # The run is all that its block holds.
+    bint may_be_skipped  # The run is full, and a reader may want a later run of the block without it.
+
+
+cdef struct DetailCodec:
+    int (*encode)(BitWriter* out, const uint32_t* values, const ValueRun* run) except -1 nogil
+
+    # Decode the run that starts at bit `at` of a block. Write the running sums of each value plus one, from `low` - 1
+    # on and modulo 2**32, and up to OVERRUN more. Return the bit after the run and the true sum, or an end of 0 if the
+    # run is malformed. Stay within bounds on any bytes, provided that `at` is inside the block.
+    Decoded (*decode)(BlockBytes block, uint64_t at, const ValueRun* run, uint32_t low, uint32_t* out) noexcept nogil
+
+    # Return the bit after a run that may be skipped, or 0 to have it decoded instead.
+    uint64_t (*skip)(BlockBytes block, uint64_t at, const ValueRun* run) noexcept nogil
+
+    # If this is true, each list has an m in the dictionary, and each run is padded to a byte. Otherwise a run describes
+    # itself, a block of frequencies that are all 1 takes no bytes, and the documents' first positions are a run apart.
+    bint has_m
+
+
 cdef struct BlockCodec:
     # Append these ids as a block, unpadded. `data` and `nbytes` are unused. This is NULL for a codec that is only read.
     int (*encode)(BitWriter* out, const uint32_t* ids, const Block* block, const Parameters* given) except -1 nogil
@@ -62,6 +88,9 @@ cdef struct BlockCodec:
     # Return the anchor that a list of one block passes on, which is the id that `choose_pivot` picked, or MALFORMED.
     # This is NULL for a codec that has no anchors. `bitmap` and `gaps` may be NULL too.
     int64_t (*next_anchor)(const Block* block, const Parameters* given) noexcept nogil
+
+    # This codes the frequencies and positions. If it is NULL, they are written as the default codec writes them.
+    const DetailCodec* details
 
 
 cdef inline bint has_size_of_bitmap(const Block* block) noexcept nogil:

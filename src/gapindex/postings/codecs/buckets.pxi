@@ -126,14 +126,28 @@ cdef void tabulate_bins(unsigned scale) noexcept with gil:
     publish(&HAS_BINNED[scale])
 
 
-cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binned) noexcept nogil:
-    """Return the shape with the shortest code. A histogram is close enough, and prices all the shapes at once."""
+cdef struct BucketPlan:
+    # This is the best shape for some values at some scale, and roughly how many bits they take in it.
+    unsigned scale
+    unsigned shape
+    unsigned bits
+    uint8_t bins[BLOCK]
+
+
+cdef void plan_buckets(const uint32_t* values, unsigned count, unsigned scale, BucketPlan* plan) noexcept nogil:
+    """A histogram is close enough, and prices all the shapes at once. The scale is as for `put_buckets`."""
+    cdef const Binned* binned = BINNED[scale]
+    cdef uint8_t* bins = plan.bins
     cdef uint8_t histogram[BINS]
     cdef uint8_t is_new[BLOCK]
     cdef uint8_t occupied[BLOCK + 1]
     cdef uint16_t bits[64]
     cdef uint16_t weight
     cdef unsigned i, shape, distinct = 0, best = <unsigned>-1
+    if not is_published(&HAS_BINNED[scale]):
+        tabulate_bins(scale)
+    for i in range(count):
+        bins[i] = bin_of(values[i])
     memset(histogram, 0, BINS)
     memset(bits, 0, sizeof(bits))
     for i in range(count):  # If joined to the next loop, these loads would wait for the addresses of its stores.
@@ -150,24 +164,24 @@ cdef unsigned best_shape(const uint8_t* bins, unsigned count, const Binned* binn
         i += 1
     for shape in range(1 << shape_bits(count)):
         best = min(best, <unsigned>bits[shape] << SHAPE_BITS | shape)
-    return best & (SHAPES - 1)
+    plan.scale, plan.shape, plan.bits = scale, best & (SHAPES - 1), best >> SHAPE_BITS
 
 
 cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, unsigned scale) except -1 nogil:
     """Append 1 to BLOCK values. The scale must be that of a span that holds them all, so that each has a bucket."""
+    cdef BucketPlan plan
+    plan_buckets(values, count, scale, &plan)
+    return put_planned(out, values, count, &plan)
+
+
+cdef int put_planned(BitWriter* out, const uint32_t* values, unsigned count, const BucketPlan* plan) except -1 nogil:
     cdef uint32_t numbers[BLOCK]
-    cdef uint8_t bins[BLOCK]
     cdef BitAppender appender
     cdef uint64_t pair
-    cdef unsigned i, number, width
-    if not is_published(&HAS_BINNED[scale]):
-        tabulate_bins(scale)
-    for i in range(count):
-        bins[i] = bin_of(values[i])
-    cdef unsigned shape = best_shape(bins, count, BINNED[scale])
+    cdef unsigned i, number, width, scale = plan.scale, shape = plan.shape
     cdef const Buckets* buckets = layout_of(scale, shape)
     for i in range(count):
-        number = BINNED[scale][bins[i]].numbers[shape]
+        number = BINNED[scale][plan.bins[i]].numbers[shape]
         # Most bins span two buckets at most.
         number += buckets.firsts[min(number + 1, <unsigned>BUCKETS - 1)] <= values[i]
         numbers[i] = bucket_with(buckets, values[i], min(number, <unsigned>BUCKETS - 1))
@@ -186,14 +200,17 @@ cdef int put_buckets(BitWriter* out, const uint32_t* values, unsigned count, uns
 
 
 cdef Decoded decode_buckets(
-    const uint8_t* data, size_t nbytes, unsigned count, unsigned scale, uint32_t low, uint32_t* out
+    const uint8_t* data, size_t nbytes, uint64_t at, unsigned count, unsigned scale, uint32_t low, uint32_t* out
 ) noexcept nogil:
-    """Decode values into the ids that have these gaps, from `low` on. Ids and span are as in `decode_golomb`."""
-    cdef unsigned start = shape_bits(count), shape = data[0] & low_bits(start)
+    """Decode values from bit `at` into the ids that have these gaps. Ids and span are as in `decode_golomb`."""
+    cdef unsigned shape = bits_at(data, at) & low_bits(shape_bits(count))
     cdef GolombCode code = golomb_code(SHAPE_TABLE[shape].m)
-    if start + count * (code.width + 1) > 8 * nbytes:
+    at += shape_bits(count)
+    if at + count * (code.width + 1) > 8 * nbytes:
         return Decoded(0, 0)
-    return decode_values(data, nbytes, start, count, code, layout_of(scale, shape), low, out)
+    cdef const Buckets* buckets = layout_of(scale, shape)
+    cdef Decoded decoded = decode_values(data + at // 8, nbytes - at // 8, at % 8, count, code, buckets, low, out)
+    return Decoded(decoded.end + at // 8 * 8 if decoded.end else 0, decoded.span)
 
 
 cdef Decoded decode_bucket_gaps(const uint8_t* data, size_t nbytes, unsigned scale, uint16_t* gaps) noexcept nogil:

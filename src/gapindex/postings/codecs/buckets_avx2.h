@@ -136,7 +136,8 @@ AVX2 Decoded decode_values(const uint8_t* data, size_t nbytes, unsigned start, u
 __attribute__((flatten)) AVX2 Decoded decode_buckets_avx2(const uint8_t* data, size_t nbytes, unsigned start,
                                                           unsigned count, GolombCode code, const Buckets* buckets,
                                                           uint32_t low, uint32_t* out) {
-    // A full block has 127 values, as the skip table has its last id. A constant count lets every loop unroll.
+    // A constant count lets every loop unroll. A full block of ids has 127 values, as the skip table has its last id.
+    if (count == 128) return decode_values(data, nbytes, start, 128, code, *buckets, low, out);
     return count == 127 ? decode_values(data, nbytes, start, 127, code, *buckets, low, out)
                         : decode_values(data, nbytes, start, count, code, *buckets, low, out);
 }

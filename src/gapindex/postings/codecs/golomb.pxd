@@ -6,7 +6,6 @@ from gapindex.postings.codecs.block_codec cimport Decoded, GolombCode
 
 
 cdef int put_golomb_block(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil
-cdef uint64_t measure_rice(const uint8_t* data, size_t nbytes, unsigned count, GolombCode code) noexcept nogil
 cdef Decoded decode_golomb(
     const uint8_t* data, size_t nbytes, unsigned start, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil

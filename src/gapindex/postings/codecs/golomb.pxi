@@ -7,7 +7,16 @@ from gapindex.native.byte_tables cimport BYTE_TABLES
 from gapindex.native.compiled cimport HAS_AVX2, register_kernels
 from gapindex.native.words cimport count_ones, low_bits, store_word, trailing_zeros
 from gapindex.postings.bits cimport BLOCK, BitAppender, begin, bits_at, finish, flush, write
-from gapindex.postings.codecs.block_codec cimport MALFORMED, Block, Parameters, has_size_of_bitmap, to_gaps
+from gapindex.postings.codecs.block_codec cimport (
+    MALFORMED,
+    Block,
+    DetailCodec,
+    Parameters,
+    ValueRun,
+    has_size_of_bitmap,
+    to_gaps,
+)
+from gapindex.postings.skips cimport BlockBytes
 
 
 cdef extern from "gapindex/postings/codecs/golomb_avx2.h" nogil:
@@ -209,6 +218,24 @@ cdef bint golomb_gaps(const Block* block, const Parameters* given, uint16_t* gap
     return decode_golomb_gaps(block.data, block.nbytes, given.golomb, block.high - block.low, gaps)
 
 
+cdef int encode_rice_run(BitWriter* out, const uint32_t* values, const ValueRun* run) except -1 nogil:
+    return put_golomb_block(out, values, run.count, run.golomb)
+
+
+cdef Decoded decode_rice_run(
+    BlockBytes block, uint64_t at, const ValueRun* run, uint32_t low, uint32_t* out
+) noexcept nogil:
+    cdef size_t start = (at + 7) // 8
+    cdef Decoded decoded = decode_golomb(block.data + start, block.nbytes - start, 0, run.count, run.golomb, low, out)
+    return Decoded(8 * start + decoded.end if decoded.end else 0, decoded.span)
+
+
+cdef uint64_t skip_rice_run(BlockBytes block, uint64_t at, const ValueRun* run) noexcept nogil:
+    cdef size_t start = (at + 7) // 8
+    cdef uint64_t bits = measure_rice(block.data + start, block.nbytes - start, run.count, run.golomb)
+    return 8 * start + bits if bits else 0
+
+
 cdef void choose_golomb_kernels(unsigned capabilities) noexcept:
     global decode_quickly, decode_golomb_gaps, split_values
     decode_quickly, split_values = decode_golomb_portable, split_portable
@@ -218,4 +245,7 @@ cdef void choose_golomb_kernels(unsigned capabilities) noexcept:
 
 
 register_kernels(choose_golomb_kernels)
-cdef BlockCodec GOLOMB_CODEC = BlockCodec(encode_golomb_block, decode_golomb_block, golomb_bitmap, golomb_gaps, NULL)
+cdef DetailCodec RICE_DETAILS = DetailCodec(encode_rice_run, decode_rice_run, skip_rice_run, True)
+cdef BlockCodec GOLOMB_CODEC = BlockCodec(
+    encode_golomb_block, decode_golomb_block, golomb_bitmap, golomb_gaps, NULL, &RICE_DETAILS
+)

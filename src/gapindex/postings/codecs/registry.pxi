@@ -25,6 +25,8 @@ cdef int register(BlockCodec codec, entry) except -1:
         codec.bitmap = no_bitmap
     if codec.gaps == NULL:
         codec.gaps = no_gaps
+    if codec.details == NULL:
+        codec.details = &RICE_DETAILS
     registered[<uint8_t>entry.id], CODECS_BY_ID[entry.id] = codec, entry
     if codec.encode != NULL:
         CODECS[entry.name] = entry
@@ -48,5 +50,6 @@ register(GOLOMB_CODEC, CodecEntry(GOLOMB, "golomb"))
 include "adaptive_1.pxi"
 register(ADAPTIVE_1_CODEC, CodecEntry(2, "adaptive"))
 
+include "adaptive_details.pxi"
 include "adaptive.pxi"
 register(ADAPTIVE_CODEC, CodecEntry(3, "adaptive", leaves_last_ids=True, term_page_rows=2048, zstd_level=5))

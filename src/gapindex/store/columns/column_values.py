@@ -4,8 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.store import layout
-from gapindex.store.columns.column_writer import ordered_bits
-from gapindex.store.compiled import DOUBLE_BITS, SCALED, TABLE_COLUMN
+from gapindex.store.compiled import TABLE_COLUMN
 from gapindex.store.manifest import IndexedField
 from gapindex.store.parquet_pages.taken_arrays import take_column
 from gapindex.store.segment import Segment
@@ -20,13 +19,11 @@ _TABLE_FIELD = pa.field(TABLE_COLUMN, pa.large_string(), False)
 
 def values_for(segment: Segment, field: IndexedField, codes: Codes) -> Items:
     column = segment.column(field.number)
-    integers = (codes * np.uint64(column.step)).view(np.int64) + column.least
-    if column.coding == SCALED:
-        return integers / 10**column.decimals if column.decimals else integers
-    if column.coding == DOUBLE_BITS:
-        return ordered_bits(integers).view(np.float64)
+    found = column.numbers_for(codes)
+    if column.table is None:
+        return found
     table = segment.table(layout.values_name(field.number))
-    strings = take_column(table, 0, _TABLE_FIELD, integers.astype(np.uint32))
+    strings = take_column(table, 0, _TABLE_FIELD, found.astype(np.uint32))
     if field.kind == "keyword":
         return strings
     numbers = [number for text in strings.to_pylist() if (number := plain_number(text)) is not None]
@@ -50,7 +47,7 @@ def as_arrow(snapshot: Snapshot, field: IndexedField, items: Items) -> pa.Array:
         return items
     columns = (segment.column(field.number) for segment in snapshot.segments)
     return numbers_as_arrow(
-        items, field.kind, all(column.coding == SCALED and not column.decimals for column in columns)
+        items, field.kind, all(column.table is None and not column.has_doubles for column in columns)
     )
 
 

@@ -54,7 +54,8 @@ def _coding_for(numbers: Numbers) -> _Coding:
     for decimals in range(1, MOST_DECIMALS + 1):
         if _scaled(numbers[:_SAMPLE], decimals) is not None and (whole := _scaled(numbers, decimals)) is not None:
             return _Coding(SCALED, whole, decimals)
-    return _Coding(DOUBLE_BITS, ordered_bits(numbers.view(np.int64)))
+    bits = numbers.view(np.int64)  # These are in the order of their doubles, except that negative ones run backwards.
+    return _Coding(DOUBLE_BITS, bits ^ (bits >> 63 & np.iinfo(np.int64).max))
 
 
 def _scaled(doubles: Numbers, decimals: int) -> Offsets | None:
@@ -63,11 +64,6 @@ def _scaled(doubles: Numbers, decimals: int) -> Offsets | None:
         return None
     whole = np.rint(doubles * 10**decimals)
     return whole.astype(np.int64) if (whole / 10**decimals == doubles).all() else None
-
-
-def ordered_bits(bits: Offsets) -> Offsets:
-    """Turn the bits of doubles into integers that are in the same order, or back again."""
-    return bits ^ (bits >> 63 & np.iinfo(np.int64).max)
 
 
 def _write(folder: StoredPath, number: int, values: ValueLists, coding: _Coding) -> dict[str, FileChecksums]:

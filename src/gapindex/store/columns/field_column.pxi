@@ -9,25 +9,35 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element, sort
 
 from gapindex.native.compiled cimport count_work, take_ids, take_offsets, vector
-from gapindex.native.words cimport prefetch
 from gapindex.postings.bits cimport SLACK
 from gapindex.sets.compiled cimport Ids, empty_set
 from gapindex.store.parquet_pages.thrift cimport ByteReader
 
-# A code stands for the integer least + code * step. These say how that integer gives the value.
-SCALED, DOUBLE_BITS, TABLE_ROW = range(3)
 MOST_DECIMALS = 15
 TABLE_COLUMN = "value"
 
 
+# A code stands for the integer least + code * step. These say how that integer gives the value.
+cpdef enum:
+    SCALED = 0
+    DOUBLE_BITS = 1
+    TABLE_ROW = 2
+
+
 cdef enum:
-    IDS_AHEAD = 16
+    GATHERED_IDS = 512
 
 
 cdef struct Places:
     # A document's values are codes[first:end].
     size_t first
     size_t end
+
+
+cdef struct GatheredCodes:
+    # The i-th of some documents has codes[starts[i] : starts[i + 1]].
+    vector[uint64_t] codes
+    size_t[GATHERED_IDS + 1] starts
 
 
 cdef struct SortKey:
@@ -46,7 +56,10 @@ cdef class FieldColumn:
 
     cdef readonly CheckedFile file
     cdef readonly PageReader table  # It is None unless the values are rows of a table.
-    cdef readonly object coding, decimals, least, step
+    cdef readonly bint has_doubles
+    cdef uint64_t coding, step
+    cdef int64_t least
+    cdef double scale
     cdef readonly uint64_t last_code, most_values  # No document has more than `most_values`.
     cdef uint64_t documents
     cdef PackedArray codes
@@ -57,7 +70,7 @@ cdef class FieldColumn:
         self.file, self.documents = files[layout.column_name(number)], documents
         cdef const uint8_t* data = self.file.checked_list(0, self.file.size - SLACK)
         cdef ByteReader reader = ByteReader(data, data + self.file.size - SLACK, False)
-        self.coding, self.decimals = take_word(&reader), take_word(&reader)
+        self.coding, decimals = take_word(&reader), take_word(&reader)
         self.least, self.step = <int64_t>take_word(&reader), take_word(&reader)
         self.last_code, self.most_values = take_word(&reader), take_word(&reader)
         open_packed(&reader, &self.codes)
@@ -68,13 +81,15 @@ cdef class FieldColumn:
         if (
             reader.failed
             or reader.at < reader.end
-            or self.coding not in ((SCALED, DOUBLE_BITS) if self.table is None else (TABLE_ROW,))
-            or self.decimals > MOST_DECIMALS
-            or self.least + self.last_code * self.step >= 2**63
+            or (self.table is None and self.coding not in (SCALED, DOUBLE_BITS))
+            or (decimals and self.coding != SCALED)
+            or decimals > MOST_DECIMALS
+            or <object>self.least + <object>self.last_code * <object>self.step >> 63 > 0
             or (self.starts.count != documents + 1 if self.starts.count else self.codes.count != documents)
             or (self.groups.count and self.groups.count - 1 != self.last_code)
         ):
             raise self.file.damaged("it is not a column for the segment's documents")
+        self.scale, self.has_doubles = float(f"1e{decimals}"), self.coding == DOUBLE_BITS or decimals > 0
 
     cdef inline Places places_of(self, uint32_t id) noexcept nogil:
         """Damaged starts give no places, and `check` reports them."""
@@ -83,10 +98,25 @@ cdef class FieldColumn:
         cdef Places places = Places(item_at(&self.starts, id), item_at(&self.starts, <size_t>id + 1))
         return places if places.first <= places.end <= self.codes.count else Places(0, 0)
 
-    cdef inline void expect(self, uint32_t id) noexcept nogil:
-        """Start loading what `places_of` and a single value need, since scattered ids miss the processor's cache."""
-        cdef PackedBlock* block = &(&self.starts if self.starts.count else &self.codes).blocks[id >> PACKED_SHIFT]
-        prefetch(block.heights + id % PACKED_ITEMS * block.width // 8)
+    cdef Py_ssize_t gather(self, const uint32_t* ids, size_t count, GatheredCodes* out) except -1 nogil:
+        """Gather the codes of the first few ids, and return how many ids that was."""
+        cdef size_t i, place
+        cdef Places places
+        count, out.starts[0] = min(count, <size_t>GATHERED_IDS), 0
+        if not self.starts.count:
+            out.codes.resize_uninitialized(count)
+            items_at(&self.codes, ids, count, out.codes.data())
+            for i in range(count):
+                out.starts[i + 1] = i + 1
+        else:
+            out.codes.clear()
+            for i in range(count):
+                places = self.places_of(ids[i])
+                for place in range(places.first, places.end):
+                    out.codes.push_back(item_at(&self.codes, place))
+                out.starts[i + 1] = out.codes.size()
+        count_work(10 * (count + out.codes.size()))
+        return count
 
     cdef inline uint64_t group_of(self, uint64_t code) noexcept nogil:
         return item_at(&self.groups, code) if code < self.groups.count else code
@@ -109,33 +139,65 @@ cdef class FieldColumn:
             raise self.file.damaged("it has a code that stands for no value")
         return take_offsets(codes).view("uint64")
 
-    def codes_of(self, const uint32_t[::1] ids not None, bint once_each=False):
-        """Give where each document's codes start, or None if each has one, and all the codes.
-
-        With `once_each`, a document gives only its least code of each group.
-        """
+    def codes_of(self, const uint32_t[::1] ids not None):
+        """Give where each document's codes start, or None if each has one, and all the codes."""
         cdef vector[int64_t] codes, starts = vector[int64_t](1)
-        cdef size_t i, place, kept, count = ids.shape[0]
-        cdef Places places
+        cdef GatheredCodes found
+        cdef size_t i, count, done = 0
+        self.check_ids(ids)
+        while done < <size_t>ids.shape[0]:
+            count = self.gather(&ids[done], ids.shape[0] - done, &found)
+            for i in range(count if self.starts.count else 0):
+                starts.push_back(codes.size() + found.starts[i + 1])
+            codes.append(<int64_t*>found.codes.begin(), <int64_t*>found.codes.end())
+            done += count
+        return take_offsets(starts) if self.starts.count else None, self.checked_codes(codes)
+
+    cdef void keep_one_of_each_group(self, GatheredCodes* found, size_t count) noexcept nogil:
+        """Keep each document's least code of each group, and give up `starts`."""
+        cdef uint64_t* codes = found.codes.data()
+        cdef size_t i, place, kept = 0
+        for i in range(count):
+            sort(codes + found.starts[i], codes + found.starts[i + 1])
+            for place in range(found.starts[i], found.starts[i + 1]):
+                codes[kept] = codes[place]
+                kept += place == found.starts[i] or self.group_of(codes[place]) != self.group_of(codes[kept - 1])
+        found.codes.truncate(kept)
+
+    def tally(self, const uint32_t[::1] ids not None):
+        """Give the codes that these documents have, in ascending order, and how many of the documents have each.
+
+        A document counts only for its least code of each group.
+        """
+        cdef bint has_few_codes = self.last_code < 4 * <uint64_t>ids.shape[0] + 1024
+        # With few codes, each has a counter, and one more counter takes any code that is damaged.
+        cdef vector[int64_t] codes, counts, counters = vector[int64_t](self.last_code + 2 if has_few_codes else 0)
+        cdef vector[uint64_t] listed
+        cdef GatheredCodes found
+        cdef size_t i, count, done = 0, damaged = self.last_code + 1
         self.check_ids(ids)
         with nogil:
-            codes.reserve(count)
-            for i in range(count):
-                self.expect(ids[min(i + IDS_AHEAD, count - 1)])
-                places, kept = self.places_of(ids[i]), codes.size() + 1
-                for place in range(places.first, places.end):
-                    codes.push_back(item_at(&self.codes, place))
-                if once_each and codes.size() > kept:
-                    sort(&codes[kept - 1], codes.end())
-                    for place in range(kept, codes.size()):
-                        codes[kept] = codes[place]
-                        kept += self.group_of(codes[place]) != self.group_of(codes[kept - 1])
-                    codes.truncate(kept)
-                if self.starts.count:
-                    starts.push_back(codes.size())
-                if i % PACKED_ITEMS == 0:
-                    count_work(10 * PACKED_ITEMS)
-        return take_offsets(starts) if self.starts.count else None, self.checked_codes(codes)
+            while done < <size_t>ids.shape[0]:
+                count = self.gather(&ids[done], ids.shape[0] - done, &found)
+                if self.most_values > 1:
+                    self.keep_one_of_each_group(&found, count)
+                if has_few_codes:
+                    for i in range(found.codes.size()):
+                        counters[min(found.codes[i], damaged)] += 1
+                else:
+                    listed.append(found.codes.begin(), found.codes.end())
+                done += count
+            sort(listed.begin(), listed.end())
+            for i in range(listed.size()):
+                if i == 0 or listed[i] != listed[i - 1]:
+                    codes.push_back(listed[i])
+                    counts.push_back(0)
+                counts[counts.size() - 1] += 1
+            for i in range(counters.size()):
+                if counters[i]:
+                    codes.push_back(i)
+                    counts.push_back(counters[i])
+        return self.checked_codes(codes), take_offsets(counts)
 
     def groups_of(self, const uint64_t[::1] codes not None):
         cdef vector[int64_t] groups = vector[int64_t](codes.shape[0])
@@ -147,59 +209,78 @@ cdef class FieldColumn:
     def in_order(self, const uint32_t[::1] ids not None, size_t most, bint descending):
         """Sort ascending ids by their least values, or by their greatest if `descending`. Ties stay in order.
 
-        Give the first `most` ids, their codes, and the ids that have no value.
+        Give the first `most` ids, their codes, and the ids that have no value if there is room for any of those.
         """
         cdef vector[SortKey] best
         cdef SortKey found, last = SortKey(UINT64_MAX, 0, 0xFFFFFFFFU)  # No id after `last` can be among the first.
         cdef Ids lacking, ordered
         cdef vector[int64_t] codes
         cdef uint64_t flip = UINT64_MAX if descending else 0
-        cdef size_t turn, place, count = ids.shape[0]
-        cdef Places places
+        cdef GatheredCodes gathered
+        cdef size_t i, place, first, count, done = 0, total = ids.shape[0]
         self.check_ids(ids)
-        most = min(most, count)
+        most = min(most, total)
         with nogil:
-            for turn in range(count if most else 0):
+            while most and done < total:
                 # Values often rise with the ids, so the likeliest ids are tried first.
-                place = min(turn + IDS_AHEAD, count - 1)
-                self.expect(ids[count - 1 - place if descending else place])
-                found.id = ids[count - 1 - turn if descending else turn]
-                places = self.places_of(found.id)
-                if places.first == places.end:
-                    lacking.push_back(found.id)
-                    continue
-                found.code = UINT64_MAX
-                for place in range(places.first, places.end):
-                    found.code = min(found.code, item_at(&self.codes, place) ^ flip)
-                found.code ^= flip
-                found.key = self.group_of(found.code) ^ flip
-                if comes_sooner(found, last):
-                    best.push_back(found)
-                    if best.size() == 2 * most + 32:
-                        nth_element(best.begin(), best.begin() + most, best.end(), comes_sooner)
-                        last = best[most]
-                        best.truncate(most)
-                if turn % PACKED_ITEMS == 0:
-                    count_work(10 * PACKED_ITEMS)
+                count = min(total - done, <size_t>GATHERED_IDS)
+                first, done = total - done - count if descending else done, done + count
+                self.gather(&ids[first], count, &gathered)
+                for i in range(count):
+                    found.id, found.code = ids[first + i], UINT64_MAX
+                    for place in range(gathered.starts[i], gathered.starts[i + 1]):
+                        found.code = min(found.code, gathered.codes[place] ^ flip)
+                    found.code ^= flip
+                    found.key = self.group_of(found.code) ^ flip
+                    if gathered.starts[i] == gathered.starts[i + 1]:
+                        lacking.push_back(found.id)
+                    elif comes_sooner(found, last):
+                        best.push_back(found)
+                if best.size() > 2 * most:
+                    nth_element(best.begin(), best.begin() + most, best.end(), comes_sooner)
+                    last = best[most]
+                    best.truncate(most)
+            lacking.truncate(0 if best.size() >= most else lacking.size())
+            sort(lacking.begin(), lacking.end())
             sort(best.begin(), best.end(), comes_sooner)
             for place in range(min(most, best.size())):
                 ordered.push_back(best[place].id)
                 codes.push_back(best[place].code)
-        return take_ids(ordered), self.checked_codes(codes), take_ids(lacking)[:: -1 if descending else 1]
+        return take_ids(ordered), self.checked_codes(codes), take_ids(lacking)
 
-    cdef object number_for(self, code):
-        cdef int64_t integer = self.least + code * self.step
+    cdef inline int64_t integer_for(self, uint64_t code) noexcept:
+        return <uint64_t>self.least + code * self.step
+
+    cdef inline double double_for(self, uint64_t code) noexcept:
+        cdef int64_t bits = self.integer_for(code)
         cdef double value
+        if self.coding == SCALED:
+            return bits / self.scale
+        bits ^= bits >> 63 & INT64_MAX
+        memcpy(&value, &bits, 8)
+        return value
+
+    def numbers_for(self, const uint64_t[::1] codes not None):
+        """Give the values as int64 or as doubles. For a column that has a table, give their rows in it."""
+        cdef vector[int64_t] numbers = vector[int64_t](codes.shape[0])
+        cdef double value
+        cdef size_t i
+        for i in range(numbers.size()):
+            if self.has_doubles:
+                value = self.double_for(codes[i])
+                memcpy(&numbers[i], &value, 8)
+            else:
+                numbers[i] = self.integer_for(codes[i])
+        return take_offsets(numbers).view("float64") if self.has_doubles else take_offsets(numbers)
+
+    cdef object number_for(self, uint64_t code):
+        integer = <object>self.integer_for(code)
         if self.table is not None:
             found = plain_number(self.table.strings(TABLE_COLUMN, integer, integer + 1)[0].decode("ascii", "replace"))
             if found is None:
                 raise self.table.file.damaged(f"row {integer} is not a number")
             return found
-        if self.coding == SCALED:
-            return <object>integer / 10**self.decimals if self.decimals else <object>integer
-        integer ^= integer >> 63 & INT64_MAX
-        memcpy(&value, &integer, 8)
-        return value
+        return <object>self.double_for(code) if self.has_doubles else integer
 
     cdef object codes_below(self, bound, bint or_equal):
         """Count the codes whose numbers are below the bound. Python compares an int with a float exactly."""

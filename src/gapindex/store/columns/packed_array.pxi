@@ -16,6 +16,7 @@ from gapindex.store.parquet_pages.thrift cimport ByteReader, fail, take_text
 cdef enum:
     PACKED_SHIFT = 10
     PACKED_ITEMS = 1 << PACKED_SHIFT  # A block has this many items.
+    MARK_BYTES = PACKED_ITEMS >> 3  # A bitmap of a block takes this many bytes.
     LINE_BYTES = 17  # A block's base, rise and width take this many bytes.
     WIDEST_FIELD = 56  # One load cannot read a wider field at any bit, so a wider block takes whole words.
 
@@ -45,6 +46,14 @@ cdef inline uint64_t item_in(const PackedBlock* block, size_t place) noexcept no
 
 cdef inline uint64_t item_at(PackedArray* array, size_t i) noexcept nogil:
     return item_in(&array.blocks[i >> PACKED_SHIFT], i % PACKED_ITEMS)
+
+
+cdef void items_at(PackedArray* array, const uint32_t* places, size_t count, uint64_t* out) noexcept nogil:
+    """No load here waits for another, so the processor overlaps their cache misses."""
+    cdef const PackedBlock* blocks = array.blocks.data()
+    cdef size_t i
+    for i in range(count):
+        out[i] = item_in(blocks + (places[i] >> PACKED_SHIFT), places[i] % PACKED_ITEMS)
 
 
 cdef inline size_t items_in_block(const PackedArray* array, size_t number) noexcept nogil:
@@ -145,26 +154,37 @@ cdef inline bint encloses(Interval outer, Interval inner) noexcept nogil:
     return inner.reach <= outer.reach and inner.first - outer.first <= outer.reach - inner.reach
 
 
-cdef void mark_items(const PackedBlock* source, size_t count, Interval wanted, uint8_t* bits) noexcept nogil:
-    """Set a bit for each of the block's items that is in the interval."""
-    cdef PackedBlock block = source[0]  # A copy stays in registers, although `bits` could point anywhere.
-    cdef size_t group, i, whole = count // 8
-    cdef uint8_t marks
-    cdef const uint8_t* heights = block.heights
-    cdef Interval above_base = Interval(wanted.first - block.base, wanted.reach)
-    if encloses(wanted, interval_of(&block)):
-        memset(bits, 0xFF, whole)
-    elif block.rise == 0:
-        for group in range(whole):
-            marks = 0
-            for i in range(7, -1, -1):
-                marks += marks + is_within(bits_at(heights, i * block.width) & block.mask, above_base)
-            bits[group] |= marks
-            heights += block.width
+cdef void mark_level_items(const PackedBlock* block, size_t groups, Interval wanted, uint8_t* bits) noexcept nogil:
+    """Mark the items of a level block, in groups of eight. It must overlap the interval, and not wrap round 2**64.
+
+    The n-th item of every group starts at the same bit of a byte. So the bounds are shifted, and not each item.
+    """
+    cdef uint64_t low = 0 if is_within(block.base, wanted) else wanted.first - block.base
+    cdef uint64_t high = min(block.mask, wanted.first + wanted.reach - block.base), mask, first, reach
+    cdef size_t lane, group, shift, width = block.width
+    cdef const uint8_t* at
+    cdef uint8_t[MARK_BYTES] marks
+    memset(marks, 0, sizeof(marks))
+    for lane in range(7, -1, -1):
+        at, shift = block.heights + lane * width // 8, lane * width % 8
+        mask, first, reach = block.mask << shift, low << shift, high - low << shift
+        for group in range(groups):
+            marks[group] += marks[group] + ((load_word(at + group * width) & mask) - first <= reach)
+    for group in range(groups):
+        bits[group] |= marks[group]
+
+
+cdef void mark_items(const PackedBlock* block, size_t count, Interval wanted, uint8_t* bits) noexcept nogil:
+    """Set a bit for each of the block's items that is in the interval, which the block must overlap."""
+    cdef size_t i, groups = count // 8
+    if encloses(wanted, interval_of(block)):
+        memset(bits, 0xFF, groups)
+    elif block.rise == 0 and block.width < 64 and block.base <= UINT64_MAX - block.mask:
+        mark_level_items(block, groups, wanted, bits)
     else:
-        whole = 0
-    for i in range(8 * whole, count):
-        bits[i // 8] |= is_within(item_in(&block, i), wanted) << i % 8
+        groups = 0
+    for i in range(8 * groups, count):
+        bits[i // 8] |= is_within(item_in(block, i), wanted) << i % 8
 
 
 cdef int mark_within(PackedArray* array, Interval wanted, uint64_t* words) except -1 nogil:
@@ -175,7 +195,7 @@ cdef int mark_within(PackedArray* array, Interval wanted, uint64_t* words) excep
                 &array.blocks[number],
                 items_in_block(array, number),
                 wanted,
-                <uint8_t*>words + number * (PACKED_ITEMS // 8),
+                <uint8_t*>words + number * MARK_BYTES,
             )
             count_work(PACKED_ITEMS)
     return 0

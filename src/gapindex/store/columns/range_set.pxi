@@ -32,20 +32,22 @@ cdef class RangeSet(IdSet):
         return 0
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
-        cdef size_t i, place, kept = 0, count = candidates.size()
+        cdef size_t i, place, count, done = 0, kept = 0
         cdef uint32_t* ids = candidates.data()
         cdef Interval codes = self.codes
-        cdef Places places
+        cdef GatheredCodes gathered
         cdef bint found
-        for i in range(count):
-            self.column.expect(ids[min(i + IDS_AHEAD, count - 1)])
-            places, found = self.column.places_of(ids[i]), False
-            for place in range(places.first, places.end):
-                found |= is_within(item_at(&self.column.codes, place), codes)
-            ids[kept] = ids[i]
-            kept += found == wanted
+        while done < candidates.size():
+            count = self.column.gather(ids + done, candidates.size() - done, &gathered)
+            for i in range(count):
+                found = False
+                for place in range(gathered.starts[i], gathered.starts[i + 1]):
+                    found |= is_within(gathered.codes[place], codes)
+                ids[kept] = ids[done + i]
+                kept += found == wanted
+            done += count
         candidates.truncate(kept)
-        return count_work(4 * count)
+        return 0
 
     cdef int64_t size(self) except -1 nogil:
         cdef Words scratch

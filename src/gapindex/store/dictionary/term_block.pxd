@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.native.terms cimport Text, Texts
 from gapindex.postings.bits cimport BLOCK
-from gapindex.postings.codecs.block_codec cimport BlockCodec
+from gapindex.postings.codecs.block_codec cimport BlockCodec, DetailCodec
 from gapindex.postings.compiled cimport DetailList, EncodedList, ListEntry
 
 
@@ -14,6 +14,7 @@ cdef class Extents:
     cdef PageReader table
     cdef str m_column
     cdef uint64_t first_row
+    cdef const DetailCodec* codec  # It is used only for frequencies and positions.
     cdef unsigned maximum_bits  # the bits of a block maximum in the skip tables, or 0
 
     cdef int read_m(self) except -1
@@ -24,6 +25,7 @@ cdef class Extents:
 cdef class ListCoding:
     cdef uint64_t universe
     cdef const BlockCodec* codec
+    cdef const DetailCodec* details
     cdef uint32_t m_by_df[BLOCK + 1]  # For each df up to BLOCK, this holds m + 1, or 0 while m is unknown.
 
 

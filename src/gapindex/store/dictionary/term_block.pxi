@@ -51,9 +51,10 @@ cdef class Extents:
 
     cdef int details_at(self, size_t row, uint64_t df, DetailList* details) except -1:
         cdef ListEntry entry
-        self.read_m()
-        self.entry_at(row, df, self.m[row], &entry)
-        return open_values(details, entry.data, entry.nbytes, df, entry.m, self.maximum_bits)
+        if self.codec.has_m:
+            self.read_m()
+        self.entry_at(row, df, self.m[row] if self.codec.has_m else 0, &entry)
+        return open_values(details, entry, self.codec, self.maximum_bits)
 
 
 cdef Extents read_extents(

@@ -10,7 +10,7 @@ cimport cython
 from gapindex.native.compiled cimport look_up
 from gapindex.native.terms cimport compare, sort_key, text_of
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS
-from gapindex.postings.codecs.block_codec cimport RESTART_ROWS
+from gapindex.postings.codecs.block_codec cimport GOLOMB, RESTART_ROWS
 from gapindex.postings.compiled cimport codec_of
 
 cdef tuple ALL_FILES = LIST_FILES["positions"]
@@ -46,6 +46,8 @@ cdef class TermDictionary:
         self.files, self.cache, self.entries = files, cache, {}
         self.coding = ListCoding()
         self.coding.universe, self.coding.codec = entry.documents, codec_of(entry.codec_id)
+        # Before format 3, every codec wrote frequencies and positions as the default one does.
+        self.coding.details = codec_of(entry.codec_id if entry.version > 2 else GOLOMB).details
         self.has_block_maxima = entry.version > 1
 
     cpdef BlockIndex index(self):
@@ -69,6 +71,7 @@ cdef class TermDictionary:
         cdef Extents extents = read_extents(
             index.table, first * index.block_rows, end_row, columns, file, offsets[place], self.cache
         )
+        extents.codec = self.coding.details
         extents.maximum_bits = MAXIMUM_BITS if self.has_block_maxima and columns is FREQUENCIES else 0
         return extents
 

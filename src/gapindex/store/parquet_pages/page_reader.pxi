@@ -175,7 +175,7 @@ cdef class PageReader:
 
     cdef ColumnChunk* chunk_at(self, size_t column, uint64_t row) except NULL:
         cdef size_t group = self.group_of(row)
-        cdef ColumnChunk* chunk = &self.chunks[group * len(self.names) + column]
+        cdef ColumnChunk* chunk = &self.chunks[group * self.leaves.size() + column]
         if chunk.pages.empty() and chunk.offset_index:
             self.locate_pages(chunk, self.first_rows[group], self.first_rows[group + 1])
         elif chunk.pages.empty():

@@ -144,6 +144,14 @@ cdef class TakenRows:
     cdef vector[uint8_t] valid, data, definition_levels, repetition_levels
     cdef vector[int64_t] starts
 
+    def __cinit__(self, size_t width, size_t rows):
+        self.width = width
+        self.data.reserve(min(width or 32, <size_t>32) * rows)
+        self.definition_levels.reserve(rows)
+        self.repetition_levels.reserve(rows)
+        self.starts.reserve(rows + 1)
+        self.starts.push_back(0)
+
     cdef int append(self, DecodedPage page, size_t row, LeafColumn leaf) except -1:
         cdef size_t level, value
         if page.definitions.empty():
@@ -210,7 +218,8 @@ cdef class RowReader:
         self.table, self.cache, self.entries = table, cache, {}
 
     cdef DecodedPage decoded(self, Page page, size_t column, bint is_dictionary):
-        key = page.start, page.first_row, column, is_dictionary  # A damaged file could name one page in two roles.
+        # A damaged file could name one page in two roles, so the key is the role.
+        key = (<uint64_t>column << 33 | page.first_row) << 1 | is_dictionary
         cdef DecodedPage out = <DecodedPage>look_up(self.entries, key)
         if out is not None:
             return out
@@ -241,13 +250,11 @@ cdef class RowReader:
         if column >= self.table.leaves.size():
             raise self.table.file.damaged("it has fewer columns than its schema says")
         cdef LeafColumn leaf = self.table.leaves[column]
-        cdef TakenRows taken = TakenRows.__new__(TakenRows)
+        cdef TakenRows taken = TakenRows(width_of(leaf), rows.shape[0])
         cdef DecodedPage page = None
         cdef Py_ssize_t i
-        taken.width = width_of(leaf)
         if taken.width > MOST_ROWS:
             raise self.table.file.damaged("a column's values are wider than any that we write")
-        taken.starts.push_back(0)
         for i in range(rows.shape[0]):
             if page is None or not page.first_row <= rows[i] < page.end_row:
                 page = self.decoded(self.table.page_at(column, rows[i]), column, False)

@@ -1,6 +1,7 @@
 """Builds Arrow arrays from rows that were taken out of a Parquet file's leaf columns."""
 
 from collections import deque
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +11,8 @@ from gapindex.support import arrays
 from gapindex.support.arrays import Ids
 
 _STRINGS = {pa.string().id: False, pa.binary().id: False, pa.large_string().id: True, pa.large_binary().id: True}
+_FEW = 100
+_nulls = lru_cache(256)(pa.nulls)  # Making even a tiny array takes longer than finding its rows.
 
 
 def leaf_count(kind: pa.DataType) -> int:
@@ -25,17 +28,17 @@ def take_column(table: RowReader, first_leaf: int, field: pa.Field, rows: Ids) -
             leaves = deque(table.take(first_leaf + leaf, rows) for leaf in range(leaf_count(kind)))
             column = _nested(kind, field.nullable, leaves, 0, 0)
         else:
-            column = _leaf(kind, table.take(first_leaf, rows))
+            column = leaf_array(kind, table.take(first_leaf, rows))
         column.validate(full=True)
     except (pa.ArrowException, ValueError) as error:
         raise table.table.file.damaged(f"the column {field.name!r} does not fit its type: {error}") from None
     return column
 
 
-def _leaf(kind: pa.DataType, taken: TakenRows) -> pa.Array:
+def leaf_array(kind: pa.DataType, taken: TakenRows) -> pa.Array:
     slots, nulls = taken.slots, taken.nulls
     if nulls == slots:
-        return pa.nulls(slots, kind)
+        return _nulls(slots, kind) if slots <= _FEW else pa.nulls(slots, kind)
     validity, values = pa.py_buffer(taken.validity()) if nulls else None, pa.py_buffer(taken.values())
     if (is_large := _STRINGS.get(kind.id)) is not None:
         return pa.Array.from_buffers(kind, slots, [validity, pa.py_buffer(taken.offsets(is_large)), values], nulls)
@@ -59,7 +62,7 @@ def _nested(kind: pa.DataType, defined: int, leaves: deque[TakenRows], present: 
     if isinstance(kind, pa.BaseExtensionType):
         return pa.ExtensionArray.from_storage(kind, _nested(kind.storage_type, defined, leaves, present, depth))
     if not kind.num_fields:
-        return _leaf(kind, leaves.popleft())
+        return leaf_array(kind, leaves.popleft())
     definitions, repetitions = (np.frombuffer(levels, np.uint8) for levels in leaves[0].levels())
     is_own = (definitions >= present) & (repetitions <= depth)
     count, validity = int(is_own.sum()), arrays.to_bitmap(definitions[is_own] >= defined)

@@ -1,5 +1,6 @@
 """Draws the comparison: bits per posting against list density, and each code's total size."""
 
+import io
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
 from gapindex.postings.compiled import CODECS
 from gapindex.report.comparison import Comparison
@@ -49,6 +50,7 @@ _CURVES: dict[str, dict[str, Any]] = {
     },
     "bound": {"color": "black", "linestyle": "--", "linewidth": 0.9},
 }
+_OWN_COLOURS = ("#882255", "#332288", "#999933", "#44AA99", "#AA4499")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -78,32 +80,51 @@ def save(comparison: Comparison, title: str, path: Path) -> None:
         draw(comparison, title).savefig(path, dpi=125)
 
 
+class _Chart(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook calls this. Without it, a figure shows only after pyplot has been used."""
+        self.savefig(picture := io.BytesIO(), format="png")
+        return picture.getvalue()
+
+
 def draw(comparison: Comparison, title: str) -> Figure:
-    figure = Figure((10.4, 6), layout="constrained")
-    panels = figure.subplot_mosaic("ac;bc", width_ratios=(6, 5), height_ratios=(3, 2))
-    _draw_curves(panels["a"], panels["b"], comparison)
-    _draw_totals(panels["c"], comparison)
-    figure.align_ylabels()
-    figure.suptitle(title, x=0.005, horizontalalignment="left", fontsize=10.5, parse_math=False)
+    with matplotlib.rc_context(_STYLE):
+        figure = _Chart((10.4, 6), layout="constrained")
+        panels = figure.subplot_mosaic("ac;bc", width_ratios=(6, 5), height_ratios=(3, 2))
+        _draw_curves(panels["a"], panels["b"], comparison)
+        _draw_totals(panels["c"], comparison)
+        figure.align_ylabels()
+        figure.suptitle(title, x=0.005, horizontalalignment="left", fontsize=10.5, parse_math=False)
     return figure
 
 
 def _draw_curves(whole: Axes, close: Axes, comparison: Comparison) -> None:
-    """The best codes are too close to tell apart, so a second panel draws them with the bound subtracted."""
+    """The best codes are too close to tell apart, so a second panel draws them with the bound or Golomb subtracted."""
     rows = [row for row in comparison.by_df().to_pylist() if row["postings"]]
-    densities = [row["postings"] / row["lists"] / comparison.universe for row in rows if row["code"] == "bound"]
-    bits = {code: np.array([row["bits_per_posting"] for row in rows if row["code"] == code]) for code in _CURVES}
-    for code, style in _CURVES.items():
-        whole.plot(densities, bits[code], **{"label": _LABELS[code], **style})
-        if code in _NEAR_THE_BOUND:
-            close.plot(densities, bits[code] - bits["bound"], **style)
+    own, rate = comparison.request.own_codes, f"bits_per_{comparison.unit}"
+    baseline = "bound" if "bound" in comparison.codes else "golomb"
+    densities = [row["postings"] / row["lists"] / comparison.universe for row in rows if row["code"] == baseline]
+    styles = {code: style for code, style in _CURVES.items() if code in comparison.codes}
+    styles |= {
+        name: {"color": colour, "marker": "*", "markersize": 6} for name, colour in zip(own, cycle(_OWN_COLOURS))
+    }
+    bits = {code: np.array([row[rate] for row in rows if row["code"] == code]) for code in styles}
+    for code, style in styles.items():
+        whole.plot(densities, bits[code], **{"label": _LABELS.get(code, code), **style})
+        if code in _NEAR_THE_BOUND or code in own:
+            close.plot(densities, bits[code] - bits[baseline], **style)
     close.sharex(whole)
     whole.set_xscale("log" if rows else "linear")
-    whole.set(title="(a) Payload by list density", ylabel="Bits per posting", ylim=(0, None))
-    whole.yaxis.set_major_locator(MultipleLocator(4))
+    whole.set(title="(a) Payload by list density", ylabel=f"Bits per {comparison.unit}", ylim=(0, None))
+    whole.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 4, 10], integer=True))
     whole.tick_params(labelbottom=False)
-    whole.legend(loc="upper right", ncols=2, columnspacing=1, handlelength=2.4)
-    close.set(title=f"(b) The same, less {_LABELS['bound']}", xlabel="Density, df / N", ylabel="Bits per posting")
+    # The labels are set afterwards, because a legend drops one that starts with an underscore.
+    legend = whole.legend(
+        whole.lines, ["-"] * len(styles), loc="upper right", ncols=2, columnspacing=1, handlelength=2.4
+    )
+    for text, line in zip(legend.get_texts(), whole.lines, strict=True):
+        text.set(text=line.get_label(), parse_math=False)
+    close.set(title=f"(b) The same, less {_LABELS[baseline]}", xlabel="Density, df / N", ylabel=whole.get_ylabel())
     whole.grid()
     close.grid()
 
@@ -117,17 +138,19 @@ def _draw_totals(axes: Axes, comparison: Comparison) -> None:
         ("Padding and skips", "#E69F00", [row["padding_bytes"] + row["skip_bytes"] for row in rows]),
         ("Dictionary", "#C8C8C8", [row["dictionary_bytes"] for row in rows]),
     ]
-    labels, ends = [_LABELS[row["code"]] for row in rows], np.zeros(len(rows))
+    places, ends = range(len(rows)), np.zeros(len(rows))
+    axes.set_yticks(places, [_LABELS.get(row["code"], row["code"]) for row in rows], parse_math=False)
     for name, colour, sizes in parts:
         widths = np.array(sizes) / scale
         if widths.any() or name == "Payload":
-            axes.barh(labels, widths, 0.62, ends, color=colour, label=name)
+            axes.barh(places, widths, 0.62, ends, color=colour, label=name)
         ends = ends + widths
     for place, (row, label, end) in enumerate(zip(rows, axes.get_yticklabels(), ends, strict=True)):
-        weight = "bold" if row["code"] in CODECS else "normal"
+        weight = "bold" if row["code"] in (*CODECS, *comparison.request.own_codes) else "normal"
         label.set_fontweight(weight)
-        axes.text(end, place, f" {end:.2f} ({row['bits_per_posting']:.2f})", va="center", size=8, weight=weight)
-    axes.set(title="(c) Total size (payload bits per posting)", xlabel=f"Size, {unit}")
+        rate = row[f"bits_per_{comparison.unit}"]
+        axes.text(end, place, f" {end:.2f} ({rate:.2f})", va="center", size=8, weight=weight)
+    axes.set(title=f"(c) Total size (payload bits per {comparison.unit})", xlabel=f"Size, {unit}")
     axes.set(xlim=(0, 1.35 * max(largest, 1) / scale), ylim=(len(rows) - 0.4, -0.6))
     axes.tick_params("y", length=0)
     axes.legend(loc="lower right")
