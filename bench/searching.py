@@ -13,7 +13,7 @@ from pyroaring import BitMap
 
 import gapindex
 from bench.checks import check_answers, require_same
-from bench.engines import Ask, megabytes
+from bench.engines import Ask
 from bench.lab import Lab, portable_kernels
 from bench.tables import Table, lead, times
 from bench.timing import run_all
@@ -157,16 +157,12 @@ def _phrases_from(texts: list[str], rng: random.Random) -> dict[str, list[Ask]]:
 
 
 def phrases(lab: Lab) -> Iterator[Table]:
-    sizes = Table("phrase-sizes", ["corpus", "gapindex, MB", *_PEERS, "smallest peer ÷ gapindex"])
     table = Table("phrases", _HEADER)
     for name in lab.among("gcide"):
         engines = _engines(lab, name, positions=True)
-        ours, _, *rest = _row({key: megabytes(engine.path) for key, engine in engines.items()})
-        sizes.rows.append([name, ours, *rest])
         work = _phrases_from(lab.texts(name), random.Random(1))
         work |= {label: asks for label, asks in published(lab).items() if "phrases" in label}
         for label, asks in work.items():
             took = microseconds(_checked_counters(lab, name, engines, asks), len(asks))
             table.rows.append([name, label, *_row(took)])
-    yield sizes
     yield table

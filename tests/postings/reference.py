@@ -162,6 +162,11 @@ def adaptive_run(bits, count, of_positions, is_alone=False, more_follow=False):
     order = 3 * of_positions
     if count < 8:
         return bits.golomb(count, 2 ** exp_golomb(bits, order))
+    if not of_positions and bits.take(1):
+        found = exp_golomb(bits, 1) + 1
+        places = from_gaps(bits.golomb(found, 2 * count // (3 * found)), 0)
+        others = dict(zip(places, bits.golomb(found, 2 ** exp_golomb(bits, 0)), strict=True))
+        return [others.get(place, -1) + 1 for place in range(count)]
     least, scale = exp_golomb(bits, 0), exp_golomb(bits, order) - 1
     if scale < 0:
         return [least] * count

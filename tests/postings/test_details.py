@@ -23,7 +23,8 @@ def gaps_like(rng, count, scale):
 
 
 def positions_like(rng, df, most, scale):
-    frequencies = [1 + extra for extra in gaps_like(rng, df, most)] if most else [1] * df
+    share = rng.choice([0.02, 0.3, 1, 1])
+    frequencies = [1 + extra * (rng.random() < share) for extra in gaps_like(rng, df, most)] if most else [1] * df
     firsts, gaps = gaps_like(rng, df, scale), iter(gaps_like(rng, sum(frequencies), scale))
     steps = (
         [first, *(gap + 1 for gap in islice(gaps, count - 1))] for first, count in zip(firsts, frequencies, strict=True)

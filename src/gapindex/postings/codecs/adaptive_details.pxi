@@ -2,14 +2,15 @@
 
 A run takes off its least value, and writes the rest in the bucket code. Tables, lists and generated text put a word at
 regular distances, so a run may also have a lag: a value that equals the one so many places before it is written as 0.
+Most frequencies are 1, so a run of them may instead list just the others, which takes less than a bit for each.
 """
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from gapindex.native.words cimport bit_length, load_word, low_bits, store_word, trailing_zeros
-from gapindex.postings.bits cimport BLOCK, BitWriter, bits_at, bits_written, put
-from gapindex.postings.codecs.block_codec cimport Decoded, DetailCodec, ValueRun
+from gapindex.postings.bits cimport BLOCK, OVERRUN, BitWriter, bits_at, bits_written, put
+from gapindex.postings.codecs.block_codec cimport Decoded, DetailCodec, GolombCode, ValueRun, to_gaps
 from gapindex.postings.skips cimport BlockBytes
 
 
@@ -47,18 +48,40 @@ cdef inline uint64_t take_header_field(const uint8_t* data, uint64_t* at, unsign
     return (<uint64_t>1 << width | low) - (<uint64_t>1 << order)
 
 
-cdef int put_short_run(BitWriter* out, const uint32_t* values, const ValueRun* run) except -1 nogil:
+cdef int put_own_rice(BitWriter* out, const uint32_t* values, unsigned count, unsigned order) except -1 nogil:
+    """Write the best k, and then the values in its Rice code."""
     cdef uint64_t saved
     cdef unsigned i, k = 0
     while True:  # Each further bit of k costs a bit for each value, and saves some of the quotients.
         saved = 0
-        for i in range(run.count):
+        for i in range(count):
             saved += (values[i] >> k) - (values[i] >> k >> 1)
-        if saved <= run.count:
+        if saved <= count:
             break
         k += 1
-    put_header_field(out, k, header_order(run))
-    return put_golomb_block(out, values, run.count, golomb_code(<uint32_t>1 << k))
+    put_header_field(out, k, order)
+    return put_golomb_block(out, values, count, golomb_code(<uint32_t>1 << k))
+
+
+cdef int put_if_sparse(BitWriter* out, const uint32_t* values, unsigned count) except -1 nogil:
+    """If few values are not 0, write only those and their places. Say whether that was done, in a bit and in return."""
+    cdef uint32_t[BLOCK] places, gaps, others
+    cdef unsigned i, found = 0
+    for i in range(count):
+        places[found], others[found] = i, values[i] - 1
+        found += values[i] != 0
+    cdef bint is_sparse = 0 < found <= count // 3
+    put(out, is_sparse, 1)
+    if is_sparse:
+        to_gaps(places, found, 0, gaps)
+        put_header_field(out, found - 1, 1)
+        put_golomb_block(out, gaps, found, code_for_places(found, count))
+        put_own_rice(out, others, found, 0)
+    return is_sparse
+
+
+cdef inline GolombCode code_for_places(unsigned found, unsigned count) noexcept nogil:
+    return golomb_code(2 * count // (3 * found))
 
 
 cdef unsigned likeliest_lag(const uint32_t* values, unsigned count) noexcept nogil:
@@ -90,7 +113,9 @@ cdef int encode_adaptive_run(BitWriter* out, const uint32_t* values, const Value
     if count == 1 and run.is_alone:  # The block's length says how wide the value is.
         return put(out, values[0], max(bit_length(values[0]), <unsigned>1))
     if count < SHORT_RUN:
-        return put_short_run(out, values, run)
+        return put_own_rice(out, values, count, header_order(run))
+    if not run.of_positions and put_if_sparse(out, values, count):
+        return 0
     for i in range(count):
         least, most, total = min(least, values[i]), max(most, values[i]), total + values[i]
     # Taking the least value off saves about 1.4 * least / mean bits of each value, which may not pay for storing it.
@@ -151,21 +176,46 @@ cdef uint64_t skip_adaptive_run(BlockBytes block, uint64_t at, const ValueRun* r
     return end if end <= 8 * block.nbytes else 0
 
 
-cdef Decoded decode_short_run(
-    BlockBytes block, uint64_t at, const ValueRun* run, uint32_t low, uint32_t* out
+cdef inline Decoded decode_golomb_at(
+    BlockBytes block, uint64_t at, unsigned count, GolombCode code, uint32_t low, uint32_t* out
 ) noexcept nogil:
-    cdef uint64_t value
-    if run.count == 1 and run.is_alone:
-        value = load_word(block.data) & low_bits(8 * min(block.nbytes, <size_t>4))
-        out[0] = low + value
-        return Decoded(8 * block.nbytes if block.nbytes <= 4 else 0, value + 1)
-    cdef uint64_t k = take_header_field(block.data, &at, header_order(run))
-    if k > 31 or at >= 8 * block.nbytes:
+    if at >= 8 * block.nbytes:
         return Decoded(0, 0)
-    cdef Decoded decoded = decode_golomb(
-        block.data + at // 8, block.nbytes - at // 8, at % 8, run.count, golomb_code(<uint32_t>1 << k), low, out
-    )
+    cdef Decoded decoded = decode_golomb(block.data + at // 8, block.nbytes - at // 8, at % 8, count, code, low, out)
     return Decoded(decoded.end + at // 8 * 8 if decoded.end else 0, decoded.span)
+
+
+cdef Decoded decode_own_rice(
+    BlockBytes block, uint64_t at, unsigned count, unsigned order, uint32_t low, uint32_t* out
+) noexcept nogil:
+    cdef uint64_t k = take_header_field(block.data, &at, order)
+    return decode_golomb_at(block, at, count, golomb_code(<uint32_t>1 << k), low, out) if k < 32 else Decoded(0, 0)
+
+
+cdef Decoded decode_sparse(BlockBytes block, uint64_t at, unsigned count, uint32_t low, uint32_t* out) noexcept nogil:
+    cdef uint32_t[BLOCK + OVERRUN] places, sums
+    cdef uint8_t[BLOCK] passed  # This counts the values up to each place that are not 0.
+    cdef uint64_t found = take_header_field(block.data, &at, 1) + 1
+    cdef unsigned i
+    if found > count // 3:
+        return Decoded(0, 0)
+    cdef Decoded decoded = decode_golomb_at(block, at, found, code_for_places(found, count), 0, places)
+    if not decoded.end or decoded.span > count:
+        return Decoded(0, 0)
+    decoded, sums[0] = decode_own_rice(block, decoded.end, found, 0, 1, &sums[1]), 0
+    if not decoded.end:
+        return decoded
+    memset(passed, 0, BLOCK)
+    for i in range(found):
+        passed[places[i]] = 1
+    # Multiplying eight bytes by 0x0101... adds each to all the later ones.
+    cdef uint64_t running = 0
+    for i in range(0, count, 8):
+        running = (load_word(&passed[i]) + (running >> 56)) * 0x0101010101010101ULL
+        store_word(&passed[i], running)
+    for i in range(count):
+        out[i] = low + i + sums[passed[i]]
+    return Decoded(decoded.end, decoded.span + count)
 
 
 cdef uint64_t undo_lag(uint32_t* sums, size_t count, uint32_t low, uint32_t least, size_t lag) noexcept nogil:
@@ -197,10 +247,19 @@ cdef Decoded decode_adaptive_run(
     BlockBytes block, uint64_t at, const ValueRun* run, uint32_t low, uint32_t* out
 ) noexcept nogil:
     cdef uint32_t i, count = run.count
+    cdef uint64_t value
+    if count == 1 and run.is_alone:
+        value = load_word(block.data) & low_bits(8 * min(block.nbytes, <size_t>4))
+        out[0] = low + value
+        return Decoded(8 * block.nbytes if block.nbytes <= 4 else 0, value + 1)
     if count < SHORT_RUN:
-        return decode_short_run(block, at, run, low, out)
+        return decode_own_rice(block, at, count, header_order(run), low, out)
+    if not run.of_positions:
+        at += 1
+        if bits_at(block.data, at - 1) & 1:
+            return decode_sparse(block, at, count, low, out)
     cdef RunHeader header = read_header(block.data, at, run)
-    cdef uint32_t least = header.least
+    cdef uint32_t least = header.least, added = 0
     if header.body > 8 * block.nbytes or header.scale > SCALES or header.least >> 32:
         return Decoded(0, 0)
     if not header.scale:
@@ -214,7 +273,8 @@ cdef Decoded decode_adaptive_run(
         decoded.span = undo_lag(out, count, low, least, header.lag)
         return decoded if decoded.span else Decoded(0, 0)
     for i in range(count if least else 0):
-        out[i] += (i + 1) * least
+        added += least
+        out[i] += added
     return Decoded(decoded.end, decoded.span + count * header.least)
 
 

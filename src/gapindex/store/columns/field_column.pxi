@@ -35,7 +35,7 @@ cdef struct Places:
 
 
 cdef struct GatheredCodes:
-    # The i-th of some documents has codes[starts[i] : starts[i + 1]].
+    # The i-th of some documents has codes[starts[i] : starts[i + 1]]. If the column has no starts, it has codes[i].
     vector[uint64_t] codes
     size_t[GATHERED_IDS + 1] starts
 
@@ -48,6 +48,20 @@ cdef struct SortKey:
 
 cdef inline bint comes_sooner(const SortKey& one, const SortKey& other) noexcept nogil:
     return one.key < other.key or (one.key == other.key and one.id < other.id)
+
+
+cdef void count_codes(const uint64_t* codes, size_t count, int64_t* counters, uint64_t last) noexcept nogil:
+    cdef size_t i
+    for i in range(count):
+        counters[min(codes[i], last)] += 1
+
+
+cdef inline size_t next_at_most(
+    const uint64_t* codes, size_t i, size_t count, uint64_t flip, uint64_t key
+) noexcept nogil:
+    while i < count and codes[i] ^ flip > key:
+        i += 1
+    return i
 
 
 @cython.final
@@ -106,8 +120,6 @@ cdef class FieldColumn:
         if not self.starts.count:
             out.codes.resize_uninitialized(count)
             items_at(&self.codes, ids, count, out.codes.data())
-            for i in range(count):
-                out.starts[i + 1] = i + 1
         else:
             out.codes.clear()
             for i in range(count):
@@ -122,12 +134,12 @@ cdef class FieldColumn:
         return item_at(&self.groups, code) if code < self.groups.count else code
 
     cdef int check_ids(self, const uint32_t[::1] ids) except -1:
-        cdef uint32_t highest = 0
+        cdef uint32_t beyond = 0, documents = self.documents
         cdef Py_ssize_t i
         for i in range(ids.shape[0]):
-            highest = max(highest, ids[i])
-        if ids.shape[0] and highest >= self.documents:
-            raise ValueError(f"the column has no document {highest}")
+            beyond |= ids[i] >= documents
+        if beyond:
+            raise ValueError("an id is beyond the column's documents")
         return 0
 
     cdef object checked_codes(self, vector[int64_t]& codes):
@@ -174,16 +186,15 @@ cdef class FieldColumn:
         cdef vector[int64_t] codes, counts, counters = vector[int64_t](self.last_code + 2 if has_few_codes else 0)
         cdef vector[uint64_t] listed
         cdef GatheredCodes found
-        cdef size_t i, count, done = 0, damaged = self.last_code + 1
+        cdef size_t i, count, done = 0
         self.check_ids(ids)
         with nogil:
             while done < <size_t>ids.shape[0]:
                 count = self.gather(&ids[done], ids.shape[0] - done, &found)
-                if self.most_values > 1:
+                if self.starts.count and self.most_values > 1:
                     self.keep_one_of_each_group(&found, count)
                 if has_few_codes:
-                    for i in range(found.codes.size()):
-                        counters[min(found.codes[i], damaged)] += 1
+                    count_codes(found.codes.data(), found.codes.size(), counters.data(), self.last_code + 1)
                 else:
                     listed.append(found.codes.begin(), found.codes.end())
                 done += count
@@ -217,6 +228,8 @@ cdef class FieldColumn:
         cdef vector[int64_t] codes
         cdef uint64_t flip = UINT64_MAX if descending else 0
         cdef GatheredCodes gathered
+        cdef Places places
+        cdef bint is_plain = not self.starts.count and not self.groups.count
         cdef size_t i, place, first, count, done = 0, total = ids.shape[0]
         self.check_ids(ids)
         most = min(most, total)
@@ -226,13 +239,21 @@ cdef class FieldColumn:
                 count = min(total - done, <size_t>GATHERED_IDS)
                 first, done = total - done - count if descending else done, done + count
                 self.gather(&ids[first], count, &gathered)
-                for i in range(count):
-                    found.id, found.code = ids[first + i], UINT64_MAX
-                    for place in range(gathered.starts[i], gathered.starts[i + 1]):
+                i = 0
+                while True:
+                    if is_plain:  # Nearly every id can be passed over by its code alone.
+                        i = next_at_most(gathered.codes.data(), i, count, flip, last.key)
+                    if i == count:
+                        break
+                    places = Places(i, i + 1)
+                    if self.starts.count:
+                        places = Places(gathered.starts[i], gathered.starts[i + 1])
+                    found.id, found.code, i = ids[first + i], UINT64_MAX, i + 1
+                    for place in range(places.first, places.end):
                         found.code = min(found.code, gathered.codes[place] ^ flip)
                     found.code ^= flip
                     found.key = self.group_of(found.code) ^ flip
-                    if gathered.starts[i] == gathered.starts[i + 1]:
+                    if places.first == places.end:
                         lacking.push_back(found.id)
                     elif comes_sooner(found, last):
                         best.push_back(found)

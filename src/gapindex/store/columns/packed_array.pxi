@@ -7,10 +7,17 @@ stay close together are small, and so are items that rise steadily, such as a lo
 from libc.stdint cimport INT64_MAX, INT64_MIN, UINT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
-from gapindex.native.compiled cimport count_work, take_bytes, vector
+from gapindex.native.compiled cimport HAS_AVX2, count_work, register_kernels, take_bytes, vector
 from gapindex.native.words cimport bit_length, load_word, low_bits, store_word
 from gapindex.postings.bits cimport bits_at
 from gapindex.store.parquet_pages.thrift cimport ByteReader, fail, take_text
+
+
+cdef extern from "gapindex/store/columns/packed_avx2.h" nogil:
+    bint mark_heights_avx2(const uint8_t*, size_t, size_t, uint64_t, uint64_t, uint8_t*)
+
+# This is the fastest kernel. If it returns False, the portable one takes over.
+cdef bint (*mark_heights)(const uint8_t*, size_t, size_t, uint64_t, uint64_t, uint8_t*) noexcept nogil
 
 
 cdef enum:
@@ -34,6 +41,7 @@ cdef struct PackedBlock:
 cdef struct PackedArray:
     vector[PackedBlock] blocks
     size_t count
+    bint has_slopes
 
 
 cdef inline uint64_t line_at(int64_t rise, size_t place) noexcept nogil:
@@ -51,9 +59,15 @@ cdef inline uint64_t item_at(PackedArray* array, size_t i) noexcept nogil:
 cdef void items_at(PackedArray* array, const uint32_t* places, size_t count, uint64_t* out) noexcept nogil:
     """No load here waits for another, so the processor overlaps their cache misses."""
     cdef const PackedBlock* blocks = array.blocks.data()
+    cdef const PackedBlock* block
     cdef size_t i
+    if array.has_slopes:
+        for i in range(count):
+            out[i] = item_in(blocks + (places[i] >> PACKED_SHIFT), places[i] % PACKED_ITEMS)
+        return
     for i in range(count):
-        out[i] = item_in(blocks + (places[i] >> PACKED_SHIFT), places[i] % PACKED_ITEMS)
+        block = blocks + (places[i] >> PACKED_SHIFT)
+        out[i] = block.base + (bits_at(block.heights, places[i] % PACKED_ITEMS * block.width) & block.mask)
 
 
 cdef inline size_t items_in_block(const PackedArray* array, size_t number) noexcept nogil:
@@ -78,6 +92,7 @@ cdef int open_packed(ByteReader* reader, PackedArray* array) except -1 nogil:
         block.mask = low_bits(block.width) if block.width < 64 else UINT64_MAX
         block.heights = take_text(reader, (items_in_block(array, number) * block.width + 7) // 8).data
         array.blocks.push_back(block)
+        array.has_slopes |= block.rise != 0
         line += LINE_BYTES
     return 0
 
@@ -154,33 +169,35 @@ cdef inline bint encloses(Interval outer, Interval inner) noexcept nogil:
     return inner.reach <= outer.reach and inner.first - outer.first <= outer.reach - inner.reach
 
 
-cdef void mark_level_items(const PackedBlock* block, size_t groups, Interval wanted, uint8_t* bits) noexcept nogil:
-    """Mark the items of a level block, in groups of eight. It must overlap the interval, and not wrap round 2**64.
+cdef bint mark_heights_portable(
+    const uint8_t* heights, size_t width, size_t groups, uint64_t low, uint64_t high, uint8_t* bits
+) noexcept nogil:
+    """Set a bit for each height from `low` to `high`, in groups of eight.
 
-    The n-th item of every group starts at the same bit of a byte. So the bounds are shifted, and not each item.
+    The n-th height of every group starts at the same bit of a byte. So the bounds are shifted, and not each height.
     """
-    cdef uint64_t low = 0 if is_within(block.base, wanted) else wanted.first - block.base
-    cdef uint64_t high = min(block.mask, wanted.first + wanted.reach - block.base), mask, first, reach
-    cdef size_t lane, group, shift, width = block.width
+    cdef uint64_t mask, first, reach
+    cdef size_t lane, group, shift
     cdef const uint8_t* at
-    cdef uint8_t[MARK_BYTES] marks
-    memset(marks, 0, sizeof(marks))
-    for lane in range(7, -1, -1):
-        at, shift = block.heights + lane * width // 8, lane * width % 8
-        mask, first, reach = block.mask << shift, low << shift, high - low << shift
+    for lane in range(8):
+        at, shift = heights + lane * width // 8, lane * width % 8
+        mask, first, reach = low_bits(width) << shift, low << shift, high - low << shift
         for group in range(groups):
-            marks[group] += marks[group] + ((load_word(at + group * width) & mask) - first <= reach)
-    for group in range(groups):
-        bits[group] |= marks[group]
+            bits[group] |= ((load_word(at + group * width) & mask) - first <= reach) << lane
+    return True
 
 
 cdef void mark_items(const PackedBlock* block, size_t count, Interval wanted, uint8_t* bits) noexcept nogil:
     """Set a bit for each of the block's items that is in the interval, which the block must overlap."""
     cdef size_t i, groups = count // 8
+    cdef uint64_t low, high
     if encloses(wanted, interval_of(block)):
         memset(bits, 0xFF, groups)
     elif block.rise == 0 and block.width < 64 and block.base <= UINT64_MAX - block.mask:
-        mark_level_items(block, groups, wanted, bits)
+        low = 0 if is_within(block.base, wanted) else wanted.first - block.base
+        high = min(block.mask, wanted.first + wanted.reach - block.base)
+        if not mark_heights(block.heights, block.width, groups, low, high, bits):
+            mark_heights_portable(block.heights, block.width, groups, low, high, bits)
     else:
         groups = 0
     for i in range(8 * groups, count):
@@ -199,3 +216,13 @@ cdef int mark_within(PackedArray* array, Interval wanted, uint64_t* words) excep
             )
             count_work(PACKED_ITEMS)
     return 0
+
+
+cdef void choose_packed_kernels(unsigned capabilities) noexcept:
+    global mark_heights
+    mark_heights = mark_heights_portable
+    if capabilities & HAS_AVX2:
+        mark_heights = mark_heights_avx2
+
+
+register_kernels(choose_packed_kernels)

@@ -36,13 +36,16 @@ cdef class RangeSet(IdSet):
         cdef uint32_t* ids = candidates.data()
         cdef Interval codes = self.codes
         cdef GatheredCodes gathered
-        cdef bint found
+        cdef const uint64_t* values
+        cdef bint found, has_one_each = not self.column.starts.count
         while done < candidates.size():
             count = self.column.gather(ids + done, candidates.size() - done, &gathered)
+            values = gathered.codes.data()
             for i in range(count):
-                found = False
-                for place in range(gathered.starts[i], gathered.starts[i + 1]):
-                    found |= is_within(gathered.codes[place], codes)
+                found = has_one_each and is_within(values[i], codes)
+                if not has_one_each:
+                    for place in range(gathered.starts[i], gathered.starts[i + 1]):
+                        found |= is_within(values[place], codes)
                 ids[kept] = ids[done + i]
                 kept += found == wanted
             done += count

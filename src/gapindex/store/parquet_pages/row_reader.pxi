@@ -18,7 +18,8 @@ cdef enum:
 @cython.final
 cdef class DecodedPage(Cached):
     cdef uint64_t first_row, end_row
-    cdef bint is_uniform  # All the rows are alike, so only the first is kept.
+    # A file's size or a null is the same in thousands of rows, which would fill the cache. Only the first is then kept.
+    cdef bint is_uniform
     cdef vector[uint32_t] definitions, repetitions  # These are empty if no entry is null and there are no lists.
     cdef vector[uint32_t] level_starts, value_starts  # These are by row, and are empty whenever the levels are.
     cdef size_t width  # This is the size of each value, or 0 if `values.starts` divides them.
@@ -47,13 +48,17 @@ cdef class DecodedPage(Cached):
             self.definitions.clear()
             self.definitions.shrink_to_fit()
             return levels
+        if not (values or leaf.most_repetition) and has_one_value(self.definitions.data(), 4 * levels, 4):
+            self.is_uniform, levels = True, 1
+            self.definitions.truncate(1)
+            self.definitions.shrink_to_fit()
         values = 0
         for i in range(levels + 1):
             if i == levels or not leaf.most_repetition or not self.repetitions[i]:
                 self.level_starts.push_back(i)
                 self.value_starts.push_back(values)
             values += i < levels and self.definitions[i] == leaf.most_definition
-        if self.level_starts.size() - 1 != self.end_row - self.first_row:
+        if not self.is_uniform and self.level_starts.size() - 1 != self.end_row - self.first_row:
             fail(page)
         return values
 
@@ -95,27 +100,9 @@ cdef class DecodedPage(Cached):
                 self.values.starts.push_back(self.values.text.size())
         return 0
 
-    cdef int drop_repeats(self, size_t values) except -1:
-        """A file's size or a column of nulls is the same in thousands of rows, which would fill the cache."""
-        cdef vector[uint8_t]* text = &self.values.text
-        cdef size_t levels = self.definitions.size()
-        if not levels and self.width:
-            self.is_uniform = not memcmp(text.data(), text.data() + self.width, text.size() - self.width)
-        elif levels and not values and self.repetitions.empty():
-            self.is_uniform = not memcmp(self.definitions.data(), self.definitions.data() + 1, 4 * (levels - 1))
-        if self.is_uniform:
-            text.truncate(min(text.size(), self.width))
-            text.shrink_to_fit()
-            keep_first(self.definitions, 1)
-            keep_first(self.level_starts, 2)
-            keep_first(self.value_starts, 2)
-        return 0
 
-
-cdef int keep_first(vector[uint32_t]& items, size_t count) except -1:
-    items.truncate(min(items.size(), count))
-    items.shrink_to_fit()
-    return 0
+cdef inline bint has_one_value(const void* values, size_t nbytes, size_t width) noexcept:
+    return 0 < width <= nbytes and not memcmp(values, <const uint8_t*>values + width, nbytes - width)
 
 
 cdef size_t width_of(LeafColumn leaf) noexcept:
@@ -239,8 +226,11 @@ cdef class RowReader:
         out.read_values(&reader, leaf, PLAIN if is_dictionary else page.encoding, values)
         if reader.failed:
             raise self.table.file.damaged(f"the page at byte {page.start} does not hold its values")
-        if not is_dictionary:
-            out.drop_repeats(values)
+        cdef vector[uint8_t]* text = &out.values.text
+        if not is_dictionary and out.definitions.empty() and has_one_value(text.data(), text.size(), out.width):
+            out.is_uniform = True
+            text.truncate(out.width)
+            text.shrink_to_fit()
         out.nbytes = 500 + out.values.text.capacity() + 8 * out.values.starts.capacity()
         out.nbytes += 4 * (out.definitions.capacity() + out.repetitions.capacity()) + 8 * out.level_starts.capacity()
         return <DecodedPage>self.cache.put(self.entries, key, out)
