@@ -140,3 +140,12 @@ def test_a_terms_escape_codes_never_reach_a_terminal(run, monkeypatch, form):
     printed = run(f"codes.idx --by term --format {form}").decode()
     assert "]0;title" in printed
     assert printed.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize("part", ["frequencies", "positions"])
+def test_another_part_adds_up_to_its_file(run, part):
+    index = gapindex.build(["a b a c a", "b b"] * 200, "b.idx", detail="positions")
+    totals = {row["code"]: row["total_bytes"] for row in json.loads(run(f"b.idx --of {part} --json"))}
+    assert totals["golomb"] == index.sizes()[part]
+    assert f"the {part} of 3 lists" in run(f"b.idx --of {part}").decode()
+    assert f"this index has no {part}" in run(f"a.idx --of {part}", 2)

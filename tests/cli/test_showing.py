@@ -114,6 +114,7 @@ def shop(run):
 def test_stored_text_is_shown_without_the_corpus(run, shop):
     assert run("search", "shop.idx", "fig", "--sort", "-day", "--show") == (["b:2:fig", "a:1:red fig"], "")
     assert run("rank", "shop.idx", "fig", "--where", '"unit price":<6', "--show")[0][1:] == ["b:2:fig"]
+    assert run("search", "shop.idx", "day:2024", "--show")[0] == ["a:1:red fig", "b:1:ripe"]
 
 
 def test_typed_fields_in_the_shell(run, shop):

@@ -81,6 +81,21 @@ def test_a_column_comes_back_with_its_type(kind, repeats, data):
         (pa.array([1, None], pa.timestamp("s")), pa.timestamp("ms")),
         (pa.array([[1.5, 2], [3, None]], pa.list_(pa.float32(), 2)), pa.list_(pa.float32(), 2)),
         (pa.array([uuid.UUID(int=7).bytes, None], pa.uuid()), pa.uuid()),
+        (pa.array([[1], None, [2, 3], [4]], pa.list_view(pa.int64()))[1:], pa.large_list(pa.int64())),
+        (
+            pa.array([{"a": [1]}], pa.struct({"a": pa.large_list_view(pa.int8())})),
+            pa.struct({"a": pa.large_list(pa.int8())}),
+        ),
+        (
+            pa.array([[("k", "x")], None], pa.map_(pa.string(), pa.string_view())),
+            pa.map_(pa.string(), pa.large_string()),
+        ),
+        (pa.RunEndEncodedArray.from_arrays([2, 3, 5], [7, None, 9])[1:], pa.int64()),
+        (
+            pa.table(pl.DataFrame({"c": [["a", "b"]]}, {"c": pl.List(pl.Categorical)}))["c"],
+            pa.large_list(pa.large_string()),
+        ),
+        (pa.array([b"x" * 70_000, None], pa.binary(70_000)), pa.large_binary()),
     ],
 )
 def test_other_arrow_types(path, column, kind):
@@ -120,6 +135,17 @@ def test_values_of_several_types_are_never_lost(tmp_path, path, cells, expected,
     if route == "compacted":
         gapindex.compact(path)
     assert gapindex.open(path).documents()["c"].to_pylist() == expected
+
+
+def test_a_list_may_have_millions_of_nulls(path):
+    column = pa.ListArray.from_arrays([0, 5_000_000], pa.nulls(5_000_000, pa.int8()))
+    assert stored(pa.table({"text": ["a"], "c": column}), path, [0]).combine_chunks().equals(column)
+
+
+def test_a_decimal_is_not_rounded_to_join_a_float(path):
+    stored([{"text": "a", "c": Decimal("0.12345678901234567890123")}], path)
+    gapindex.add([{"text": "a", "c": 0.5}], path)
+    assert gapindex.open(path).documents()["c"].to_pylist() == ["0.12345678901234567890123", "0.5"]
 
 
 def test_a_type_may_widen_late_in_a_build(path):

@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from heapq import nlargest
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 from math import log1p
 from typing import Any, NamedTuple
 
@@ -51,6 +51,10 @@ def matching_lines(texts: list[str], highlight: Callable[[str], Spans]) -> Itera
         before += len(lines) if text else 0
 
 
+def _first_character(text: str) -> Spans:
+    return [found.span()] if (found := re.search(r"\S", text)) else []
+
+
 def _best_lines(lines: list[Line]) -> list[Line]:
     """Pick the lines whose matches are rarest among these lines, in order. A ranked text has many common words."""
     words = [{line.text[start:end].lower() for start, end in line.spans} for line in lines]
@@ -87,6 +91,9 @@ def print_hits(hits: Iterable[HitText], highlight: Callable[[str], Spans], score
             warn(f"{hit.name}: {hit.remark}")
         name, score = coloured(_NAME, visible(hit.name)), "" if scores is None else f"\t{scores[place]:.4f}"
         found = list(matching_lines(hit.texts, highlight))
+        if not found and hit.is_stored:  # A filter alone matches no line, so the text's beginning stands in.
+            found = [*islice(matching_lines(hit.texts, _first_character), 1)]
+            found = [line._replace(spans=[(line.spans[0][0],) * 2]) for line in found]
         chosen = found if scores is None else _best_lines(found)
         lines = [f"{coloured(_NUMBER, str(line.number))}:{_shown(line, coloured)}" for line in chosen]
         lines += [f"({len(found) - len(chosen):,} more)"] * (len(found) > len(chosen))

@@ -26,6 +26,7 @@ class HitText(NamedTuple):
     name: str
     texts: list[str]  # There is one for each text field, or none if the document could not be read.
     remark: str | None
+    is_stored: bool = False
 
 
 def read_hits(snapshot: Snapshot, corpus: str | None, ids: arrays.Ids) -> Iterator[HitText]:
@@ -47,7 +48,7 @@ def _stored_hits(snapshot: Snapshot, ids: arrays.Ids, columns: list[str]) -> Ite
         some = ids[first : first + _HITS_AT_A_TIME]
         rows = documents_with_ids(snapshot, some).select(columns).to_pylist()
         for name, row in zip(names_of(snapshot, some), rows, strict=True):
-            yield HitText(name, list(map(_stored_text, row.values())), None)
+            yield HitText(name, list(map(_stored_text, row.values())), None, is_stored=True)
 
 
 def _stored_text(cell: object) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from gapindex.corpus.problem import Problem
 from gapindex.errors import CorpusError
+from gapindex.text.decimal_marks import MarkEvidence
 
 
 @dataclass
@@ -19,7 +20,7 @@ class Findings:
     # These count the values that could not be read, by file and field, and describe the first of them.
     unreadable: Counter[tuple[str, str]] = field(default_factory=Counter)
     first_unreadable: dict[tuple[str, str], str] = field(default_factory=dict)
-    decimal_marks: dict[tuple[str, str], str] = field(default_factory=dict)  # These describe guesses at the mark.
+    decimal_marks: dict[tuple[str, str], MarkEvidence] = field(default_factory=dict)
 
     def extend(self, later: "Findings") -> None:
         self.has_ids |= later.has_ids
@@ -29,8 +30,10 @@ class Findings:
         self.advice = later.advice | self.advice
         self.valued |= later.valued
         self.unreadable.update(later.unreadable)
-        for own, theirs in ((self.first_unreadable, later.first_unreadable), (self.decimal_marks, later.decimal_marks)):
-            own.update({key: text for key, text in theirs.items() if key not in own})
+        for key, text in later.first_unreadable.items():
+            self.first_unreadable.setdefault(key, text)
+        for key, marks in later.decimal_marks.items():
+            self.decimal_marks[key] = self.decimal_marks.get(key, marks).joined(marks)
 
     def problems(self) -> list[Problem]:
         found = [
@@ -40,14 +43,18 @@ class Findings:
         for (file, name), count in self.unreadable.items():
             detail = f"{count:,} value{'s' * (count > 1)} of {name!r}: {self.first_unreadable[file, name]}"
             found.append(Problem(file, "skipped", "unreadable value", detail))
-        for (file, name), guess in self.decimal_marks.items():
-            found.append(Problem(file, "guessed", "decimal mark", f"in {name!r}, {guess}"))
+        for (file, name), marks in self.decimal_marks.items():
+            if surprise := marks.surprise():
+                found.append(Problem(file, "guessed", "decimal mark", f"in {name!r}, {surprise}"))
         return found
 
     def refuse_unreadable_fields(self) -> None:
         for (file, name), first in self.first_unreadable.items():
             if name not in self.valued:
                 raise CorpusError(f"{file}: no value of {name!r} (`fields`) can be read: {first}")
+        for (file, name), marks in self.decimal_marks.items():
+            if contradiction := marks.contradiction():
+                raise CorpusError(f"{file}: in {name!r}, {contradiction}; convert the column to numbers")
 
     def refuse_unknown_fields(self, fields: Iterable[str]) -> None:
         for name in [*self.missed, *fields] if self.found or self.missed else ():

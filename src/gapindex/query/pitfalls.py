@@ -123,11 +123,11 @@ _SCHEMES = {"arxiv", "data", "doi", "isbn", "issn", "mailto", "pmid", "tel", "ur
 def _misread_fields(syntax: str, settings: Settings) -> Iterator[Pitfall]:
     fields = settings.fields
     for name, sign, value in dict.fromkeys(
-        re.findall(r"(?<![^\s(])[+-]?([^\s():<>]{1,100}+)([:<>])(?![:/\\])(?=(\S{0,20}))", syntax)
+        re.findall(r"(?<![^\s(])[+-]?([^\s():<>]{1,100}+)(:| *+[<>])(?![:/\\])(?=(\S{0,20}))", syntax)
     ):
         if name in fields:
             if sign != ":":
-                yield Pitfall(f"{sign!r} is not syntax", _RANGES)
+                yield Pitfall(f"{sign[-1]!r} is not syntax", _RANGES)
             elif number := re.match(r"\(?-(\.?\d[\d.]*)", value):
                 remedy = f"text has no signs, so build with `fields={ {name: 'number'} }`, or write -{name}:{number[1]}"
                 yield Pitfall(f"the minus in {name}:-{number[1]} means NOT", remedy)

@@ -10,20 +10,18 @@ from functools import cache
 from gapindex.errors import warn
 from gapindex.query.compiled import Node, Planner
 from gapindex.query.objects import Phrase, Prefix, Query, Term
-from gapindex.query.operators.keyword import KeywordNode, keyword_prefix, keyword_wildcard, whole_keyword
+from gapindex.query.operators.keyword import QUOTES, KeywordNode, keyword_prefix, keyword_wildcard, whole_keyword
 from gapindex.query.operators.value_range import OPEN_END, Bound, keyword_term, range_node
 from gapindex.query.operators.wildcard import Wildcard
 from gapindex.store.manifest import IndexedField
-
-_QUOTES = '"“”„‟'
 
 
 @cache
 def _pattern(is_date: bool) -> re.Pattern[str]:
     """A date may go on after a space with its time, which would otherwise be searched for as words."""
     time = r"(?: \d\d?:\d\d[\w:.+-]*+)?" * is_date
-    quoted = f"[{_QUOTES}][^{_QUOTES}]*+[{_QUOTES}]"
-    word, in_range = (rf"{quoted}|[^\s(){_QUOTES}{ends}]++{time}" for ends in ("", r"\]}"))
+    quoted = f'[{QUOTES}](?:[^{QUOTES}]++|"[{QUOTES}])*+[{QUOTES}]'
+    word, in_range = (rf"{quoted}|[^\s(){QUOTES}{ends}]++{time}" for ends in ("", r"\]}"))
     return re.compile(
         rf"(?P<opening>[\[{{])\s*+(?P<low>{in_range})\s++(?i:TO)\s++(?P<high>{in_range})\s*+(?P<closing>[\]}}])"
         rf"|(?P<broken>[\[{{]\s*+(?:\S++\s++)?TO\b)"
@@ -56,7 +54,7 @@ def read_value(planner: Planner, field: IndexedField, text: str, start: int) -> 
 
 
 def _single(planner: Planner, field: IndexedField, word: str, is_starred: bool) -> Node:
-    text, is_quoted = _unquoted(word), word[0] in _QUOTES
+    text, is_quoted = _unquoted(word), word[0] in QUOTES
     if word == "*":
         return range_node(planner, field)
     if field.kind != "keyword":
@@ -75,7 +73,8 @@ def _bound(word: str, is_included: bool) -> Bound:
 
 
 def _unquoted(word: str) -> str:
-    return word[1:-1] if word[0] in _QUOTES else word
+    """Inside quotes, a straight quote before any quote makes that one part of the value."""
+    return re.sub(f'"([{QUOTES}])', r"\1", word[1:-1]) if word[0] in QUOTES else word
 
 
 def plan_value(planner: Planner, field: IndexedField, query: Query) -> Node:

@@ -42,7 +42,7 @@ _CURVES: dict[str, dict[str, Any]] = {
     "gamma": {"color": "#CC79A7", "marker": "^"},
     "delta": {"color": "#CC79A7", "marker": "v", "linestyle": ":"},
     "elias_fano": {"color": "#56B4E9", "marker": "P"},
-    "rice": {"color": "#0072B2", "marker": "+", "linestyle": ":"},
+    "rice": {"color": "#0072B2", "marker": "+", "linestyle": ":", "markersize": 7},  # It shows from under Golomb.
     "interpolative": {"color": "#009E73", "marker": "d"},
     **{
         name: {"color": colour, "marker": "o", "markerfacecolor": colour, "linewidth": 1.7}
@@ -50,7 +50,10 @@ _CURVES: dict[str, dict[str, Any]] = {
     },
     "bound": {"color": "black", "linestyle": "--", "linewidth": 0.9},
 }
-_OWN_COLOURS = ("#882255", "#332288", "#999933", "#44AA99", "#AA4499")
+_OWN_CURVES = [
+    {"color": colour, "marker": marker, "markersize": 5.5}
+    for colour, marker in zip(("#882255", "#999933", "#332288", "#44AA99", "#AA4499"), "*h<>p", strict=True)
+]
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -105,9 +108,7 @@ def _draw_curves(whole: Axes, close: Axes, comparison: Comparison) -> None:
     baseline = "bound" if "bound" in comparison.codes else "golomb"
     densities = [row["postings"] / row["lists"] / comparison.universe for row in rows if row["code"] == baseline]
     styles = {code: style for code, style in _CURVES.items() if code in comparison.codes}
-    styles |= {
-        name: {"color": colour, "marker": "*", "markersize": 6} for name, colour in zip(own, cycle(_OWN_COLOURS))
-    }
+    styles |= zip(own, cycle(_OWN_CURVES))
     bits = {code: np.array([row[rate] for row in rows if row["code"] == code]) for code in styles}
     for code, style in styles.items():
         whole.plot(densities, bits[code], **{"label": _LABELS.get(code, code), **style})
@@ -119,9 +120,7 @@ def _draw_curves(whole: Axes, close: Axes, comparison: Comparison) -> None:
     whole.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 4, 10], integer=True))
     whole.tick_params(labelbottom=False)
     # The labels are set afterwards, because a legend drops one that starts with an underscore.
-    legend = whole.legend(
-        whole.lines, ["-"] * len(styles), loc="upper right", ncols=2, columnspacing=1, handlelength=2.4
-    )
+    legend = whole.legend(whole.lines, ["-"] * len(styles), loc="best", ncols=2, columnspacing=1, handlelength=2.4)
     for text, line in zip(legend.get_texts(), whole.lines, strict=True):
         text.set(text=line.get_label(), parse_math=False)
     close.set(title=f"(b) The same, less {_LABELS[baseline]}", xlabel="Density, df / N", ylabel=whole.get_ylabel())

@@ -4,12 +4,16 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gapindex.support import arrays
+
 _MOST_NESTING = 20
+_WIDEST_FIXED = 1 << 16  # The reader of rows takes no wider values of a fixed size.
 
 
 class _UnfitColumnError(Exception):
@@ -18,30 +22,46 @@ class _UnfitColumnError(Exception):
 
 def storable(column: pa.Array) -> pa.Array:
     with suppress(pa.ArrowException):
-        if pa.types.is_dictionary(column.type):
-            column = column.dictionary.cast(_plain(column.type.value_type)).take(column.indices)
-        if (kind := _after_parquet(_plain(column.type))) is not None:
-            return column if kind == column.type else column.cast(kind)
+        plain = _plain(column)
+        if (kind := _after_parquet(plain.type)) is not None:
+            return plain if kind == plain.type else plain.cast(kind)
     return as_text(column.to_pylist())
 
 
-def _plain(kind: pa.DataType, depth: int = 0) -> pa.DataType:
-    """Replace views and dictionaries, which only say how values lie in memory."""
-
-    def inner(field: pa.Field) -> pa.Field:
-        return pa.field(field.name, _plain(field.type, depth + 1))
-
+def _plain(column: pa.Array, depth: int = 0) -> pa.Array:
+    """Replace views, runs and dictionaries, which only say how values lie in memory. Arrow cannot cast them all."""
+    kind, inner = column.type, partial(_plain, depth=depth + 1)
     if depth > _MOST_NESTING:
         raise pa.ArrowInvalid
     if pa.types.is_dictionary(kind):
-        return _plain(kind.value_type, depth)
+        return inner(column.dictionary).take(column.indices)
+    if pa.types.is_run_end_encoded(kind):
+        rows = np.arange(column.offset, column.offset + len(column))
+        return inner(column.values).take(
+            arrays.from_numpy(arrays.to_numpy(column.run_ends).searchsorted(rows, "right"))
+        )
+    if kind == pa.string_view():
+        return column.cast(pa.large_string())
+    if kind == pa.binary_view() or (pa.types.is_fixed_size_binary(kind) and kind.byte_width > _WIDEST_FIXED):
+        return column.cast(pa.large_binary())
+    if not kind.num_fields or pa.types.is_union(kind):
+        return column
+    is_null = column.is_null()
     if pa.types.is_struct(kind):
-        return pa.struct(map(inner, kind))
-    if pa.types.is_list(kind):
-        return pa.list_(inner(kind.value_field))
-    if pa.types.is_large_list(kind) or pa.types.is_list_view(kind) or pa.types.is_large_list_view(kind):
-        return pa.large_list(inner(kind.value_field))
-    return pa.large_string() if kind == pa.string_view() else pa.large_binary() if kind == pa.binary_view() else kind
+        return pa.StructArray.from_arrays([*map(inner, column.flatten())], [each.name for each in kind], mask=is_null)
+    if pa.types.is_fixed_size_list(kind):
+        items = column.values.slice(column.offset * kind.list_size, len(column) * kind.list_size)
+        return pa.FixedSizeListArray.from_arrays(inner(items), kind.list_size, mask=is_null)
+    lists = column
+    if pa.types.is_map(kind):  # A map is laid out as a list of pairs.
+        layout = column.buffers()[:2], -1, column.offset, [column.values]
+        lists = pa.Array.from_buffers(pa.list_(kind.field(0)), len(column), *layout)
+    starts = arrays.starts_of(arrays.to_numpy(lists.value_lengths()) * ~arrays.to_mask(is_null))
+    items = inner(lists.flatten())
+    if pa.types.is_map(kind):
+        return pa.MapArray.from_arrays(arrays.from_numpy(starts), *items.flatten(), mask=is_null)
+    list_array = pa.ListArray if pa.types.is_list(kind) else pa.LargeListArray
+    return list_array.from_arrays(arrays.from_numpy(starts), items, mask=is_null)
 
 
 def _after_parquet(kind: pa.DataType) -> pa.DataType | None:
@@ -101,10 +121,14 @@ def _cast(column: pa.ChunkedArray, field: pa.Field) -> pa.Array | pa.ChunkedArra
         return pa.nulls(len(column), field.type)
     if field.type == pa.large_string() and column.type not in (pa.string(), pa.large_string()):
         return as_text(column.to_pylist()).cast(field.type)
-    try:
-        return column.cast(field.type)
-    except pa.ArrowException:
-        raise _UnfitColumnError(field.name) from None
+    with suppress(pa.ArrowException):
+        if _decimals_in(field.type) >= _decimals_in(column.type):  # Arrow would round a decimal to a double.
+            return column.cast(field.type)
+    raise _UnfitColumnError(field.name)
+
+
+def _decimals_in(kind: pa.DataType) -> int:
+    return int(pa.types.is_decimal(kind)) + sum(_decimals_in(kind.field(i).type) for i in range(kind.num_fields))
 
 
 def concatenated(tables: Sequence[pa.Table], schema: pa.Schema) -> pa.Table:

@@ -52,6 +52,7 @@ ROUTES = {
     "decimals": lambda _: pa.table(FRAME).set_column(3, "price", pa.table(FRAME)["price"].cast(pa.decimal128(9, 3))),
     "objects": lambda _: FRAME.astype(object).assign(price=[Decimal("19.99"), "1,234.50", None, np.float32(0.001)]),
     "polars": lambda _: pl.from_pandas(FRAME),
+    "128 bits": lambda _: pl.from_pandas(FRAME).with_columns(pl.col("n").cast(pl.Int128)),
     "dicts": lambda _: FRAME.to_dict("records"),
     "parquet": saved("t.parquet", FRAME.to_parquet),
     "csv": saved("t.csv", lambda file: FRAME.to_csv(file, index=False)),
@@ -88,6 +89,39 @@ def test_numbers_in_a_csv_file(tmp_path, path, delimiter, cells, expected, probl
     )
     assert values_of(file, path, {"n": "number"}) == {"n": expected}
     assert gapindex.open(path).problems()["detail"].to_pylist() == problems
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "first", "last"), [(",", "2,5", "1,234"), (",", "1.234", "2,5"), (";", "1,234", "2.5")]
+)
+def test_a_number_is_not_misread_because_the_deciding_one_is_far_away(tmp_path, path, delimiter, first, last):
+    cells = [first, *["5"] * 600, last]
+    (file := tmp_path / "t.csv").write_text(
+        f"text{delimiter}n\n" + "".join(f'{"a " * 5000}{delimiter}"{cell}"\n' for cell in cells)
+    )
+    with pytest.raises(CorpusError, match=r"t.csv: in 'n', '1.234' could be .*, and '2.5' is too far from it"):
+        gapindex.build(file, path, fields={"n": "number"})
+
+
+def test_a_count_of_seconds_is_refused_with_the_remedy(path):
+    with pytest.raises(CorpusError, match="1709596800 is not a date; if it counts seconds"):
+        gapindex.build([{"text": "a", "when": 1709596800}], path, fields={"when": "date"})
+
+
+def test_a_list_that_was_saved_as_a_string_gets_a_warning(tmp_path, path):
+    pd.DataFrame({"text": ["a"], "tags": [["x", "y"]]}).to_csv(file := tmp_path / "t.csv")
+    with pytest.warns(GapindexWarning, match="is a single keyword of 'tags'"):
+        gapindex.build(file, path, fields={"tags": "keyword"})
+
+
+def test_a_keyword_may_hold_quotes(path):
+    tags = ['27" screen', '5"', "“x”", '"']
+    index = gapindex.build([{"text": "a", "tag": tag} for tag in tags], path, fields={"tag": "keyword"})
+    queries = ['tag:"27"" screen"', 'tag:"5"""', 'tag:""“x"”"', 'tag:""""']
+    assert [index.search(query).tolist() for query in queries] == [[0], [1], [2], [3]]
+    assert all(query in index.explain(query) for query in queries)
+    with pytest.warns(GapindexWarning, match="'>' is not syntax"):
+        index.search("a tag > 20")
 
 
 def test_a_decimal_comma_does_not_change_a_json_number(tmp_path, path):

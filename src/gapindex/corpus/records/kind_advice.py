@@ -1,8 +1,11 @@
-"""Notices a text field that holds numbers or dates, which cutting into words would garble."""
+"""Notices values that a field's kind would garble: numbers or dates as text, and a whole list as one keyword."""
+
+import re
 
 import pyarrow as pa
 
 from gapindex.support import arrays
+from gapindex.support.field_kinds import FieldKind
 from gapindex.text.date_text import AmbiguousDateError, read_date
 from gapindex.text.number_text import read_number
 
@@ -10,7 +13,24 @@ _SAMPLE = 40
 _LONGEST = 60  # No number or date is longer than this.
 
 
-def advice_on_kind(name: str, values: pa.Array) -> str | None:
+def advice_on_values(name: str, declared: FieldKind | None, values: pa.Array) -> str | None:
+    if declared == "keyword":
+        return _advice_on_lists(name, values)
+    return _advice_on_text(name, values) if declared is None else None
+
+
+def _advice_on_lists(name: str, values: pa.Array) -> str | None:
+    """pandas saves a list in CSV as Python prints it."""
+    for text in values[:_SAMPLE].to_pylist():
+        if re.fullmatch(r"""\[(['"]).*\1\]""", text):
+            return (
+                f"{text[:_LONGEST]!r} is a single keyword of {name!r}, and not a list: "
+                "turn such strings into lists, or save the table as Parquet or JSON, which keep lists"
+            )
+    return None
+
+
+def _advice_on_text(name: str, values: pa.Array) -> str | None:
     """Return a warning if most of the values are numbers or dates, and some would be cut into several words."""
     starts, _ = arrays.to_text(values)
     if starts[-1] - starts[0] > _LONGEST * len(values):

@@ -70,7 +70,8 @@ def open_table(source: Any, options: ReadOptions) -> Source:
 def _open_polars(frame: Any, polars: Any, options: ReadOptions) -> Source:
     present = frame.collect_schema().names()
     frame = frame.select(polars.selectors.by_name(choose_columns(present, options, _LABEL).keys))
-    if polars.Object in frame.collect_schema().dtypes():  # Arrow would be given the objects' addresses.
+    # Arrow would be given the addresses of objects, and has no integers of 128 bits.
+    if any(kind == polars.Object or "Int128" in str(kind) for kind in frame.collect_schema().dtypes()):
         return ItemSource(frame.lazy().collect().iter_rows(named=True), options, "row")
     if isinstance(frame, polars.DataFrame):
         return TableSource(frame, options, present)

@@ -17,6 +17,7 @@ from gapindex.corpus.records.record_columns import is_null, python_values
 from gapindex.support import arrays, exact_numbers
 from gapindex.support.arrays import Offsets
 from gapindex.text.date_text import DAY, AmbiguousDateError, period_of, read_date
+from gapindex.text.decimal_marks import MarkEvidence, weigh_marks
 from gapindex.text.number_text import MOST_DIGITS, Number, plain_number, read_number
 
 _NO_VALUE = math.nan  # A cell that is unreadable gives None instead.
@@ -34,7 +35,7 @@ class Readings(NamedTuple):
     values: exact_numbers.Numbers  # These are the values of the cells that have one.
     has_value: NDArray[np.bool_]
     unreadable: Offsets = np.zeros(0, np.int64)  # These are the places of the cells that could not be read.
-    guess: str | None = None  # This describes a guess at the decimal mark.
+    marks: MarkEvidence | None = None
 
 
 class AmbiguousCellError(Exception):
@@ -51,10 +52,10 @@ def read_numbers(cells: pa.Array | list[object], usual_mark: str | None) -> Read
             cells = cells.cast(pa.large_string())
         with suppress(pa.ArrowInvalid):
             if (plain := _plain_numbers(cells, usual_mark)) is not None:
-                return _from_arrow(plain)
+                return _from_arrow(plain)._replace(marks=weigh_marks(_telling_texts(cells), usual_mark))
     distinct, places = _distinct(cells)
-    mark, guess = _decimal_mark([cell for cell in distinct if type(cell) is str], usual_mark)
-    return _from_cells(distinct, places, partial(_number_in, mark, usual_mark is not None))._replace(guess=guess)
+    marks = weigh_marks((cell for cell in distinct if type(cell) is str), usual_mark)
+    return _from_cells(distinct, places, partial(_number_in, marks.mark, usual_mark is not None))._replace(marks=marks)
 
 
 def _plain_numbers(cells: pa.Array, usual_mark: str | None) -> pa.Array | None:
@@ -69,22 +70,16 @@ def _plain_numbers(cells: pa.Array, usual_mark: str | None) -> pa.Array | None:
     return cells if cells.type == pa.float64() else None
 
 
-def _decimal_mark(texts: list[str], usual_mark: str | None) -> tuple[str, str | None]:
-    """Decide which mark a text such as "1,234" has, by the texts that can be read in only one way."""
-    only_one_way: dict[str, str] = {}
-    either_way = []
-    for text in texts:
-        if "," in text or (usual_mark == "," and "." in text) or ("." in text and "." not in only_one_way):
-            ways = [mark for mark in ".," if read_number(text, mark) is not None]
-            if len(ways) == 1:
-                only_one_way.setdefault(ways[0], text)
-            either_way += [text] * (len(ways) == 2)
-    mark, example = usual_mark or ".", only_one_way.get(",") if usual_mark != "," else None
-    if len(only_one_way) == 1:
-        (mark,) = only_one_way
-    elif not only_one_way and mark == "," and (example := next((text for text in either_way if "." in text), None)):
-        mark = "."
-    return mark, example and f"{example[:40]!r} is read as {_number_in(mark, True, example)}"
+def _telling_texts(cells: pa.Array) -> list[str]:
+    """Of plain numbers with one decimal mark, pick one that could be read in both ways and one that could not."""
+    from pyarrow import compute
+
+    if cells.type not in _STRINGS:
+        return []
+    marked = cells.filter(compute.match_substring_regex(cells, "[.,]"))
+    is_either_way = arrays.to_mask(compute.match_substring_regex(marked, r"^-?[1-9]\d?\d?[.,]\d{3}$"))
+    places = {int(is_either_way.argmin()), int(is_either_way.argmax())} if len(marked) else ()
+    return [marked[place].as_py() for place in places]
 
 
 def _number_in(mark: str, is_csv: bool, cell: object) -> Number | None:

@@ -8,10 +8,11 @@ import datetime
 import math
 import numbers
 import os
+import re
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import TypeVar, cast
 
@@ -27,7 +28,7 @@ from gapindex.corpus.problem import Problem
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.compiled import pack_strings
 from gapindex.corpus.records.field_choice import ABSENT, SEQUENCES, Absent, Gathered
-from gapindex.corpus.records.kind_advice import advice_on_kind
+from gapindex.corpus.records.kind_advice import advice_on_values
 from gapindex.corpus.records.origin import Origin
 from gapindex.corpus.records.record_columns import Column, JsonFloat, Literals, RecordColumns, is_null, python_values
 from gapindex.corpus.records.stored_cells import stored_column
@@ -43,6 +44,7 @@ STRING_TYPES = (pa.string(), pa.large_string(), pa.string_view())
 _EXACT_FLOATS = 2**53  # Below this, a float holds every integer exactly.
 _WHOLE_FLOAT = r"^-?[0-9]+\.0$"
 _NO_ID = "`id_field=False` names them by their rows"
+_EPOCH_HINT = "; if it counts seconds or milliseconds since 1970, convert the column to dates"
 _Spelt = TypeVar("_Spelt")
 
 
@@ -158,9 +160,9 @@ class _Speller:
             items = items.cast(pa.large_string())
         if (strings := _as_strings(items)) is None:
             rows = None if starts is None else np.repeat(np.arange(len(starts) - 1), np.diff(starts)).tolist()
-            strings = arrays.from_bytes(self._each(items, self._value, rows))
+            strings = arrays.from_bytes(self._each(items, partial(self._value, subject=f"a value of {name!r}"), rows))
         values = field_values.without_blanks(strings, starts)
-        if name not in self._origin.options.kinds and (advice := advice_on_kind(name, values.values)):
+        if advice := advice_on_values(name, self._origin.options.kinds.get(name), values.values):
             self.findings.advice[f"kind of {name}"] = advice
         return values
 
@@ -184,9 +186,11 @@ class _Speller:
         self.findings.valued.update([name] if len(read.values) else [])
         if len(read.unreadable):
             self.findings.unreadable[key] = len(read.unreadable)
-            self.findings.first_unreadable[key] = f"{_shown(items, read.unreadable[0]):.60} is not a {kind}"
-        if read.guess:
-            self.findings.decimal_marks[key] = read.guess
+            shown = _shown(items, read.unreadable[0])
+            hint = _EPOCH_HINT if kind == "date" and re.fullmatch(r"'?-?\d{9,19}(\.\d+)?'?", shown) else ""
+            self.findings.first_unreadable[key] = f"{shown:.60} is not a {kind}{hint}"
+        if read.marks:
+            self.findings.decimal_marks[key] = read.marks
         before = arrays.starts_of(read.has_value)
         return with_counts(np.diff(before if starts is None else before[starts]), read.values)
 
@@ -227,8 +231,8 @@ class _Speller:
                 return list(map(str, cell))  # A subclass of str, such as numpy's, becomes a plain one.
         return self._utf8(cell, spell, "a text must be a string or a list of tokens")
 
-    def _value(self, cell: object) -> bytes:
-        return self._utf8(cell, spell_in_field, "a value must be a string, a number or a date")
+    def _value(self, cell: object, subject: str = "a value") -> bytes:
+        return self._utf8(cell, spell_in_field, f"{subject} must be a string, a number or a date")
 
     def _utf8(self, cell: object, spelling: Callable[[object], str | None], expected: str) -> bytes:
         if isinstance(cell, bytes):

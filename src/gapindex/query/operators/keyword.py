@@ -1,11 +1,15 @@
 """A keyword, which is one term however many words it has."""
 
+import re
+
 from gapindex.query.compiled import Node, Planner, PrefixNode, SegmentSearcher, term_node
 from gapindex.query.operators.value_range import ValueNode, keyword_term
 from gapindex.query.operators.wildcard import REAL_QUESTION_MARK, WildcardNode
 from gapindex.sets.compiled import IdSet
 from gapindex.store.manifest import IndexedField
 from gapindex.support.escaping import escape
+
+QUOTES = '"“”„‟'
 
 
 class KeywordNode(ValueNode):
@@ -24,13 +28,13 @@ class KeywordNode(ValueNode):
 def whole_keyword(planner: Planner, field: IndexedField, text: str, exact: bool = False) -> Node:
     planner.count_terms(1)
     term = escape(text).encode() if exact else keyword_term(planner, text)
-    return KeywordNode(field, term_node(term, 0), f'"{term.decode()}"')
+    return KeywordNode(field, term_node(term, 0), _quoted(term.decode()))
 
 
 def keyword_prefix(planner: Planner, field: IndexedField, text: str, exact: bool = False) -> Node:
     planner.count_terms(1)
     start = _folded(planner, text, exact)
-    return KeywordNode(field, PrefixNode(start.encode()), f'"{start}"*')
+    return KeywordNode(field, PrefixNode(start.encode()), _quoted(start) + "*")
 
 
 def keyword_wildcard(planner: Planner, field: IndexedField, text: str, symbols: str, exact: bool = False) -> Node:
@@ -39,6 +43,10 @@ def keyword_wildcard(planner: Planner, field: IndexedField, text: str, symbols: 
     folded = _folded(planner, text, exact)
     pattern = folded.encode() if "?" in symbols else folded.encode().replace(b"?", REAL_QUESTION_MARK)
     return KeywordNode(field, WildcardNode(pattern), folded)
+
+
+def _quoted(text: str) -> str:
+    return '"' + re.sub(f"(?=[{QUOTES}])", '"', text) + '"'
 
 
 def _folded(planner: Planner, text: str, exact: bool) -> str:

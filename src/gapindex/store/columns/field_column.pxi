@@ -110,7 +110,9 @@ cdef class FieldColumn:
         if not self.starts.count:
             return Places(id, <size_t>id + 1)
         cdef Places places = Places(item_at(&self.starts, id), item_at(&self.starts, <size_t>id + 1))
-        return places if places.first <= places.end <= self.codes.count else Places(0, 0)
+        if places.first <= places.end <= self.codes.count and places.end - places.first <= self.most_values:
+            return places
+        return Places(0, 0)
 
     cdef Py_ssize_t gather(self, const uint32_t* ids, size_t count, GatheredCodes* out) except -1 nogil:
         """Gather the codes of the first few ids, and return how many ids that was."""
@@ -329,9 +331,11 @@ cdef class FieldColumn:
     def check(self):
         cdef size_t i, end = 0
         for i in range(self.documents if self.starts.count else 0):
-            if self.places_of(i).first != end or self.places_of(i).end - end > self.most_values:
+            if self.places_of(i).first != end or self.places_of(i).end != item_at(&self.starts, i + 1):
                 raise self.file.damaged(f"the values of document {i} are out of place")
             end = self.places_of(i).end
+        if self.starts.count and end != self.codes.count:
+            raise self.file.damaged("it has values that belong to no document")
         for i in range(self.codes.count):
             if item_at(&self.codes, i) > self.last_code:
                 raise self.file.damaged("it has a code that stands for no value")

@@ -10,11 +10,6 @@ from gapindex.native.words cimport bit_length, load_word
 from gapindex.store.parquet_pages.thrift cimport ByteReader, fail, take_byte, take_text
 
 
-cdef enum:
-    # A run of nulls takes almost no bytes, so a page's size does not bound its levels. This many are always allowed.
-    MOST_FREE_LEVELS = 1 << 22
-
-
 @cython.final
 cdef class DecodedPage(Cached):
     cdef uint64_t first_row, end_row
@@ -215,8 +210,8 @@ cdef class RowReader:
         cdef vector[uint8_t] buffer
         page = self.table.with_header(page)
         cdef ByteReader reader = self.table.open_page(page, False, buffer)
-        cdef size_t most = max(<size_t>MOST_FREE_LEVELS, 8 * buffer.size()) if leaf.most_repetition else page.count
-        if not page.count <= page.levels <= most:
+        # Lists may have any number of levels. Room is made for them only as their runs are read.
+        if page.levels < page.count or (page.levels > page.count and not leaf.most_repetition):
             fail(&reader)
         if page.encoding == RLE_DICTIONARY and not is_dictionary:
             out.dictionary = self.decoded(self.table.chunk_at(column, page.first_row).dictionary, column, True)
