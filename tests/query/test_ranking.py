@@ -129,7 +129,7 @@ def test_block_maxima_are_as_documented(path, route):
     assert any(path.glob("segments/*/permutation.bin")) == (route != "build")
     lengths, start, checked = index.documents()["length"].to_numpy(), 0, 0
     for row in index.terms().to_pylist():
-        if row["df"] > 128 and row["frequency_m"]:
+        if row["df"] > 128 and row["frequency_nbytes"]:
             tf, ids = index.frequencies(row["term"]), index.postings(row["term"])
             shares = 255 * tf / (tf + 0.3 + 0.9 * lengths[ids] / lengths.mean())
             table = int.from_bytes(data[start + 1 : start + row["frequency_nbytes"]], "little")
