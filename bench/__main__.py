@@ -29,6 +29,7 @@ from bench import (
     sizes,
     starting,
     typed_fields,
+    usual_index,
 )
 from bench.engines import Fts5
 from bench.lab import Lab
@@ -69,6 +70,11 @@ OTHERS = [
     searching.threads,
     searching.many_counts,
     positions.positions,
+    usual_index.usual_builds,
+    usual_index.usual_queries,
+    usual_index.first_ten,
+    usual_index.query_threads,
+    usual_index.first_rank,
     searching.phrases,
     fields.fields,
     typed_fields.typed_fields,
@@ -79,7 +85,8 @@ OTHERS = [
     scale.memory,
 ]
 WITHOUT_CORPUS = [lists.posting_lists, scale.limits, scale.interrupts]
-SECTIONS = {section.__name__: section for section in QUICK + OTHERS + WITHOUT_CORPUS}
+ON_REQUEST = [usual_index.tenfold]
+SECTIONS = {section.__name__: section for section in QUICK + OTHERS + WITHOUT_CORPUS + ON_REQUEST}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -114,7 +121,7 @@ def run(section: Section, lab: Lab, write: bool) -> None:
 def main() -> None:
     options = parse_arguments()
     only = options.corpus or ("gcide" if options.quick else None)
-    usual = QUICK if options.quick else QUICK + OTHERS if only else SECTIONS.values()
+    usual = QUICK if options.quick else QUICK + OTHERS + WITHOUT_CORPUS * (not only)
     (ROOT / "build").mkdir(exist_ok=True)
     failed, began = [], time.perf_counter()
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as work:

@@ -120,17 +120,19 @@ class Tantivy:
         return version("tantivy")
 
     @staticmethod
-    def with_analyzer(index: tantivy.Index) -> tantivy.Index:
+    def with_analyzer(index: tantivy.Index, stemmer: str | None = None) -> tantivy.Index:
         """Its default analyser, less the filter that drops words of 40 bytes or more."""
         words = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.simple()).filter(tantivy.Filter.lowercase())
-        index.register_tokenizer("words", words.build())
+        index.register_tokenizer("words", (words.filter(tantivy.Filter.stemmer(stemmer)) if stemmer else words).build())
         return index
 
     @classmethod
-    def build(cls, texts: Iterable[str], path: Path, positions: bool = False, threads: int = 1) -> None:
+    def build(
+        cls, texts: Iterable[str], path: Path, positions: bool = False, threads: int = 1, stemmer: str | None = None
+    ) -> None:
         schema = tantivy.SchemaBuilder()
         schema.add_text_field("text", tokenizer_name="words", index_option="position" if positions else "basic")
-        index = cls.with_analyzer(tantivy.Index(schema.build(), str(emptied(path))))
+        index = cls.with_analyzer(tantivy.Index(schema.build(), str(emptied(path))), stemmer)
         writer = index.writer(heap_size=2_000_000_000, num_threads=threads)  # so much that it never merges
         for text in texts:
             document = tantivy.Document()

@@ -19,7 +19,7 @@ _PEERS = ["Lucene", "tantivy", "FTS5"]
 _WORK = {
     "a phrase of 2 words": ("count", 2, '"{} {}"'),
     "a phrase of 3 words": ("count", 3, '"{} {} {}"'),
-    "a NEAR/3 b": ("count", 3, "{0} NEAR/3 {2}"),
+    "a NEAR/3 b": ("count", 3, '"{0}" NEAR/3 "{2}"'),
     "the best ten for 8 words": ("rank", 8, " ".join(["{}"] * 8)),
 }
 

@@ -16,7 +16,7 @@ from bench.tables import Table, times
 from bench.timing import apart, race
 
 
-def _measured(work: Callable[[], object]) -> tuple[float, float]:
+def measured(work: Callable[[], object]) -> tuple[float, float]:
     start = time.perf_counter()
     work()
     seconds = time.perf_counter() - start
@@ -27,7 +27,7 @@ def _measured(work: Callable[[], object]) -> tuple[float, float]:
 
 def _build_apart(source: Path, path: Path, **options: Any) -> tuple[float, float]:
     """Seconds and peak resident megabytes, the interpreter and its libraries included."""
-    return apart(_measured, partial(Gapindex.build, source, path, **options))
+    return apart(measured, partial(Gapindex.build, source, path, **options))
 
 
 def memory(lab: Lab) -> Iterator[Table]:
@@ -71,7 +71,7 @@ def limits(lab: Lab) -> Iterator[Table]:
         ("100,000 Term objects", _chained_terms, 100_000),
         ("200 levels", _many_levels, 200),
     ]:
-        add_row(label, *(apart(_measured, partial(_count, path, make, each)) for each in (size // 10, size)))
+        add_row(label, *(apart(measured, partial(_count, path, make, each)) for each in (size // 10, size)))
     add_row(
         "a 1 GiB document",
         *(_build_apart(_one_document(lab, size), lab.scratch("ours")) for size in (2**30 // 10, 2**30)),

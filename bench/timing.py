@@ -8,12 +8,10 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
-_LONG_RUN = 10  # seconds; a longer run is not repeated
-
 
 def has_enough(seconds: list[float], patience: float) -> bool:
-    """After one long run, or after three runs or more that took `patience` seconds together."""
-    return bool(seconds) and (seconds[0] > _LONG_RUN or (len(seconds) >= 3 and sum(seconds) > patience))
+    """After three runs or more that took `patience` seconds together."""
+    return len(seconds) >= 3 and sum(seconds) > patience
 
 
 def race(

@@ -23,7 +23,6 @@ import gapindex.query.operators.regex  # noqa: F401 (The first use of `gapindex.
 from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError
 from gapindex.late_imports import import_whole
 from gapindex.query.compiled import Searcher
-from gapindex.query.counting import count_many
 from gapindex.query.facets import count_values
 from gapindex.query.highlighting import highlight
 from gapindex.query.objects import Field, Query, Term
@@ -43,6 +42,7 @@ from gapindex.store.stored_lists import live_frequencies, term_table
 from gapindex.store.verify import verify
 from gapindex.support.arguments import as_bounded, as_column, as_names, as_unsigned
 from gapindex.support.arrays import Ids, Offsets
+from gapindex.support.cores import core_count
 from gapindex.text.analyzer import Analyzer, Tokenizer
 
 if TYPE_CHECKING:
@@ -69,14 +69,14 @@ class Index:
     ['b']
     """
 
-    def __init__(self, snapshot: Snapshot, tokenizer: Tokenizer | None, cache_mb: float) -> None:
+    def __init__(self, snapshot: Snapshot, tokenizer: Tokenizer | None, cache_mb: float, threads: int = 1) -> None:
         self._storage, self._cache_mb = snapshot.storage, cache_mb
         analyzer = Analyzer(snapshot.settings.text, tokenizer)
         with suppress(GapindexError, ValueError):  # A query that needs the stemmer will say what is wrong with it.
             analyzer.stemmer()
         # Each call takes its own reference to the searcher, so the files stay mapped until the last call returns. A
         # query keeps it in no variable, since the traceback of a QueryError would keep the files mapped after `close`.
-        self._searcher: Searcher | None = Searcher(snapshot, analyzer, SYNTAX, _in_bytes(cache_mb))
+        self._searcher: Searcher | None = Searcher(snapshot, analyzer, SYNTAX, _in_bytes(cache_mb), threads)
         self._why_closed = "is closed"
 
     def _open(self) -> Searcher:
@@ -114,7 +114,8 @@ class Index:
     def __reduce__(self) -> tuple[Any, ...]:
         searcher = self._open()
         place = self._storage.folder or self._storage  # A path is all that a later release needs to find a folder.
-        return _unpickle, (place, searcher.snapshot.manifest_bytes, searcher.analyzer.tokenizer, self._cache_mb)
+        options = searcher.analyzer.tokenizer, self._cache_mb, searcher.threads
+        return _unpickle, (place, searcher.snapshot.manifest_bytes, *options)
 
     @property
     def path(self) -> Path:
@@ -208,7 +209,10 @@ class Index:
         >>> gapindex.build(["fig plum", "fig kiwi"], "fruit.idx").count_many(["fig", "fig plum", "plum kiwi"])
         array([2, 1, 0])
         """
-        return _releasing(count_many, self._open(), queries, threads)
+        if isinstance(queries, str | Query):
+            raise TypeError("count_many takes an iterable of queries; for one, use count")
+        allowed = core_count() if threads is None else _checked_threads(threads)
+        return self._open().count_many(list(queries), allowed)
 
     def facets(
         self, field: str, query: str | Query | None = None, *, top: int | None = 10, within: Within = None
@@ -622,6 +626,10 @@ def _checked_count(count: int, name: str) -> int:
     return as_bounded(count, name, 0, sys.maxsize)
 
 
+def _checked_threads(threads: int) -> int:
+    return as_bounded(threads, "threads", 1, 1024)
+
+
 def _checked_ids(ids: Iterable[int], documents: int) -> Ids:
     checked = as_unsigned(ids, np.uint32, "id")
     if len(checked) and checked.max() >= documents:
@@ -630,18 +638,22 @@ def _checked_ids(ids: Iterable[int], documents: int) -> Ids:
     return checked
 
 
-def open_manifest(storage: Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+def open_manifest(
+    storage: Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float, threads: int = 1
+) -> Index:
     """Open the index as this manifest describes it, whatever has been committed since."""
-    return Index(Snapshot(storage, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb)
+    return Index(Snapshot(storage, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb, threads)
 
 
-def _unpickle(path: Path | Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float) -> Index:
+def _unpickle(
+    path: Path | Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float, threads: int = 1
+) -> Index:
     """Open the same snapshot that was pickled, since ids mean nothing in another.
 
     A failure is raised on first use, because an error during unpickling would hang a multiprocessing pool.
     """
     try:
-        return open_manifest(storage_at(path), manifest_bytes, tokenizer, cache_mb)
+        return open_manifest(storage_at(path), manifest_bytes, tokenizer, cache_mb, threads)
     except CorruptIndexError as error:
         index = open_manifest(storage_at(path), manifests.Manifest(manifests.Settings()).to_bytes(), None, cache_mb)
         index.close()
@@ -655,7 +667,9 @@ def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb:
     return _unpickle(path, manifests.with_checksum(fields), tokenizer, cache_mb)
 
 
-def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None) -> Index:
+def open(
+    path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None, threads: int = 1
+) -> Index:
     """Open an index for reading. It takes no lock and writes nothing.
 
     Parameters
@@ -667,6 +681,9 @@ def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokeni
         cache, for pages of terms and names, may take as much again, and is allowed 32 MB at least.
     tokenizer : callable, optional
         The function that cuts text queries into tokens. Pass it if the index was built with one, or from token lists.
+    threads : int
+        The most threads that one count, search or ranking may use. The results are the same with any number. More than
+        one helps with queries that take a millisecond or so, unless your own threads already keep the cores busy.
 
     Returns
     -------
@@ -689,4 +706,5 @@ def open(path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokeni
     """
     if not cache_mb >= 0:
         raise ValueError(f"cache_mb must be 0 or more, not {cache_mb}")
-    return Index(Snapshot.latest(storage_at(path), _in_bytes(cache_mb)), tokenizer, cache_mb)
+    threads = _checked_threads(threads)
+    return Index(Snapshot.latest(storage_at(path), _in_bytes(cache_mb)), tokenizer, cache_mb, threads)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gapindex
 from gapindex.exchange import term_sorting
-from gapindex.indexing import spilling
+from gapindex.indexing import list_merging
 
 texts = st.text("aB \r\0é\uffff語😀", min_size=1, max_size=4) | st.sampled_from(["\ufffdd800", "x" * 300])
 numbers = st.integers(1, 3) | st.integers(1, 2**31 - 1)
@@ -53,7 +53,7 @@ def test_terms_are_matched_as_stored(tmp_path, format):
 @pytest.fixture
 def many_runs(monkeypatch, small_pieces):
     monkeypatch.setattr(term_sorting, "_COPIES", 4000)
-    monkeypatch.setattr(spilling, "FAN_IN", 3)
+    monkeypatch.setattr(list_merging, "FAN_IN", 3)
     pairs = [(f"t{number}", [(number % 3, number + 1)]) for number in range(80)]
     random.Random(1).shuffle(pairs)
     return pairs

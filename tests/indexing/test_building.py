@@ -12,7 +12,7 @@ from models import inverted, lists_of, stored_lists, zipf_texts
 import gapindex
 from gapindex import CorpusError, codes
 from gapindex.corpus.records import items
-from gapindex.indexing import inversion, spilling
+from gapindex.indexing import inversion, list_merging
 from gapindex.store import repeated_names
 
 TEXTS = zipf_texts(6000)
@@ -73,9 +73,9 @@ def test_the_dictionary_is_plain_parquet(path):
     [{}, {"detail": "positions", "stemmer": "english"}, {"detail": "freqs", "codec": "adaptive", "reorder": True}],
 )
 def test_neither_threads_nor_spills_change_a_byte(tmp_path, monkeypatch, options):
-    spills, spill = [], inversion.spill
-    monkeypatch.setattr(inversion, "spill", lambda *arguments: spills.append(1) or spill(*arguments))
-    monkeypatch.setattr(spilling, "FAN_IN", 3)
+    spills, spill = [], inversion.write_run
+    monkeypatch.setattr(inversion, "write_run", lambda *arguments: spills.append(1) or spill(*arguments))
+    monkeypatch.setattr(list_merging, "FAN_IN", 3)
     gapindex.build(TEXTS, tmp_path / "one", threads=1, **options).check()
     gapindex.build(TEXTS, tmp_path / "many", threads=5, **options)
     assert not spills

@@ -9,13 +9,17 @@ import pyarrow.compute as pc
 
 from gapindex.errors import CorpusError
 from gapindex.exchange.compiled import count_ascending
-from gapindex.indexing.spilling import read_run, spill, write_merged
+from gapindex.indexing.list_merging import write_merged
+from gapindex.indexing.run_files import write_run
 from gapindex.indexing.writer_config import WriterConfig
+from gapindex.native.compiled import ClockCache
 from gapindex.postings.batches.batch import BATCH_POSTINGS, ListBatch, batch_bounds
 from gapindex.postings.batches.batch_streams import ListStream
 from gapindex.postings.batches.compiled import last_term, merge
 from gapindex.store import layout
+from gapindex.store.compiled import TermDictionary, open_files
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.stored_lists import stored_lists
 from gapindex.support import arrays
 from gapindex.support.workers import Workers
 
@@ -40,10 +44,12 @@ def write_sorted(batches: Iterator[ListBatch], documents: int, config: WriterCon
         entry = write_merged(folder, [while_ascending()], documents, config.settings, workers)
         if not disordered:
             return entry
-        runs: list[ListStream] = [read_run(folder, entry, detail)]
+        runs: list[ListStream] = [
+            stored_lists(TermDictionary(open_files(folder, entry.files), entry, ClockCache(0)), detail)
+        ]
         rest = chain(disordered, batches)
         while unsorted := _next_run(rest, config.memory_bytes // _COPIES):
-            runs.append(spill(config.storage, [_sorted(unsorted, file)], documents, detail, workers))
+            runs.append(write_run(config.storage, _sorted(unsorted, file)))
         folder = layout.new_segment_folder(config.storage)
         return write_merged(folder, runs, documents, config.settings, workers, partial(_merge_distinct, file))
 

@@ -13,9 +13,10 @@ import pyarrow as pa
 from gapindex.corpus import DocumentBatch, Problem, Source
 from gapindex.errors import CorpusError
 from gapindex.indexing.document_inverter import DocumentInverter
+from gapindex.indexing.list_merging import write_merged
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
-from gapindex.indexing.spilling import spill, write_merged
+from gapindex.indexing.run_files import write_run
 from gapindex.indexing.typed_fields import write_new_column
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.batches.batch_streams import ListStream, in_batches
@@ -66,14 +67,13 @@ class _Inversion:
             self.numbering.report(number, count)
         lengths, dropped = inverter.add(batch)
         first = self.numbering.first_id(number)  # This seldom waits, as the earlier batches have been read by now.
-        end = first + count
-        check_room(end)
+        check_room(first + count)
         inverter.number(first)
         if inverter.nbytes <= self.budget:
             with self._idle_lock:
                 self.idle.append(inverter)
         else:
-            self.runs.append(spill(self.config.storage, [inverter.finish()], end, detail, Workers(1)))
+            self.runs.append(write_run(self.config.storage, inverter.finish()))
 
         self.has_row_numbers |= batch.documents["name"].null_count > 0
         rows = batch.documents if self.first_row is None else with_row_numbers(batch.documents, self.first_row + first)

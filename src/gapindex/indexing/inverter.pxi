@@ -83,15 +83,19 @@ cdef class Inverter:
         self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.buffer)
         if drops_repeats:
             drop_repeats(&self.recent, &self.buffer)
-        cdef uint32_t[GROUP] terms
-        cdef size_t i, logged, first = 0, count = self.buffer.edges.size() // 2
+        cdef size_t i, first = 0, logged = self.log.terms.size(), count = self.buffer.edges.size() // 2
+        cdef uint32_t* positions
+        cdef uint32_t position = self.position
+        self.log.terms.resize_uninitialized(logged + count)
         while first < count:
-            logged = self.look_up(first, min(<size_t>GROUP, count - first), terms)
-            self.log.terms.append(&terms[0], &terms[0] + logged)
+            logged += self.look_up(first, min(<size_t>GROUP, count - first), self.log.terms.data() + logged)
             first += GROUP
+        self.log.terms.truncate(logged)
         if self.with_positions:
+            self.log.positions.resize_uninitialized(logged)
+            positions = self.log.positions.end() - count
             for i in range(count):
-                self.log.positions.push_back(self.position + position_at(&self.buffer, i))
+                positions[i] = position + position_at(&self.buffer, i)
         self.position += self.buffer.length
         self.lengths[self.lengths.size() - 1] += self.buffer.length
         return count_work(10 * self.buffer.length + self.buffer.bitmap.size() * 16)

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from gapindex.errors import warn
+from gapindex.indexing.list_merging import write_merged
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.reorder import bisection_order
-from gapindex.indexing.spilling import write_merged
 from gapindex.indexing.typed_fields import write_merged_column
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.postings.batches.batch import ListBatch

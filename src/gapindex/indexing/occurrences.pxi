@@ -123,46 +123,53 @@ cdef int count_terms(Occurrences* log, int64_t* counts) except -1 nogil:
 
 cdef int scatter(Occurrences* log, int64_t* places, BatchBuilder out) except -1 nogil:
     cdef const uint32_t* terms = log.terms.data()
-    cdef size_t i, document = 0, total = log.terms.size()
+    cdef size_t document, end, i = 0, total = log.terms.size()
     resize_large(out.ids, total)
     resize_large(out.positions, log.positions.size())
     cdef uint32_t* ids = out.ids.data()
+    cdef uint32_t* positions = out.positions.data() if out.with_positions else NULL
+    cdef const uint32_t* logged_positions = log.positions.data()
     cdef int64_t place
-    for i in range(total):
-        while i == log.document_ends[document]:
-            document += 1
-        if i + 2 * AHEAD < total:
-            prefetch(places + terms[i + 2 * AHEAD])
-            prefetch(ids + places[terms[i + AHEAD]])
-        place = places[terms[i]]
-        places[terms[i]] = place + 1
-        ids[place] = log.documents[document]
-        if out.with_positions:
-            out.positions[place] = log.positions[i]
-        if i % STRIDE == 0:
-            count_work(10 * STRIDE)
+    cdef uint32_t id
+    for document in range(log.documents.size()):
+        id, end = log.documents[document], log.document_ends[document]
+        while i < end:
+            if i + 2 * AHEAD < total:
+                prefetch(places + terms[i + 2 * AHEAD])
+                place = places[terms[i + AHEAD]]
+                prefetch(ids + place)
+                prefetch((positions if positions != NULL else ids) + place)
+            place = places[terms[i]]
+            places[terms[i]], ids[place] = place + 1, id
+            if positions != NULL:
+                positions[place] = logged_positions[i]
+            i += 1
+            if i % STRIDE == 0:
+                count_work(10 * STRIDE)
     return 0
 
 
 cdef int resize_large(vector[uint32_t]& values, size_t count) except -1 nogil:
     values.reserve(count)
     prefer_huge_pages(values.data(), 4 * count)
-    values.resize(count)
+    values.resize_uninitialized(count)
     return 0
 
 
 cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogil:
     """Leave each id once in its list. `spare` must be as long as the ids, and becomes their frequencies."""
     cdef uint32_t* ids = out.ids.data()
+    cdef uint32_t* frequencies = spare.data()
+    cdef uint32_t previous, is_new, frequency = 0
     cdef size_t term, i, start = 0, kept = 0
     if out.with_positions:
         out.position_starts.copy_from(out.starts)
     for term in range(1, out.starts.size()):
+        previous = ~ids[start] if start < <size_t>out.starts[term] else 0
         for i in range(start, out.starts[term]):
-            if i == start or ids[i] != ids[kept - 1]:
-                ids[kept], spare[kept] = ids[i], 0
-                kept += 1
-            spare[kept - 1] += 1
+            is_new, previous = ids[i] != previous, ids[i]
+            kept, frequency = kept + is_new, (frequency & is_new - 1) + 1
+            ids[kept - 1], frequencies[kept - 1] = previous, frequency
         count_work(3 * (out.starts[term] - start))
         start, out.starts[term] = out.starts[term], kept
     out.ids.resize(kept)

@@ -23,8 +23,8 @@ AVX2 uint64_t count_bits_avx2(const uint64_t* words, size_t count) {
 }
 
 // A dense bitmap is listed a byte at a time, through a lookup table.
-AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
-    __m256i base = _mm256_setzero_si256();
+AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t low, uint32_t* out) {
+    __m256i base = _mm256_set1_epi32(low);
 #pragma GCC unroll 8
     for (size_t i = 0; i < 8 * count; i++) {
         const size_t byte = ((const uint8_t*)words)[i];
@@ -35,20 +35,20 @@ AVX2 void list_many_bits(const uint64_t* words, size_t count, uint32_t* out) {
 }
 
 // A sparse bitmap is listed four set bits at a time.
-AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t* out) {
+AVX2 void list_few_bits(const uint64_t* words, size_t count, uint32_t low, uint32_t* out) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word = words[i];
         uint32_t* const end = out + _mm_popcnt_u64(word);
         do {
-            for (unsigned step = 0; step < 4; step++, word = _blsr_u64(word)) *out++ = 64 * i + _tzcnt_u64(word);
+            for (unsigned step = 0; step < 4; step++, word = _blsr_u64(word)) *out++ = low + 64 * i + _tzcnt_u64(word);
         } while (word);
         out = end;
     }
 }
 
-AVX2 void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t* out) {
+AVX2 void list_bits_avx2(const uint64_t* words, size_t count, size_t ones, uint32_t low, uint32_t* out) {
     const size_t many = GAPINDEX_NEON ? 12 : 3;  // This is in set bits per word. NEON needs two stores for each byte.
-    (ones > many * count ? list_many_bits : list_few_bits)(words, count, out);
+    (ones > many * count ? list_many_bits : list_few_bits)(words, count, low, out);
 }
 
 #else

@@ -8,8 +8,8 @@
 #include <atomic>
 #include <cmath>
 #include <ios>
+#include <memory>
 #include <mutex>
 #include <stdexcept>
 #include <typeinfo>
-#include <vector>
 #endif

@@ -17,6 +17,7 @@ cdef extern from "gapindex/native/vector.h" nogil:
         void copy_from(vector& other) except +
 
         void truncate(size_t count)  # `count` must not exceed the size.
+        void push_within_capacity "push_back"(const T& item)
         void pop_back()
         void clear()
         void swap(vector& other)

@@ -3,7 +3,10 @@
 # The stored norms are BM25's, for the usual k1 and b and the segment's own mean length. Any other norms are at least
 # some multiple of the stored ones, so the byte bounds their scores too.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint32_t
+from libc.string cimport memcpy
+
+from gapindex.postings.bits cimport BLOCK
 
 
 cdef enum:
@@ -28,12 +31,19 @@ cdef inline uint8_t block_maximum(
     const uint32_t* ids, const uint32_t* frequencies, size_t count, const float* lengths, Norms norms
 ) noexcept nogil:
     """Return the byte to store for a block. If `lengths` is NULL, every length counts as 0."""
-    cdef float norm, least = 1e9  # `least` is the least norm / tf so far.
+    cdef float ratios[BLOCK]  # norm / tf
+    cdef int32_t bits[BLOCK]  # Positive floats are in the same order as their bits, whose minimum is vectorised.
+    cdef int32_t least = INT32_MAX
     cdef size_t i
     for i in range(count):
-        norm = norms.fixed + (norms.per_token * lengths[ids[i]] if lengths != NULL else <float>0)
-        least = min(least, norm / frequencies[i])
-    return <uint8_t>min(255 / (1.0 + least) + 1, 255.0)
+        ratios[i] = lengths[ids[i]] if lengths != NULL else 0
+    for i in range(count):
+        ratios[i] = (norms.fixed + norms.per_token * ratios[i]) / frequencies[i]
+    memcpy(bits, ratios, 4 * count)
+    for i in range(count):
+        least = min(least, bits[i])
+    memcpy(ratios, &least, 4)
+    return <uint8_t>min(255 / (1.0 + ratios[0]) + 1, 255.0)
 
 
 cdef inline float least_ratio(Norms norms, Norms stored) noexcept nogil:

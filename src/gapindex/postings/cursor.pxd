@@ -31,6 +31,13 @@ cdef struct Cursor:
     uint32_t ids[BLOCK + OVERRUN]  # A short block is padded with its last id.
 
 
+cdef struct BlockWalk:
+    const EncodedList* source
+    size_t first, end  # It visits these blocks.
+    size_t following  # the number of the block after the current one
+    Block block
+
+
 # The functions below report a damaged list by raising MalformedListError.
 cdef int malformed() except -1 nogil
 
@@ -39,8 +46,10 @@ cdef int open_list(EncodedList* ids, ListEntry entry, const BlockCodec* codec, u
 
 # Find a block's bytes and its range of ids. `number` must be below skips.block_count.
 cdef int open_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil
-# Do the same while walking through all the blocks. `block` must hold the previous block, if there is one.
-cdef int open_next_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil
+
+# Prepare to visit the blocks that may have ids in [low, high). `next_block` opens each, and says whether there was one.
+cdef BlockWalk walk_blocks(const EncodedList* ids, uint64_t low, uint64_t high) noexcept nogil
+cdef int next_block(BlockWalk* walk) except -1 nogil
 
 # Both need room for OVERRUN extra ids. `decode_block` returns the count, and `decode_list` the bits without padding.
 cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) except -1 nogil

@@ -4,7 +4,7 @@ from gapindex.errors import MalformedListError
 
 from gapindex.native.compiled cimport count_work
 from gapindex.native.words cimport bit_length, prefetch
-from gapindex.postings.skips cimport BlockBytes, block_from, end_of, gallop, key_of, open_skips
+from gapindex.postings.skips cimport BlockBytes, block_from, end_of, gallop, key_of, open_skips, search_skips
 
 
 cdef extern from *:
@@ -63,22 +63,39 @@ cdef int decode_block(const EncodedList* ids, size_t number, uint32_t* out) exce
     return block.count
 
 
-cdef int open_next_block(const EncodedList* ids, size_t number, Block* block) except -1 nogil:
-    if number % 64 == 0:
-        count_blocks(min(<size_t>64, ids.skips.block_count - number))
-    if not number:
-        return locate(ids, 0, 0, 0, block)
+cdef BlockWalk walk_blocks(const EncodedList* ids, uint64_t low, uint64_t high) noexcept nogil:
+    cdef BlockWalk walk
+    walk.source, walk.first, walk.end = ids, 0, ids.skips.block_count
+    if walk.end > 1 and low:
+        walk.first = search_skips(&ids.skips, 0, walk.end, low)
+    if walk.end > 1 and high < ids.universe:
+        walk.end = min(gallop(&ids.skips, walk.first, high - 1) + 1, walk.end)
+    walk.following = walk.first
+    return walk
+
+
+cdef int next_block(BlockWalk* walk) except -1 nogil:
+    cdef size_t number = walk.following
+    cdef Block* block = &walk.block
+    if number >= walk.end:
+        return False
+    walk.following += 1
+    if number == walk.first:
+        open_block(walk.source, number, block)
+        return True
+    if (number - walk.first) % 64 == 1:
+        count_blocks(min(<size_t>64, walk.end - number))
     prefetch(block.data + 512)
-    return locate(ids, number, block.data + block.nbytes - ids.skips.blocks, block.high, block)
+    locate(walk.source, number, block.data + block.nbytes - walk.source.skips.blocks, block.high, block)
+    return True
 
 
 cdef int64_t decode_list(const EncodedList* ids, uint32_t* out) except -1 nogil:
-    cdef Block block
+    cdef BlockWalk walk = walk_blocks(ids, 0, ids.universe)
     cdef int64_t bits = 0
-    cdef size_t number
-    for number in range(ids.skips.block_count):
-        open_next_block(ids, number, &block)
-        bits += decode_opened(ids, &block, out + number * BLOCK)
+    while next_block(&walk):
+        bits += decode_opened(ids, &walk.block, out)
+        out += walk.block.count
     return bits
 
 

@@ -1,5 +1,7 @@
 """This reads frequencies and positions. The running sums of the frequencies locate each document's positions."""
 
+from libc.string cimport memcpy
+
 from gapindex.native.compiled cimport count_work
 from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.codecs.block_codec cimport Decoded, ValueRun
@@ -37,9 +39,9 @@ cdef uint64_t sum_frequencies(const DetailList* frequencies, size_t block, uint3
 
 
 cdef int open_positions(
-    PositionReader* reader, const DetailList* positions, size_t block, uint64_t total
+    PositionReader* reader, const DetailList* frequencies, const DetailList* positions, size_t block
 ) except -1 nogil:
-    """`total` is the sum of the block's frequencies."""
+    cdef uint64_t total = sum_frequencies(frequencies, block, reader.ends)
     if positions.is_empty:
         return malformed()
     reader.source, reader.block, reader.at = positions, block_at(&positions.skips, block), 0
@@ -76,25 +78,44 @@ cdef int read_positions(PositionReader* reader, size_t first, size_t end) except
     return 0
 
 
+cdef int append_positions(PositionReader* reader, size_t documents, vector[uint32_t]& places) except -1 nogil:
+    """Copying eight at a time writes too many, but spares most documents a loop."""
+    cdef BlockPositions block = decoded_positions(reader)
+    cdef Positions found
+    cdef uint32_t eight[8]
+    cdef size_t slot, done, i, start = places.size()
+    places.resize_uninitialized(start + reader.ends[documents] + 8)
+    cdef uint32_t* out = places.data() + start
+    for slot in range(documents):
+        found, done = positions_of(block, slot, block.firsts != NULL), 0
+        while done < found.count:
+            for i in range(8):
+                eight[i] = found.sums[done + i] - found.base
+            memcpy(out + done, eight, sizeof(eight))
+            done += 8
+        out += found.count
+    places.truncate(places.size() - 8)
+    return 0
+
+
 cdef int decode_details(
     const DetailList* frequencies, const DetailList* positions, vector[uint32_t]& counts, vector[uint32_t]& places
 ) except -1 nogil:
     """Append a term's frequencies to `counts` and, unless `positions` is NULL, its positions to `places`."""
-    cdef uint32_t ends[1 + BLOCK + OVERRUN]
     cdef PositionReader reader
-    cdef Positions found
-    cdef size_t block, posting, i, count
-    cdef uint64_t total
+    cdef uint32_t* out
+    cdef size_t block, slot, count
     for block in range(blocks_for(frequencies.postings)):
-        total = sum_frequencies(frequencies, block, ends)
         count = postings_in(frequencies, block)
-        for posting in range(count):
-            counts.push_back(ends[posting + 1] - ends[posting])
-        if positions != NULL:
-            open_positions(&reader, positions, block, total)
-            for posting in range(count):
-                positions_at(&reader, ends, posting, &found)
-                for i in range(found.count):
-                    places.push_back(found.sums[i] - found.base)
+        if positions == NULL:
+            sum_frequencies(frequencies, block, reader.ends)
+        else:
+            open_positions(&reader, frequencies, positions, block)
+            read_positions(&reader, 0, reader.total)
+            append_positions(&reader, count, places)
+        counts.resize_uninitialized(counts.size() + count)
+        out = counts.end() - count
+        for slot in range(count):
+            out[slot] = reader.ends[slot + 1] - reader.ends[slot]
         count_work(2 * BLOCK)
     return 0

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from gapindex.codes.density cimport golomb_m
@@ -10,6 +11,7 @@ cdef class Encoded:
     cdef readonly object data, m, nbytes, payload_bits, skip_bytes
 
 
+@cython.final
 cdef class ListWriter:
     cdef BitWriter out
     cdef vector[int64_t] m, nbytes, payload_bits, skip_bytes

@@ -1,12 +1,14 @@
 """This writes lists of ids, frequencies and positions in the block format (docs/format.md)."""
 
+cimport cython
+from libc.stdint cimport UINT32_MAX
 from libc.string cimport memset
 
 from gapindex.native.compiled cimport count_work, take_bytes, take_offsets
 from gapindex.native.words cimport bit_length
 from gapindex.postings.bits cimport BLOCK, bits_written, pad_to_byte, put, put_bytes, restart
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS, Norms, block_maximum, stored_norms
-from gapindex.postings.codecs.block_codec cimport GOLOMB, Block, to_gaps
+from gapindex.postings.codecs.block_codec cimport GOLOMB, Block
 
 BLOCK_IDS, MAXIMUM_KEY_BITS = BLOCK, MAXIMUM_BITS
 
@@ -15,6 +17,7 @@ cdef class Encoded:
     """`data` has the lists end to end. `m`, `nbytes`, `payload_bits` and `skip_bytes` have one item for each list."""
 
 
+@cython.final
 cdef class ListWriter:
     """Write each block into `blocks` and call `end_block`. `end_list` then puts the skip table before the blocks."""
 
@@ -26,7 +29,7 @@ cdef class ListWriter:
         self.pad()
         self.ends.push_back(self.blocks.size)
         self.keys.push_back(key)
-        return count_work(10 * BLOCK)
+        return count_work(640 * BLOCK) if self.ends.size() % 64 == 0 else 0
 
     cdef int end_list(self, uint32_t m, unsigned key_bits) except -1 nogil:
         cdef size_t block, start = self.out.size
@@ -46,7 +49,7 @@ cdef class ListWriter:
         self.ends.clear()
         self.keys.clear()
         self.padding = 0
-        return 0
+        return count_work(640 * BLOCK) if self.m.size() % 64 == 0 else 0
 
     cdef int put_ids(
         self, const uint32_t* ids, size_t count, uint64_t universe, const BlockCodec* codec, Parameters parameters
@@ -153,7 +156,7 @@ def encode_frequencies(
     cdef size_t done, count, first
     with nogil:
         for i in range(starts.shape[0] - 1):
-            values.resize(starts[i + 1] - starts[i])
+            values.resize_uninitialized(starts[i + 1] - starts[i])
             for done in range(values.size()):
                 values[done] = frequencies[starts[i] + done] - 1
             if not has_any(values.data(), values.size()):
@@ -171,40 +174,62 @@ def encode_frequencies(
     return writer.finish()
 
 
+cdef struct PositionGaps:
+    vector[uint32_t] gaps  # of one list
+    vector[uint32_t] firsts  # each document's first position, if those are stored apart
+    vector[size_t] block_ends  # in `gaps`
+
+
+cdef Py_ssize_t find_gaps(
+    const uint32_t* positions, const uint32_t* frequencies, size_t postings, bint apart, PositionGaps* out
+) except -1 nogil:
+    """Return the number of positions. Taking them as one sequence, and mending the firsts, needs no branch."""
+    cdef size_t i, total = 0, kept = 0
+    out.block_ends.clear()
+    while out.block_ends.size() * BLOCK < postings:
+        for i in range(out.block_ends.size() * BLOCK, min(out.block_ends.size() * BLOCK + BLOCK, postings)):
+            total += frequencies[i]
+        out.block_ends.push_back(total - apart * min(out.block_ends.size() * BLOCK + BLOCK, postings))
+    out.gaps.resize_uninitialized(total)
+    out.firsts.resize_uninitialized(postings)
+    cdef uint32_t* gaps = out.gaps.data()
+    cdef uint32_t* firsts = out.firsts.data()
+    for i in range(1, total):
+        gaps[i] = positions[i] - positions[i - 1] - 1
+    for i in range(postings):
+        firsts[i], gaps[kept] = positions[kept], UINT32_MAX if apart else positions[kept]
+        kept += frequencies[i]
+    if apart:
+        kept = 0
+        for i in range(total):
+            gaps[kept] = gaps[i]
+            kept += gaps[kept] != UINT32_MAX
+        out.gaps.truncate(kept)
+    return total
+
+
 def encode_positions(
     const int64_t[::1] starts, const uint32_t[::1] frequencies, const uint32_t[::1] positions, int codec_id
 ):
     cdef ListWriter writer = ListWriter()
     cdef const DetailCodec* codec = codec_of(codec_id).details
-    cdef vector[uint32_t] gaps, firsts
-    cdef vector[size_t] block_ends
+    cdef PositionGaps found
     cdef ValueRun run = ValueRun(0, golomb_code(0), True, False, False)
-    cdef Py_ssize_t i, posting
-    cdef size_t block, start, count, documents, used = 0, apart = not codec.has_m
+    cdef Py_ssize_t i
+    cdef size_t block, start, count, postings, documents, used = 0
     with nogil:
         for i in range(starts.shape[0] - 1):
-            gaps.clear()
-            firsts.clear()
-            block_ends.clear()
-            for posting in range(starts[i], starts[i + 1]):
-                start, count = gaps.size(), frequencies[posting] - apart
-                gaps.resize_uninitialized(start + count)
-                if apart:
-                    firsts.push_back(positions[used])
-                if count:
-                    to_gaps(&positions[used + apart], count, positions[used] + 1 if apart else 0, &gaps[start])
-                used += frequencies[posting]
-                if (posting + 1 - starts[i]) % BLOCK == 0 or posting + 1 == starts[i + 1]:
-                    block_ends.push_back(gaps.size())
-            run.golomb, start = golomb_code(coarse_m(gaps) if codec.has_m else 0), 0
-            for block in range(block_ends.size()):
-                count = block_ends[block] - start
-                if apart:
-                    documents = min(<size_t>BLOCK, firsts.size() - block * BLOCK)
+            postings = starts[i + 1] - starts[i]
+            used += find_gaps(&positions[used], &frequencies[starts[i]], postings, not codec.has_m, &found)
+            run.golomb, start = golomb_code(coarse_m(found.gaps) if codec.has_m else 0), 0
+            for block in range(found.block_ends.size()):
+                count = found.block_ends[block] - start
+                if not codec.has_m:
+                    documents = min(<size_t>BLOCK, postings - block * BLOCK)
                     run.is_alone = documents + count == 1
-                    writer.put_values(&firsts[block * BLOCK], documents, codec, run)
+                    writer.put_values(&found.firsts[block * BLOCK], documents, codec, run)
                     run.is_alone = False
-                writer.put_values(gaps.data() + start, count, codec, run)
+                writer.put_values(found.gaps.data() + start, count, codec, run)
                 writer.end_block(0)
                 start += count
             writer.end_list(run.golomb.m, 0)

@@ -9,36 +9,24 @@ floats are added in a double, so that their order does not affect it.
 
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport pop_heap, push_heap, sort
 
-from gapindex.native.compiled cimport count_work, vector
+from gapindex.native.compiled cimport HAS_AVX2, count_work, register_kernels, vector
 from gapindex.native.words cimport trailing_zeros
 from gapindex.postings.bits cimport BLOCK
+from gapindex.sets.compiled cimport Window
 
 
-cdef struct Hit:
-    float score
-    uint32_t id
+cdef extern from "gapindex/query/picking_avx2.h" nogil:
+    uint64_t pick_avx2(const double* scores, size_t count, double least)
 
+# Give a mask of those of up to 64 scores that reach `least`, or nearly. It may read on to a multiple of eight.
+cdef uint64_t (*pick)(const double* scores, size_t count, double least) noexcept nogil
 
-cdef inline bint is_better(const Hit& one, const Hit& other) noexcept nogil:
-    return one.score > other.score or (one.score == other.score and one.id < other.id)
-
-
-# This margin allows for rounding to floats, which makes scores tie and may put a threshold too high.
-cdef double ROUNDING_MARGIN = 1 - 1e-6
 cdef double LEAST_SCORE = 1e-300  # Every score but 0 is higher.
 
 
 cdef enum:
     WINDOW = 64 * 64
-    PRIMING_SHARE = 32  # One posting in this many may be read twice, to find a threshold to start from.
-
-
-cdef struct Leaders:
-    vector[Hit] heap  # the k best so far, with the worst on top
-    size_t k
-    double threshold
 
 
 cdef struct ScoreWindow:
@@ -50,21 +38,12 @@ cdef struct ScoreWindow:
     double scores[WINDOW]
 
 
-cdef inline bint has_lower_id(const Hit& one, const Hit& other) noexcept nogil:
-    return one.id < other.id
-
-
-cdef int offer(Leaders* leaders, Hit hit) except -1 nogil:
-    if leaders.heap.size() == leaders.k:
-        if not is_better(hit, leaders.heap[0]):
-            return 0
-        pop_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
-        leaders.heap.pop_back()
-    leaders.heap.push_back(hit)
-    push_heap(leaders.heap.begin(), leaders.heap.end(), is_better)
-    if leaders.heap.size() == leaders.k:
-        leaders.threshold = max(leaders.threshold, <double>leaders.heap[0].score)
-    return 0
+cdef uint64_t pick_portable(const double* scores, size_t count, double least) noexcept nogil:
+    cdef uint64_t picked = 0
+    cdef size_t i
+    for i in reversed(range(count)):
+        picked = 2 * picked + (scores[i] >= least)
+    return picked
 
 
 cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
@@ -86,9 +65,7 @@ cdef void add_candidates(
     cdef uint64_t picked
     cdef size_t first, i, kept = window.count
     for first in range((count + 63) // 64):
-        picked = 0
-        for i in reversed(range(64 * first, min(64 * first + 64, count))):
-            picked = 2 * picked + (scores[i] >= least)
+        picked = pick(scores + 64 * first, min(count - 64 * first, <size_t>64), least)
         while picked:
             i = 64 * first + trailing_zeros(picked)
             window.ids[kept], window.scores[kept] = ids[i], scores[i]
@@ -117,7 +94,9 @@ cdef int find_candidates(TermScorer* scorer, ScoreWindow* window, double least) 
     while scorer.next < window.high:
         postings_below(scorer, window.high, &postings)
         for i in range(postings.count):
-            scores[i] = take_sum(window, postings.ids[i]) + postings.scores[i]
+            scores[i] = postings.scores[i]
+        for i in range(postings.count if window.summed.size() else 0):
+            scores[i] += take_sum(window, postings.ids[i])
         add_candidates(window, postings.ids, scores, postings.count, least)
         advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
     cdef size_t ascending = window.count
@@ -168,7 +147,7 @@ cdef struct Present:
 
 
 cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
-    cdef double goal = ROUNDING_MARGIN * leaders.threshold
+    cdef double goal = goal_of(leaders)
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
     # A wider window has only one essential term, and no room for the sums of more.
@@ -187,14 +166,13 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
             break
         add_scores(terms[i].scorer, window.ids, window.scores, window.count)
         prune(window, goal - terms[i].lighter)
-    for i in range(window.count):
-        if window.scores[i] >= ROUNDING_MARGIN * leaders.threshold:
-            offer(leaders, Hit(window.scores[i], window.ids[i]))
+    if window.count:
+        offer(leaders, <SegmentSearcher>terms[0].scorer.scoring.segment, window.ids, window.scores, window.count)
     return 0
 
 
-cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) except -1 nogil:
-    """Move the window to the next posting of an essential term, and say whether there is one."""
+cdef int place_window(TermScorer* essential, size_t count, uint64_t end, ScoreWindow* window) except -1 nogil:
+    """Move the window to the next posting of an essential term below `end`, and say whether there is one."""
     cdef uint64_t second = PAST_THE_END
     cdef size_t i, first = 0
     for i in range(count):
@@ -202,27 +180,38 @@ cdef int place_window(TermScorer* essential, size_t count, ScoreWindow* window) 
         if i:
             second = min(second, max(essential[i].next, essential[first].next))
             first = i if essential[i].next < essential[first].next else first
-    if not count or essential[first].next == PAST_THE_END:
+    if not count or essential[first].next >= end:
         return False
     window.low = essential[first].next
     second = min(second, <uint64_t>last_in_block(&essential[first]) + 1)
-    window.high = min(PAST_THE_END, max(window.low + WINDOW, second))
+    window.high = min(end, max(window.low + WINDOW, second))
     return True
 
 
-cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
-    """Offer the leaders every document that may be among the best. The scorers must be at their lists' starts."""
+cdef int search(
+    const WeightedTerm* terms, size_t count, const Scoring* scoring, Window whole, Leaders* leaders
+) except -1 nogil:
+    """Offer the leaders every document of `whole` that may be among the best. The terms must come heaviest first."""
+    cdef vector[TermScorer] scorers
+    cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
+    cdef vector[uint32_t] summed
     cdef vector[Present] present
     cdef TermScorer* scorer
     cdef double most, light_weight = 0
     cdef size_t i, first, essential = count  # This goes by weights. A window's block maxima may leave fewer.
     present.resize_uninitialized(count)
-    window.high = 0
+    scorers.resize_uninitialized(count)
+    for i in range(count):
+        start_scorer(&scorers[i], terms[i], scoring, whole.low)
+    room.resize_uninitialized(1)
+    cdef ScoreWindow* window = room.data()
+    window.summed, window.high = &summed, whole.low
+    memset(window.sums, 0, sizeof(window.sums))
     while True:
-        while essential and light_weight + scorers[essential - 1].term.weight < ROUNDING_MARGIN * leaders.threshold:
+        while essential and light_weight + scorers[essential - 1].term.weight < goal_of(leaders):
             essential -= 1
             light_weight += scorers[essential].term.weight
-        if not place_window(scorers, essential, window):
+        if not place_window(scorers.data(), essential, whole.high, window):
             return 0
         first, most = count, 0
         for i in reversed(range(count)):
@@ -233,77 +222,16 @@ cdef int search(TermScorer* scorers, size_t count, ScoreWindow* window, Leaders*
                 first -= 1
                 present[first] = Present(scorer, most)
                 most += highest_score(scorer, window.low, window.high)
-        if most >= ROUNDING_MARGIN * leaders.threshold:
+        if most >= goal_of(leaders):
             search_window(&present[first], count - first, window, leaders)
         count_work(100 * count)
 
 
-cdef int prime_threshold(
-    TermScorer* scorers, size_t rare, size_t count, ScoreWindow* window, Leaders* leaders
-) except -1 nogil:
-    """Raise the threshold close to its final value, by fully scoring the best documents under the rare terms."""
-    cdef Leaders by_rare
-    cdef vector[uint32_t] ids
-    cdef vector[double] scores
-    cdef size_t i
-    by_rare.k, by_rare.threshold = leaders.k, 0
-    search(scorers, rare, window, &by_rare)
-    sort(by_rare.heap.begin(), by_rare.heap.end(), has_lower_id)
-    for i in range(by_rare.heap.size()):
-        ids.push_back(by_rare.heap[i].id)
-        scores.push_back(by_rare.heap[i].score)
-    for i in range(rare, count):
-        add_scores(&scorers[i], ids.data(), scores.data(), ids.size())
-    for i in range(ids.size()):
-        offer(leaders, Hit(scores[i], ids[i]))
-    leaders.heap.clear()
-    return 0
+cdef void choose_picking_kernels(unsigned capabilities) noexcept:
+    global pick
+    pick = pick_portable
+    if capabilities & HAS_AVX2:
+        pick = pick_avx2
 
 
-cdef size_t count_rare(vector[WeightedTerm]& terms, size_t k) noexcept nogil:
-    """Count the first terms that together have few of the postings. Give 0 if they have fewer than k."""
-    cdef uint64_t total = 0, postings = 0
-    cdef size_t i, rare = 0
-    for i in range(terms.size()):
-        total += terms[i].lists.ids.count
-    while postings + terms[rare].lists.ids.count <= total // PRIMING_SHARE:
-        postings += terms[rare].lists.ids.count
-        rare += 1
-    return rare if postings >= k else 0
-
-
-cdef int start_all(vector[TermScorer]& scorers, vector[WeightedTerm]& terms, const Scoring* scoring) except -1 nogil:
-    cdef size_t i
-    scorers.resize_uninitialized(terms.size())
-    for i in range(terms.size()):
-        start_scorer(&scorers[i], terms[i], scoring)
-    return 0
-
-
-cdef int find_best(
-    vector[WeightedTerm]& terms, const Scoring* scoring, size_t k, double* threshold, vector[Hit]& out
-) except -1 nogil:
-    """Put in `out`, by ascending id, those of the k best documents that reach `threshold`, and maybe others.
-
-    `threshold` is a score that k documents are known to reach, and it is raised. k must be 1 or more, and the terms
-    must come heaviest first.
-    """
-    cdef vector[TermScorer] scorers
-    cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
-    cdef vector[uint32_t] summed
-    cdef Leaders leaders
-    cdef size_t rare = count_rare(terms, k)
-    leaders.k, leaders.threshold = k, threshold[0]
-    room.resize_uninitialized(1)
-    cdef ScoreWindow* window = room.data()
-    window.summed = &summed
-    memset(window.sums, 0, sizeof(window.sums))
-    if rare:
-        start_all(scorers, terms, scoring)
-        prime_threshold(scorers.data(), rare, terms.size(), window, &leaders)
-    start_all(scorers, terms, scoring)
-    search(scorers.data(), terms.size(), window, &leaders)
-    sort(leaders.heap.begin(), leaders.heap.end(), has_lower_id)
-    out.swap(leaders.heap)
-    threshold[0] = leaders.threshold
-    return 0
+register_kernels(choose_picking_kernels)

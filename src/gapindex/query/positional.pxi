@@ -4,7 +4,7 @@ from gapindex.text.reserved_terms import BOUNDARY
 
 from gapindex.native.compiled cimport vector
 from gapindex.postings.compiled cimport Word
-from gapindex.sets.compiled cimport Alternative, IdSet, all_of, any_of, materialize, near_set, phrase_set
+from gapindex.sets.compiled cimport Alternative, IdSet, all_of, any_of, empty_set, materialize, near_set, phrase_set
 
 # A prefix may have a million terms. A phrase with more extra terms than this is worked out at once, to save memory.
 cdef size_t MANY_TERMS = 16
@@ -40,6 +40,16 @@ cdef IdSet holders_of(SegmentSearcher segment, list parts, vector[Word]& words):
 
 cdef IdSet bind_phrase(SegmentSearcher segment, list parts):
     cdef vector[Word] words
+    cdef Node part
+    cdef size_t i
+    if all([type(part) is TermNode for part in parts]):
+        words.resize(len(parts))
+        for i, part in enumerate(parts):
+            words[i].offset = part.offset if len(parts) > 1 else 0
+            segment.finder.add_terms(part.rows(segment), True, &words[i])
+            if words[i].terms.empty():
+                return empty_set(segment.segment.entry.documents)
+        return phrase_set(words, None, segment.finder)
     cdef IdSet found = holders_of(segment, parts, words)
     if not found.bound:
         return found

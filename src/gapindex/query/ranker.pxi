@@ -1,33 +1,31 @@
-"""Ranks by BM25. It weighs a text's words, finds each segment's best documents, and keeps the best of those."""
+"""Ranks by BM25. It weighs a text's words, and sets up the search for the best documents."""
 
 from gapindex.errors import MalformedListError, QueryError
 
 cimport cython
-from libc.string cimport memcpy
-from libcpp.algorithm cimport partial_sort
+from cpython.ref cimport PyObject
+from libc.stdint cimport uint64_t
 
 from gapindex.native.compiled cimport take_ids, vector
 from gapindex.postings.block_maxima cimport Norms, least_ratio, norms_for, stored_norms
 from gapindex.query.bm25 cimport idf
-from gapindex.sets.compiled cimport Ids, IdSet, Words
+from gapindex.sets.compiled cimport Ids, IdSet, Window
+from gapindex.store.compiled cimport LengthTable
 
 
-cdef struct SegmentLengths:
-    const float* by_id
-    Norms of_maxima
+cdef enum:
+    PRIMING_SHARE = 32  # One posting in this many may be read twice, to find a threshold to start from.
+    SHARES_PER_THREAD = 8
+    SHARE_POSTINGS = 2048  # A share has about this many postings of each term at least, since it must open them all.
 
 
 @cython.final
 cdef class Ranker:
-    cdef object statistics  # It owns the lengths.
-    cdef vector[SegmentLengths] lengths
+    cdef object statistics
     cdef double documents, mean_length
 
     def __init__(self, statistics):
-        cdef const float[::1] by_id
         self.statistics, self.documents, self.mean_length = statistics, statistics.documents, statistics.mean_length
-        for by_id, mean in statistics.lengths:
-            self.lengths.push_back(SegmentLengths(&by_id[0], stored_norms(mean)))
 
     cdef list weigh(self, Searcher searcher, str text):
         """Give (weight, terms, RankedWord) for each of the text's words that a live document has, heaviest first."""
@@ -59,60 +57,67 @@ cdef class Ranker:
     cdef tuple rank(self, Searcher searcher, str text, size_t k, where, list within, double k1, double b):
         cdef Node node = None if where is None else parse(searcher, where)
         cdef list weighted = self.weigh(searcher, text)
-        cdef SegmentSearcher segment
-        cdef RankedWord each
-        cdef vector[WeightedTerm] terms
+        cdef Ranking ranking = Ranking.__new__(Ranking)
         cdef Norms norms = norms_for(k1, b, self.mean_length)
-        cdef Scoring scoring
-        cdef vector[Hit] hits
-        cdef Ids ids, scores
-        cdef double threshold = 0
-        cdef size_t i
+        cdef SegmentSearcher segment
+        cdef LengthTable lengths
+        cdef size_t i, rare = count_rare(weighted, k)
+        ranking.segments, ranking.owned, ranking.stages = searcher.segments, [self, weighted], 3 if rare else 1
+        ranking.ranked.resize(len(searcher.segments))
         for i in range(len(searcher.segments) if k else 0):
-            segment = searcher.segments[i]
-            scoring = Scoring(norms, least_ratio(norms, self.lengths[i].of_maxima), self.lengths[i].by_id, NULL)
-            terms.clear()
-            for weight, _, each in weighted:
-                if each.by_segment[i].postings:
-                    terms.push_back(WeightedTerm(each.by_segment[i].terms.data(), weight))
-            try:
-                allowed = segment.hits(node, within[i] if within else None)
-                add_hits(segment, terms, allowed, scoring, k, &threshold, hits)
-            except MalformedListError as error:
-                raise segment.damaged(error) from None
-        k = min(k, hits.size())
-        partial_sort(hits.begin(), hits.begin() + k, hits.end(), is_better)
-        ids.resize(k)
-        scores.resize(k)
-        for i in range(k):
-            ids[i] = hits[i].id
-            memcpy(&scores[i], &hits[i].score, 4)
-        return take_ids(ids), take_ids(scores).view("float32")
+            segment, lengths = searcher.segments[i], self.statistics.lengths[i]
+            ratio = least_ratio(norms, stored_norms(<double>lengths.total / max(len(lengths), 1)))
+            ranking.ranked[i].scoring = Scoring(<PyObject*>segment, <PyObject*>lengths, norms, ratio, NULL)
+            allowed = segment.hits(node, within[i] if within else None)
+            add_segment(ranking, i, weighted, rare, allowed, searcher.threads)
+        ranking.leaders.k = ranking.by_rare.k = min(k, ranking.cost)
+        ranking.leaders.heap.reserve(ranking.leaders.k)
+        ranking.by_rare.heap.reserve(ranking.leaders.k if rare else 0)
+        ranking.run(searcher.threads)
+        return as_arrays(ranking.leaders.heap)
 
 
-cdef int add_hits(
-    SegmentSearcher segment,
-    vector[WeightedTerm]& terms,
-    IdSet allowed,
-    Scoring scoring,
-    size_t k,
-    double* threshold,
-    vector[Hit]& hits,
+cdef size_t count_rare(list weighted, size_t k) except? 0:
+    """Count the first words that together have few of the postings. Give 0 if they have fewer than k."""
+    cdef uint64_t postings = 0, total = sum([(<RankedWord>word).df for _, _, word in weighted])
+    cdef size_t rare = 0
+    for _, _, word in weighted:
+        if postings + (<RankedWord>word).df > total // PRIMING_SHARE:
+            break
+        postings, rare = postings + (<RankedWord>word).df, rare + 1
+    return rare if postings >= k else 0
+
+
+cdef int add_segment(
+    Ranking ranking, size_t number, list weighted, size_t rare, IdSet allowed, size_t threads
 ) except -1:
-    cdef Words scratch
-    cdef vector[Hit] best
-    cdef Ids ids
+    cdef RankedSegment* part = &ranking.ranked[number]
+    cdef RankedWord word
+    cdef uint64_t postings = 0
     cdef size_t i
-    if terms.empty() or (allowed is not None and not allowed.bound):
+    for i, (weight, _, word) in enumerate(weighted):
+        if word.by_segment[number].postings:
+            part.terms.push_back(WeightedTerm(word.by_segment[number].terms.data(), weight))
+            part.rare, postings = part.rare + (i < rare), postings + word.by_segment[number].postings
+    if not postings or (allowed is not None and not allowed.bound):
         return 0
-    with nogil:
-        if allowed is not None:
-            scoring.allowed = allowed.bitmap(scratch)
-        find_best(terms, &scoring, k, threshold, best)
-        ids.resize(best.size())
-        for i in range(best.size()):
-            ids[i] = best[i].id
-        segment.live.to_live_ids(ids, segment.first_id)
-        for i in range(best.size()):
-            hits.push_back(Hit(best[i].score, ids[i]))
-    return 0
+    cdef Window whole = Window(0, part.terms[0].lists.ids.universe)
+    if allowed is not None:
+        ranking.owned.append(allowed)
+        try:
+            with nogil:
+                part.scoring.allowed = allowed.bitmap(whole, part.scratch)
+        except MalformedListError as error:
+            raise ranking.blamed(error, number) from None
+    cdef uint64_t shares = min(SHARES_PER_THREAD * threads, postings // (SHARE_POSTINGS * part.terms.size()))
+    ranking.cost += postings
+    return ranking.add_shares(number, whole, whole.high // (max(shares, 1) if threads > 1 else 1) + 1)
+
+
+cdef tuple as_arrays(vector[Hit]& hits):
+    """Give the ids and the scores of ascending hits, best first."""
+    cdef Ids ids = Ids(hits.size()), scores = Ids(hits.size())
+    cdef size_t i
+    for i in range(hits.size()):
+        ids[hits.size() - 1 - i], scores[hits.size() - 1 - i] = id_in(hits[i]), hits[i] >> 32
+    return take_ids(ids), take_ids(scores).view("float32")

@@ -1,7 +1,6 @@
 """Answers queries over a snapshot. A plan is worked out in each segment, and their ids are laid end to end."""
 
 cimport cython
-from libc.stdint cimport uint64_t
 
 from gapindex.native.compiled cimport ClockCache, take_id_view
 from gapindex.sets.compiled cimport Ids, to_array
@@ -14,6 +13,7 @@ cdef class Searcher:
 
     cdef readonly object snapshot, analyzer
     cdef readonly ClockCache cache
+    cdef readonly size_t threads  # One query may use this many.
     cdef list segments
     cdef Ranker ranker  # It is None until the first ranking.
     # The rest is what planning asks of the index's settings, in the form that is quickest to read.
@@ -22,8 +22,8 @@ cdef class Searcher:
     cdef bint has_positions, stems
     cdef dict fields  # This has each IndexedField by its name.
 
-    def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes):
-        settings = snapshot.settings
+    def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes, size_t threads=1):
+        settings, self.threads = snapshot.settings, threads
         self.snapshot, self.analyzer, self.syntax, self.cache = snapshot, analyzer, syntax, ClockCache(cache_bytes)
         self.table = analyzer.table if analyzer.options.kind == "builtin" else None
         self.has_positions, self.stems = settings.detail == "positions", analyzer.options.stemmer is not None
@@ -36,25 +36,19 @@ cdef class Searcher:
     cdef bint has_term(self, bytes term) except -1:
         return any([(<SegmentSearcher>segment).finder.rows_of(term) for segment in self.segments])
 
-    cdef uint64_t count_node(self, Node node, list within) except? 0:
-        cdef uint64_t total = 0
-        cdef Py_ssize_t i
-        for i in range(len(self.segments)):
-            total += (<SegmentSearcher>self.segments[i]).count(node, within[i] if within else None)
-        return total
-
     def count(self, query, list within):
-        return self.count_node(parse(self, query), within)
+        return count_hits(self.segments, parse(self, query), within, self.threads)
+
+    def count_many(self, list queries not None, size_t threads):
+        return count_each(self, queries, threads)
 
     def search(self, query, list within, size_t limit, bint as_view=False):
         """Give the hits as a numpy array, or as a memoryview, which needs no numpy."""
-        cdef Node node = parse(self, query)
         cdef Ids ids
-        cdef Py_ssize_t i
-        for i in range(len(self.segments)):
-            if ids.size() < limit:
-                (<SegmentSearcher>self.segments[i]).append(node, within[i] if within else None, ids)
-        ids.truncate(min(ids.size(), limit))
+        if limit >> 32:
+            list_hits(self.segments, parse(self, query), within, self.threads, ids)
+        else:
+            list_first_hits(self.segments, parse(self, query), within, self.threads, limit, ids)
         return take_id_view(ids) if as_view else to_array(ids)
 
     def local_hits(self, query, list within):
@@ -86,7 +80,7 @@ cdef class Searcher:
         return "\n".join([node.spell(), *lines])
 
     cdef int describe(self, Node node, size_t depth, list lines) except -1:
-        lines.append(f"{self.count_node(node, None):>13,}  {'  ' * depth}{node.label()}")
+        lines.append(f"{count_hits(self.segments, node, None, self.threads):>13,}  {'  ' * depth}{node.label()}")
         for part in node.parts or ():
             self.describe(part, depth + 1, lines)
         return 0

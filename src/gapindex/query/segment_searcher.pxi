@@ -4,10 +4,10 @@ from gapindex.errors import MalformedListError
 from gapindex.text.reserved_terms import BOUNDARY
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 
 from gapindex.native.compiled cimport ClockCache
-from gapindex.sets.compiled cimport BRIEF, Ids, IdSet, all_of, complement, empty_set
+from gapindex.sets.compiled cimport Ids, IdSet, all_of, complement, empty_set
 from gapindex.store.compiled cimport Finder, LiveDocuments
 
 
@@ -31,54 +31,27 @@ cdef class SegmentSearcher:
 
     cdef IdSet hits(self, Node node, within):
         """Give the live documents that match and are in `within`. None stands for all, as an argument or a result."""
-        cdef IdSet found = None if node is None else node.bind(self)
+        try:
+            found = None if node is None else node.bind(self)
+        except MalformedListError as error:
+            raise self.damaged(error) from None
         if self.live.ids is None and within is None:
             return found
         return all_of([part for part in (found, self.live.ids, within) if part is not None])
 
-    cdef uint64_t count(self, Node node, within) except? 0:
-        cdef IdSet hits
-        try:
-            hits = self.hits(node, within)
-            if hits.exact or not hits.bound:
-                return hits.bound
-            if hits.cost < BRIEF:
-                return hits.size()
-            with nogil:
-                return hits.size()
-        except MalformedListError as error:
-            raise self.damaged(error) from None
-
     cdef object local_hits(self, Node node, within):
-        cdef IdSet hits
+        cdef IdSet hits = self.hits(node, within)
         try:
-            hits = self.hits(node, within)
             return (complement(empty_set(self.segment.entry.documents)) if hits is None else hits).to_numpy()
         except MalformedListError as error:
             raise self.damaged(error) from None
 
-    cdef int append_hits(self, IdSet hits, Ids& out) except -1 nogil:
-        cdef Ids ids
-        hits.collect(ids)
+    cdef void to_live_ids(self, Ids& ids) noexcept nogil:
         self.live.to_live_ids(ids, self.first_id)
-        if out.empty():
-            out.swap(ids)
-        else:
-            out.append(ids.begin(), ids.end())
-        return 0
 
-    cdef int append(self, Node node, within, Ids& out) except -1:
-        cdef IdSet hits
-        try:
-            hits = self.hits(node, within)
-            if not hits.bound:
-                return 0
-            if hits.cost + hits.bound < BRIEF:
-                return self.append_hits(hits, out)
-            with nogil:
-                return self.append_hits(hits, out)
-        except MalformedListError as error:
-            raise self.damaged(error) from None
+    cdef uint32_t live_id(self, uint32_t local_id) noexcept nogil:
+        """A deleted document gives the id of the next live one."""
+        return self.first_id + local_id - (self.live.deleted_before(local_id) if self.live.deleted.size() else 0)
 
     cdef object damaged(self, error):
         return MalformedListError(f"the lists in {self.segment.folder} are damaged: {error}")

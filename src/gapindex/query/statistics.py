@@ -4,10 +4,8 @@ import numpy as np
 
 from gapindex.errors import QueryError
 from gapindex.postings.compiled import CODECS, encode_frequencies, encode_ids
-from gapindex.postings.lengths import Lengths
 from gapindex.sets.compiled import SLACK_BYTES, CompressedSet, from_bytes
-from gapindex.store.deletions import is_live
-from gapindex.store.document_lengths import lengths_by_id
+from gapindex.store.document_lengths import read_lengths
 from gapindex.store.snapshot import Snapshot
 
 
@@ -15,11 +13,10 @@ class Statistics:
     def __init__(self, snapshot: Snapshot) -> None:
         if snapshot.settings.detail == "docs":
             raise QueryError('ranking needs frequencies: build the index with `detail="freqs"`')
-        self._segments, self.documents, self.lengths, total = snapshot.segments, len(snapshot), [], 0
-        for segment in snapshot.segments:
-            by_id = lengths_by_id(segment)
-            self.lengths.append(Lengths.of(by_id))
-            total += int(by_id[is_live(segment)].sum())
+        self._segments, self.documents = snapshot.segments, len(snapshot)
+        self.lengths = list(map(read_lengths, snapshot.segments))
+        pairs = zip(self.lengths, snapshot.segments, strict=True)
+        total = sum(table.total - table.total_of(segment.live.deleted_ids()) for table, segment in pairs)
         self.mean_length = total / max(self.documents, 1)
 
     def merged(self, segment: int, terms: list[bytes]) -> tuple[CompressedSet, bytes, int]:
@@ -36,6 +33,6 @@ class Statistics:
         starts = np.array([0, len(ids)], np.int64)
         golomb = CODECS["golomb"].id
         coded_ids = encode_ids(starts, ids, universe, golomb)
-        counts = encode_frequencies(starts, ids, frequencies, self.lengths[segment], golomb)
+        counts = encode_frequencies(starts, ids, frequencies, None, golomb)
         stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), golomb, coded_ids.m[0], universe)
         return stored, counts.data.tobytes() + SLACK_BYTES, counts.m[0]

@@ -1,6 +1,7 @@
 """Computes one term's part of the documents' scores, either for consecutive postings or for given documents."""
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from cpython.ref cimport PyObject
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from gapindex.native.words cimport trailing_zeros
 from gapindex.postings.bits cimport BLOCK, OVERRUN
@@ -9,6 +10,7 @@ from gapindex.postings.compiled cimport Cursor, TermLists, place_in_block, rewin
 from gapindex.postings.skips cimport Skips, gallop, key_of
 from gapindex.query.bm25 cimport score_of
 from gapindex.sets.compiled cimport find_places, gallop_ids
+from gapindex.store.compiled cimport LONG, LengthTable
 
 
 cdef extern from *:
@@ -21,9 +23,10 @@ cdef struct WeightedTerm:
 
 
 cdef struct Scoring:
+    PyObject* segment  # a SegmentSearcher
+    PyObject* lengths  # its LengthTable
     Norms norms
     float least_ratio  # No document's norm is less than this times the norm that the block maxima assume.
-    const float* lengths  # by local id
     const uint64_t* allowed  # a bitmap of the documents that may be hits, or NULL for all
 
 
@@ -65,10 +68,10 @@ cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
     return True
 
 
-cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring) except -1 nogil:
+cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring, uint64_t low) except -1 nogil:
     scorer.term, scorer.scoring, scorer.bounded_block = term, scoring, 0
     rewind(&scorer.cursor, &term.lists.ids)
-    return enter_block(scorer, 0)
+    return enter_block(scorer, low)
 
 
 cdef int advance(TermScorer* scorer, uint64_t target) except -1 nogil:
@@ -111,17 +114,34 @@ cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
     return 0
 
 
+cdef inline float frequency_at(const TermScorer* scorer, size_t place) noexcept nogil:
+    """No document is long enough to overflow a signed frequency, which is quicker to convert."""
+    return <int32_t>((scorer.sums[place + 1] - scorer.sums[place]) & INT32_MAX)
+
+
+cdef inline float length_of(PyObject* table, uint32_t id) noexcept nogil:
+    cdef uint16_t length = (<LengthTable>table).short_lengths[id]
+    return length if length != LONG else (<LengthTable>table).length_of(id)
+
+
 cdef int score_block(TermScorer* scorer) except -1 nogil:
     """The lengths get a loop of their own, so that their cache misses overlap and the scoring loop is vectorised."""
     cdef Norms norms = scorer.scoring.norms
-    cdef const float* lengths = scorer.scoring.lengths
+    cdef PyObject* table = scorer.scoring.lengths
+    cdef const uint16_t* short_lengths = (<LengthTable>table).short_lengths.data()
+    cdef uint16_t lengths[BLOCK]
+    cdef uint16_t has_long = False
     cdef float weight = scorer.term.weight
     cdef size_t i, count = scorer.cursor.count
     for i in range(scorer.place, count):
-        scorer.scores[i] = lengths[scorer.cursor.ids[i]]
+        lengths[i] = short_lengths[scorer.cursor.ids[i]]
     read_frequencies(scorer)
     for i in range(scorer.place, count):
-        scorer.scores[i] = score_of(norms, weight, scorer.sums[i + 1] - scorer.sums[i], scorer.scores[i])
+        scorer.scores[i] = score_of(norms, weight, frequency_at(scorer, i), lengths[i])
+        has_long |= lengths[i] == LONG
+    for i in range(scorer.place, count if has_long else 0):
+        if lengths[i] == LONG:
+            scorer.scores[i] = score_of(norms, weight, frequency_at(scorer, i), length_of(table, scorer.cursor.ids[i]))
     scorer.has_scores = True
     return 0
 
@@ -140,7 +160,7 @@ cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, siz
     cdef uint8_t places[64]
     cdef const Scoring* scoring = scorer.scoring
     cdef uint64_t found
-    cdef uint32_t frequency
+    cdef float frequency
     cdef size_t i, inside
     while count and scorer.next != PAST_THE_END:
         if last_in_block(scorer) < ids[0] and not enter_block(scorer, ids[0]):
@@ -151,7 +171,7 @@ cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, siz
             read_frequencies(scorer)
         while found:
             i, found = trailing_zeros(found), found & found - 1
-            frequency = scorer.sums[places[i] + 1] - scorer.sums[places[i]]
-            scores[i] += score_of(scoring.norms, scorer.term.weight, frequency, scoring.lengths[ids[i]])
+            frequency = frequency_at(scorer, places[i])
+            scores[i] += score_of(scoring.norms, scorer.term.weight, frequency, length_of(scoring.lengths, ids[i]))
         ids, scores, count = ids + inside, scores + inside, count - inside
     return 0

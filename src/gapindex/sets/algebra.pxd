@@ -5,7 +5,7 @@ cdef class Union(IdSet):
     cdef size_t part_count
 
     cdef void set_up(self, size_t part_count, uint64_t total, uint64_t cost, uint64_t universe) noexcept
-    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil
+    cdef int collect_part(self, size_t part, Window window, Ids& out) except -1 nogil
 
 
 cpdef IdSet complement(IdSet inner)

@@ -20,21 +20,21 @@ cdef int subtract(Ids& ids, Ids& others) except -1 nogil:
 cdef class Complement(IdSet):
     cdef IdSet inner
 
-    cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil:
-        cdef const uint64_t* inner = self.inner.bitmap(scratch)
-        cdef size_t i, count = words_for(self.universe)
+    cdef const uint64_t* bitmap(self, Window window, Words& scratch) except NULL nogil:
+        cdef const uint64_t* inner = self.inner.bitmap(window, scratch)
+        cdef size_t i, count = words_in(window)
         scratch.resize(count + 1)
         cdef uint64_t* words = scratch.data()
         for i in range(count):
             words[i] = ~inner[i]
-        words[self.universe // 64] &= low_bits(self.universe % 64)
+        words[(window.high - window.low) // 64] &= low_bits(window.high % 64)
         return words
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         return self.inner.filter(candidates, not wanted)
 
-    cdef int64_t size(self) except -1 nogil:
-        return self.universe - self.inner.size()
+    cdef int64_t size(self, Window window) except -1 nogil:
+        return window.high - window.low - self.inner.size(window)
 
 
 cpdef IdSet complement(IdSet inner):
@@ -43,7 +43,7 @@ cpdef IdSet complement(IdSet inner):
     cdef Complement outer = Complement.__new__(Complement)
     outer.inner, outer.universe, outer.exact, outer.dense = inner, inner.universe, inner.exact, True
     outer.bound = inner.universe - inner.bound if inner.exact else inner.universe
-    outer.cost = inner.cost + words_for(inner.universe)
+    outer.cost, outer.window_cost = inner.cost + words_for(inner.universe), inner.window_cost
     return outer
 
 
@@ -55,20 +55,20 @@ cdef class Union(IdSet):
         self.dense = self.bound * bit_length(part_count - 1) * BITS_PER_MERGE_STEP >= universe
         self.cost = cost + (words_for(universe) if self.dense else 0)
 
-    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
+    cdef int collect_part(self, size_t part, Window window, Ids& out) except -1 nogil:
         with gil:
             raise NotImplementedError
 
-    cdef int collect(self, Ids& out) except -1 nogil:
+    cdef int collect(self, Window window, Ids& out) except -1 nogil:
         if self.dense:
-            return IdSet.collect(self, out)
+            return IdSet.collect(self, window, out)
         cdef Ids ids
         cdef vector[size_t] ends
         cdef size_t part
         out.clear()
-        out.reserve(self.bound)
+        out.reserve(share_in(window, self.bound, self.universe))
         for part in range(self.part_count):
-            self.collect_part(part, ids)
+            self.collect_part(part, window, ids)
             out.append(ids.begin(), ids.end())
             ends.push_back(out.size())
         return merge_runs(out, ends)
@@ -78,17 +78,20 @@ cdef class AnyOf(Union):
     cdef list owned
     cdef vector[PyObject*] parts
 
-    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
-        return (<IdSet>self.parts[part]).collect(out)
+    cdef int collect_part(self, size_t part, Window window, Ids& out) except -1 nogil:
+        return (<IdSet>self.parts[part]).collect(window, out)
 
-    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+    cdef int into_bitmap(self, Window window, uint64_t* words) except -1 nogil:
         cdef size_t part
         for part in range(self.part_count):
-            (<IdSet>self.parts[part]).into_bitmap(words)
+            (<IdSet>self.parts[part]).into_bitmap(window, words)
         return 0
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
-        if candidates.size() * self.part_count > self.bound:
+        if candidates.empty():
+            return 0
+        cdef Window window = window_around(candidates, self.universe)
+        if candidates.size() * self.part_count > share_in(window, self.bound, self.universe):
             return IdSet.filter(self, candidates, wanted)
         # There are so few candidates that each part can skip most of its ids.
         cdef Ids outside
@@ -116,6 +119,7 @@ cpdef IdSet any_of(list parts):
         either.parts.push_back(<PyObject*>part)
         total += part.bound
         cost += part.cost
+        either.window_cost += part.window_cost
     either.set_up(len(parts), total, cost, part.universe)
     return either
 
@@ -135,23 +139,23 @@ cdef class AllOf(IdSet):
             count_work(candidates.size())
         return 0
 
-    cdef int collect(self, Ids& out) except -1 nogil:
+    cdef int collect(self, Window window, Ids& out) except -1 nogil:
         if self.dense:
-            return IdSet.collect(self, out)
-        (<IdSet>self.parts[0]).collect(out)
+            return IdSet.collect(self, window, out)
+        (<IdSet>self.parts[0]).collect(window, out)
         return self.narrow(out, 1)
 
-    cdef const uint64_t* bitmap(self, Words& scratch) except NULL nogil:
+    cdef const uint64_t* bitmap(self, Window window, Words& scratch) except NULL nogil:
         if not self.dense:
-            return IdSet.bitmap(self, scratch)
+            return IdSet.bitmap(self, window, scratch)
         cdef Words other_scratch
-        cdef const uint64_t* so_far = (<IdSet>self.parts[0]).bitmap(scratch)
+        cdef const uint64_t* so_far = (<IdSet>self.parts[0]).bitmap(window, scratch)
         cdef const uint64_t* other
-        cdef size_t part, i, count = words_for(self.universe)
+        cdef size_t part, i, count = words_in(window)
         scratch.resize(count + 1)
         cdef uint64_t* words = scratch.data()
         for part in range(1, self.parts.size()):
-            other = (<IdSet>self.parts[part]).bitmap(other_scratch)
+            other = (<IdSet>self.parts[part]).bitmap(window, other_scratch)
             for i in range(count):
                 words[i] = so_far[i] & other[i]
             so_far = words
@@ -186,5 +190,6 @@ cpdef IdSet all_of(list parts):
     both.universe, both.bound, both.dense = part.universe, part.bound, True
     for part in parts:  # An exact part is a list, in which each candidate opens at most one block.
         both.cost += min(part.cost, BLOCK * both.bound) if part.exact else part.cost
+        both.window_cost += part.window_cost
         both.dense &= part.dense
     return both

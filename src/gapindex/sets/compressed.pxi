@@ -1,22 +1,25 @@
 """These sets read compressed lists, and decode only the blocks that an operation needs."""
 
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.string cimport memmove
+from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.compiled cimport copy_bits, set_bits
 from gapindex.native.words cimport prefetch
 from gapindex.postings.bits cimport BLOCK, SLACK, OVERRUN
 from gapindex.postings.codecs.block_codec cimport SCRATCH_WORDS, Block
 from gapindex.postings.compiled cimport (
+    BlockWalk,
     ListEntry,
     codec_of,
-    decode_list,
     decode_opened,
     fill_up,
     malformed,
+    next_block,
     open_block,
     open_list,
-    open_next_block,
     read_gaps,
+    walk_blocks,
 )
 from gapindex.postings.skips cimport gallop
 
@@ -34,36 +37,54 @@ cdef inline bint read_gaps_for_vectors(const EncodedList* ids, const Block* bloc
     return filter_by_gaps != NULL and read_gaps(ids, block, gaps)
 
 
-cdef int collect_list(const EncodedList* ids, Ids& out) except -1 nogil:
-    out.resize_uninitialized(ids.count + OVERRUN)
-    decode_list(ids, out.data())
-    out.truncate(ids.count)
-    return 0
+cdef int64_t collect_list(const EncodedList* ids, Window window, Ids& out) except -1 nogil:
+    """Return how many of the list's ids come before the window, which here may be any range."""
+    cdef BlockWalk walk = walk_blocks(ids, window.low, window.high)
+    cdef size_t early, kept = 0, passed = walk.first * BLOCK
+    out.resize_uninitialized(min(<uint64_t>(walk.end - walk.first) * BLOCK, ids.count) + OVERRUN)
+    cdef uint32_t* at
+    while next_block(&walk):
+        at = out.data() + kept
+        decode_opened(ids, &walk.block, at)
+        kept += walk.block.count
+        if walk.block.low < window.low:
+            early = lower_bound(at, at + walk.block.count, window.low) - at
+            memmove(at, at + early, 4 * (walk.block.count - early))
+            kept, passed = kept - early, passed + early
+    out.truncate(kept)
+    out.truncate(first_from(out, window.high) - out.begin())
+    return passed
 
 
-cdef int list_into_bitmap(const EncodedList* ids, uint64_t* words) except -1 nogil:
+cdef int list_into_bitmap(const EncodedList* ids, Window window, uint64_t* words) except -1 nogil:
     """Set the bits of the list's ids. Each block is read in the cheapest form that its codec offers."""
+    cdef BlockWalk walk = walk_blocks(ids, window.low, window.high)
+    cdef const Block* block = &walk.block
     cdef uint32_t decoded[BLOCK + OVERRUN]
     cdef uint16_t gaps[BLOCK]
     cdef uint64_t scratch[SCRATCH_WORDS]
     cdef Marks marks
     cdef const uint8_t* bits
-    cdef Block block
-    cdef size_t number
+    cdef const uint32_t* first
+    cdef const uint32_t* end
+    cdef bint is_inside
     start_marks(&marks)
-    for number in range(ids.skips.block_count):
-        open_next_block(ids, number, &block)
-        bits = ids.codec.bitmap(&block, &ids.parameters, scratch)
+    while next_block(&walk):
+        is_inside = window.low <= block.low and block.high <= window.high
+        bits = ids.codec.bitmap(block, &ids.parameters, scratch) if is_inside else NULL
         if bits != NULL:
-            copy_bits(words, block.low, block.high, bits)
-        elif block.high - block.low <= MARKED_SPAN and read_gaps_for_vectors(ids, &block, gaps):
-            if not fits_span(&marks, &block):
-                marks_into_bitmap(&marks, words)
-            mark_block(&marks, &block, gaps)
+            copy_bits(words, block.low - window.low, block.high - window.low, bits)
+        elif is_inside and block.high - block.low <= MARKED_SPAN and read_gaps_for_vectors(ids, block, gaps):
+            if not fits_span(&marks, block):
+                marks_into_bitmap(&marks, window.low, words)
+            mark_block(&marks, block, gaps)
         else:
-            decode_opened(ids, &block, decoded)
-            set_bits(words, decoded, block.count)
-    marks_into_bitmap(&marks, words)
+            decode_opened(ids, block, decoded)
+            first, end = decoded, &decoded[0] + block.count
+            if not is_inside:
+                first, end = lower_bound(first, end, window.low), lower_bound(first, end, window.high)
+            set_bits(words, window.low, first, end - first)
+    marks_into_bitmap(&marks, window.low, words)
     return 0
 
 
@@ -137,12 +158,18 @@ cdef int filter_by_list(const EncodedList* ids, Ids& candidates, bint wanted) ex
     return 0
 
 
-cdef class CompressedSet(IdSet):
-    cdef int collect(self, Ids& out) except -1 nogil:
-        return collect_list(&self.ids, out)
+cdef inline uint64_t window_cost_of(const EncodedList* ids) noexcept:
+    """A window searches the skip table, and decodes one block that the window before it has decoded too."""
+    return BLOCK // 4 + min(ids.count, <uint64_t>BLOCK)
 
-    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
-        return list_into_bitmap(&self.ids, words)
+
+cdef class CompressedSet(IdSet):
+    cdef int collect(self, Window window, Ids& out) except -1 nogil:
+        collect_list(&self.ids, window, out)
+        return 0
+
+    cdef int into_bitmap(self, Window window, uint64_t* words) except -1 nogil:
+        return list_into_bitmap(&self.ids, window, words)
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         return filter_by_list(&self.ids, candidates, wanted)
@@ -152,6 +179,7 @@ cdef CompressedSet compressed_set(const EncodedList* ids, owner):
     cdef CompressedSet one = CompressedSet.__new__(CompressedSet)
     one.ids, one.owner = ids[0], owner
     one.universe, one.bound, one.exact, one.cost = ids.universe, ids.count, True, ids.count
+    one.window_cost = window_cost_of(ids)
     one.dense = ids.skips.block_count > 1 and DENSE_GAP * ids.count >= ids.universe
     return one
 
@@ -172,13 +200,14 @@ cdef class CompressedUnion(Union):
     cdef vector[EncodedList] lists
     cdef object owner
 
-    cdef int collect_part(self, size_t part, Ids& out) except -1 nogil:
-        return collect_list(&self.lists[part], out)
+    cdef int collect_part(self, size_t part, Window window, Ids& out) except -1 nogil:
+        collect_list(&self.lists[part], window, out)
+        return 0
 
-    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+    cdef int into_bitmap(self, Window window, uint64_t* words) except -1 nogil:
         cdef size_t part
         for part in range(self.part_count):
-            list_into_bitmap(&self.lists[part], words)
+            list_into_bitmap(&self.lists[part], window, words)
         return 0
 
 
@@ -191,6 +220,7 @@ cdef IdSet compressed_union(vector[EncodedList]& lists, uint64_t universe, owner
     cdef size_t part
     for part in range(lists.size()):
         total += lists[part].count
+        either.window_cost += window_cost_of(&lists[part])
     either.set_up(lists.size(), total, total, universe)
     either.lists.swap(lists)
     either.owner = owner

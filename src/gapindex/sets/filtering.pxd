@@ -29,7 +29,7 @@ cdef uint64_t (*find_places)(
 
 cdef void filter_by_array(Ids& candidates, const uint32_t* ids, size_t count, bint wanted) noexcept nogil
 cdef void finish_filtering(Ids& candidates, size_t done, uint32_t* kept, bint wanted) noexcept nogil
-cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil
+cdef void filter_by_bits(Ids& candidates, const uint64_t* words, uint32_t low, bint wanted) noexcept nogil
 
 
 cdef inline size_t gallop_ids(const uint32_t* ids, size_t count, uint64_t high) noexcept nogil:

@@ -79,14 +79,14 @@ cdef void finish_filtering(Ids& candidates, size_t done, uint32_t* kept, bint wa
     candidates.truncate(kept - candidates.data() + beyond)
 
 
-cdef void filter_by_bits(Ids& candidates, const uint64_t* words, bint wanted) noexcept nogil:
+cdef void filter_by_bits(Ids& candidates, const uint64_t* words, uint32_t low, bint wanted) noexcept nogil:
     cdef uint32_t* ids = candidates.data()
     cdef uint32_t candidate
     cdef size_t i, kept = 0
     for i in range(candidates.size()):
         candidate = ids[i]
         ids[kept] = candidate
-        kept += <bint>(words[candidate >> 6] >> (candidate & 63) & 1) == wanted
+        kept += <bint>(words[(candidate - low) >> 6] >> (candidate & 63) & 1) == wanted
     candidates.truncate(kept)
 
 

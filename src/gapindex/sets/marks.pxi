@@ -90,9 +90,10 @@ cdef void filter_by_marks(
     kept[0], marks.high = out, marks.low
 
 
-cdef void marks_into_bitmap(Marks* marks, uint64_t* words) noexcept nogil:
+cdef void marks_into_bitmap(Marks* marks, uint64_t low, uint64_t* words) noexcept nogil:
+    """The bitmap starts at the id `low`."""
     if marks.high > marks.low:
-        gather_marks(marks.by_offset.data(), marks.stamp, words_in_use(marks), words + marks.low // 64)
+        gather_marks(marks.by_offset.data(), marks.stamp, words_in_use(marks), words + (marks.low - low) // 64)
     marks.high = marks.low
 
 

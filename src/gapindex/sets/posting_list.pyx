@@ -40,6 +40,7 @@ from gapindex.sets.compiled cimport (
     append_blocks,
     array_set,
     block_with,
+    collect_all,
     combine_pair,
     from_bytes,
     ids_of_block,
@@ -401,7 +402,7 @@ Examples
         members = [each.members for each in checked_lists(self, others)]
         cdef IdSet either = any_of(sorted(members, key=operator.attrgetter("universe")))
         with nogil:
-            either.collect(ids)
+            collect_all(either, ids)
         return self.like(ids, either.universe)
 
     def intersection(self, *others):

@@ -1,22 +1,42 @@
 """Reads the documents' lengths in tokens, for ranking."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator
+from itertools import pairwise
 
-from gapindex.store.document_tables import document_groups
+import numpy as np
+
+from gapindex.store.compiled import LengthTable
 from gapindex.store.segment import Segment
 from gapindex.store.stored_lists import stored_lists
-from gapindex.support import arrays
+from gapindex.support.arrays import Offsets
 
 
-def lengths_by_id(segment: Segment) -> NDArray[np.int64]:
-    """Give the lengths by local id. If an imported file gave none, they are added up from the frequencies."""
-    columns = [rows["length"] for rows in document_groups(segment, ["length"])]
-    if any(column.null_count for column in columns):
+class _NoLengthError(Exception):
+    """A document came from an imported file that gave no lengths."""
+
+
+def read_lengths(segment: Segment) -> LengthTable:
+    try:
+        rows = segment.names.rows()
+        parts = _stored_lengths(segment)
+        return _table_of(segment, parts if rows is None else iter([np.concatenate(list(parts))[rows]]))
+    except _NoLengthError:
         lengths = np.zeros(segment.entry.documents, np.int64)
         for lists in stored_lists(segment.dictionary, "freqs"):
             np.add.at(lengths, lists.ids, np.asarray(lists.frequencies, np.int64))
-        return lengths
-    lengths = np.concatenate(list(map(arrays.to_numpy, columns)))
-    rows = segment.names.rows()
-    return lengths if rows is None else lengths[rows]
+        return _table_of(segment, iter([lengths]))
+
+
+def _stored_lengths(segment: Segment) -> Iterator[Offsets]:
+    """Give them a row group at a time, which stays in the processor's cache."""
+    for first, end in pairwise(segment.names.first_rows):
+        if (lengths := segment.names.table.integers("length", first, end)) is None:
+            raise _NoLengthError
+        yield lengths
+
+
+def _table_of(segment: Segment, parts: Iterator[Offsets]) -> LengthTable:
+    table = LengthTable(segment.entry.documents)
+    for lengths in parts:
+        table.extend(lengths)
+    return table

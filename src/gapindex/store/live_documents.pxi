@@ -4,15 +4,18 @@ cimport cython
 from libcpp.algorithm cimport lower_bound
 
 from gapindex.native.compiled cimport take_ids
-from gapindex.sets.compiled cimport complement, materialize
+from gapindex.sets.compiled cimport collect_all, complement, materialize
 
 
 @cython.final
 cdef class LiveDocuments:
     def __init__(self, IdSet deleted):
         if deleted is not None:
-            deleted.collect(self.deleted)
+            collect_all(deleted, self.deleted)
             self.ids = complement(materialize(deleted))
+
+    cdef uint32_t deleted_before(self, uint32_t local_id) noexcept nogil:
+        return lower_bound(self.deleted.begin(), self.deleted.end(), local_id) - self.deleted.begin()
 
     cdef void to_live_ids(self, Ids& ids, uint32_t first) noexcept nogil:
         """Turn ascending local ids, none of them deleted, into live ids that count from `first`, in place."""
@@ -48,8 +51,7 @@ cdef class LiveDocuments:
         cdef Ids ids = Ids(local_ids.shape[0])
         cdef size_t i
         for i in range(ids.size()):
-            ids[i] = local_ids[i]
-            ids[i] += first - (lower_bound(self.deleted.begin(), self.deleted.end(), ids[i]) - self.deleted.begin())
+            ids[i] = first + local_ids[i] - self.deleted_before(local_ids[i])
         return take_ids(ids)
 
     def local_ids(self, const uint32_t[::1] live_ids):

@@ -40,7 +40,7 @@ cdef class NamePage(Cached):
 @cython.final
 cdef class NameReader:
     cdef readonly list first_rows, groups
-    cdef PageReader table
+    cdef readonly PageReader table
     cdef CheckedFile permutation  # It is None if each document's row is its local id.
     cdef LiveDocuments live
     cdef ClockCache cache

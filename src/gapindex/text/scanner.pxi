@@ -70,7 +70,7 @@ cdef int find_edges(TokenBuffer* buffer) except -1 nogil:
         in_word = buffer.bitmap[i]
         buffer.bitmap[i] = in_word ^ (in_word << 1 | carry)
         carry = in_word >> 63
-    list_bits(buffer.bitmap.data(), buffer.bitmap.size(), buffer.edges)
+    list_bits(buffer.bitmap.data(), buffer.bitmap.size(), 0, buffer.edges)
     buffer.positions.clear()
     buffer.length = buffer.edges.size() // 2
     return 0

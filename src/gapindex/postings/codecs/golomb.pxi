@@ -1,11 +1,10 @@
 """The default codec regroups Golomb codewords into three runs, so that they decode in vectors (docs/format.md)."""
 
 from libc.stdint cimport int64_t, uint16_t
-from libc.string cimport memset
 
 from gapindex.native.byte_tables cimport BYTE_TABLES
 from gapindex.native.compiled cimport HAS_AVX2, register_kernels
-from gapindex.native.words cimport count_ones, low_bits, store_word, trailing_zeros
+from gapindex.native.words cimport count_ones, low_bits, trailing_zeros
 from gapindex.postings.bits cimport BLOCK, BitAppender, begin, bits_at, finish, flush, write
 from gapindex.postings.codecs.block_codec cimport (
     MALFORMED,
@@ -63,40 +62,58 @@ cdef void split_portable(const uint32_t* values, unsigned count, GolombCode code
     runs.zeros = place
 
 
+cdef inline void write_unary(BitAppender* appender, uint64_t zeros) noexcept nogil:
+    while zeros >= 56:
+        write(appender, 0, 56)
+        zeros -= 56
+    write(appender, 1ULL << zeros, zeros + 1)
+
+
+cdef inline void write_quotients(BitAppender* appender, const uint32_t* quotients, unsigned count) noexcept nogil:
+    """Sixteen quotients nearly always fit in one word."""
+    cdef uint64_t word, place
+    cdef size_t group, i
+    for group in range(count // 16):
+        word, place = 0, -1
+        for i in range(16):
+            place += <uint64_t>quotients[16 * group + i] + 1
+            word |= 1ULL << (place & 63)
+        if place < 56:
+            flush(appender)
+            write(appender, word, place + 1)
+        else:
+            for i in range(16):
+                write_unary(appender, quotients[16 * group + i])
+    for i in range(count // 16 * 16, count):
+        write_unary(appender, quotients[i])
+
+
+cdef inline void write_heads(BitAppender* appender, const uint64_t* pairs, unsigned count, unsigned width) noexcept nogil:
+    cdef size_t i, done = 0
+    if width <= 14:
+        for i in range(count // 4):
+            flush(appender)
+            write(appender, pairs[2 * i] | pairs[2 * i + 1] << 2 * width, 4 * width)
+        done = count // 4 * 4
+    for i in range(done, count):
+        write(appender, pairs[i // 2] >> width * (i & 1) & low_bits(width), width)
+
+
 cdef int put_golomb_block(BitWriter* out, const uint32_t* values, unsigned count, GolombCode code) except -1 nogil:
     """Append 1 to BLOCK values."""
     cdef GolombRuns runs
     cdef BitAppender appender
-    cdef uint64_t word, place, before
-    cdef unsigned i, done
+    cdef unsigned done
     if code.m <= 1 << 28 and count >= 8:
         split_values(values, count, code, &runs)
     else:
         split_portable(values, count, code, &runs)
     begin(out, runs.zeros + count * (code.width + 2), &appender)
-    if code.width > 28:
-        for i in range(count):
-            write(&appender, runs.head_pairs[i // 2] >> code.width * (i & 1) & low_bits(code.width), code.width)
-    elif code.width:
-        for i in range(count // 2):
-            write(&appender, runs.head_pairs[i], 2 * code.width)
-        if count & 1:
-            write(&appender, runs.head_pairs[count // 2], code.width)
+    if code.width:
+        write_heads(&appender, runs.head_pairs, count, code.width)
     for done in range(0, runs.tail_count, 32):
         write(&appender, <uint32_t>(runs.tails[done >> 6] >> (done & 32)), min(<unsigned>32, runs.tail_count - done))
-
-    # Clear the unary run, and then set its ones. The current word is stored again after each.
-    flush(&appender)
-    store_word(appender.at, appender.pending)
-    memset(appender.at + 8, 0, (appender.fill + runs.zeros + count) // 64 * 8 + 8)
-    word, place, before = appender.pending, <uint64_t>appender.fill - 1, 0
-    for i in range(count):
-        place += <uint64_t>runs.quotients[i] + 1
-        word = (word & -<uint64_t>(place >> 6 == before)) | <uint64_t>1 << (place & 63)
-        before = place >> 6
-        store_word(appender.at + 8 * before, word)
-    appender.at += (place + 1) >> 3
-    appender.pending, appender.fill = appender.at[0], (place + 1) & 7
+    write_quotients(&appender, runs.quotients, count)
     finish(out, &appender)
     return 0
 

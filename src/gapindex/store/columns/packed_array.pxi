@@ -204,15 +204,16 @@ cdef void mark_items(const PackedBlock* block, size_t count, Interval wanted, ui
         bits[i // 8] |= is_within(item_in(block, i), wanted) << i % 8
 
 
-cdef int mark_within(PackedArray* array, Interval wanted, uint64_t* words) except -1 nogil:
+cdef int mark_within(PackedArray* array, size_t first, size_t end, Interval wanted, uint64_t* words) except -1 nogil:
+    """Mark the items of the blocks [first, end), in a bitmap that starts with the first of them."""
     cdef size_t number
-    for number in range(array.blocks.size()):
+    for number in range(first, min(end, array.blocks.size())):
         if overlaps(wanted, interval_of(&array.blocks[number])):
             mark_items(
                 &array.blocks[number],
                 items_in_block(array, number),
                 wanted,
-                <uint8_t*>words + number * MARK_BYTES,
+                <uint8_t*>words + (number - first) * MARK_BYTES,
             )
             count_work(PACKED_ITEMS)
     return 0

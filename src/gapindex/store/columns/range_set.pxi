@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport count_bits, count_work
-from gapindex.sets.compiled cimport Ids, IdSet, Words, words_for
+from gapindex.sets.compiled cimport Ids, IdSet, Window, Words, words_for, words_in
 
 
 @cython.final
@@ -14,18 +14,22 @@ cdef class RangeSet(IdSet):
     cdef FieldColumn column
     cdef Interval codes
 
-    cdef int into_bitmap(self, uint64_t* words) except -1 nogil:
+    cdef int into_bitmap(self, Window window, uint64_t* words) except -1 nogil:
+        cdef size_t id, place, first = window.low, end = window.high  # A window starts where a block of codes does.
+        if self.column.starts.count and first < end:
+            first, end = self.column.places_of(first).first, self.column.places_of(end - 1).end
+        first, end = min(first, end) // PACKED_ITEMS, (end + PACKED_ITEMS - 1) // PACKED_ITEMS
         if not self.column.starts.count:
-            return mark_within(&self.column.codes, self.codes, words)
-        cdef Words marks = Words(words_for(self.column.codes.count) + 1)
-        cdef size_t id, place
+            return mark_within(&self.column.codes, first, end, self.codes, words)
+        cdef Words marks = Words((end - first) * PACKED_ITEMS // 64 + 1)
         cdef uint64_t found
         cdef Places places
-        mark_within(&self.column.codes, self.codes, marks.data())
-        for id in range(self.universe):
-            places, found = self.column.places_of(id), 0
-            for place in range(places.first, places.end):
-                found |= marks[place // 64] >> place % 64
+        mark_within(&self.column.codes, first, end, self.codes, marks.data())
+        first, end = first * PACKED_ITEMS, end * PACKED_ITEMS
+        for id in range(window.high - window.low):
+            places, found = self.column.places_of(window.low + id), 0
+            for place in range(max(places.first, first), min(places.end, end)):
+                found |= marks[(place - first) // 64] >> place % 64
             words[id // 64] |= (found & 1) << id % 64
             if id % PACKED_ITEMS == 0:
                 count_work(4 * PACKED_ITEMS)
@@ -52,9 +56,9 @@ cdef class RangeSet(IdSet):
         candidates.truncate(kept)
         return 0
 
-    cdef int64_t size(self) except -1 nogil:
+    cdef int64_t size(self, Window window) except -1 nogil:
         cdef Words scratch
-        return count_bits(self.bitmap(scratch), words_for(self.universe))
+        return count_bits(self.bitmap(window, scratch), words_in(window))
 
 
 cdef IdSet range_set(FieldColumn column, Interval codes):
@@ -65,4 +69,5 @@ cdef IdSet range_set(FieldColumn column, Interval codes):
     found.column, found.codes, found.universe = column, codes, column.documents
     found.bound = min(blocks * PACKED_ITEMS, column.codes.count, column.documents)
     found.cost = blocks * PACKED_ITEMS + column.starts.count + words_for(column.documents)
+    found.window_cost = PACKED_ITEMS if column.starts.count else 0
     return found

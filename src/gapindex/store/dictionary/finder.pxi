@@ -41,12 +41,16 @@ cdef class Finder:
         return [(number, row, row + 1)] if row >= 0 else []
 
     cpdef list rows_between(self, bytes least, bytes beyond):
-        cdef Py_ssize_t number
+        """Only the two blocks at the ends are read."""
+        cdef Py_ssize_t number, first = max(0, self.dictionary.block_of(least)), last = self.dictionary.block_of(beyond)
         cdef TermBlock block
         rows = []
-        for number in range(max(0, self.dictionary.block_of(least)), self.dictionary.block_of(beyond) + 1):
-            block = self.dictionary.block(number, False)
-            rows.append((number, block.rows_below(text_of(least)), block.rows_below(text_of(beyond))))
+        for number in range(first, last + 1):
+            if first < number < last:
+                rows.append((number, 0, self.dictionary.index().block_rows))
+            else:
+                block = self.dictionary.terms(number)
+                rows.append((number, block.rows_below(text_of(least)), block.rows_below(text_of(beyond))))
         return rows
 
     cdef list selected_rows(self, list rows, size_t skipped, select):
@@ -58,7 +62,7 @@ cdef class Finder:
         for start in range(0, len(rows), BLOCKS_AT_A_TIME):
             terms, batch = TermList([], skipped), rows[start : start + BLOCKS_AT_A_TIME]
             for number, first, end in batch:
-                block = self.dictionary.block(number, False)
+                block = self.dictionary.terms(number)
                 terms.add(Texts(block.terms.starts + first, block.terms.data, max(first, end) - first), block)
             ranges, passed, first, end = iter(batch), 0, 0, 0
             for place in select(terms) if terms.count else ():

@@ -33,13 +33,13 @@ cdef class TermBlock(Cached):
     cdef OwnedTexts strings
     cdef Texts terms
     cdef vector[uint64_t] keys
-    cdef vector[uint32_t] df
+    cdef vector[uint32_t] df  # It is read along with `ids`.
     cdef ListCoding coding
-    cdef Extents ids
-    cdef Extents frequencies, positions  # These are None until they are needed, and then never change.
+    cdef Extents ids, frequencies, positions  # These are None until they are needed, and then never change.
     cdef vector[uint32_t] anchors  # Each row has one, if the codec uses anchors.
     cdef vector[uint8_t] anchors_known  # For each restart interval, this is the last offset whose anchor is known.
 
+    cdef int add_ids(self, Extents ids, ClockCache cache) except -1
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept
     cdef int learn_m(self) except -1
@@ -62,6 +62,4 @@ cdef inline size_t count_keys_below(vector[uint64_t]& keys, uint64_t key) noexce
 cdef Extents read_extents(
     PageReader table, uint64_t first, uint64_t end, columns, CheckedFile file, int64_t offset, ClockCache cache
 )
-cdef TermBlock read_block(
-    PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
-)
+cdef TermBlock read_terms(PageReader table, uint64_t first, uint64_t end, ListCoding coding)

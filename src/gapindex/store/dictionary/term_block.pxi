@@ -16,13 +16,21 @@ cdef enum:
     KEY_STRIDE = 8
 
 
+cdef int read_whole(
+    PageReader table, str name, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
+) except -1:
+    if not table.read_integers(table.column(name), first, end, out, cache):
+        raise table.file.damaged(f"a value of {name} is missing")
+    return 0
+
+
 cdef int read_counts(
     PageReader table, str name, uint64_t first, uint64_t end, vector[uint32_t]& out, ClockCache cache
 ) except -1:
     cdef vector[int64_t] values
     cdef size_t row
     cdef int64_t any_bit = 0
-    table.read_integers(table.column(name), first, end, values, cache)
+    read_whole(table, name, first, end, values, cache)
     out.resize_uninitialized(values.size())
     for row in range(values.size()):
         out[row] = values[row]
@@ -66,7 +74,7 @@ cdef Extents read_extents(
     extents.file, extents.table, extents.m_column, extents.first_row = file, table, columns.m, first
     extents.starts.reserve(end - first + 1)
     extents.starts.push_back(offset)
-    table.read_integers(table.column(columns.nbytes), first, end, extents.starts, cache)
+    read_whole(table, columns.nbytes, first, end, extents.starts, cache)
     cdef uint64_t* starts = <uint64_t*>extents.starts.data()
     cdef uint64_t total = offset
     for row in range(1, extents.starts.size()):
@@ -80,38 +88,43 @@ cdef class ListCoding:
     """Holds what all of a segment's lists of ids have in common."""
 
 
-cdef TermBlock read_block(
-    PageReader table, uint64_t first, uint64_t end, Extents ids, ListCoding coding, ClockCache cache
-):
+cdef TermBlock read_terms(PageReader table, uint64_t first, uint64_t end, ListCoding coding):
     """Read the rows [first, end). There must be one at least, and `first` must start a restart interval."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
-    cdef size_t row, count = end - first
-    block.ids, block.coding = ids, coding
+    cdef size_t row
     table.read_strings(table.column("term"), first, end, &block.strings)
-    read_counts(table, "df", first, end, block.df, cache)
-    block.terms = texts_in(&block.strings)
-    block.keys.resize_uninitialized((count + KEY_STRIDE - 1) // KEY_STRIDE)
+    block.terms, block.coding = texts_in(&block.strings), coding
+    block.keys.resize_uninitialized((end - first + KEY_STRIDE - 1) // KEY_STRIDE)
     for row in range(block.keys.size()):
         block.keys[row] = sort_key(text_at(&block.terms, row * KEY_STRIDE))
-    if coding.codec.next_anchor != NULL:
-        block.anchors.resize_uninitialized(count)
-        block.anchors_known.resize(count // RESTART_ROWS + 1)
-    block.nbytes = 500 + block.strings.text.capacity() + 25 * count + 4 * block.anchors.size()
+    block.nbytes = 500 + block.strings.text.capacity() + 9 * (end - first)
     return block
 
 
 @cython.final
 cdef class TermBlock(Cached):
+    cdef int add_ids(self, Extents ids, ClockCache cache) except -1:
+        cdef vector[uint32_t] df
+        read_counts(ids.table, "df", ids.first_row, ids.first_row + self.terms.count, df, cache)
+        if self.ids is None:  # Another thread may have come first.
+            if self.coding.codec.next_anchor != NULL:
+                self.anchors.resize_uninitialized(self.terms.count)
+                self.anchors_known.resize(self.terms.count // RESTART_ROWS + 1)
+            self.df.swap(df)
+            self.ids = ids
+            cache.grow(self, 16 * self.terms.count + 4 * self.anchors.size())
+        return 0
+
     cdef size_t rows_below(self, Text term) noexcept:
         cdef uint64_t key = sort_key(term)
         cdef size_t low = count_keys_below(self.keys, key), high = low
         if high < self.keys.size() and self.keys[high] == key:
             high = upper_bound(self.keys.begin() + low, self.keys.end(), key) - self.keys.begin()
         low = (low - 1) * KEY_STRIDE + 1 if low else 0
-        # Prefetch what `list_at` will need, so that it arrives while the terms are compared.
-        prefetch(self.ids.starts.data() + low)
-        prefetch(self.ids.m.data() + min(low, self.ids.m.size()))
-        prefetch(self.df.data() + low)
+        if self.ids is not None:  # Prefetch what `list_at` will need, so that it arrives while the terms are compared.
+            prefetch(self.ids.starts.data() + low)
+            prefetch(self.ids.m.data() + min(low, self.ids.m.size()))
+            prefetch(self.df.data() + low)
         return count_below(&self.terms, term, low, min(high * KEY_STRIDE, self.terms.count))
 
     cdef Py_ssize_t find(self, Text term) noexcept:

@@ -23,4 +23,6 @@ cdef class TermDictionary:
     cdef int add_details(self, TermBlock block, size_t first, size_t end) except -1
     cpdef TermBlock read_blocks(self, size_t first, size_t end, bint with_details)
     cdef Py_ssize_t block_of(self, bytes term) except -2
+    cdef TermBlock read_terms(self, size_t first, size_t end)
+    cdef TermBlock terms(self, size_t number)
     cdef TermBlock block(self, size_t number, bint with_details)

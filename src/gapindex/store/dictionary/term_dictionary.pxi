@@ -82,12 +82,15 @@ cdef class TermDictionary:
             self.cache.grow(block, 24 * block.terms.count)
         return 0
 
-    cpdef TermBlock read_blocks(self, size_t first, size_t end, bint with_details):
-        """Read the blocks [first, end) as one, without caching it. Only `end` may lie beyond the last block."""
+    cdef TermBlock read_terms(self, size_t first, size_t end):
         cdef BlockIndex index = self.index()
         cdef uint64_t end_row = min(end * index.block_rows, index.table.rows)
-        cdef Extents ids = <Extents?>self.extents(first, end, 0)
-        block = read_block(index.table, first * index.block_rows, end_row, ids, self.coding, self.cache)
+        return read_terms(index.table, first * index.block_rows, end_row, self.coding)
+
+    cpdef TermBlock read_blocks(self, size_t first, size_t end, bint with_details):
+        """Read the blocks [first, end) as one, without caching it. Only `end` may lie beyond the last block."""
+        cdef TermBlock block = self.read_terms(first, end)
+        block.add_ids(<Extents?>self.extents(first, end, 0), self.cache)
         if with_details:
             self.add_details(block, first, end)
         return block
@@ -107,10 +110,17 @@ cdef class TermDictionary:
                     high = middle
         return <Py_ssize_t>low - 1
 
-    cdef TermBlock block(self, size_t number, bint with_details):
+    cdef TermBlock terms(self, size_t number):
+        """Give a block whose lists may not be known yet. The terms alone take half of the memory."""
         cdef TermBlock block = <TermBlock>look_up(self.entries, number)
         if block is None:
-            block = <TermBlock>self.cache.put(self.entries, number, self.read_blocks(number, number + 1, False))
+            block = <TermBlock>self.cache.put(self.entries, number, self.read_terms(number, number + 1))
+        return block
+
+    cdef TermBlock block(self, size_t number, bint with_details):
+        cdef TermBlock block = self.terms(number)
+        if block.ids is None:
+            block.add_ids(<Extents?>self.extents(number, number + 1, 0), self.cache)
         if with_details and block.frequencies is None:
             self.add_details(block, number, number + 1)
         return block

@@ -58,6 +58,21 @@ cdef int read_runs(ByteReader* page, size_t width, size_t wanted, vector[uint32_
     return 0
 
 
+cdef int has_nulls(ByteReader* page, size_t count) except -1 nogil:
+    """Read the levels of a column that is not nested."""
+    cdef Text text = take_text(page, <uint32_t>load_word(take_text(page, 4).data))
+    cdef ByteReader runs = ByteReader(text.data, text.data + text.size, False)
+    cdef vector[uint32_t] levels
+    cdef uint32_t all_defined = 1
+    cdef size_t i
+    read_runs(&runs, 1, count, levels)
+    if runs.failed:
+        fail(page)
+    for i in range(levels.size()):
+        all_defined &= levels[i]
+    return not all_defined
+
+
 cdef int read_indices(
     ByteReader* page, vector[int64_t]& dictionary, size_t first, size_t end, vector[int64_t]& out
 ) except -1 nogil:

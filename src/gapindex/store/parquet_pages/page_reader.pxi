@@ -284,6 +284,7 @@ cdef class PageReader:
     cdef int read_integers(
         self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
     ) except -1:
+        """Append the rows' values, and say whether they all had one."""
         cdef vector[uint8_t] buffer
         cdef DictionaryPage dictionary = None
         cdef ByteReader reader
@@ -292,6 +293,8 @@ cdef class PageReader:
         while first < end:
             page = self.page_at(column, first)
             reader, last = self.open_page(page, False, buffer), min(end - page.first_row, page.count)
+            if self.leaves[column].most_definition and has_nulls(&reader, page.count):
+                return False
             if page.encoding == RLE_DICTIONARY:
                 if in_hand.start != self.chunk_at(column, first).dictionary.start:
                     in_hand = self.chunk_at(column, first).dictionary
@@ -299,10 +302,10 @@ cdef class PageReader:
                 read_indices(&reader, dictionary.values, first - page.first_row, last, out)
             else:
                 read_plain(&reader, page.count, first - page.first_row, last, out)
-            if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY) or self.leaves[column].most_definition:
+            if reader.failed or page.encoding not in (PLAIN, RLE_DICTIONARY):
                 raise self.file.damaged(f"the page at byte {page.start} does not hold its integers")
             first = page.first_row + last
-        return 0
+        return True
 
     cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1:
         cdef vector[uint8_t] buffer
@@ -322,9 +325,9 @@ cdef class PageReader:
         return 0
 
     def integers(self, str name not None, uint64_t first, uint64_t end):
+        """Give None if a page of these rows has a null."""
         cdef vector[int64_t] values
-        self.read_integers(self.column(name), first, end, values, None)
-        return take_offsets(values)
+        return take_offsets(values) if self.read_integers(self.column(name), first, end, values, None) else None
 
     def strings(self, str name not None, uint64_t first, uint64_t end):
         cdef OwnedTexts strings
