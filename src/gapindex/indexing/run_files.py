@@ -1,6 +1,6 @@
 """Writes a run, which is a stream of lists that waits on disk for a merge.
 
-A run is read once, minutes after it is written. So its arrays are only narrowed: coding them would take a third of a build.
+A run is read only once, so its arrays are merely narrowed. Coding and decoding them would add a quarter to a build.
 """
 
 from collections.abc import Iterator

@@ -3,7 +3,7 @@
 from cpython.ref cimport PyObject
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from gapindex.native.words cimport trailing_zeros
+from gapindex.native.words cimport prefetch, trailing_zeros
 from gapindex.postings.bits cimport BLOCK, OVERRUN
 from gapindex.postings.block_maxima cimport Norms, highest_share
 from gapindex.postings.compiled cimport Cursor, TermLists, place_in_block, rewind, seek, sum_frequencies
@@ -134,8 +134,10 @@ cdef int score_block(TermScorer* scorer) except -1 nogil:
     cdef float weight = scorer.term.weight
     cdef size_t i, count = scorer.cursor.count
     for i in range(scorer.place, count):
-        lengths[i] = short_lengths[scorer.cursor.ids[i]]
+        prefetch(short_lengths + scorer.cursor.ids[i])
     read_frequencies(scorer)
+    for i in range(scorer.place, count):
+        lengths[i] = short_lengths[scorer.cursor.ids[i]]
     for i in range(scorer.place, count):
         scorer.scores[i] = score_of(norms, weight, frequency_at(scorer, i), lengths[i])
         has_long |= lengths[i] == LONG

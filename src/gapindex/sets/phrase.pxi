@@ -6,11 +6,6 @@ from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.compiled cimport TermLists
 
 
-cdef inline const void* only_term(const Word* word) noexcept nogil:
-    """Return an address that identifies a word's only term, or NULL if the word has several terms."""
-    return word.terms[0].positions.skips.blocks if word.terms.size() == 1 else NULL
-
-
 cdef bint has_fewer_postings(const Word& one, const Word& other) noexcept nogil:
     if one.postings == other.postings:  # The tie-break puts the repeats of a term next to each other.
         return only_term(&one) < only_term(&other)

@@ -69,8 +69,8 @@ cdef Py_ssize_t decode_group(
     return count
 
 
-cdef int find_postings(Candidates* found, const TermLists* term) except -1 nogil:
-    """Keep the candidates whose documents have the term, and note their postings."""
+cdef int find_postings(Candidates* found, const TermLists* term, bint notes=True) except -1 nogil:
+    """Keep the candidates whose documents have the term, and if `notes` is true, note their postings."""
     cdef size_t i, inside, done = 0, kept = 0, count = found.documents.size()
     resize_candidates(found, count)
     cdef uint32_t* documents = found.documents.data()
@@ -86,7 +86,7 @@ cdef int find_postings(Candidates* found, const TermLists* term) except -1 nogil
         while present:
             i, present = trailing_zeros(present), present & present - 1
             documents[kept], starts[kept] = documents[done + i], starts[done + i]
-            postings[kept] = (cursor.next_block - 1) * BLOCK + places[i]
+            postings[kept] = (cursor.next_block - 1) * BLOCK + places[i] if notes else postings[done + i]
             kept += 1
         done += inside
     keep_first(found, kept)
@@ -180,6 +180,25 @@ cdef int keep_by_terms(Candidates* found, Word* word, uint32_t shift) except -1 
     return 0
 
 
+cdef inline const void* only_term(const Word* word) noexcept nogil:
+    """Return an address that identifies a word's only term, or NULL if the word has several terms."""
+    return word.terms[0].positions.skips.blocks if word.terms.size() == 1 else NULL
+
+
+cdef int look_ahead(Candidates* found, vector[Word]& words) except -1 nogil:
+    """Drop the documents that lack a later word, to spare their positions, and note the second word's postings."""
+    cdef size_t i, before
+    if only_term(&words[1]) != only_term(&words[0]):
+        find_postings(found, &words[1].terms[0])
+    for i in range(2, words.size()):
+        if only_term(&words[i]) not in (NULL, only_term(&words[0]), only_term(&words[i - 1])):
+            before = found.documents.size()
+            find_postings(found, &words[i].terms[0], False)
+            if 4 * found.documents.size() >= 3 * before:  # The commoner words would drop still fewer.
+                break
+    return 0
+
+
 cdef int find_starts(Candidates* found, vector[Word]& words) except -1 nogil:
     """Replace some documents by the phrase's starts in them. The words must come rarest first.
 
@@ -190,14 +209,13 @@ cdef int find_starts(Candidates* found, vector[Word]& words) except -1 nogil:
     cdef uint32_t last = 0  # Until the end, each start is this much too high: it is the place of the last word.
     for i in range(words.size()):
         last = max(last, words[i].offset)
-    # Searching the second list first spares the positions of the documents that lack it.
     cdef bint looks_ahead = words.size() > 1 and words[0].terms.size() == 1 and words[1].terms.size() == 1
     if words[0].terms.size() == 1:
         if found.postings.empty():
             find_postings(found, &words[0].terms[0])
         found.starts.copy_from(found.postings)
         if looks_ahead:
-            find_postings(found, &words[1].terms[0])
+            look_ahead(found, words)
         list_starts(found, &words[0].terms[0], last - words[0].offset)
     else:
         gather_starts(&words[0], last - words[0].offset, found.documents, keys)

@@ -59,8 +59,11 @@ class DocumentWriter(TableWriter):
 
     def encoding(self) -> dict[str, Any]:
         """Each scattered hit reads a page of names, so a large table has small pages. Repetitive columns fill few."""
+        # The first ranking reads all the lengths, which take a sixth more room uncompressed but a third less time.
+        compressed = [name for name in self.schema.names if name != "length" or self.is_small]
         return {
-            "compression_level": 5 if self.is_small else 1,
+            "compression": dict.fromkeys(compressed, "zstd"),
+            "compression_level": dict.fromkeys(compressed, 5 if self.is_small else 1),
             "use_dictionary": ["file", "length"],
             "column_encoding": {"name": "DELTA_BYTE_ARRAY"}
             | dict.fromkeys(("id", "size", "mtime_ns"), "DELTA_BINARY_PACKED"),

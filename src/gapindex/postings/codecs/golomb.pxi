@@ -88,7 +88,9 @@ cdef inline void write_quotients(BitAppender* appender, const uint32_t* quotient
         write_unary(appender, quotients[i])
 
 
-cdef inline void write_heads(BitAppender* appender, const uint64_t* pairs, unsigned count, unsigned width) noexcept nogil:
+cdef inline void write_heads(
+    BitAppender* appender, const uint64_t* pairs, unsigned count, unsigned width
+) noexcept nogil:
     cdef size_t i, done = 0
     if width <= 14:
         for i in range(count // 4):

@@ -65,6 +65,9 @@ cdef int has_nulls(ByteReader* page, size_t count) except -1 nogil:
     cdef vector[uint32_t] levels
     cdef uint32_t all_defined = 1
     cdef size_t i
+    cdef ByteReader first_run = runs
+    if take_varint(&first_run) == 2 * count and take_byte(&first_run) == 1:
+        return False
     read_runs(&runs, 1, count, levels)
     if runs.failed:
         fail(page)
@@ -78,20 +81,20 @@ cdef int read_indices(
 ) except -1 nogil:
     """Decode RLE_DICTIONARY."""
     cdef vector[uint32_t] indices
-    cdef uint32_t highest = 0
-    cdef size_t i
+    cdef size_t i, highest = 0, last = dictionary.size() - 1
     indices.reserve(end + 3)
     read_runs(page, take_byte(page), end, indices)
-    for i in range(first, indices.size()):
-        highest = max(highest, indices[i])
-    if page.failed or highest >= dictionary.size():
+    if page.failed or dictionary.empty():
         fail(page)
         return 0
     out.resize_uninitialized(out.size() + end - first)
     cdef int64_t* values = out.end() - (end - first)
     cdef const int64_t* known = dictionary.data()
+    cdef const uint32_t* wanted = indices.data() + first
     for i in range(end - first):
-        values[i] = known[indices[first + i]]
+        values[i], highest = known[min(<size_t>wanted[i], last)], max(highest, <size_t>wanted[i])
+    if highest > last:
+        fail(page)
     return 0
 
 

@@ -327,6 +327,7 @@ cdef class PageReader:
     def integers(self, str name not None, uint64_t first, uint64_t end):
         """Give None if a page of these rows has a null."""
         cdef vector[int64_t] values
+        values.reserve(min(end - first, <uint64_t>MOST_ROWS))
         return take_offsets(values) if self.read_integers(self.column(name), first, end, values, None) else None
 
     def strings(self, str name not None, uint64_t first, uint64_t end):
