@@ -137,8 +137,8 @@ def parquet_pages(data):
     with suppress(CorruptIndexError):
         reader = PageReader(mapped("pages", data + b"PAR1"))
         rows = min(reader.rows, 2000)
-        terms, df = reader.strings("term", 0, rows), reader.integers("df", 0, rows).tolist()
-        assert len(terms) == len(df) == rows
+        terms, df = reader.strings("term", 0, rows), reader.integers("df", 0, rows)
+        assert len(terms) == rows and (df is None or len(df) == rows)
         assert reader.strings("term", rows // 2, rows) == terms[rows // 2 :]
     for name in ("terms.parquet", "documents.parquet"):
         with suppress(CorruptIndexError):

@@ -15,7 +15,7 @@ from gapindex.store.compiled cimport LengthTable
 
 cdef enum:
     PRIMING_SHARE = 32  # One posting in this many may be read twice, to find a threshold to start from.
-    SHARES_PER_THREAD = 8
+    SHARES_PER_THREAD = 6
     SHARE_POSTINGS = 2048  # A share has about this many postings of each term at least, since it must open them all.
 
 
@@ -62,7 +62,7 @@ cdef class Ranker:
         cdef SegmentSearcher segment
         cdef LengthTable lengths
         cdef size_t i, rare = count_rare(weighted, k)
-        ranking.segments, ranking.owned, ranking.stages = searcher.segments, [self, weighted], 3 if rare else 1
+        ranking.segments, ranking.owned, ranking.stages = searcher.segments, [self, weighted], 2 if rare else 1
         ranking.ranked.resize(len(searcher.segments))
         for i in range(len(searcher.segments) if k else 0):
             segment, lengths = searcher.segments[i], self.statistics.lengths[i]
@@ -70,9 +70,8 @@ cdef class Ranker:
             ranking.ranked[i].scoring = Scoring(<PyObject*>segment, <PyObject*>lengths, norms, ratio, NULL)
             allowed = segment.hits(node, within[i] if within else None)
             add_segment(ranking, i, weighted, rare, allowed, searcher.threads)
-        ranking.leaders.k = ranking.by_rare.k = min(k, ranking.cost)
+        ranking.leaders.k = min(k, ranking.cost)
         ranking.leaders.heap.reserve(ranking.leaders.k)
-        ranking.by_rare.heap.reserve(ranking.leaders.k if rare else 0)
         ranking.run(searcher.threads)
         return as_arrays(ranking.leaders.heap)
 

@@ -50,7 +50,6 @@ cdef class SegmentSearcher:
         self.live.to_live_ids(ids, self.first_id)
 
     cdef uint32_t live_id(self, uint32_t local_id) noexcept nogil:
-        """A deleted document gives the id of the next live one."""
         return self.first_id + local_id - (self.live.deleted_before(local_id) if self.live.deleted.size() else 0)
 
     cdef object damaged(self, error):

@@ -38,7 +38,8 @@ class Stemmer:
         return self._this_thread.stemmer
 
     def stem(self, words: list[bytes]) -> list[bytes]:
-        return [stem or word for stem, word in zip(self._own().stemWords(words), words, strict=True)]
+        stems: list[bytes] = self._own().stemWords(words)
+        return stems if all(stems) else [stem or word for stem, word in zip(stems, words, strict=True)]
 
     def mismatch(self, stored: str | None) -> str | None:
         """Return why this stemmer cannot serve an index whose stemmer had the identity `stored`, or None if it can."""
