@@ -36,6 +36,7 @@ cdef class Inverter:
     cdef TokenBuffer buffer
     cdef Recent recent
     cdef uint32_t position  # the position in its document of the buffer's first token
+    cdef size_t origin  # Unless it jumps, the n-th occurrence in the log is at position n - origin.
     cdef vector[int64_t] lengths, dropped  # one for each of the documents that are being added
 
     def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
@@ -45,8 +46,6 @@ cdef class Inverter:
         # Reserved pages cost nothing until they are touched, whereas a log that grew would be held twice.
         self.log.terms.reserve(min(budget, <size_t>1 << 30) // 8)
         prefer_huge_pages(self.log.terms.data(), 4 * self.log.terms.capacity())
-        if self.with_positions:
-            self.log.positions.reserve(self.log.terms.capacity() // 2)
 
     def __dealloc__(self):
         free_slots(&self.table)
@@ -55,10 +54,10 @@ cdef class Inverter:
     def nbytes(self):
         """The most memory that `finish` would hold at one time."""
         cdef size_t terms = 2 * self.table.text.size() + 44 * self.table.starts.size()
-        cdef size_t log = 4 * (self.log.terms.size() + self.log.positions.size())
-        if self.analyzer.folds_after_stemming:
-            log *= 2
-        return terms + log + max(log, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
+        cdef size_t copies = 1 + self.analyzer.folds_after_stemming
+        cdef size_t log = copies * (4 * self.log.terms.size() + sizeof(Jump) * self.log.jumps.size())
+        cdef size_t lists = copies * 4 * (1 + self.with_positions) * self.log.terms.size()
+        return terms + log + max(lists, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
 
     cdef Py_ssize_t look_up(self, size_t first, size_t count, uint32_t* terms) except -1 nogil:
         """Write the term numbers of a group of tokens to `terms`, and return how many are to be logged."""
@@ -79,23 +78,25 @@ cdef class Inverter:
             slot.last_document = mark
         return logged
 
+    cdef inline int log_position(self, size_t occurrence, uint32_t position) except -1 nogil:
+        if position != <uint32_t>(occurrence - self.origin):
+            self.log.jumps.push_back(Jump(occurrence, position))
+            self.origin = occurrence - position
+        return 0
+
     cdef int record_tokens(self, bint drops_repeats) except -1 nogil:
         self.dropped[self.dropped.size() - 1] += drop_long_tokens(&self.buffer)
         if drops_repeats:
             drop_repeats(&self.recent, &self.buffer)
         cdef size_t i, first = 0, logged = self.log.terms.size(), count = self.buffer.edges.size() // 2
-        cdef uint32_t* positions
-        cdef uint32_t position = self.position
+        if self.with_positions and count:
+            for i in range(1 if self.buffer.positions.empty() else count):
+                self.log_position(logged + i, self.position + position_at(&self.buffer, i))
         self.log.terms.resize_uninitialized(logged + count)
         while first < count:
             logged += self.look_up(first, min(<size_t>GROUP, count - first), self.log.terms.data() + logged)
             first += GROUP
         self.log.terms.truncate(logged)
-        if self.with_positions:
-            self.log.positions.resize_uninitialized(logged)
-            positions = self.log.positions.end() - count
-            for i in range(count):
-                positions[i] = position + position_at(&self.buffer, i)
         self.position += self.buffer.length
         self.lengths[self.lengths.size() - 1] += self.buffer.length
         return count_work(10 * self.buffer.length + self.buffer.bitmap.size() * 16)
@@ -103,7 +104,7 @@ cdef class Inverter:
     cdef int begin_document(self) except -1 nogil:
         self.lengths.push_back(0)
         self.dropped.push_back(0)
-        self.position = 0
+        self.position, self.origin = 0, self.log.terms.size()
         return 0
 
     cdef int mark_boundary(self) except -1 nogil:
@@ -119,7 +120,7 @@ cdef class Inverter:
         self.look_up(0, 1, &term)
         self.log.terms.push_back(term)
         if self.with_positions:
-            self.log.positions.push_back(self.position - 1)
+            self.log_position(self.log.terms.size() - 1, self.position - 1)
         return 0
 
     cdef int add_text(self, Text text) except -1 nogil:
@@ -224,7 +225,7 @@ cdef class Inverter:
         with nogil:
             sort_by_term(&self.log, &terms, stemmed or self.with_frequencies, out)
             used.terms.swap(self.log.terms)
-            used.positions.swap(self.log.positions)
+            used.jumps.swap(self.log.jumps)
         return out.finish()
 
     cdef list stems(self, const Texts* words):
@@ -247,7 +248,7 @@ cdef class Inverter:
                 pending = []
         if second_stems:
             with nogil:
-                add_synonyms(&self.log, synonyms.data())
+                add_synonyms(&self.log, synonyms.data(), self.with_positions)
         return stems + second_stems
 
 

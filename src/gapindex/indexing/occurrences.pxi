@@ -10,10 +10,16 @@ from gapindex.native.words cimport prefetch
 from gapindex.postings.batches.compiled cimport BatchBuilder
 
 
+cdef struct Jump:
+    # A document's occurrences are at the positions 0, 1, 2 and so on, until one jumps to another position.
+    size_t occurrence
+    uint32_t position
+
+
 cdef struct Occurrences:
     # This logs term numbers in reading order. It may hold a term more than once for a document.
     vector[uint32_t] terms
-    vector[uint32_t] positions  # one for each logged term, if positions are stored
+    vector[Jump] jumps  # It is empty unless positions are stored.
     vector[uint32_t] documents
     vector[size_t] document_ends
 
@@ -121,30 +127,41 @@ cdef int count_terms(Occurrences* log, int64_t* counts) except -1 nogil:
     return 0
 
 
-cdef int scatter(Occurrences* log, int64_t* places, BatchBuilder out) except -1 nogil:
-    cdef const uint32_t* terms = log.terms.data()
-    cdef size_t document, end, i = 0, total = log.terms.size()
-    resize_large(out.ids, total)
-    resize_large(out.positions, log.positions.size())
+cdef inline void scatter_run(
+    const uint32_t* terms, size_t count, size_t left, uint32_t id, uint32_t position, int64_t* places, BatchBuilder out
+) noexcept nogil:
+    """Place occurrences that have consecutive positions in one document. The log has `left` from the first on."""
     cdef uint32_t* ids = out.ids.data()
-    cdef uint32_t* positions = out.positions.data() if out.with_positions else NULL
-    cdef const uint32_t* logged_positions = log.positions.data()
+    cdef uint32_t* positions = out.positions.data() if out.with_positions else ids
     cdef int64_t place
-    cdef uint32_t id
+    cdef size_t i
+    for i in range(count):
+        if i + 2 * AHEAD < left:
+            prefetch(places + terms[i + 2 * AHEAD])
+            place = places[terms[i + AHEAD]]
+            prefetch(ids + place)
+            prefetch(positions + place)
+        place = places[terms[i]]
+        places[terms[i]], positions[place] = place + 1, position + i
+        ids[place] = id  # Without positions, this overwrites the store before it, which spares a branch.
+
+
+cdef int scatter(Occurrences* log, int64_t* places, BatchBuilder out) except -1 nogil:
+    cdef size_t document, count, done = 0, total = log.terms.size()
+    cdef uint32_t position
+    resize_large(out.ids, total)
+    resize_large(out.positions, total if out.with_positions else 0)
+    log.jumps.push_back(Jump(total, 0))
+    cdef const Jump* jump = log.jumps.data()
     for document in range(log.documents.size()):
-        id, end = log.documents[document], log.document_ends[document]
-        while i < end:
-            if i + 2 * AHEAD < total:
-                prefetch(places + terms[i + 2 * AHEAD])
-                place = places[terms[i + AHEAD]]
-                prefetch(ids + place)
-                prefetch((positions if positions != NULL else ids) + place)
-            place = places[terms[i]]
-            places[terms[i]], ids[place] = place + 1, id
-            if positions != NULL:
-                positions[place] = logged_positions[i]
-            i += 1
-            if i % STRIDE == 0:
+        position = 0
+        while done < log.document_ends[document]:
+            if jump.occurrence == done:
+                position, jump = jump.position, jump + 1
+            count = min(log.document_ends[document], jump.occurrence, (done // STRIDE + 1) * STRIDE) - done
+            scatter_run(&log.terms[done], count, total - done, log.documents[document], position, places, out)
+            done, position = done + count, position + count
+            if done % STRIDE == 0:
                 count_work(10 * STRIDE)
     return 0
 
@@ -178,27 +195,29 @@ cdef int count_repeats(BatchBuilder out, vector[uint32_t]& spare) except -1 nogi
     return 0
 
 
-cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms) except -1 nogil:
+cdef int add_synonyms(Occurrences* log, const uint32_t* synonyms, bint with_positions) except -1 nogil:
     """Log each term's synonym at every position where the term is. A term without a synonym is its own."""
-    cdef size_t i, document, start, old_size = log.terms.size(), size = old_size
-    cdef bint with_positions = not log.positions.empty()
-    cdef uint32_t term, copy
-    for i in range(old_size):
-        size += synonyms[log.terms[i]] != log.terms[i]
-    log.terms.resize(size)
-    log.positions.resize(size if with_positions else 0)
-    for document in reversed(range(log.document_ends.size())):  # Going backwards overwrites nothing that is unread.
-        start, i = log.document_ends[document - 1] if document else 0, log.document_ends[document]
-        log.document_ends[document] = size
-        count_work(3 * (i - start))
-        while i > start:
-            i -= 1
-            term = log.terms[i]
-            for copy in range(1 + (synonyms[term] != term)):
-                size -= 1
-                log.terms[size] = synonyms[term] if copy else term
+    cdef Occurrences longer
+    cdef size_t i = 0, jump = 0, document
+    cdef uint32_t position
+    longer.terms.reserve(2 * log.terms.size())
+    for document in range(log.document_ends.size()):
+        position = 0
+        while i < log.document_ends[document]:
+            if jump < log.jumps.size() and log.jumps[jump].occurrence == i:
+                position, jump = log.jumps[jump].position, jump + 1
+                longer.jumps.push_back(Jump(longer.terms.size(), position))
+            longer.terms.push_back(log.terms[i])
+            if synonyms[log.terms[i]] != log.terms[i]:
                 if with_positions:
-                    log.positions[size] = log.positions[i]
+                    longer.jumps.push_back(Jump(longer.terms.size(), position))
+                longer.terms.push_back(synonyms[log.terms[i]])
+            i, position = i + 1, position + 1
+            if i % STRIDE == 0:
+                count_work(5 * STRIDE)
+        log.document_ends[document] = longer.terms.size()
+    log.terms.swap(longer.terms)
+    log.jumps.swap(longer.jumps)
     return 0
 
 

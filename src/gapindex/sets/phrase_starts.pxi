@@ -4,7 +4,7 @@ Every step takes all the candidates through one list, so its loop is short and h
 """
 
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport lower_bound, sort
 
 from gapindex.native.compiled cimport count_work, vector
 from gapindex.native.words cimport trailing_zeros
@@ -129,6 +129,20 @@ cdef int keep_by_term(Candidates* found, const TermLists* term, uint32_t shift) 
     return count_work(5 * total)
 
 
+cdef int postings_among(const TermLists* term, Ids& documents, Candidates* found) except -1 nogil:
+    """Make a candidate of each of the term's postings that is in one of the documents. There is at least one."""
+    cdef size_t first = collect_list(&term.ids, Window(documents[0], <uint64_t>documents.back() + 1), found.documents)
+    cdef const uint32_t* document = documents.begin()
+    cdef size_t i, kept = 0
+    resize_candidates(found, found.documents.size())
+    for i in range(found.documents.size()):
+        document = lower_bound(document, <const uint32_t*>documents.end() - 1, found.documents[i])
+        found.documents[kept], found.postings[kept] = found.documents[i], first + i
+        kept += document[0] == found.documents[kept]
+    keep_first(found, kept)
+    return 0
+
+
 cdef int gather_starts(Word* word, uint32_t shift, Ids& documents, vector[uint64_t]& keys) except -1 nogil:
     """Give the sorted key of every start that any of the word's terms allows in these documents."""
     cdef Candidates found
@@ -138,11 +152,10 @@ cdef int gather_starts(Word* word, uint32_t shift, Ids& documents, vector[uint64
     for number in range(word.terms.size() if documents.size() else 0):
         term = &word.terms[number]
         if term.ids.count < documents.size():  # There may be a million terms, so the shorter side leads.
-            collect_list(&term.ids, Window(documents[0], <uint64_t>documents.back() + 1), found.documents)
-            filter_by_array(found.documents, documents.data(), documents.size(), True)
+            postings_among(term, documents, &found)
         else:
             found.documents.copy_from(documents)
-        find_postings(&found, term)
+            find_postings(&found, term)
         found.starts.copy_from(found.postings)
         list_starts(&found, term, shift)
         for i in range(found.starts.size()):
