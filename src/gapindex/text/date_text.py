@@ -5,6 +5,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from gapindex.text.number_text import TO_ASCII
+
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
 
@@ -56,7 +58,7 @@ def _forms() -> list[re.Pattern[str]]:
 
 def read_date(text: str) -> Period | None:
     """Read a year, a month, a day or an instant. Give None if the text is none of them."""
-    plain = " ".join(text.lower().split())
+    plain = " ".join(text.lower().translate(TO_ASCII).split())
     for form in _forms():
         if found := form.fullmatch(plain):
             try:

@@ -13,6 +13,8 @@ _PLAIN = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _SPACES = " '’\u00a0\u2009\u202f"  # These separate thousands, whichever mark the decimals have.
+# These are the minus sign, and the full-width digits and signs that are typed in East Asia.
+TO_ASCII = {0x2212: ord("-")} | {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}
 
 
 def plain_number(text: str) -> Number | None:
@@ -35,7 +37,7 @@ def _with_separators(mark: str) -> re.Pattern[str]:
 
 def read_number(text: str, decimal_mark: str = ".") -> Number | None:
     """Read a number that may have separators between its thousands. `decimal_mark` is a point or a comma."""
-    text = text.strip().replace("\u2212", "-")
+    text = text.strip().translate(TO_ASCII)
     if found := _with_separators(decimal_mark).fullmatch(text):
         text = text.replace(found["separator"] or "_", "").replace(decimal_mark, ".")
     elif "." in text or "," in text:

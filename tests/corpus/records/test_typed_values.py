@@ -103,6 +103,11 @@ def test_a_number_is_not_misread_because_the_deciding_one_is_far_away(tmp_path, 
         gapindex.build(file, path, fields={"n": "number"})
 
 
+def test_full_width_digits(path):
+    row = {"text": "a", "n": "－１９．９９", "when": "２０２４／０３／０５"}
+    assert gapindex.build([row], path, fields={"n": "number", "when": "date"}).count("n:-19.99 when:2024-03-05") == 1
+
+
 def test_a_count_of_seconds_is_refused_with_the_remedy(path):
     with pytest.raises(CorpusError, match="1709596800 is not a date; if it counts seconds"):
         gapindex.build([{"text": "a", "when": 1709596800}], path, fields={"when": "date"})
