@@ -97,7 +97,11 @@ def test_any_threads_and_any_limit_give_numpys_answer(built, query, limit):
 
 
 @settings(max_examples=25)
-@given(st.lists(words, min_size=1, max_size=5), st.sampled_from([1, 10, 1000]), st.sampled_from([None, "c", "NOT e"]))
+@given(
+    st.lists(words, min_size=1, max_size=5),
+    st.sampled_from([1, 10, 1000]),
+    st.sampled_from([None, "c", "NOT e", '"a b"']),
+)
 def test_threads_rank_alike_though_most_scores_tie(built, text, k, where):
     text, (path, _) = " ".join(text), built
     ids, scores = gapindex.open(path).rank(text, SIZE, where)  # With room for every hit, nothing is pruned.
@@ -129,6 +133,20 @@ def test_helpers_start_only_when_asked_for_and_end_when_idle(built):
     assert len(helpers()) == 2
 
 
+def test_ctrl_c_as_a_helper_starts_does_not_lose_it(built, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    for thread in helpers():
+        thread.join()
+    index = gapindex.open(built[0], threads=2)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(threading.Thread, "start", interrupt)
+        index.count('"a b"')
+    index.count('"a b"')
+    assert len(helpers()) == 1
+
+
 def test_the_users_threads_may_share_the_helpers(built):
     index = gapindex.open(built[0], threads=2)
     with ThreadPoolExecutor(4) as pool:
@@ -157,3 +175,14 @@ def test_a_very_long_document_keeps_its_exact_length(path):
     expected = np.log1p(0.5 / 5.5) / (1 + 1.2 * (0.25 + 0.75 * lengths / lengths.mean()))
     assert ids.tolist() == [4, 0, 1, 2, 3]
     np.testing.assert_allclose(scores, expected[ids], rtol=1e-6)
+
+
+def test_long_documents_are_confirmed_in_batches(path):
+    """About half of the documents match, and a block's positions are so many that a batch has only two blocks."""
+    rng = np.random.default_rng(2)
+    texts = ["a x y b x y " * 1500 + ending for ending in rng.choice(["a b", "a x b", "b"], 700)]
+    index = gapindex.build(texts, path, detail="positions")
+    for query, endings in [('"a b"', ("a b",)), ("a NEAR/1 b", ("a b", "a x b")), ('"a b"*', ("a b",))]:
+        matches = np.array([text.endswith(endings) for text in texts])
+        assert index.search(query).tolist() == np.flatnonzero(matches).tolist()
+        assert index.search(f"a NOT ({query})").tolist() == np.flatnonzero(~matches).tolist()

@@ -3,6 +3,8 @@ import shutil
 from dataclasses import replace
 from functools import partial
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from models import zipf_texts
 
@@ -110,6 +112,19 @@ def test_check_looks_behind_the_checksums(tmp_path, path, name):
     forge(path, name, next(tmp_path.glob(f"other/segments/*/{name}")).read_bytes())
     with pytest.raises(CorruptIndexError):
         gapindex.open(path).check()
+
+
+@pytest.mark.parametrize("length", [-1, -2, -(2**63)])
+def test_a_negative_length_is_damage(path, length):
+    gapindex.build(["a b", "a c c", "a"], path, detail="freqs")
+    stored, forged = pq.ParquetFile(*path.glob("segments/*/documents.parquet")), pa.BufferOutputStream()
+    table = stored.read().drop_columns("length").append_column("length", [[2, length, 1]])
+    with pq.ParquetWriter(forged, table.schema, compression="zstd", store_schema=False) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(stored.metadata.metadata)
+    forge(path, "documents.parquet", forged.getvalue().to_pybytes())
+    with pytest.raises(CorruptIndexError, match=r"documents\.parquet.*negative"):
+        gapindex.open(path).rank("a")
 
 
 def test_check_looks_at_the_disk_again(small):

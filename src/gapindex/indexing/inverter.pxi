@@ -55,7 +55,9 @@ cdef class Inverter:
         """The most memory that `finish` would hold at one time."""
         cdef size_t terms = 2 * self.table.text.size() + 44 * self.table.starts.size()
         cdef size_t copies = 1 + self.analyzer.folds_after_stemming
-        cdef size_t log = copies * (4 * self.log.terms.size() + sizeof(Jump) * self.log.jumps.size())
+        # At worst every word has a second stem, whose position jumps back by one.
+        cdef size_t jumps = copies * self.log.jumps.size() + (copies - 1) * self.with_positions * self.log.terms.size()
+        cdef size_t log = copies * 4 * self.log.terms.size() + sizeof(Jump) * jumps
         cdef size_t lists = copies * 4 * (1 + self.with_positions) * self.log.terms.size()
         return terms + log + max(lists, self.table.capacity * sizeof(Slot) * 2) + 12 * self.log.documents.size()
 

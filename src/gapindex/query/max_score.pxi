@@ -26,16 +26,16 @@ cdef double LEAST_SCORE = 1e-300  # Every score but 0 is higher.
 
 
 cdef enum:
-    WINDOW = 64 * 64
+    MOST_SUMS = 64 * 64
 
 
 cdef struct ScoreWindow:
-    uint64_t low, high  # They are more than WINDOW apart only within one block of the only essential term.
-    double sums[WINDOW]  # It is indexed by id modulo WINDOW, and is all 0 between windows.
+    uint64_t low, high  # They are more than MOST_SUMS apart only within one block of the only essential term.
+    double sums[MOST_SUMS]  # It is indexed by id modulo MOST_SUMS, and is all 0 between windows.
     vector[uint32_t]* summed  # the ids that have a sum, some of them several times
     size_t count  # the number of candidates
-    uint32_t ids[WINDOW]
-    double scores[WINDOW]
+    uint32_t ids[MOST_SUMS]
+    double scores[MOST_SUMS]
 
 
 cdef uint64_t pick_portable(const double* scores, size_t count, double least) noexcept nogil:
@@ -52,7 +52,7 @@ cdef int sum_term(TermScorer* scorer, ScoreWindow* window) except -1 nogil:
     while scorer.next < window.high:
         postings_below(scorer, window.high, &postings)
         for i in range(postings.count):
-            window.sums[postings.ids[i] % WINDOW] += postings.scores[i]
+            window.sums[postings.ids[i] % MOST_SUMS] += postings.scores[i]
         window.summed.append(postings.ids, postings.ids + postings.count)
         advance(scorer, <uint64_t>postings.ids[postings.count - 1] + 1)
     return 0
@@ -80,8 +80,8 @@ cdef inline void prune(ScoreWindow* window, double least) noexcept nogil:
 
 
 cdef inline double take_sum(ScoreWindow* window, uint32_t id) noexcept nogil:
-    cdef double score = window.sums[id % WINDOW]
-    window.sums[id % WINDOW] = 0
+    cdef double score = window.sums[id % MOST_SUMS]
+    window.sums[id % MOST_SUMS] = 0
     return score
 
 
@@ -122,7 +122,7 @@ cdef void sort_candidates(ScoreWindow* window) noexcept nogil:
         offset = window.ids[i] - window.low
         words[offset // 64] |= 1ULL << offset % 64
         in_use |= 1ULL << offset // 64
-        window.sums[window.ids[i] % WINDOW] = window.scores[i]
+        window.sums[window.ids[i] % MOST_SUMS] = window.scores[i]
     while in_use:
         i = trailing_zeros(in_use)
         word, in_use = words[i], in_use & in_use - 1
@@ -151,8 +151,8 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
     cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
     cdef size_t i, last_essential = 0
     # A wider window has only one essential term, and no room for the sums of more.
-    cdef size_t room = count if window.high - window.low <= WINDOW else 1
-    while last_essential + 1 < room and terms[last_essential].lighter >= goal:
+    cdef size_t most_essential = count if window.high - window.low <= MOST_SUMS else 1
+    while last_essential + 1 < most_essential and terms[last_essential].lighter >= goal:
         last_essential += 1
     for i in range(last_essential + 1):
         advance(terms[i].scorer, window.low)
@@ -184,7 +184,7 @@ cdef int place_window(TermScorer* essential, size_t count, uint64_t end, ScoreWi
         return False
     window.low = essential[first].next
     second = min(second, <uint64_t>last_in_block(&essential[first]) + 1)
-    window.high = min(end, max(window.low + WINDOW, second))
+    window.high = min(end, max(window.low + MOST_SUMS, second))
     return True
 
 
@@ -193,7 +193,7 @@ cdef int search(
 ) except -1 nogil:
     """Offer the leaders every document of `whole` that may be among the best. The terms must come heaviest first."""
     cdef vector[TermScorer] scorers
-    cdef vector[ScoreWindow] room  # A window is too large for the stack of a small thread.
+    cdef vector[ScoreWindow] on_heap  # A window is too large for the stack of a small thread.
     cdef vector[uint32_t] summed
     cdef vector[Present] present
     cdef TermScorer* scorer
@@ -203,8 +203,8 @@ cdef int search(
     scorers.resize_uninitialized(count)
     for i in range(count):
         start_scorer(&scorers[i], terms[i], scoring, whole.low)
-    room.resize_uninitialized(1)
-    cdef ScoreWindow* window = room.data()
+    on_heap.resize_uninitialized(1)
+    cdef ScoreWindow* window = on_heap.data()
     window.summed, window.high = &summed, whole.low
     memset(window.sums, 0, sizeof(window.sums))
     while True:

@@ -9,7 +9,7 @@ from libc.stdint cimport uint64_t
 from gapindex.native.compiled cimport take_ids, vector
 from gapindex.postings.block_maxima cimport Norms, least_ratio, norms_for, stored_norms
 from gapindex.query.bm25 cimport idf
-from gapindex.sets.compiled cimport Ids, IdSet, Window
+from gapindex.sets.compiled cimport Ids, IdSet, Window, materialize
 from gapindex.store.compiled cimport LengthTable
 
 
@@ -102,8 +102,9 @@ cdef int add_segment(
         return 0
     cdef Window whole = Window(0, part.terms[0].lists.ids.universe)
     if allowed is not None:
-        ranking.owned.append(allowed)
         try:
+            allowed = allowed if allowed.exact else materialize(allowed)
+            ranking.owned.append(allowed)
             with nogil:
                 part.scoring.allowed = allowed.bitmap(whole, part.scratch)
         except MalformedListError as error:

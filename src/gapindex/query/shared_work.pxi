@@ -80,7 +80,8 @@ cdef class SharedWork:
         try:
             with nogil:
                 self.take_shares(&segment)
-                self.wait_for(self.stages + 1)  # This lets the caller take the GIL first.
+                # No such stage comes, so this waits until the caller has taken the GIL and ended the work.
+                self.wait_for(self.stages + 1)
         except BaseException as error:
             self.error = self.blamed(error, segment)
             self.is_over.store(True)

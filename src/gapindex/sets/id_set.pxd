@@ -7,7 +7,8 @@ cdef enum:
 
 
 cdef struct Window:
-    # These are the ids [low, high). `low` is a multiple of WINDOW_STEP, and so is `high` unless it ends the universe.
+    # These are the ids [low, high). In a window that is given to an IdSet, `low` is a multiple of WINDOW_STEP, and so
+    # is `high` unless it ends the universe.
     uint64_t low
     uint64_t high
 

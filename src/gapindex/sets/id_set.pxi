@@ -3,7 +3,8 @@
 A set can be read in three ways: as an array (`collect`), as a bitmap (`into_bitmap`, `bitmap`), or as a filter on other
 ids (`filter`). Each subclass overrides the ways that it does well, and the base class derives the rest from them.
 
-A set is read a window of ids at a time. That bounds memory, lets a search stop early, and gives threads their shares.
+A set is read a window of ids at a time. That keeps its arrays small, lets a search stop early, and gives threads their
+shares.
 """
 
 from libc.stdint cimport uint32_t
@@ -172,11 +173,14 @@ cdef MaterializedSet array_set(Ids& ids, uint64_t universe):
 cpdef MaterializedSet materialize(IdSet source):
     """Compute a set once, and keep it as an array or a bitmap, whichever its bound suggests is smaller."""
     cdef MaterializedSet materialized = empty_set(source.universe)
+    cdef Window window = Window(0, 0)
     materialized.dense = 32 * source.bound > source.universe
     with nogil:
         if materialized.dense:
             materialized.words.resize(words_for(materialized.universe) + 1)
-            source.into_bitmap(Window(0, source.universe), materialized.words.data())
+            while window.high < source.universe:
+                window = window_at(window.high, window_width(source), source.universe)
+                source.into_bitmap(window, materialized.words.data() + window.low // 64)
             materialized.bound = count_bits(materialized.words.data(), materialized.words.size())
         else:
             collect_all(source, materialized.ids)

@@ -10,6 +10,8 @@ cdef class PositionalSet(IdSet):
     cdef void set_up(self, IdSet holders, owner) noexcept
     cdef void add_words(self, vector[Word]& words) noexcept
     cdef int confirm(self, Ids& documents) except -1 nogil  # Keep the documents that match.
+    cdef size_t batch_size(self) noexcept nogil
+    cdef int confirm_in_batches(self, Ids& documents) except -1 nogil
 
 
 # This takes the contents of `words`. `holders` may be None if each word has one term.

@@ -6,6 +6,10 @@ from gapindex.postings.bits cimport BLOCK
 from gapindex.postings.compiled cimport TermLists
 
 
+cdef enum:
+    BATCH_WORK = 1 << 20
+
+
 cdef bint has_fewer_postings(const Word& one, const Word& other) noexcept nogil:
     if one.postings == other.postings:  # The tie-break puts the repeats of a term next to each other.
         return only_term(&one) < only_term(&other)
@@ -43,15 +47,34 @@ cdef class PositionalSet(IdSet):
         with gil:
             raise NotImplementedError
 
+    cdef size_t batch_size(self) noexcept nogil:
+        """Each occurrence takes memory, so long documents are confirmed a few blocks at a time."""
+        cdef double work = max(<uint64_t>BATCH_WORK, 2 * self.window_cost)
+        return max(<size_t>(self.bound * min(work / (self.cost + 1), 1.0)), <size_t>BLOCK)
+
+    cdef int confirm_in_batches(self, Ids& documents) except -1 nogil:
+        cdef Ids batch, matches
+        cdef size_t done = 0, size = self.batch_size()
+        if documents.size() <= size:
+            return self.confirm(documents)
+        while done < documents.size():
+            batch.clear()
+            batch.append(documents.data() + done, documents.data() + min(done + size, documents.size()))
+            self.confirm(batch)
+            matches.append(batch.begin(), batch.end())
+            done += size
+        documents.swap(matches)
+        return 0
+
     cdef int collect(self, Window window, Ids& out) except -1 nogil:
         self.holders.collect(window, out)
-        return self.confirm(out)
+        return self.confirm_in_batches(out)
 
     cdef int filter(self, Ids& candidates, bint wanted) except -1 nogil:
         cdef Ids inside
         inside.copy_from(candidates)
         self.holders.filter(inside, True)
-        self.confirm(inside)
+        self.confirm_in_batches(inside)
         if not wanted:
             return subtract(candidates, inside)
         candidates.swap(inside)
@@ -77,6 +100,8 @@ cdef class PhraseSet(PositionalSet):
             return PositionalSet.collect(self, window, out)
         cdef Candidates found
         cdef uint32_t i, first = collect_list(&self.words[0].terms[0].ids, window, out)
+        if out.size() > self.batch_size():
+            return self.confirm_in_batches(out)
         found.postings.resize_uninitialized(out.size())
         cdef uint32_t* postings = found.postings.data()
         for i in range(<uint32_t>out.size()):

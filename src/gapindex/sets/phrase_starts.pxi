@@ -28,10 +28,10 @@ cdef enum:
 
 
 cdef struct Candidates:
-    # These three have an item for each candidate. Candidates ascend by document, and then by start.
+    # These three have an item for each candidate. Candidates ascend by document, and then by position.
     vector[uint32_t] documents
-    vector[uint32_t] starts
-    vector[uint32_t] postings  # the document's place in the list that was searched last
+    vector[uint32_t] positions  # Until `list_starts` has run, this carries the rarest word's posting numbers instead.
+    vector[uint32_t] postings  # the number of the document's posting in the list that was searched last
 
 
 cdef inline uint64_t place_key(uint32_t document, uint32_t position) noexcept nogil:
@@ -40,19 +40,21 @@ cdef inline uint64_t place_key(uint32_t document, uint32_t position) noexcept no
 
 cdef inline void keep_first(Candidates* found, size_t count) noexcept nogil:
     found.documents.truncate(count)
-    found.starts.truncate(count)
+    found.positions.truncate(count)
     found.postings.truncate(count)
 
 
 cdef inline int resize_candidates(Candidates* found, size_t count) except -1 nogil:
     found.documents.resize_uninitialized(count)
-    found.starts.resize_uninitialized(count)
+    found.positions.resize_uninitialized(count)
     found.postings.resize_uninitialized(count)
     return 0
 
 
 cdef inline CandidateArrays arrays_from(Candidates* found, size_t first) noexcept nogil:
-    return CandidateArrays(found.documents.data() + first, found.starts.data() + first, found.postings.data() + first)
+    return CandidateArrays(
+        found.documents.data() + first, found.positions.data() + first, found.postings.data() + first
+    )
 
 
 cdef Py_ssize_t decode_group(
@@ -74,7 +76,7 @@ cdef int find_postings(Candidates* found, const TermLists* term, bint notes=True
     cdef size_t i, inside, done = 0, kept = 0, count = found.documents.size()
     resize_candidates(found, count)
     cdef uint32_t* documents = found.documents.data()
-    cdef uint32_t* starts = found.starts.data()
+    cdef uint32_t* positions = found.positions.data()
     cdef uint32_t* postings = found.postings.data()
     cdef uint8_t places[64]
     cdef uint64_t present
@@ -85,7 +87,7 @@ cdef int find_postings(Candidates* found, const TermLists* term, bint notes=True
         present = find_places(cursor.ids, documents + done, inside, places)
         while present:
             i, present = trailing_zeros(present), present & present - 1
-            documents[kept], starts[kept] = documents[done + i], starts[done + i]
+            documents[kept], positions[kept] = documents[done + i], positions[done + i]
             postings[kept] = (cursor.next_block - 1) * BLOCK + places[i] if notes else postings[done + i]
             kept += 1
         done += inside
@@ -94,10 +96,10 @@ cdef int find_postings(Candidates* found, const TermLists* term, bint notes=True
 
 
 cdef int list_starts(Candidates* found, const TermLists* term, uint32_t shift) except -1 nogil:
-    """Replace each candidate by one for each of the term's positions. Until then, `starts` has the term's postings."""
+    """Replace each candidate by one for each of the term's positions in its document."""
     cdef Candidates listed
     cdef PositionReader reader
-    cdef const uint32_t* postings = found.starts.data()
+    cdef const uint32_t* postings = found.positions.data()
     cdef size_t count, most, done = 0, kept = 0, total = found.documents.size()
     while done < total:
         count = decode_group(&reader, term, postings, done, total)
@@ -110,7 +112,7 @@ cdef int list_starts(Candidates* found, const TermLists* term, uint32_t shift) e
         done += count
     keep_first(&listed, kept)
     found.documents.swap(listed.documents)
-    found.starts.swap(listed.starts)
+    found.positions.swap(listed.positions)
     found.postings.swap(listed.postings)
     return count_work(3 * kept)
 
@@ -156,10 +158,10 @@ cdef int gather_starts(Word* word, uint32_t shift, Ids& documents, vector[uint64
         else:
             found.documents.copy_from(documents)
             find_postings(&found, term)
-        found.starts.copy_from(found.postings)
+        found.positions.copy_from(found.postings)
         list_starts(&found, term, shift)
-        for i in range(found.starts.size()):
-            keys.push_back(place_key(found.documents[i], found.starts[i]))
+        for i in range(found.positions.size()):
+            keys.push_back(place_key(found.documents[i], found.positions[i]))
     sort(keys.begin(), keys.end())
     return count_work(30 * keys.size())
 
@@ -184,10 +186,10 @@ cdef int keep_by_terms(Candidates* found, Word* word, uint32_t shift) except -1 
     drop_repeated(documents)
     gather_starts(word, shift, documents, keys)
     for i in range(found.documents.size()):
-        key = place_key(found.documents[i], found.starts[i])
+        key = place_key(found.documents[i], found.positions[i])
         while passed < keys.size() and keys[passed] < key:
             passed += 1
-        found.documents[kept], found.starts[kept] = found.documents[i], found.starts[i]
+        found.documents[kept], found.positions[kept] = found.documents[i], found.positions[i]
         kept += passed < keys.size() and keys[passed] == key
     keep_first(found, kept)
     return 0
@@ -219,14 +221,14 @@ cdef int find_starts(Candidates* found, vector[Word]& words) except -1 nogil:
     """
     cdef vector[uint64_t] keys
     cdef size_t i
-    cdef uint32_t last = 0  # Until the end, each start is this much too high: it is the place of the last word.
+    cdef uint32_t last = 0  # Until the end, a candidate's position is that of the last word, so much after the start.
     for i in range(words.size()):
         last = max(last, words[i].offset)
     cdef bint looks_ahead = words.size() > 1 and words[0].terms.size() == 1 and words[1].terms.size() == 1
     if words[0].terms.size() == 1:
         if found.postings.empty():
             find_postings(found, &words[0].terms[0])
-        found.starts.copy_from(found.postings)
+        found.positions.copy_from(found.postings)
         if looks_ahead:
             look_ahead(found, words)
         list_starts(found, &words[0].terms[0], last - words[0].offset)
@@ -234,7 +236,7 @@ cdef int find_starts(Candidates* found, vector[Word]& words) except -1 nogil:
         gather_starts(&words[0], last - words[0].offset, found.documents, keys)
         resize_candidates(found, keys.size())
         for i in range(keys.size()):
-            found.documents[i], found.starts[i] = keys[i] >> 32, <uint32_t>keys[i]
+            found.documents[i], found.positions[i] = keys[i] >> 32, <uint32_t>keys[i]
     for i in range(1, words.size()):
         if found.documents.empty():
             break
@@ -244,7 +246,7 @@ cdef int find_starts(Candidates* found, vector[Word]& words) except -1 nogil:
         if i > 1 or not looks_ahead:
             find_postings(found, &words[i].terms[0])
         keep_by_term(found, &words[i].terms[0], last - words[i].offset)
-    cdef uint32_t* starts = found.starts.data()
-    for i in range(found.starts.size()):
-        starts[i] -= last
+    cdef uint32_t* positions = found.positions.data()
+    for i in range(found.positions.size()):
+        positions[i] -= last
     return 0

@@ -32,18 +32,18 @@ cdef int keep_near(
     cdef const uint64_t* ends = others.ends.data()
     cdef const uint64_t* starts = others.starts.data()
     cdef uint64_t start, end
-    for i in range(found.starts.size()):
-        start = place_key(found.documents[i], found.starts[i])
+    for i in range(found.positions.size()):
+        start = place_key(found.documents[i], found.positions[i])
         end = start + phrase.length
         while after < last and starts[after] < end:
             after += 1
         while before < last and ends[before + 1] <= start:
             before += 1
-        found.documents[kept], found.starts[kept] = found.documents[i], found.starts[i]
+        found.documents[kept], found.positions[kept] = found.documents[i], found.positions[i]
         kept += is_bridged(ends[before], start, phrase.distance, boundaries) | is_bridged(
             end, starts[after], phrase.distance, boundaries
         )
-    count_work(10 * (found.starts.size() + last))
+    count_work(10 * (found.positions.size() + last))
     keep_first(found, kept)
     return 0
 
@@ -67,10 +67,10 @@ cdef class NearSet(PositionalSet):
             if first:
                 keep_near(&found, each, others, boundaries)
             old_size = reached.starts.size()
-            reached.starts.resize_uninitialized(old_size + found.starts.size())
-            reached.ends.resize_uninitialized(old_size + found.starts.size())
-            for i in range(found.starts.size()):
-                reached.starts[old_size + i] = place_key(found.documents[i], found.starts[i])
+            reached.starts.resize_uninitialized(old_size + found.positions.size())
+            reached.ends.resize_uninitialized(old_size + found.positions.size())
+            for i in range(found.positions.size()):
+                reached.starts[old_size + i] = place_key(found.documents[i], found.positions[i])
                 reached.ends[old_size + i] = reached.starts[old_size + i] + each.length
         if end - first > 1:
             sort(reached.starts.begin(), reached.starts.end())

@@ -38,5 +38,8 @@ def _stored_lengths(segment: Segment) -> Iterator[Offsets]:
 def _table_of(segment: Segment, parts: Iterator[Offsets]) -> LengthTable:
     table = LengthTable(segment.entry.documents)
     for lengths in parts:
-        table.extend(lengths)
+        try:
+            table.extend(lengths)
+        except ValueError as error:
+            raise segment.names.table.file.damaged(error) from None
     return table

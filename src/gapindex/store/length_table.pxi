@@ -17,13 +17,16 @@ cdef class LengthTable:
 
     cdef int append(self, const int64_t* lengths, size_t count) except -1 nogil:
         cdef size_t i, first = self.short_lengths.size()
-        cdef uint64_t total = 0, any_long = 0
+        cdef uint64_t total = 0, all_bits = 0
         self.short_lengths.resize_uninitialized(first + count)
         cdef uint16_t* out = self.short_lengths.data() + first
         for i in range(count):
-            out[i], total, any_long = lengths[i], total + lengths[i], any_long | <uint64_t>lengths[i] + 1
+            out[i], total, all_bits = lengths[i], total + lengths[i], all_bits | lengths[i]
         self.total += total
-        for i in range(count if any_long > LONG else 0):
+        if all_bits >> 63:
+            with gil:
+                raise ValueError("a document's length is negative")
+        for i in range(count if all_bits >= LONG else 0):
             if <uint64_t>lengths[i] >= LONG:
                 out[i] = LONG
                 self.long_ids.push_back(first + i)

@@ -26,9 +26,11 @@ class _Helpers:
             try:
                 thread.start()
             except RuntimeError:
-                self._threads.discard(thread)
-                self._drop_jobs()
                 return
+            finally:
+                if not thread.is_alive():  # The system refused the thread, or Ctrl-C came before it started.
+                    self._threads.discard(thread)
+                    self._drop_jobs()
 
     def _work(self) -> None:
         try:
