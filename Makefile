@@ -42,7 +42,7 @@ sanitize: build/sanitized/built
 	$(SANITIZED) $(BIN)/pytest -q -n auto --capture=sys
 
 fuzz: build/sanitized/built
-	for target in posting_list codes blocks lists parquet_pages columns permutation json_lines json_objects html query; do \
+	for target in posting_list codes blocks lists parquet_pages columns written_words permutation json_lines json_objects html query; do \
 		mkdir -p build/fuzz/$$target && \
 		$(SANITIZED) $(BIN)/python tests/fuzz/fuzz.py $$target build/fuzz/$$target -max_total_time=$(FUZZ_SECONDS) \
 			-timeout=20 -malloc_limit_mb=64 -artifact_prefix=build/fuzz/$$target- || exit 1; \

@@ -24,9 +24,11 @@ from bench import (
     plot,
     positions,
     ranking,
+    relevance,
     scale,
     searching,
     sizes,
+    spelling,
     starting,
     typed_fields,
     usual_index,
@@ -79,12 +81,14 @@ OTHERS = [
     fields.fields,
     typed_fields.typed_fields,
     ranking.top_ten,
+    spelling.fuzzy,
+    spelling.written_words,
     changes.updating,
     changes.after_adds,
     building.scaling,
     scale.memory,
 ]
-WITHOUT_CORPUS = [lists.posting_lists, scale.limits, scale.interrupts]
+WITHOUT_CORPUS = [relevance.relevance, lists.posting_lists, scale.limits, scale.interrupts]
 ON_REQUEST = [usual_index.tenfold]
 SECTIONS = {section.__name__: section for section in QUICK + OTHERS + WITHOUT_CORPUS + ON_REQUEST}
 

@@ -176,4 +176,8 @@ class Tantivy:
         return self.searcher.search(parsed, max(1, self.count(query) if most is None else most), count=False).hits
 
     def ids(self, query: str) -> np.ndarray:
-        return np.sort(np.array([address.doc for _, address in self.fetch(query)], int))
+        return self.ids_of(self.index.parse_query(query, allow_regexes=True))
+
+    def ids_of(self, query: tantivy.Query) -> np.ndarray:
+        hits = self.searcher.search(query, max(1, self.searcher.search(query, 1).count)).hits
+        return np.sort(np.array([address.doc for _, address in hits], int))

@@ -2,10 +2,12 @@
 
 import gc
 import multiprocessing
+import random
 import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any
 
 
@@ -20,10 +22,14 @@ def race(
     patience: float = 5,
     before: Callable[[Any], object] = lambda name: None,
 ) -> dict[Any, float]:
-    """Each runner's median seconds. They take turns, so that a noisy moment hits them alike."""
+    """Each runner's median seconds. They take turns, so that a noisy moment hits them alike.
+
+    The order changes with each round, since a build is slower right after another engine's than after its own.
+    """
+    shuffled = partial(random.Random(1).sample, list(runners.items()), len(runners))
     seconds: dict[Any, list[float]] = {name: [] for name in runners}
     for _ in range(rounds):
-        for name, run in runners.items():
+        for name, run in shuffled():
             if not has_enough(seconds[name], patience):
                 before(name)
                 start = time.perf_counter()

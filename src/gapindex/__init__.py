@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from gapindex.indexing.change_counts import Changes
     from gapindex.plotting import plot
     from gapindex.query.objects import Field, Phrase, Prefix, Query, Term
+    from gapindex.query.operators.fuzzy import Fuzzy
     from gapindex.query.operators.near import Near
     from gapindex.query.operators.regex import Regex
     from gapindex.query.operators.value_range import Range
@@ -44,6 +45,7 @@ __all__ = [
     "CorpusError",
     "CorruptIndexError",
     "Field",
+    "Fuzzy",
     "GapindexError",
     "GapindexWarning",
     "Index",
@@ -81,6 +83,7 @@ _HOMES = {
     "indexing.change_counts": ("Changes",),
     "plotting": ("plot",),
     "query.objects": ("Field", "Phrase", "Prefix", "Query", "Term"),
+    "query.operators.fuzzy": ("Fuzzy",),
     "query.operators.near": ("Near",),
     "query.operators.regex": ("Regex",),
     "query.operators.value_range": ("Range",),

@@ -9,7 +9,7 @@ import json
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
@@ -24,10 +24,13 @@ from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, 
 from gapindex.late_imports import import_whole
 from gapindex.query.compiled import Searcher
 from gapindex.query.facets import count_values
-from gapindex.query.highlighting import highlight
 from gapindex.query.objects import Field, Query, Term
+from gapindex.query.rank_batch import as_table, keyed_queries, rank_all
+from gapindex.query.rank_options import RankOptions, rank_options
+from gapindex.query.snippets import highlight, plan_for, snippet
 from gapindex.query.sorting import sorted_hits
 from gapindex.query.statistics import Statistics
+from gapindex.query.suggestions import suggest
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.store import manifest as manifests
@@ -252,12 +255,15 @@ class Index:
 
     def rank(
         self,
-        text: str,
+        text: str | Sequence[str] | Query,
         k: int = 10,
         where: str | Query | None = None,
         within: Within = None,
         k1: float = 1.2,
         b: float = 0.75,
+        *,
+        stopwords: str | Iterable[str] | None = None,
+        weights: Mapping[str, float] | None = None,
     ) -> tuple[Ids, NDArray[np.float32]]:
         """Find the documents that best match a text, by BM25.
 
@@ -265,10 +271,12 @@ class Index:
 
         Parameters
         ----------
-        text : str
-            The text, in plain language. Nothing in it is read as query syntax.
+        text : str, list of str, or Query
+            A text in plain language, in which nothing is read as query syntax, or a list of its tokens. A document is
+            returned only if it has at least one of the words. With a `Query`, its hits are returned, scored by its
+            words that are not under a NOT. A prefix, wildcard or fuzzy word then scores as one term.
         k : int
-            The most documents to return. A document is returned only if it has at least one of the text's words.
+            The most documents to return.
         where : str or Query, optional
             Rank only the documents that match this query. It does not change their scores.
         within : iterable of int, or a mask, optional
@@ -277,6 +285,10 @@ class Index:
             How much the repeats of a term add to the score. At 0 they add nothing.
         b : float
             How much a long document is penalised, from 0 (not at all) to 1 (fully).
+        stopwords : str or iterable of str, optional
+            A language such as "english", or a list of words. They are not scored, unless the text has nothing else.
+        weights : dict, optional
+            A number for some of the index's text fields. That multiple of the field's own BM25 is added to the score.
 
         Returns
         -------
@@ -288,7 +300,8 @@ class Index:
         Raises
         ------
         QueryError
-            If the index was built with ``detail="docs"``, or `where` cannot be answered.
+            If the index was built with ``detail="docs"``, if a query cannot be answered, or if `weights` names
+            something that is not a text field.
 
         Examples
         --------
@@ -297,28 +310,119 @@ class Index:
         >>> ids.tolist(), scores.round(2)
         ([0, 2], array([1.11, 0.21], dtype=float32))
         """
-        if not isinstance(text, str):
-            raise TypeError(f"rank takes plain text as a str, not {type(text).__name__}; a query goes in `where`")
-        if not (0 <= k1 <= 1e9 and 0 <= b <= 1):
-            raise ValueError(f"k1 must be from 0 to 1e9 and b from 0 to 1, not {k1} and {b}")
-        allowed = self._as_sets(within)
-        return self._open().rank(Statistics, str.__str__(text), _checked_count(k, "k"), where, allowed, k1, b)
+        options, allowed = self._rank_options(k, k1, b, stopwords, weights), self._as_sets(within)
+        return self._open().rank(Statistics, text, where, allowed, options, self._open().threads)
 
-    def highlight(self, query: str | Query, text: str) -> list[tuple[int, int]]:
+    def _rank_options(self, k: int, *others: Any) -> RankOptions:
+        return rank_options(self._open().snapshot.settings, self._open().analyzer, _checked_count(k, "k"), *others)
+
+    def rank_many(
+        self,
+        queries: Iterable[str | Sequence[str] | Query] | Mapping[Any, str | Sequence[str] | Query],
+        k: int = 10,
+        where: str | Query | None = None,
+        within: Within = None,
+        k1: float = 1.2,
+        b: float = 0.75,
+        *,
+        stopwords: str | Iterable[str] | None = None,
+        weights: Mapping[str, float] | None = None,
+        threads: int | None = None,
+    ) -> pa.Table:
+        """Rank the documents for each of many queries, on all cores.
+
+        Parameters
+        ----------
+        queries : dict, pandas.Series or iterable
+            The queries, each in a form that `rank` takes. A dict or a Series names them by its keys. Otherwise they
+            are numbered from 0.
+        k, where, within, k1, b, stopwords, weights : optional
+            As for `rank`. They apply to every query.
+        threads : int, optional
+            How many threads to use. The default is all the cores, or a container's quota.
+
+        Returns
+        -------
+        pyarrow.Table
+            A row for each hit of each `query`, with its `rank` from 1, and the document's `id`, `name` and `score`.
+
+        Raises
+        ------
+        QueryError
+            As for `rank`. The message names the first query that cannot be answered.
+
+        Examples
+        --------
+        >>> index = gapindex.build({"a": "fig plum", "b": "kiwi"}, "fruit.idx", detail="freqs")
+        >>> index.rank_many({"q1": "kiwi", "q2": "plum"}).select(["query", "rank", "name"]).to_pylist()
+        [{'query': 'q1', 'rank': 1, 'name': 'b'}, {'query': 'q2', 'rank': 1, 'name': 'a'}]
+        """
+        keyed, options = keyed_queries(queries), self._rank_options(k, k1, b, stopwords, weights)
+        allowed = core_count() if threads is None else _checked_threads(threads)
+        results = _releasing(rank_all, self._open(), keyed, where, self._as_sets(within), options, allowed)
+        return as_table(self._open(), [key for key, _ in keyed], results)
+
+    def suggest(self, word: str, *, top: int | None = 5, field: str | None = None) -> list[str]:
+        """List the words of the corpus that are within two edits of a word, as `Fuzzy` counts them.
+
+        Parameters
+        ----------
+        word : str
+            One word, which may be misspelt.
+        top : int or None
+            The most words to return. None returns them all.
+        field : str, optional
+            Look in this one of the index's `fields`, instead of in the documents' text.
+
+        Returns
+        -------
+        list of str
+            The nearest words come first, and among those the commonest. So if the corpus has the word itself, that is
+            the first. Case and accents are folded as in the index, but the words are never stemmed.
+
+        Raises
+        ------
+        QueryError
+            If `word` is several words, or if the index has no such field.
+
+        Examples
+        --------
+        >>> gapindex.build(["Golomb codes", "a column"], "words.idx").suggest("golumb")
+        ['golomb', 'column']
+        """
+        most = sys.maxsize if top is None else _checked_count(top, "top")
+        return _releasing(suggest, self._open(), _checked_text(word), most, field)
+
+    def highlight(
+        self,
+        query: str | Sequence[str] | Query,
+        text: str,
+        *,
+        plain: bool = False,
+        stopwords: str | Iterable[str] | None = None,
+        matched_only: bool = False,
+    ) -> list[tuple[int, int]]:
         """Find where a query matches in a text. The text need not be one of the index's documents.
 
         Parameters
         ----------
-        query : str or Query
-            A query, as for `search`. Parts under NOT are ignored, and parts in a field are treated like any other.
+        query : str, list of str, or Query
+            A query, as for `search`, or a list of tokens. Parts under NOT are ignored, and parts in a field are treated
+            like any other.
         text : str
             The text to search. It is tokenised, folded and stemmed as the index's documents were.
+        plain : bool
+            Read `query` as plain language, as `rank` does.
+        stopwords : str or iterable of str, optional
+            As for `rank`. These words of a plain text are not marked.
+        matched_only : bool
+            Mark only the branches of the query that match. For ``(fig plum) OR kiwi``, "fig" then needs a "plum".
 
         Returns
         -------
         list of (int, int)
             The (start, end) of each match, in characters of `text` and in ascending order. A phrase is one span, and
-            NEAR gives a span for each operand.
+            NEAR gives a span for each of its words and phrases.
 
         Raises
         ------
@@ -330,9 +434,63 @@ class Index:
         >>> gapindex.build(["x"], "any.idx").highlight("golomb OR ric*", "Rice after GOLOMB")
         [(0, 4), (11, 17)]
         """
-        if not isinstance(text, str):
-            raise TypeError(f"a text is a str, not {type(text).__name__}")
-        return highlight(self._open().analyzer, self._open().parts_of_query(query), text)
+        plan = _releasing(plan_for, self._open(), query, plain, stopwords)
+        return _releasing(highlight, self._open(), plan, _checked_text(text), matched_only)
+
+    def snippet(
+        self,
+        query: str | Sequence[str] | Query,
+        text: str,
+        length: int = 160,
+        *,
+        marks: tuple[str, str] | None = None,
+        plain: bool = False,
+        stopwords: str | Iterable[str] | None = None,
+        html: bool = False,
+    ) -> str:
+        """Give the passage of a text that best matches a query, which is the one with the most of its rare words.
+
+        Parameters
+        ----------
+        query : str, list of str, or Query
+            A query, as for `highlight`. Only the branches that match the text are marked.
+        text : str
+            The text to take the passage from.
+        length : int
+            The most characters of the text to give. The marks and the escapes of HTML come on top.
+        marks : (str, str), optional
+            What to put before and after each match. By default that is nothing, or ``<b>`` and ``</b>`` in HTML.
+        plain : bool
+            Read `query` as plain language, as `rank` does.
+        stopwords : str or iterable of str, optional
+            As for `rank`. These words of a plain text are not marked.
+        html : bool
+            Escape the text for HTML. The marks are not escaped.
+
+        Returns
+        -------
+        str
+            The passage, cut between words. If nothing matches, it is the start of the text.
+
+        Raises
+        ------
+        QueryError
+            If the query cannot be answered.
+
+        Examples
+        --------
+        >>> index = gapindex.build(["x"], "any.idx")
+        >>> index.snippet("golomb", "Gaps are small. A Golomb code suits them well.", length=25, marks=("[", "]"))
+        'A [Golomb] code suits them'
+        """
+        marks = (("<b>", "</b>") if html else ("", "")) if marks is None else marks
+        if not isinstance(marks, tuple | list) or len(marks) != 2 or not all(isinstance(mark, str) for mark in marks):
+            raise TypeError(f"marks must be a pair of str, such as ('<b>', '</b>'), not {marks!r:.60}")
+        plan, most = (
+            _releasing(plan_for, self._open(), query, plain, stopwords),
+            as_bounded(length, "length", 1, sys.maxsize),
+        )
+        return _releasing(snippet, self._open(), plan, _checked_text(text), most, marks, html)
 
     def explain(self, query: str | Query) -> str:
         """Show how a query is understood.
@@ -624,6 +782,12 @@ def _checked_count(count: int, name: str) -> int:
     if type(count) is int and 0 <= count <= sys.maxsize:
         return count
     return as_bounded(count, name, 0, sys.maxsize)
+
+
+def _checked_text(text: str) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"a text is a str, not {type(text).__name__}")
+    return text
 
 
 def _checked_threads(threads: int) -> int:

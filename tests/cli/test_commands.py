@@ -78,7 +78,7 @@ def test_a_mistake_gets_one_line(run, built, arguments, cause):
 def test_hints(run, built, tmp_path):
     assert "the operator is OR" in run("search", built, "rice or elias")[2]
     assert "write OR" in run("search", built, "rice | elias")[2]
-    assert run("search", built, '"or" rice')[2] == ""
+    assert run("search", built, '"or" OR rice')[2] == ""
     (tmp_path / "records").mkdir()
     (tmp_path / "records/a.jsonl").write_text('{"text": "a"}\n{"text": "b"}\n')
     assert "--records" in run("build", tmp_path / "records", tmp_path / "one")[2]

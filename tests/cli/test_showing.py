@@ -29,7 +29,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_lines_are_read_through_the_same_decoding(run):
-    long_line = "b.txt.gz:1:…" + "x " * 20 + "rice " + "y " * 77 + "y…"
+    long_line = "b.txt.gz:1:…" + "x " * 49 + "rice " + "y " * 48 + "y…"
     assert run("search", "c.idx", "rice", "--show") == (["a.txt:2:rice café", "a.txt:3:rice rice", long_line], "")
     assert run("search", "c.idx", "--show", "-beans")[0] == ["a.txt"]
     found = json.loads(run("search", "c.idx", "café", "--show", "--json")[0][0])

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as pq
+import zstandard
 
 import gapindex
 from gapindex import CorruptIndexError, PostingList, QueryError, codes
@@ -21,15 +22,17 @@ from gapindex.native import compiled as native
 from gapindex.postings.compiled import encode_permutation
 from gapindex.query.compiled import Searcher
 from gapindex.query.facets import count_values
+from gapindex.query.rank_options import RankOptions
 from gapindex.query.sorting import sorted_hits
 from gapindex.query.statistics import Statistics
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import SLACK_BYTES, all_of, any_of, complement, from_bytes, from_ids
 from gapindex.store.checksums import write_file
-from gapindex.store.compiled import CheckedFile, PageReader
+from gapindex.store.compiled import CheckedFile, PageReader, WordDictionary
 from gapindex.store.locations import storage_at
 from gapindex.store.rows_by_id import documents_with_ids
 from gapindex.store.stored_lists import live_frequencies
+from gapindex.text.compiled import EditMatcher
 
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -125,7 +128,7 @@ def lists(data):
         found = [searcher.search(query, None, 999).tolist() for query in ("b*", "c3 a", '"a a a"', '"a b"*')]
         for ids in found:
             assert_ascends(ids, 130)
-        best, _ = searcher.rank(Statistics, "a c3 b5", 2, None, None, 1.2, 0.75)
+        best, _ = searcher.rank(Statistics, "a c3 b5", None, None, RankOptions(2, 1.2, 0.75, None, {}), 1)
         assert_ascends(sorted(best.tolist()), 130)
         return found, best.tolist(), live_frequencies(searcher.snapshot, b"a").tolist()
 
@@ -197,6 +200,18 @@ def column_seed(file):
     return sink.getvalue()[:-4]
 
 
+def written_words(data):
+    """A block of a stemmed segment's words, before it is compressed."""
+    block, stems = zstandard.compress(data), sample("golomb")._open().snapshot.segments[0].dictionary
+    footer = json.dumps([["a", [0, len(block), len(data)]]]).encode()
+    words = WordDictionary(mapped("words.bin", block + footer + struct.pack("<I", len(footer))), stems)
+    with suppress(CorruptIndexError):
+        matcher = EditMatcher(data[:6], 2)
+        rows = words.close_rows(b"", b"\xff", matcher)
+        assert all(matcher.edits(word) <= 2 for word in words.terms_in(rows))
+        stems.terms_in(words.stem_rows(words.rows_between(b"", b"\xff")))
+
+
 def permutation(data):
     def read():
         rows = with_file(sample("golomb"), "permutation.bin", data + SLACK_BYTES).snapshot.segments[0].names.rows()
@@ -262,6 +277,7 @@ def query(data):
         assert_ascends(ids, len(words()))
         assert len(ids) == words().count(text)
         assert all(0 <= start < end <= len(text) for start, end in words().highlight(text, text))
+        assert words().snippet(text, text, 20) in text
 
 
 _LISTS = [
@@ -293,6 +309,7 @@ TARGETS = {
         [uncompressed("terms.parquet"), uncompressed("documents.parquet"), stored("golomb", "terms.parquet")[:-4]],
     ),
     "columns": (columns, [bytes([choice]) + column_seed(file) for choice, file in enumerate(column_files())]),
+    "written_words": (written_words, [b"\0\0\0ing\0\5\1x\0"]),
     "permutation": (permutation, [encode_permutation(np.arange(130, dtype=np.uint32) * 7 % 130).tobytes()]),
     "codes": (integer_codes, [bytes([n, 9, *bytes(8), 3, 0]) + b"\x5a\x13\x81\x04" * 4 for n in range(10)]),
     "json_lines": (
@@ -305,6 +322,7 @@ TARGETS = {
             b'a AND (b OR -"b c") NOT d*',
             "+图书 “é a”*".encode(),
             b'-t:(*b NEAR/1 (c OR "c d")) a*b',
+            b"(a PRE/2 bb~1) NEAR/3 (c~ OR (a NEAR/0 d*)) k:ab~2",
             b'k:("a b"* OR *c) n:{-1 TO 5.5] -"d d":>=2024-03',
         ],
     ),

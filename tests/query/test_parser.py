@@ -44,7 +44,7 @@ def test_faults_that_users_of_other_engines_meet(path, case):
         ("a NEAR b NEAR/ c", "a AND near AND b AND near AND c"),
         ("f(x)", "f AND x"),
         ("a\u3000OR\nb", "a OR b"),
-        ("title:a^2~", "title AND a AND 2"),
+        ("title:a^2", "title AND a AND 2"),
         ("NOT " * 5001 + "a", "NOT a"),
     ],
 )

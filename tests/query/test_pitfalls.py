@@ -33,7 +33,7 @@ def index(tmp_path_factory):
         ("[ fig TO kiwi]", "fig AND to AND kiwi", "a range follows"),
         ("[1 to 3 ]", "1 AND to AND 3", "a range follows"),
         ('"fig ki*"', '"fig ki"', r'write "fig ki"\*'),
-        ("“fi* kiwi”", '"fi kiwi"', r"write fi\* NEAR/0 kiwi"),
+        ("“fi* kiwi”", '"fi kiwi"', r"write fi\* PRE/0 kiwi"),
         ('"*wi"', "wi", r"write \*wi"),
         ("fig or kiwi", "fig AND or AND kiwi", "the operator is OR"),
         ('(fig)or"kiwi"', "fig AND or AND kiwi", "the operator is OR"),
@@ -60,7 +60,7 @@ def index(tmp_path_factory):
         ("/ki?wi/", '"ki wi"', "Regex"),
         ("path:fig", '"path fig"', r"fields=\['path'\]"),
         ('-title:"fig"', "NOT title AND fig", r"fields=\['title'\]"),
-        ("fig~", "fig", "fuzzy"),
+        ("fig~,", "fig", "fuzzy"),
         ("fig^2", '"fig 2"', "boost"),
         ("ship 🚀", "ship", "tokenizer"),
         ('"ship🚀"', "ship", "tokenizer"),
@@ -97,7 +97,7 @@ def test_a_tokeniser_of_the_users_decides_for_itself(path):
 
 
 @pytest.mark.parametrize(
-    "query", ["title:NEAR(fig kiwi, 3)", "fig title:ADJ3 kiwi", "title:fig~", "title:(fig | kiwi)"]
+    "query", ["title:NEAR(fig kiwi, 3)", "fig title:ADJ3 kiwi", "title:fig~,", "title:(fig | kiwi)"]
 )
 def test_foreign_syntax_after_a_field_warns(path, query):
     index = gapindex.build([{"title": "fig", "text": "kiwi"}], path, text_field="text", fields="title")

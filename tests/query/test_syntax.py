@@ -6,7 +6,7 @@ import pytest
 
 import gapindex
 from gapindex.query.compiled import Expansion, Node, Searcher, Syntax
-from gapindex.query.highlighting import highlight
+from gapindex.query.highlighting import Highlighter
 from gapindex.query.value_syntax import plan_value, read_value
 from gapindex.sets.compiled import all_of, any_of, complement
 from gapindex.support import arrays
@@ -15,7 +15,7 @@ TEXTS = ["fig plum", "fig", "plum", "gif kiwi", "kiwi"]
 
 
 class XorNode(Node):
-    def __init__(self, planner, operands, numbers):
+    def __init__(self, planner, operands, operators):
         self.parts = operands
 
     def bind(self, segment):
@@ -56,4 +56,4 @@ def test_they_are_searched_explained_and_highlighted(path, query, hits, marked):
     searcher, text = Searcher(built.snapshot, built.analyzer, syntax, 0), "gif, fig and plum"
     assert searcher.search(query, None, 9).tolist() == hits
     assert int(searcher.explain(query).splitlines()[1].split()[0]) == len(hits)
-    assert [text[start:end] for start, end in highlight(built.analyzer, searcher.parts_of_query(query), text)] == marked
+    assert [text[start:end] for start, end in Highlighter(searcher, searcher.plan(query)).spans(text)] == marked

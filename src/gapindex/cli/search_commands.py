@@ -1,16 +1,17 @@
 """The commands that search. A plain search avoids numpy and pyarrow, which take longer to load than it takes."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import click
 
 import gapindex
-from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, write_lines
+from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, warn, write_lines
 from gapindex.query.compiled import Node, Searcher
-from gapindex.query.highlighting import highlight
+from gapindex.query.suggestions import corrections
 from gapindex.query.syntax import SYNTAX
 from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
@@ -18,6 +19,7 @@ from gapindex.text.analyzer import Analyzer
 from gapindex.text.date_text import spell_instant
 
 _NAMES_AT_A_TIME = 1 << 16
+_MOST_CORRECTED = 5
 _SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
 
 
@@ -38,25 +40,47 @@ _show_option = click.option(
 _corpus_option = click.option("--corpus", type=click.Path(), help="Where --show finds the corpus, if it has moved.")
 
 
-def _show(
-    searcher: Searcher, corpus: str | None, ids: Any, parts: Iterable[Node], found: dict[str, Any], as_json: bool
-) -> None:
-    """`found` is what --json would print without --show."""
-    from gapindex.cli.hit_lines import lines_as_json, print_hits
-    from gapindex.cli.rereading import read_hits
-
-    settings = searcher.snapshot.settings
-    texts = settings.reading.get("text_field", ())
-    in_text = {None, *(field.prefix for field in settings.fields.values() if field.name in texts)}
-    spans_in = partial(highlight, searcher.analyzer, [part for part in parts if part.field in in_text])
-    hits = read_hits(searcher.snapshot, corpus, ids) if len(ids) else iter(())
-    if as_json:
-        print_json(found | lines_as_json(hits, spans_in))
-    else:
-        print_hits(hits, spans_in, found.get("scores"))
+def _ranking_options(command: Callable[..., int]) -> Callable[..., int]:
+    for option in (
+        click.option("--b", type=click.FloatRange(0, 1), help="How much a long document is penalised (default: 0.75)."),
+        click.option("--k1", type=click.FloatRange(0), help="How much a word's repeats count (default: 1.2)."),
+        click.option(
+            "--weight", "weights", metavar="FIELD=N", multiple=True, help="Add N times this field's own score."
+        ),
+        click.option("--stopwords", metavar="LANGUAGE|WORD,...", help="Do not score these words, such as: english."),
+    ):
+        command = option(command)
+    return command
 
 
-def _hits(searcher: Searcher, query: str, sort: str | None, most: int) -> tuple[Any, Callable[[Any], list[str]]]:
+def _rank_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    """Turn the ranking options that were given into the arguments of `Index.rank`."""
+    arguments = {name: value for name, value in given.items() if value not in (None, ())}
+    if "," in arguments.get("stopwords", ""):
+        arguments["stopwords"] = arguments["stopwords"].split(",")
+    try:
+        if pairs := [weight.rsplit("=", 1) for weight in given["weights"]]:
+            arguments["weights"] = {name: float(number) for name, number in pairs}
+    except ValueError:
+        raise click.UsageError("--weight takes a field and a number, as in title=2") from None
+    return arguments
+
+
+def _show(searcher: Searcher, corpus: str | None, ids: Any, query: Node, found: dict[str, Any], as_json: bool) -> None:
+    from gapindex.cli.showing import show_hits
+
+    show_hits(searcher, corpus, ids, query, found, as_json)
+
+
+def _status(searcher: Searcher, query: Node, hits: int) -> int:
+    """Give the exit status. If there are no hits, first offer other spellings."""
+    for word, close in () if hits else islice(corrections(searcher, query), _MOST_CORRECTED):
+        sys.stdout.flush()
+        warn(f"no document has {word!r}; did you mean {', '.join(close)}?")
+    return 0 if hits else 1
+
+
+def _hits(searcher: Searcher, query: Node, sort: str | None, most: int) -> tuple[Any, Callable[[Any], list[str]]]:
     """Give the ids, and the function that names some of them."""
     if sort is None:
         return searcher.search(query, None, most, True), searcher.snapshot.names
@@ -84,6 +108,8 @@ def _rows(snapshot: Snapshot, ids: Any) -> dict[str, Any]:
 @click.option("--count", is_flag=True, help="Print only how many documents match.")
 @click.option("--limit", type=click.IntRange(1), help="Print only this many hits.")
 @click.option("--sort", metavar="[-]FIELD", help="Order the hits by this field. A minus puts the greatest first.")
+@click.option("--rank", "ranked", is_flag=True, help="Order the hits by BM25, and print their scores.")
+@_ranking_options
 @click.option("--null", is_flag=True, help="End each name with NUL, for xargs -0. The short form is -0.")
 @click.option("--explain", is_flag=True, help="Show how the query was read, and how many documents each part matches.")
 @_show_option
@@ -95,52 +121,98 @@ def search(
     count: bool,
     limit: int | None,
     sort: str | None,
+    ranked: bool,
     null: bool,
     explain: bool,
     show: bool,
     corpus: str | None,
     as_json: bool,
+    **ranking: Any,
 ) -> int:
     """Print the names of the documents that match QUERY.
 
-    QUERY may have words, wild*cards, "phrases", field:word, price:<20, NEAR/3, AND, OR, NOT or -word, and brackets.
-    Quote it for the shell. As with grep, the exit status is 0 if there are hits, 1 if there are none, and 2 on an
-    error.
+    QUERY may have words, wild*cards, typos~, "phrases", field:word, price:<20, NEAR/3, PRE/3, AND, OR, NOT or -word,
+    and brackets. Quote it for the shell. As with grep, the exit status is 0 if there are hits, 1 if there are none, and
+    2 on an error.
     """
     if (show and (count or explain or null)) or (corpus and not show):
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
+    if (ranked and (sort or count or explain)) or (_rank_arguments(ranking) and not ranked):
+        raise click.UsageError(
+            "the options of ranking need --rank, which goes with none of --sort, --count and --explain"
+        )
+    most = min(limit or sys.maxsize, sys.maxsize)
+    if ranked:
+        with gapindex.open(index, cache_mb=0) as opened:
+            plan: Any = opened._open().plan(query)
+            return _print_ranked(
+                opened, opened.rank(plan, most, **_rank_arguments(ranking)), plan, show, corpus, as_json, null
+            )
     # An Index would import numpy and pyarrow, so the command uses the searcher that is inside one.
     snapshot = Snapshot.latest(storage_at(index))
     searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), SYNTAX, 0)
+    plan = searcher.plan(query)
     if count or explain:
-        hits, parts = searcher.count(query, None), {"explanation": searcher.explain(query)} if explain else {}
-        hits = min(hits, limit or hits)
+        hits, parts = min(searcher.count(plan, None), most), {"explanation": searcher.explain(plan)} if explain else {}
         if as_json:
             print_json({"count": hits, **parts})
         else:
             print_lines(parts["explanation"].split("\n") if explain else [str(hits)])
         return 0 if hits else 1
-    ids, names_of = _hits(searcher, query, sort, min(limit or sys.maxsize, sys.maxsize))
+    ids, names_of = _hits(searcher, plan, sort, most)
     found = {"count": len(ids), "ids": ids.tolist(), "names": names_of(ids), **_rows(snapshot, ids)} if as_json else {}
     if show:
-        _show(searcher, corpus, ids, searcher.parts_of_query(query), found, as_json)
+        _show(searcher, corpus, ids, plan, found, as_json)
     elif as_json:
         print_json(found)
     else:
         for first in range(0, len(ids), _NAMES_AT_A_TIME):
             print_lines(names_of(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
-    return 0 if len(ids) else 1
+    return _status(searcher, plan, len(ids))
+
+
+def _print_ranked(
+    index: "gapindex.Index", ranked: Any, query: Node, show: bool, corpus: str | None, as_json: bool, null: bool = False
+) -> int:
+    (ids, scores), searcher = ranked, index._open()
+    names = index.names(ids)
+    found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
+    found |= _rows(searcher.snapshot, ids) if as_json else {}
+    if show:
+        _show(searcher, corpus, ids, query, found, as_json)
+    elif as_json:
+        print_json(found)
+    elif null:
+        print_lines(names, "\0")
+    else:
+        shown = map(visible, names) if sys.stdout.isatty() else names
+        write_lines(f"{name}\t{score:.4f}" for name, score in zip(shown, scores.tolist(), strict=True))
+    return _status(searcher, query, len(ids))
 
 
 @_command()
 @index_argument
-@click.argument("text")
-@click.option("--top", type=click.IntRange(1), default=10, help="How many documents to print (default: 10).")
+@click.argument("text", required=False)
+@click.option(
+    "--topics", metavar="FILE", help="Rank each topic of a TSV, JSON lines or TREC file, and print a TREC run."
+)
+@click.option("--top", type=click.IntRange(1), help="How many documents to print (default: 10, or 1000 for a topic).")
 @click.option("--where", metavar="QUERY", help="Rank only the documents that match this query.")
+@_ranking_options
 @_show_option
 @_corpus_option
 @json_option
-def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus: str | None, as_json: bool) -> int:
+def rank(
+    index: str,
+    text: str | None,
+    topics: str | None,
+    top: int | None,
+    where: str | None,
+    show: bool,
+    corpus: str | None,
+    as_json: bool,
+    **ranking: Any,
+) -> int:
     """Print the names and BM25 scores of the documents that best match TEXT, the best first.
 
     TEXT is plain language. INDEX must have been built with --detail freqs or positions. The exit status is 1 if no
@@ -148,19 +220,21 @@ def rank(index: str, text: str, top: int, where: str | None, show: bool, corpus:
     """
     if corpus and not show:
         raise click.UsageError("--corpus needs --show")
+    if (text is None) == (topics is None) or (topics and (show or as_json)):
+        raise click.UsageError("give either TEXT or --topics, which goes with neither --show nor --json")
+    most, arguments = min(top or (10 if topics is None else 1000), sys.maxsize), _rank_arguments(ranking)
     with gapindex.open(index, cache_mb=0) as opened:
-        ids, scores = opened.rank(text, min(top, sys.maxsize), where)
-        names = opened.names(ids)
-        found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
-        found |= _rows(opened._open().snapshot, ids) if as_json else {}
-        if show:
-            _show(opened._open(), corpus, ids, opened._open().parts_of_text(text), found, as_json)
-        elif as_json:
-            print_json(found)
-        else:
-            shown = map(visible, names) if sys.stdout.isatty() else names
-            write_lines(f"{name}\t{score:.4f}" for name, score in zip(shown, scores.tolist(), strict=True))
-        return 0 if len(ids) else 1
+        if text is None:
+            from gapindex.cli.topics import print_run, read_topics
+
+            print_run(hits := opened.rank_many(read_topics(topics or ""), most, where, **arguments))
+            return 0 if len(hits) else 1
+        from gapindex.query.snippets import plan_for
+
+        ranked = opened.rank(text, most, where, **arguments)
+        return _print_ranked(
+            opened, ranked, plan_for(opened._open(), text, True, arguments.get("stopwords")), show, corpus, as_json
+        )
 
 
 @_command()

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from gapindex.corpus import DocumentBatch, TextColumn
 from gapindex.errors import CorpusError
 from gapindex.indexing.compiled import Inverter
+from gapindex.indexing.vocabulary import Vocabulary
 from gapindex.indexing.writer_config import WriterConfig
 from gapindex.native.compiled import check_interrupts
 from gapindex.postings.batches.batch import ListBatch
@@ -19,8 +20,8 @@ from gapindex.support.arrays import Offsets
 
 
 class DocumentInverter:
-    def __init__(self, config: WriterConfig, budget: int) -> None:
-        self.config, settings = config, config.settings
+    def __init__(self, config: WriterConfig, budget: int, vocabulary: Vocabulary) -> None:
+        self.config, self._vocabulary, settings = config, vocabulary, config.settings
         self._prefixes = [field.prefix for field in settings.fields.values() if field.kind == "text"]
         self._text, *self._fields = self._all = [
             Inverter(config.analyzer, settings.detail, budget, settings.has_reserved_terms)
@@ -70,9 +71,18 @@ class DocumentInverter:
         """Give all the lists in term order. They are sorted during this call, and not while the stream is read."""
         fields = sorted(zip(self._prefixes, self._fields, strict=True), key=lambda pair: pair[0])
         sorted_lists = [self._text.finish(), *(prefixed(prefix, inverter.finish()) for prefix, inverter in fields)]
+        self._vocabulary.extend(
+            pa.table({name: _with_prefix(prefix, inverter.words[name]) for name in ("word", "stem")})
+            for prefix, inverter in [(b"", self._text), *fields]
+            if inverter.words is not None
+        )
         return chain.from_iterable(map(in_batches, sorted_lists))
 
 
-def prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
+def _with_prefix(prefix: bytes, terms: pa.Array) -> pa.Array:
     head, nothing = arrays.from_bytes([prefix, b""])
-    return replace(lists, terms=pc.binary_join_element_wise(head, lists.terms, nothing))
+    return pc.binary_join_element_wise(head, terms, nothing) if prefix else terms
+
+
+def prefixed(prefix: bytes, lists: ListBatch) -> ListBatch:
+    return replace(lists, terms=_with_prefix(prefix, lists.terms))

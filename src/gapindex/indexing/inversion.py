@@ -18,6 +18,7 @@ from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.numbering import Numbering, check_room
 from gapindex.indexing.run_files import write_run
 from gapindex.indexing.typed_fields import write_new_column
+from gapindex.indexing.vocabulary import Vocabulary
 from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.batches.batch_streams import ListStream, in_batches
 from gapindex.postings.lengths import Lengths
@@ -50,7 +51,7 @@ class _Inversion:
         self.idle: list[DocumentInverter] = []
         self._idle_lock = threading.Lock()
         self.runs: list[ListStream] = []
-        self.numbering = Numbering()
+        self.numbering, self.vocabulary = Numbering(), Vocabulary()
         self.has_row_numbers = False
 
     def jobs(self, source: Source) -> Iterator[Callable[[], DocumentBatch]]:
@@ -95,7 +96,7 @@ class _Inversion:
         """Take the emptiest inverter, so that they all take about as long to finish."""
         with self._idle_lock:
             self.idle.sort(key=attrgetter("nbytes"), reverse=True)
-            return self.idle.pop() if self.idle else DocumentInverter(self.config, self.budget)
+            return self.idle.pop() if self.idle else DocumentInverter(self.config, self.budget, self.vocabulary)
 
 
 def _long_tokens(rows: pa.Table, row: int, count: int) -> Problem:
@@ -152,5 +153,6 @@ def read_segment(
             streams += [in_batches(keyword_lists)] if keyword_lists else []
         lengths = Lengths.of(np.concatenate(list(map(arrays.to_numpy, length_columns)))) if length_columns else None
         entry = write_merged(folder, streams, documents.count, config.settings, workers, lengths=lengths)
+        entry = inversion.vocabulary.write(folder, entry) if config.settings.text.stemmer else entry
         entry = replace(entry, files=entry.files | documents.finish_documents() | files)
     return Outcome([entry], problems, inversion.has_row_numbers)

@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memcpy
 
-from gapindex.native.compiled cimport count_work, take_offsets, vector
+from gapindex.native.compiled cimport count_work, take_ids, take_offsets, vector
 from gapindex.native.huge_pages cimport prefer_huge_pages
 from gapindex.native.terms cimport Text, Texts, text_at, text_of, texts_of
 from gapindex.postings.batches.compiled cimport BatchBuilder
@@ -38,6 +38,7 @@ cdef class Inverter:
     cdef uint32_t position  # the position in its document of the buffer's first token
     cdef size_t origin  # Unless it jumps, the n-th occurrence in the log is at position n - origin.
     cdef vector[int64_t] lengths, dropped  # one for each of the documents that are being added
+    cdef readonly object words  # After `finish`, a stemmed index has a table of each `word` and its `stem` here.
 
     def __init__(self, analyzer, str detail, size_t budget, bint reserves_terms=False):
         self.analyzer, self.characters, self.reserves_terms = analyzer, analyzer.table, reserves_terms
@@ -222,7 +223,7 @@ cdef class Inverter:
         cdef Occurrences used
         free_slots(&self.table)
         if stemmed:  # Stemming here handles each distinct word once, and not each token.
-            starts, text = arrays.to_text(arrays.from_bytes(self.stems(&terms)))
+            starts, text = arrays.to_text(self.stems(&terms))
             terms = texts_of(starts, text)
         with nogil:
             sort_by_term(&self.log, &terms, stemmed or self.with_frequencies, out)
@@ -230,12 +231,12 @@ cdef class Inverter:
             used.jumps.swap(self.log.jumps)
         return out.finish()
 
-    cdef list stems(self, const Texts* words):
+    cdef object stems(self, const Texts* words):
         """Give each word's stem, and then the second stems of the words that have two. Those are added to the log."""
         cdef vector[uint32_t] synonyms
         cdef size_t i
         cdef Text word
-        stems, second_stems, pending = [], [], []
+        unstemmed, stems, second_stems, pending = [], [], [], []
         for i in range(words.count):
             word = text_at(words, i)
             pending.append(word.data[:word.size])
@@ -246,12 +247,18 @@ cdef class Inverter:
                     stems.append(first)
                     if first != second:
                         second_stems.append(second)
+                folded = map(self.analyzer.unstemmed, pending) if self.analyzer.folds_after_stemming else pending
+                unstemmed.append(arrays.from_bytes(list(folded)))
                 count_work(1000 * len(pending))
                 pending = []
         if second_stems:
             with nogil:
                 add_synonyms(&self.log, synonyms.data(), self.with_positions)
-        return stems + second_stems
+        all_stems = arrays.from_bytes(stems + second_stems)
+        # Words that fold alike may differ in their first stems, but they share the second.
+        last_stems = all_stems.take(arrays.from_numpy(take_ids(synonyms))) if second_stems else all_stems
+        self.words = pa.table({"word": pa.chunked_array(unstemmed, pa.large_string()), "stem": last_stems})
+        return all_stems
 
 
 cdef object gather(field, size_t count, vector[Text]& out):

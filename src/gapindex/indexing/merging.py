@@ -14,13 +14,16 @@ from gapindex.indexing.list_merging import write_merged
 from gapindex.indexing.naming import with_row_numbers
 from gapindex.indexing.reorder import bisection_order
 from gapindex.indexing.typed_fields import write_merged_column
+from gapindex.indexing.vocabulary import Vocabulary
 from gapindex.indexing.writer_config import WriterConfig
+from gapindex.native.compiled import ClockCache
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.batches.batch_streams import aligned
 from gapindex.postings.lengths import Lengths
 from gapindex.postings.options import Detail
 from gapindex.store import layout
 from gapindex.store.checksums import FileChecksums
+from gapindex.store.dictionary.words_file import read_words
 from gapindex.store.document_tables import live_permutation, live_rows, only_live
 from gapindex.store.documents import write_documents
 from gapindex.store.manifest import SegmentEntry
@@ -90,11 +93,21 @@ class _Merge:
         permutation, by_row = self._permutation(order), self._lengths_by_row
         lengths = None if by_row is None else Lengths.of(by_row if permutation is None else by_row[permutation])
         entry = write_merged(folder, streams, self.count, settings, workers, lengths=lengths)
-        entry = write_documents(folder, entry, self._rows(), permutation)
+        entry = write_documents(folder, self._with_words(folder, entry), self._rows(), permutation)
         files = entry.files | self._write_stored(folder)
         for field in settings.typed_fields:
             files |= write_merged_column(folder, field, self._segments(), order, self._config)
         return replace(entry, files=files)
+
+    def _with_words(self, folder: StoredPath, merged: SegmentEntry) -> SegmentEntry:
+        """If any segment lacks its words, so does the result. A part of them would pass for all."""
+        vocabulary = Vocabulary()
+        for entry in self._entries:
+            segment = Segment(self._config.storage, entry, ClockCache(self._config.memory_bytes // 4))
+            if segment.finder.words is None:
+                return merged
+            vocabulary.extend(read_words(segment.finder.words, segment.files[layout.TERMS]))
+        return vocabulary.write(folder, merged) if self._entries else merged
 
     def _write_stored(self, folder: StoredPath) -> dict[str, FileChecksums]:
         with StoredWriter(folder) as writer:

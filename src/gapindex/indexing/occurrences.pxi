@@ -3,9 +3,9 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
 
-from gapindex.native.compiled cimport count_work, vector
+from gapindex.native.compiled cimport count_work, take_ids, vector
 from gapindex.native.huge_pages cimport prefer_huge_pages
-from gapindex.native.terms cimport Text, Texts, compare, sort_key, text_at
+from gapindex.native.terms cimport Text, Texts, compare, sort_key, text_at, texts_of
 from gapindex.native.words cimport prefetch
 from gapindex.postings.batches.compiled cimport BatchBuilder
 
@@ -81,6 +81,22 @@ cdef int sort_keys(Keyed* items, size_t count, int shift) except -1 nogil:
             sort_keys(items + total, ends[byte] - total, shift - 8)
         total = ends[byte]
     return 0
+
+
+def distinct_order(starts, text):
+    """Give the place of each distinct text, in the order of their bytes."""
+    cdef Texts texts = texts_of(starts, text)
+    cdef vector[Keyed] order = vector[Keyed](texts.count)
+    cdef vector[uint32_t] places
+    cdef size_t i
+    with nogil:
+        for i in range(texts.count):
+            order[i].term = i
+        sort_terms(order.data(), texts.count, &texts, 0)
+        for i in range(texts.count):
+            if i == 0 or compare(text_at(&texts, order[i - 1].term), text_at(&texts, order[i].term)):
+                places.push_back(order[i].term)
+    return take_ids(places)
 
 
 cdef int order_terms(const Texts* terms, Occurrences* log, vector[int64_t]& places, BatchBuilder out) except -1 nogil:

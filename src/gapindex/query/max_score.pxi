@@ -148,7 +148,7 @@ cdef struct Present:
 
 cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, Leaders* leaders) except -1 nogil:
     cdef double goal = goal_of(leaders)
-    cdef const uint64_t* allowed = terms[0].scorer.scoring.allowed
+    cdef const Scoring* scoring = terms[0].scorer.term.scoring
     cdef size_t i, last_essential = 0
     # A wider window has only one essential term, and no room for the sums of more.
     cdef size_t most_essential = count if window.high - window.low <= MOST_SUMS else 1
@@ -159,15 +159,15 @@ cdef int search_window(const Present* terms, size_t count, ScoreWindow* window, 
         if i < last_essential:
             sum_term(terms[i].scorer, window)
     find_candidates(terms[last_essential].scorer, window, max(LEAST_SCORE, goal - terms[last_essential].lighter))
-    if allowed != NULL:
-        keep_allowed(window, allowed)
+    if scoring.allowed != NULL:
+        keep_allowed(window, scoring.allowed)
     for i in range(last_essential + 1, count):
         if not window.count:
             break
         add_scores(terms[i].scorer, window.ids, window.scores, window.count)
         prune(window, goal - terms[i].lighter)
     if window.count:
-        offer(leaders, <SegmentSearcher>terms[0].scorer.scoring.segment, window.ids, window.scores, window.count)
+        offer(leaders, <SegmentSearcher>scoring.segment, window.ids, window.scores, window.count)
     return 0
 
 
@@ -188,9 +188,7 @@ cdef int place_window(TermScorer* essential, size_t count, uint64_t end, ScoreWi
     return True
 
 
-cdef int search(
-    const WeightedTerm* terms, size_t count, const Scoring* scoring, Window whole, Leaders* leaders
-) except -1 nogil:
+cdef int search(const WeightedTerm* terms, size_t count, Window whole, Leaders* leaders) except -1 nogil:
     """Offer the leaders every document of `whole` that may be among the best. The terms must come heaviest first."""
     cdef vector[TermScorer] scorers
     cdef vector[ScoreWindow] on_heap  # A window is too large for the stack of a small thread.
@@ -202,7 +200,7 @@ cdef int search(
     present.resize_uninitialized(count)
     scorers.resize_uninitialized(count)
     for i in range(count):
-        start_scorer(&scorers[i], terms[i], scoring, whole.low)
+        start_scorer(&scorers[i], terms[i], whole.low)
     on_heap.resize_uninitialized(1)
     cdef ScoreWindow* window = on_heap.data()
     window.summed, window.high = &summed, whole.low

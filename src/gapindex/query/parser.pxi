@@ -63,7 +63,7 @@ cdef inline bint looks_boolean(const char* word, size_t size, Symbol before) noe
 cdef inline bint looks_like_proximity(const char* word, size_t size) noexcept:
     if size >= 3 and word[1] | 0x20 == c"d" and not strncasecmp(word, b"adj", 3):
         return size == 3 or word[3] <= c"9"
-    return size >= 4 and not memcmp(word, b"NEAR", 4)
+    return (size >= 4 and not memcmp(word, b"NEAR", 4)) or (size >= 3 and not memcmp(word, b"PRE", 3))
 
 
 cdef int check_stack(size_t levels, const void* outermost, position) except -1:
@@ -98,7 +98,7 @@ cdef class Parser(Planner):
     cdef bint is_boolean_word
     cdef Py_ssize_t start, end
     cdef Node node
-    cdef object argument  # This is a FIELD's IndexedField, or an OPERATOR's function and number.
+    cdef object argument  # This is a FIELD's IndexedField, or an OPERATOR's function, name and number.
     cdef list values  # This has the start and end of each value that was read, which the search for pitfalls must skip.
 
     cdef inline Py_UCS4 char_at(self, Py_ssize_t at) noexcept:
@@ -208,8 +208,8 @@ cdef class Parser(Planner):
         if not bare.isalnum():
             self.may_have_pitfall |= not bare.replace("*", "").isalnum()
             for pattern, make in self.searcher.syntax.words:
-                if found := pattern.fullmatch(word):
-                    self.symbol, self.node = WORDS, make(self, found)
+                if (found := pattern.fullmatch(word)) and (node := make(self, found)) is not None:
+                    self.symbol, self.node = WORDS, node
                     return 0
         return self.take_words(bare, starred, False)
 
@@ -221,7 +221,7 @@ cdef class Parser(Planner):
         name, slash, digits = word.partition("/")
         make = self.searcher.syntax.operators.get(name + slash)
         if make is not None and (not slash or (digits.isascii() and digits.isdigit())):
-            self.symbol, self.argument = OPERATOR, (make, int(digits.lstrip("0")[:20] or 0))
+            self.symbol, self.argument = OPERATOR, (make, (name, int(digits.lstrip("0")[:20] or 0)))
             return True
         return False
 
@@ -273,14 +273,14 @@ cdef class Parser(Planner):
         return negation(node) if negated else node
 
     cdef Node operation(self, Node first):
-        """Read on for as long as the same operator repeats, and give its function all the operands at once."""
-        position, make, operands, numbers = self.start, self.argument[0], [first], []
+        """Read on for as long as the operators have the same function, and give it all the operands at once."""
+        position, make, operands, links = self.start, self.argument[0], [first], []
         while self.symbol == OPERATOR and self.argument[0] is make:
-            numbers.append(self.argument[1])
+            links.append(self.argument[1])
             self.advance()
             operands.append(self.primary())
         self.position = position
-        return make(self, operands, numbers)
+        return make(self, operands, links)
 
     cdef Node primary(self):
         cdef bytes field = None
@@ -334,9 +334,11 @@ cdef class Parser(Planner):
 
 
 cdef Node parse(Searcher searcher, query):
-    """Plan a text or a query object."""
+    """Plan a text or a query object. A plan is given back as it is."""
     cdef char outermost = 0
     if not isinstance(query, str):
+        if isinstance(query, Node):
+            return query
         if not hasattr(type(query), "_plan"):
             raise TypeError(f"a query is a str or is made of Term objects; this is a {type(query).__name__}")
         check_limits(query)

@@ -33,7 +33,7 @@ class _Foreign(NamedTuple):
 
 
 def _near(found: re.Match[str]) -> str:
-    return f"write a NEAR/{found['distance'] or 10} b"
+    return f"write a {'PRE' if found[0].upper().startswith('PRE') else 'NEAR'}/{found['distance'] or 10} b"
 
 
 def _adjacent(found: re.Match[str]) -> str:
@@ -59,6 +59,7 @@ _OPERATOR_WORDS = (
     _Foreign("and", rf"{_AFTER_OPERAND}(?i:and)(?<!AND){_BEFORE_OPERAND}", _operator),
     _Foreign("not", rf'(?<![^\s()"])(?i:not)(?<!NOT){_BEFORE_OPERAND}', _operator),
     _Foreign("near", rf"{_AFTER_OPERAND}NEAR(?P<distance>\d{{0,9}}){_BEFORE_OPERAND}", _near),
+    _Foreign("pre", rf"{_AFTER_OPERAND}PRE(?P<distance>\d{{1,9}}){_BEFORE_OPERAND}", _near),
     _Foreign("adj", rf"\b(?i:adj)(\d{{1,9}})\b|{_AFTER_OPERAND}(?i:adj){_BEFORE_OPERAND}", _adjacent),
 )
 _SYMBOLS = (
@@ -67,10 +68,10 @@ _SYMBOLS = (
     _Foreign("!", r"""(?<![^\s(])!(?= *+[\w("])""", "write NOT or -"),
     _Foreign("~", rf"""(?<![^\s(])~(?={_LETTER}|[("])""", "write NOT or -"),
     _Foreign("~", r'(?<=")~(?P<distance>\d{0,9})', _near),
-    _Foreign("~", rf"(?<=[\w*])~[\d.]*+{_END}", "there is no fuzzy search, so join the spellings with OR"),
+    _Foreign("~", rf"(?<=\w)~(?![012]?{_END})[\d.]*+(?!\w)", "a fuzzy word ends in ~, ~1 or ~2, and then a space"),
     _Foreign("(", r"\b(?:NEAR|AROUND)\((?=(?:[^()]{0,200}?(?P<distance>\d{1,9})\s*+\))?)", _near),
-    _Foreign("/", r"(?<![^\s:)])(?!NEAR/)(?i:around|near|next|pre|[wn])/(?P<distance>\d{1,9})\b", _near),
-    _Foreign("^", rf'(?<={_LETTER}|[")*])\^[\d.]++{_END}', "there are no boosts, so leave it out"),
+    _Foreign("/", r"(?<![^\s:)])(?!NEAR/|PRE/)(?i:around|near|next|pre|[wn])/(?P<distance>\d{1,9})\b", _near),
+    _Foreign("^", rf'(?<={_LETTER}|[")*])\^[\d.]++{_END}', "a word has no boost, but `rank` can give a field a weight"),
     _Foreign("?", rf"(?<={_LETTER})\?++(?={_LETTER}++[*$?]?{_END}|\*)|(?<=\*)\?", _ANY_CHARACTERS, in_quotes=True),
     _Foreign("#", rf"{_START}{_LETTER}++#{_LETTER}++\*?{_END}", _ANY_CHARACTERS, in_quotes=True),
     _Foreign("$", rf"(?<={_LETTER}{{3}})\$\d?(?={_END}|[.\[])", _ANY_CHARACTERS, in_quotes=True),
@@ -101,7 +102,7 @@ def _stars_in_quotes(query: str) -> Iterator[Pitfall]:
             if words.count("*") == 1 and words.endswith("*"):
                 remedy = f'write "{words[:-1]:.80}"*'
             else:
-                remedy = f"write {' NEAR/0 '.join(words.split()):.120}, which takes the words in either order"
+                remedy = f"write {' PRE/0 '.join(words.split()):.120}"
             yield Pitfall("a * inside quotes is only punctuation", remedy)
 
 

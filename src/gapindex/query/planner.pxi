@@ -31,6 +31,11 @@ cdef class Planner:
     def has_term(self, bytes term not None):
         return self.searcher.has_term(term)
 
+    def has_token(self, str text not None):
+        """Say whether the text is one of the index's terms, as it is written."""
+        term = text.encode("utf-8", "surrogatepass")
+        return self.searcher.has_term(term if self.scope is None else self.scope.prefix + term)
+
     @property
     def has_builtin_tokeniser(self):
         """Say whether gapindex made the index's terms, rather than the user or another engine."""
@@ -115,6 +120,14 @@ cdef class Planner:
             leaves[len(leaves) - 1] = PrefixNode(*tokens[len(tokens) - 1])
         return self.joined(leaves, as_phrase, exact)
 
+    cpdef Node stemmed(self, LeafNode leaf):
+        """Give what a leaf becomes in this index. Keywords are never stemmed."""
+        if not self.searcher.stems or (self.scope is not None and self.scope.kind != "text"):
+            return leaf
+        if isinstance(leaf, Expansion):
+            self.searcher.warn_without_words()
+        return leaf.stemmed(self.searcher.analyzer)
+
     cpdef Node joined(self, list leaves, bint as_phrase, bint exact):
         """Join one or more adjacent tokens. They make a phrase if the index has positions, and otherwise an AND."""
         cdef Searcher searcher = self.searcher
@@ -129,7 +142,7 @@ cdef class Planner:
             # A pair of unspaced characters takes two positions, and is indexed as three tokens.
             last.length += len(tokenize(searcher.table, last.term.decode("utf-8", "replace"), False)) == 3
         if searcher.stems and not exact:
-            leaves = [leaf.stemmed(searcher.analyzer) for leaf in leaves]
+            leaves = [self.stemmed(leaf) for leaf in leaves]
         if len(leaves) == 1 or not searcher.has_positions:
             return conjunction(leaves)
         cdef PhraseNode phrase = PhraseNode.__new__(PhraseNode)

@@ -4,7 +4,19 @@ from gapindex.text.reserved_terms import BOUNDARY
 
 from gapindex.native.compiled cimport vector
 from gapindex.postings.compiled cimport Word
-from gapindex.sets.compiled cimport Alternative, IdSet, all_of, any_of, empty_set, materialize, near_set, phrase_set
+from gapindex.sets.compiled cimport (
+    Alternative,
+    IdSet,
+    NearStep,
+    StepKind,
+    all_of,
+    any_of,
+    empty_set,
+    materialize,
+    near_set,
+    nested_near_set,
+    phrase_set,
+)
 
 # A prefix may have a million terms. A phrase with more extra terms than this is worked out at once, to save memory.
 cdef size_t MANY_TERMS = 16
@@ -66,7 +78,8 @@ cdef list phrases_of(Node operand):
     return phrases + [([disjunction(singles)], 1)] if singles else phrases
 
 
-def bind_near(SegmentSearcher segment not None, list operands not None, list distances not None, bytes field):
+def bind_near(SegmentSearcher segment not None, list operands not None, list links not None, bytes field):
+    """Each link between two operands is a distance, and whether they are ordered."""
     cdef vector[Alternative] alternatives
     cdef vector[Word] words, boundaries = vector[Word](1)
     cdef IdSet found
@@ -83,10 +96,56 @@ def bind_near(SegmentSearcher segment not None, list operands not None, list dis
                 alternatives.resize(alternatives.size() + 1)
                 alternatives.back().words.swap(words)
                 alternatives.back().length, alternatives.back().operand = length, operand
-                alternatives.back().distance = distances[operand - 1] if operand else 0
+                if operand:
+                    alternatives.back().distance, alternatives.back().is_ordered = links[operand - 1]
         if not possible:
             return found
         holders.append(any_of(possible))
     segment.finder.add_terms(segment.finder.rows_of(qualified(field, BOUNDARY)), True, &boundaries[0])
     found = near_set(alternatives, &boundaries[0], all_of(holders), segment.finder)
+    return materialize(found) if spare > MANY_TERMS else found
+
+
+cdef NearStep* add_step(vector[NearStep]& steps, StepKind kind) except NULL:
+    steps.resize(steps.size() + 1)
+    steps.back().kind = kind
+    return &steps.back()
+
+
+cdef IdSet add_operand(SegmentSearcher segment, Node operand, vector[NearStep]& steps):
+    """Add the steps that find an operand's matches, and give the documents that may have one."""
+    cdef list possible = []
+    cdef NearStep* step
+    for parts, length in phrases_of(operand):
+        step = add_step(steps, StepKind.PHRASE)
+        step.length = length
+        possible.append(holders_of(segment, parts, step.words))
+    for each in operand.alternatives():
+        if not each.length:  # Only a NEAR has no fixed length.
+            possible.append(add_near(segment, each.parts, each.links, False, steps))
+    for _ in possible[1:]:
+        add_step(steps, StepKind.EITHER)
+    return any_of(possible)
+
+
+cdef IdSet add_near(SegmentSearcher segment, list operands, list links, bint is_outermost, vector[NearStep]& steps):
+    cdef NearStep* step
+    holders = [add_operand(segment, operands[0], steps)]
+    for operand, link in zip(operands[1:], links):
+        holders.append(add_operand(segment, operand, steps))
+        step = add_step(steps, StepKind.LINK)
+        (step.distance, step.is_ordered), step.is_outermost = link, is_outermost
+    add_step(steps, StepKind.END_NEAR)
+    return all_of(holders)
+
+
+def bind_nested_near(SegmentSearcher segment not None, list operands not None, list links not None, bytes field):
+    cdef vector[NearStep] steps
+    cdef vector[Word] boundaries = vector[Word](1)
+    cdef IdSet found = add_near(segment, operands, links, True, steps)
+    cdef size_t i, spare = sum([spare_terms(steps[i].words) for i in range(steps.size())])
+    if not found.bound:
+        return found
+    segment.finder.add_terms(segment.finder.rows_of(qualified(field, BOUNDARY)), True, &boundaries[0])
+    found = nested_near_set(steps, &boundaries[0], found, segment.finder)
     return materialize(found) if spare > MANY_TERMS else found

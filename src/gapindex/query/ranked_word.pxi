@@ -1,4 +1,4 @@
-"""Finds the lists that score for one word of a text. A word that has several terms scores as one term."""
+"""Finds the lists that score for one word of a query. A word that has several terms scores as one term."""
 
 from gapindex.errors import MalformedListError
 
@@ -10,6 +10,7 @@ from gapindex.postings.bits cimport SLACK
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS
 from gapindex.postings.compiled cimport ListEntry, TermLists, Word, open_values
 from gapindex.sets.compiled cimport CompressedSet, all_of, complement, compressed_set
+from gapindex.store.compiled cimport distinct_rows
 
 
 @cython.final
@@ -17,6 +18,7 @@ from gapindex.sets.compiled cimport CompressedSet, all_of, complement, compresse
 cdef class RankedWord:
     cdef vector[Word] by_segment  # Each has one term's lists, or none.
     cdef list owned  # These keep the bytes of merged lists alive.
+    cdef bytes field
     cdef uint64_t df  # It counts the live documents.
 
     cdef int add_merged(self, Word* word, CompressedSet ids, bytes frequencies, m) except -1:
@@ -29,21 +31,35 @@ cdef class RankedWord:
         return 0
 
 
-cdef RankedWord find_word(Searcher searcher, tuple terms, statistics):
+cdef list rows_of_word(SegmentSearcher segment, bytes field, tuple parts):
+    if len(parts) == 1 and type(parts[0]) is bytes:
+        return segment.finder.rows_of(qualified(field, parts[0]))
+    rows = []
+    for part in parts:
+        if type(part) is bytes:
+            rows += segment.finder.rows_of(qualified(field, part))
+        else:
+            rows += (<Expansion?>part).rows_in(segment, field)
+    return distinct_rows(rows)
+
+
+cdef RankedWord find_word(Searcher searcher, bytes field, tuple parts, statistics):
     cdef RankedWord found = RankedWord.__new__(RankedWord)
     cdef SegmentSearcher segment
     cdef Word* word
     cdef size_t i
+    found.field = field
     found.by_segment.resize(len(searcher.segments))
     for i in range(found.by_segment.size()):
         segment, word = searcher.segments[i], &found.by_segment[i]
         try:
-            present = [term for term in terms if segment.finder.rows_of(term)] if len(terms) > 1 else terms
-            if len(present) > 1:
-                ids, frequencies, m = statistics.merged(i, present)
+            rows = rows_of_word(segment, field, parts)
+            if len(rows) == 1 and rows[0][2] - rows[0][1] == 1:
+                segment.finder.add_terms(rows, False, word)
+            elif rows:
+                postings, universe = segment.finder.postings_in(rows), segment.segment.entry.documents
+                ids, frequencies, m = statistics.merged(postings, universe, searcher.analyzer.folds_after_stemming)
                 found.add_merged(word, ids, frequencies, m)
-            elif present:
-                segment.finder.add_terms(segment.finder.rows_of(present[0]), False, word)
             found.df += word.postings
             if word.postings and segment.live.ids is not None:
                 found.df -= len(all_of([compressed_set(&word.terms[0].ids, found), complement(segment.live.ids)]))

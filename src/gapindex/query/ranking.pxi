@@ -14,7 +14,7 @@ from gapindex.sets.compiled cimport Words
 cdef struct RankedSegment:
     vector[WeightedTerm] terms  # heaviest first
     size_t rare  # So many of the first terms are rare.
-    Scoring scoring
+    vector[Scoring] scorings  # one for each field that is scored
     Words scratch  # This may hold the bitmap of the allowed documents.
 
 
@@ -28,7 +28,7 @@ cdef class Ranking(SharedWork):
         cdef Share share = self.shares[number]
         cdef RankedSegment* part = &self.ranked[share.segment]
         cdef size_t count = part.terms.size() if stage + 1 == self.stages else part.rare
-        return search(part.terms.data(), count, &part.scoring, share.window, &self.leaders)
+        return search(part.terms.data(), count, share.window, &self.leaders)
 
     cdef int end_stage(self, size_t stage) except -1 nogil:
         if stage + 1 == self.stages:

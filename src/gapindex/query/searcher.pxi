@@ -1,5 +1,7 @@
 """Answers queries over a snapshot. A plan is worked out in each segment, and their ids are laid end to end."""
 
+from gapindex.errors import warn
+
 cimport cython
 
 from gapindex.native.compiled cimport ClockCache, take_id_view
@@ -14,7 +16,7 @@ cdef class Searcher:
     cdef readonly object snapshot, analyzer
     cdef readonly ClockCache cache
     cdef readonly size_t threads  # One query may use this many.
-    cdef list segments
+    cdef readonly list segments
     cdef Ranker ranker  # It is None until the first ranking.
     # The rest is what planning asks of the index's settings, in the form that is quickest to read.
     cdef Syntax syntax
@@ -57,21 +59,46 @@ cdef class Searcher:
         pairs = zip(self.segments, within or [None] * len(self.segments))
         return [(<SegmentSearcher>segment).local_hits(node, allowed) for segment, allowed in pairs]
 
-    def rank(self, read_statistics, str text not None, size_t k, where, list within, double k1, double b):
-        """`read_statistics` makes the snapshot's Statistics. It is called for the first ranking only."""
+    cpdef Ranker prepare_to_rank(self, read_statistics, options):
+        """Read the lengths, unless that is done. `read_statistics` makes the snapshot's Statistics."""
         if self.ranker is None:
             self.ranker = Ranker(read_statistics(self.snapshot))
         cdef Ranker ranker = self.ranker
-        return ranker.rank(self, text, k, where, within, k1, b)
+        for field in (None, *options.weights):
+            ranker.statistics.lengths(field)
+        return ranker
 
-    def parts_of_query(self, query):
-        """Give the nodes to highlight for a query."""
-        return parse(self, query).positive_parts(True)
+    def rank(self, read_statistics, wanted, where, list within, options, size_t threads):
+        """`wanted` is plain text, a list of tokens, a Query or a plan."""
+        cdef Ranker ranker = self.prepare_to_rank(read_statistics, options) if self.ranker is None else self.ranker
+        return ranker.rank(self, wanted, where, within, options, threads)
 
-    def parts_of_text(self, str text not None):
-        """Give the nodes to highlight for a plain text."""
-        tokens = [token for token, _ in planner_for(self).tokens(text)]
-        return [term_node(term, 0) for term in {term for terms in self.analyzer.stems(tokens) for term in terms}]
+    def plan(self, query):
+        return parse(self, query)
+
+    def plan_plain(self, wanted, stop_words):
+        """Give the plan that matches any word of a plain text, or of a list of tokens."""
+        words = [term_node(token, 0) for token in dict.fromkeys(self.tokens_of(wanted, stop_words))]
+        return disjunction([word.stemmed(self.analyzer) for word in words] if self.stems else words)
+
+    def tokens_of(self, wanted, stop_words):
+        return plain_tokens(planner_for(self), wanted, stop_words)
+
+    def stems_of(self, Expansion leaf not None):
+        """Give all the terms that an expansion stands for, without their field's prefix."""
+        cdef SegmentSearcher segment
+        terms = [segment.finder.dictionary.terms_in(leaf.rows(segment)) for segment in self.segments]
+        return {term[len(leaf.field or b"") :] for found in terms for term in found}
+
+    def lacks_words(self):
+        return self.stems and any([segment.finder.words is None for segment in self.segments])
+
+    def warn_without_words(self):
+        if self.lacks_words():
+            warn(
+                "an earlier release stemmed this index without keeping its words, so a prefix, wildcard, regex or "
+                "fuzzy word is matched against the stems and may miss documents; build the index again"
+            )
 
     def explain(self, query):
         cdef list lines = []

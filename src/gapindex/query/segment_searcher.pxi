@@ -19,7 +19,7 @@ cdef class SegmentSearcher:
     cdef dict cached_lists
     cdef LiveDocuments live
     cdef uint32_t first_id
-    cdef bytes beyond_words  # This sorts after every word, and before the reserved terms.
+    cdef readonly bytes beyond_words  # This sorts after every word, and before the reserved terms.
 
     def __init__(self, segment, uint32_t first_id, ClockCache cache not None, bint has_reserved_terms):
         self.segment, self.finder, self.cache, self.cached_lists = segment, segment.finder, cache, {}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gapindex.query.compiled import Searcher
+from gapindex.query.compiled import Node, Searcher
 from gapindex.query.objects import Query
 from gapindex.sets.compiled import IdSet
 from gapindex.store.columns.column_values import values_for
@@ -11,7 +11,7 @@ from gapindex.support.arrays import Ids
 from gapindex.support.value_lists import joined_items
 
 
-def sorted_hits(searcher: Searcher, query: str | Query, within: list[IdSet] | None, sort: str, most: int) -> Ids:
+def sorted_hits(searcher: Searcher, query: str | Query | Node, within: list[IdSet] | None, sort: str, most: int) -> Ids:
     """`sort` is a field's name, with a minus before it for descending order."""
     snapshot = searcher.snapshot
     descending = isinstance(sort, str) and sort.startswith("-") and sort not in snapshot.settings.fields

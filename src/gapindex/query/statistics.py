@@ -1,12 +1,23 @@
 """What ranking needs to know of a snapshot, besides its stored lists."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from gapindex.errors import QueryError
 from gapindex.postings.compiled import CODECS, encode_frequencies, encode_ids
 from gapindex.sets.compiled import SLACK_BYTES, CompressedSet, from_bytes
-from gapindex.store.document_lengths import read_lengths
+from gapindex.store.compiled import LengthTable
+from gapindex.store.document_lengths import count_lengths, read_lengths
 from gapindex.store.snapshot import Snapshot
+from gapindex.support.arrays import Ids
+from gapindex.text.reserved_terms import BOUNDARY
+
+
+class FieldLengths(NamedTuple):
+    tables: list[LengthTable]  # by segment
+    mean: float  # over the live documents
 
 
 class Statistics:
@@ -14,25 +25,34 @@ class Statistics:
         if snapshot.settings.detail == "docs":
             raise QueryError('ranking needs frequencies: build the index with `detail="freqs"`')
         self._segments, self.documents = snapshot.segments, len(snapshot)
-        self.lengths = list(map(read_lengths, snapshot.segments))
-        pairs = zip(self.lengths, snapshot.segments, strict=True)
-        total = sum(table.total - table.total_of(segment.live.deleted_ids()) for table, segment in pairs)
-        self.mean_length = total / max(self.documents, 1)
+        self._lengths: dict[bytes | None, FieldLengths] = {}
 
-    def merged(self, segment: int, terms: list[bytes]) -> tuple[CompressedSet, bytes, int]:
-        """Encode several terms of a segment as one, and give its ids, its frequencies' bytes and their m.
+    def lengths(self, field: bytes | None) -> FieldLengths:
+        """The text's lengths are stored. A field's are counted from its lists when they are first needed."""
+        if field not in self._lengths:
+            tables = [
+                read_lengths(segment) if field is None else count_lengths(segment, field, field + BOUNDARY)
+                for segment in self._segments
+            ]
+            pairs = zip(tables, self._segments, strict=True)
+            total = sum(table.total - table.total_of(segment.live.deleted_ids()) for table, segment in pairs)
+            self._lengths[field] = FieldLengths(tables, total / max(self.documents, 1))
+        return self._lengths[field]
 
-        One token of a document may be indexed under several of the terms, so the highest frequency counts, not the sum.
+    @staticmethod
+    def merged(
+        postings: Iterable[tuple[Ids, Ids]], universe: int, may_share_tokens: bool
+    ) -> tuple[CompressedSet, bytes, int]:
+        """Encode the postings of several terms as one list, and give its ids, its frequencies' bytes and their m.
+
+        If one token may be indexed under two of the terms, the highest frequency counts instead of the sum.
         """
-        finder, universe = self._segments[segment].finder, self._segments[segment].entry.documents
-        ids = np.concatenate([finder.term(term).to_numpy() for term in terms])
-        frequencies = np.concatenate([np.asarray(finder.frequencies(term)) for term in terms])
-        order = np.argsort(ids, kind="stable")
-        firsts = np.flatnonzero(np.diff(ids[order], prepend=-1))
-        ids, frequencies = ids[order][firsts], np.maximum.reduceat(frequencies[order], firsts)
-        starts = np.array([0, len(ids)], np.int64)
-        golomb = CODECS["golomb"].id
+        totals = np.zeros(universe, np.uint32)
+        for ids, frequencies in postings:
+            (np.maximum if may_share_tokens else np.add).at(totals, ids, frequencies)
+        ids = np.flatnonzero(totals != 0).astype(np.uint32)
+        starts, golomb = np.array([0, len(ids)], np.int64), CODECS["golomb"].id
         coded_ids = encode_ids(starts, ids, universe, golomb)
-        counts = encode_frequencies(starts, ids, frequencies, None, golomb)
+        counts = encode_frequencies(starts, ids, totals[ids], None, golomb)
         stored = from_bytes(coded_ids.data.tobytes() + SLACK_BYTES, len(ids), golomb, coded_ids.m[0], universe)
         return stored, counts.data.tobytes() + SLACK_BYTES, counts.m[0]

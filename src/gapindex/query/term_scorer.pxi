@@ -17,24 +17,25 @@ cdef extern from *:
     const uint64_t PAST_THE_END "(1ULL << 32)"
 
 
-cdef struct WeightedTerm:
-    const TermLists* lists  # Its positions are not read.
-    float weight  # the weight that `score_of` takes
-
-
 cdef struct Scoring:
+    # This says how the terms of one field, or those of the text, score in one segment.
     PyObject* segment  # a SegmentSearcher
-    PyObject* lengths  # its LengthTable
+    PyObject* lengths  # a LengthTable
     Norms norms
     float least_ratio  # No document's norm is less than this times the norm that the block maxima assume.
     const uint64_t* allowed  # a bitmap of the documents that may be hits, or NULL for all
+
+
+cdef struct WeightedTerm:
+    const TermLists* lists  # Its positions are not read.
+    const Scoring* scoring
+    float weight  # the weight that `score_of` takes
 
 
 cdef struct TermScorer:
     # It moves forwards through a term's postings. A block's frequencies and scores are computed only when needed.
     uint64_t next  # the id at `place`, or PAST_THE_END
     WeightedTerm term
-    const Scoring* scoring
     size_t place  # the place in the cursor's block
     size_t bounded_block  # the first block that `highest_score` may have to look at
     bint has_sums, has_scores
@@ -68,8 +69,8 @@ cdef int enter_block(TermScorer* scorer, uint64_t target) except -1 nogil:
     return True
 
 
-cdef int start_scorer(TermScorer* scorer, WeightedTerm term, const Scoring* scoring, uint64_t low) except -1 nogil:
-    scorer.term, scorer.scoring, scorer.bounded_block = term, scoring, 0
+cdef int start_scorer(TermScorer* scorer, WeightedTerm term, uint64_t low) except -1 nogil:
+    scorer.term, scorer.bounded_block = term, 0
     rewind(&scorer.cursor, &term.lists.ids)
     return enter_block(scorer, low)
 
@@ -90,7 +91,7 @@ cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexc
     cdef const Skips* maxima = &scorer.term.lists.frequencies.skips
     cdef uint32_t maximum = 0
     if scorer.term.lists.frequencies.is_empty:
-        return score_of(scorer.scoring.norms, scorer.term.weight, 1, 0)
+        return score_of(scorer.term.scoring.norms, scorer.term.weight, 1, 0)
     if ids.block_count == 1 or not maxima.key_bits:
         return scorer.term.weight
     cdef size_t block = gallop(ids, scorer.bounded_block, low)
@@ -104,7 +105,7 @@ cdef double highest_score(TermScorer* scorer, uint64_t low, uint64_t high) noexc
         if key_of(ids, block) >= high - 1:
             break
         block += 1
-    return scorer.term.weight * highest_share(maximum, scorer.scoring.least_ratio)
+    return scorer.term.weight * highest_share(maximum, scorer.term.scoring.least_ratio)
 
 
 cdef inline int read_frequencies(TermScorer* scorer) except -1 nogil:
@@ -126,8 +127,8 @@ cdef inline float length_of(PyObject* table, uint32_t id) noexcept nogil:
 
 cdef int score_block(TermScorer* scorer) except -1 nogil:
     """The lengths get a loop of their own, so that their cache misses overlap and the scoring loop is vectorised."""
-    cdef Norms norms = scorer.scoring.norms
-    cdef PyObject* table = scorer.scoring.lengths
+    cdef Norms norms = scorer.term.scoring.norms
+    cdef PyObject* table = scorer.term.scoring.lengths
     cdef const uint16_t* short_lengths = (<LengthTable>table).short_lengths.data()
     cdef uint16_t lengths[BLOCK]
     cdef uint16_t has_long = False
@@ -160,7 +161,7 @@ cdef int postings_below(TermScorer* scorer, uint64_t high, Postings* postings) e
 cdef int add_scores(TermScorer* scorer, const uint32_t* ids, double* scores, size_t count) except -1 nogil:
     """Add the term's score to each of the ascending ids that has it. The scorer moves no further than the last id."""
     cdef uint8_t places[64]
-    cdef const Scoring* scoring = scorer.scoring
+    cdef const Scoring* scoring = scorer.term.scoring
     cdef uint64_t found
     cdef float frequency
     cdef size_t i, inside

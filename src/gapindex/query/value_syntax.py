@@ -10,7 +10,15 @@ from functools import cache
 from gapindex.errors import warn
 from gapindex.query.compiled import Node, Planner
 from gapindex.query.objects import Phrase, Prefix, Query, Term
-from gapindex.query.operators.keyword import QUOTES, KeywordNode, keyword_prefix, keyword_wildcard, whole_keyword
+from gapindex.query.operators.fuzzy import FUZZY_WORD, Fuzzy, distance_in
+from gapindex.query.operators.keyword import (
+    QUOTES,
+    KeywordNode,
+    fuzzy_keyword,
+    keyword_prefix,
+    keyword_wildcard,
+    whole_keyword,
+)
 from gapindex.query.operators.value_range import OPEN_END, Bound, keyword_term, range_node
 from gapindex.query.operators.wildcard import Wildcard
 from gapindex.store.manifest import IndexedField
@@ -59,6 +67,8 @@ def _single(planner: Planner, field: IndexedField, word: str, is_starred: bool) 
         return range_node(planner, field)
     if field.kind != "keyword":
         return range_node(planner, field, *[Bound(text + "*" * is_starred)] * 2)
+    if not is_quoted and (fuzzy := FUZZY_WORD.fullmatch(text)):
+        return fuzzy_keyword(planner, field, fuzzy["word"], distance_in(planner, fuzzy))
     if is_starred or (not is_quoted and text.find("*") == len(text) - 1):
         return keyword_prefix(planner, field, text if is_starred else text[:-1])
     return (
@@ -87,6 +97,8 @@ def plan_value(planner: Planner, field: IndexedField, query: Query) -> Node:
         return range_node(planner, field, Bound(text), Bound(text))
     if field.kind != "keyword":
         raise planner.error(f"{field.name!r} is a {field.kind} field, so it takes a Range and not {query!r:.80}")
+    if isinstance(query, Fuzzy):
+        return fuzzy_keyword(planner, field, *query._arguments())
     if isinstance(query, Prefix):
         return keyword_prefix(planner, field, text, any(exact))
     if isinstance(query, Wildcard):

@@ -30,7 +30,8 @@ _PARTS = {
     "problems-": "problems",
     layout.MANIFEST: "manifest",
 }
-_OPTIONAL_PARTS = {"column-": "columns", "stored-": "stored"}  # These are listed only if the index has them.
+# These are listed only if the index has them.
+_OPTIONAL_PARTS = {layout.WORDS: "words", "column-": "columns", "stored-": "stored"}
 
 
 def compare_index(snapshot: Snapshot, request: Request) -> Comparison:

@@ -10,6 +10,7 @@ cdef struct Alternative:
     int64_t length  # in positions
     size_t operand  # This is the operand's index. Each operand has one or more alternatives, in a row.
     int64_t distance  # At most this many positions may lie between it and the previous operand.
+    bint is_ordered  # It must follow the previous operand.
 
 
 # This takes the contents of `alternatives` and `boundaries`. The latter stands wherever two texts meet, and has one

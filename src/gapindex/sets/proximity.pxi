@@ -32,6 +32,7 @@ cdef int keep_near(
     cdef const uint64_t* ends = others.ends.data()
     cdef const uint64_t* starts = others.starts.data()
     cdef uint64_t start, end
+    cdef bint follows
     for i in range(found.positions.size()):
         start = place_key(found.documents[i], found.positions[i])
         end = start + phrase.length
@@ -40,9 +41,8 @@ cdef int keep_near(
         while before < last and ends[before + 1] <= start:
             before += 1
         found.documents[kept], found.positions[kept] = found.documents[i], found.positions[i]
-        kept += is_bridged(ends[before], start, phrase.distance, boundaries) | is_bridged(
-            end, starts[after], phrase.distance, boundaries
-        )
+        follows = is_bridged(ends[before], start, phrase.distance, boundaries)
+        kept += follows | (is_bridged(end, starts[after], phrase.distance, boundaries) & ~phrase.is_ordered)
     count_work(10 * (found.positions.size() + last))
     keep_first(found, kept)
     return 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from gapindex.store.compiled import LengthTable
 from gapindex.store.segment import Segment
-from gapindex.store.stored_lists import stored_lists
+from gapindex.store.stored_lists import blaming_lists
 from gapindex.support.arrays import Offsets
 
 
@@ -21,10 +21,16 @@ def read_lengths(segment: Segment) -> LengthTable:
         parts = _stored_lengths(segment)
         return _table_of(segment, parts if rows is None else iter([np.concatenate(list(parts))[rows]]))
     except _NoLengthError:
-        lengths = np.zeros(segment.entry.documents, np.int64)
-        for lists in stored_lists(segment.dictionary, "freqs"):
-            np.add.at(lengths, lists.ids, np.asarray(lists.frequencies, np.int64))
-        return _table_of(segment, iter([lengths]))
+        return count_lengths(segment, b"", b"\xff")
+
+
+def count_lengths(segment: Segment, least: bytes, beyond: bytes) -> LengthTable:
+    """Add up the frequencies of these terms, for want of stored lengths."""
+    lengths = np.zeros(segment.entry.documents, np.int64)
+    with blaming_lists(segment.dictionary):
+        for ids, frequencies in segment.finder.postings_in(segment.dictionary.rows_between(least, beyond)):
+            np.add.at(lengths, ids, frequencies.astype(np.int64))
+    return _table_of(segment, iter([lengths]))
 
 
 def _stored_lengths(segment: Segment) -> Iterator[Offsets]:

@@ -15,13 +15,14 @@ POSTINGS = "postings.bin"
 FREQUENCIES = "frequencies.bin"
 POSITIONS = "positions.bin"
 TERMS = "terms.parquet"
+WORDS = "words.bin"
 DOCUMENTS = "documents.parquet"
 PERMUTATION = "permutation.bin"
 NAME_FILTERS = "name-filters.bin"
 RUN = "run.bin"
 
 RANDOM_ID = "[0-9a-f]{12}"
-_OF_SEGMENTS = (POSTINGS, FREQUENCIES, POSITIONS, TERMS, DOCUMENTS, PERMUTATION, NAME_FILTERS, RUN)
+_OF_SEGMENTS = (POSTINGS, FREQUENCIES, POSITIONS, TERMS, WORDS, DOCUMENTS, PERMUTATION, NAME_FILTERS, RUN)
 OUR_FILE = re.compile(
     "|".join(map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK, *_OF_SEGMENTS)))
     + rf"|deleted-{RANDOM_ID}\.bin|(?:problems|stored)-{RANDOM_ID}\.parquet|column-[0-9]+\.(?:bin|parquet)"

@@ -18,6 +18,7 @@ from gapindex.store.compiled import (
     PageReader,
     RowReader,
     TermDictionary,
+    WordDictionary,
     open_files,
 )
 from gapindex.store.manifest import SegmentEntry
@@ -46,7 +47,8 @@ class Segment:
             self._require(name)
         self._cache = cache or ClockCache(0)
         self.dictionary = TermDictionary(self.files, entry, self._cache)
-        self.finder = Finder(self.dictionary)
+        words = WordDictionary(self.files[layout.WORDS], self.dictionary) if layout.WORDS in self.files else None
+        self.finder = Finder(self.dictionary, words)
         self._names: NameReader | None = None
         self._columns: dict[int, FieldColumn] = {}
         self._tables: dict[str, RowReader] = {}

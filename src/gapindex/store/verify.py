@@ -1,5 +1,7 @@
 """Checks an index against itself: every checksum, and then everything that can be worked out a second time."""
 
+import operator
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,6 +13,7 @@ from gapindex.sets.compiled import SLACK_BYTES
 from gapindex.store import layout
 from gapindex.store.compiled import TermDictionary
 from gapindex.store.dictionary.list_columns import LIST_FILES
+from gapindex.store.dictionary.words_file import read_words
 from gapindex.store.document_tables import document_groups, live_rows
 from gapindex.store.manifest import Settings
 from gapindex.store.parquet_tables import TableReader
@@ -35,6 +38,7 @@ def verify(snapshot: Snapshot) -> None:
         counts = _count_lists(segment.dictionary, snapshot.settings.detail)
         if counts != (segment.entry.terms, segment.entry.postings):
             raise segment.files[layout.TERMS].damaged("it has other terms and postings than the manifest says")
+        _verify_words(segment)
         _verify_documents(segment)
         _verify_columns(segment, snapshot.settings)
     repeat = find_repeat(
@@ -74,6 +78,17 @@ def _count_lists(dictionary: TermDictionary, detail: Detail) -> tuple[int, int]:
             )
         terms, postings, previous = terms + len(lists), postings + len(lists.ids), last_term(lists)
     return terms, postings
+
+
+def _verify_words(segment: Segment) -> None:
+    if (words := segment.finder.words) is None:
+        return
+    previous = b""
+    for first, block in zip(words.index().first_terms, read_words(words, segment.files[layout.TERMS]), strict=True):
+        found = block["word"].cast(pa.large_binary()).to_pylist()
+        if found[0] != first or not all(map(operator.lt, [previous, *found], found)):
+            raise words.file.damaged("its words are out of order, or do not agree with its footer")
+        previous = found[-1]
 
 
 def _verify_documents(segment: Segment) -> None:

@@ -2,3 +2,4 @@
 include "characters.pxd"
 include "scanner.pxd"
 include "term_list.pxd"
+include "edits.pxd"

@@ -1,5 +1,6 @@
-"""This extension holds the tokeniser."""
+"""This extension holds the tokeniser, and what tests terms against patterns."""
 
 include "characters.pxi"
 include "scanner.pxi"
 include "term_list.pxi"
+include "edits.pxi"

@@ -3,6 +3,7 @@
 cimport cython
 
 from gapindex.sets.compiled cimport IdSet, all_of, any_of, complement
+from gapindex.store.compiled cimport distinct_rows
 
 
 @cython.final
@@ -19,6 +20,9 @@ cdef class NotNode(Node):
 
     cpdef list positive_parts(self, bint is_positive):
         return (<Node>self.parts[0]).positive_parts(not is_positive)
+
+    def matched_parts(self, holds, bint is_positive):
+        return self.parts[0].matched_parts(holds, not is_positive)
 
 
 @cython.no_gc
@@ -42,6 +46,13 @@ cdef class JunctionNode(Node):
 
     cpdef list positive_parts(self, bint is_positive):
         return [each for part in self.parts for each in (<Node>part).positive_parts(is_positive)]
+
+    def matched_parts(self, holds, bint is_positive):
+        """Under a NOT, an OR needs all of its parts to fail, and an AND needs only one to."""
+        found = [part.matched_parts(holds, is_positive) for part in self.parts]
+        needed = len(found) if (type(self) is AndNode) == is_positive else 1
+        found = [parts for parts in found if parts is not None]
+        return [each for parts in found for each in parts] if len(found) >= needed else None
 
 
 @cython.final
@@ -74,7 +85,7 @@ cdef class OrNode(JunctionNode):
         return self.parts
 
     cdef list rows(self, SegmentSearcher segment):
-        return [rows for part in self.parts for rows in (<Node>part).rows(segment)]
+        return distinct_rows([rows for part in self.parts for rows in (<Node>part).rows(segment)])
 
     def spell_word(self):
         return f"({' OR '.join([part.spell_word() for part in self.parts])})"

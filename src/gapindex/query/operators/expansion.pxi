@@ -5,6 +5,7 @@ from bisect import bisect_left
 cimport cython
 
 from gapindex.sets.compiled cimport IdSet
+from gapindex.store.compiled cimport Dictionary, Finder, distinct_rows
 from gapindex.text.compiled cimport TermList
 
 cdef bytes AFTER_ALL = b"\xff"  # UTF-8 never has this byte.
@@ -14,6 +15,9 @@ cdef bytes AFTER_ALL = b"\xff"  # UTF-8 never has this byte.
 cdef class Expansion(LeafNode):
     """A kind of term overrides `start` and `select`. Searching, phrases, NEAR and highlighting then all work."""
 
+    cdef public bint matches_words  # In a stemmed index, it also stands for the stem of each word that fits.
+    cdef public bint skips_stems  # It stands for nothing else, unless the segment lacks its words.
+
     cpdef bytes start(self):
         """Give the bytes that every fitting term starts with. Only that part of the dictionary is read."""
         return self.term
@@ -22,12 +26,26 @@ cdef class Expansion(LeafNode):
         """Give the ascending places of the terms that fit. All the terms given begin with `start()`."""
         raise NotImplementedError
 
-    cdef list candidates(self, SegmentSearcher segment):
-        cdef bytes start = self.start(), least = qualified(self.field, start)
-        return segment.finder.rows_between(least, least + (AFTER_ALL if start else segment.beyond_words))
+    cpdef list pick(self, Dictionary dictionary, bytes prefix, bytes beyond):
+        """Give the rows below `beyond` whose terms fit, after a field's prefix."""
+        rows = dictionary.rows_between(prefix + self.start(), beyond)
+        return dictionary.selected_rows(rows, len(prefix), self.select)
+
+    cdef list rows_in(self, SegmentSearcher segment, bytes field):
+        cdef Finder finder = segment.finder
+        cdef bytes prefix = field or b"", start = self.start()
+        cdef bytes beyond = prefix + start + (AFTER_ALL if start else segment.beyond_words)
+        if not self.matches_words or finder.words is None:
+            return self.pick(finder.dictionary, prefix, beyond)
+        rows = finder.words.stem_rows(self.pick(finder.words, prefix, beyond))
+        return distinct_rows(rows if self.skips_stems else rows + self.pick(finder.dictionary, prefix, beyond))
 
     cdef list rows(self, SegmentSearcher segment):
-        return segment.finder.selected_rows(self.candidates(segment), len(self.field or b""), self.select)
+        return self.rows_in(segment, self.field)
+
+    cpdef Node stemmed(self, analyzer):
+        self.matches_words = True
+        return self
 
     cpdef IdSet bind(self, SegmentSearcher segment):
         return segment.finder.any_term(self.rows(segment))
@@ -44,14 +62,19 @@ cdef class PrefixNode(Expansion):
     def select(self, TermList terms):
         return range(terms.count)
 
-    cdef list rows(self, SegmentSearcher segment):
-        return self.candidates(segment)
+    cpdef list pick(self, Dictionary dictionary, bytes prefix, bytes beyond):
+        return dictionary.rows_between(prefix + self.term, beyond)
 
     cpdef str spell_word(self):
         return LeafNode.spell_word(self) + "*"
 
     cpdef Node stemmed(self, analyzer):
-        """Match the prefix, unstemmed, against the stems. Also match the stem of the word that it spells."""
-        cdef bytes prefix = analyzer.unstemmed(self.term)
-        stems = [stem for stem in stem_nodes(self.term, analyzer) if not (<Node>stem).term.startswith(prefix)]
-        return any_in_place_of(self, [PrefixNode(prefix), *stems])
+        cdef PrefixNode folded = PrefixNode(analyzer.unstemmed(self.term))
+        folded.matches_words = True
+        return with_own_stems(self, folded, analyzer)
+
+
+cpdef Node with_own_stems(LeafNode written, Expansion folded, analyzer):
+    """Add the stem of the word that an expansion spells, so that it finds at least what that word would."""
+    stems = [stem for stem in stem_nodes(written.term, analyzer) if folded.skips_stems or not folded.among([stem.term])]
+    return any_in_place_of(written, [folded, *stems])

@@ -3,6 +3,7 @@
 import re
 
 from gapindex.query.compiled import Node, Planner, PrefixNode, SegmentSearcher, term_node
+from gapindex.query.operators.fuzzy import FuzzyNode
 from gapindex.query.operators.value_range import ValueNode, keyword_term
 from gapindex.query.operators.wildcard import REAL_QUESTION_MARK, WildcardNode
 from gapindex.sets.compiled import IdSet
@@ -43,6 +44,11 @@ def keyword_wildcard(planner: Planner, field: IndexedField, text: str, symbols: 
     folded = _folded(planner, text, exact)
     pattern = folded.encode() if "?" in symbols else folded.encode().replace(b"?", REAL_QUESTION_MARK)
     return KeywordNode(field, WildcardNode(pattern), folded)
+
+
+def fuzzy_keyword(planner: Planner, field: IndexedField, text: str, distance: int | None) -> Node:
+    planner.count_terms(1)
+    return KeywordNode(field, FuzzyNode(keyword_term(planner, text), 0, distance))
 
 
 def _quoted(text: str) -> str:

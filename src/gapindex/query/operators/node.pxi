@@ -41,6 +41,16 @@ cdef class Node:
         """List the nodes to highlight, which are those under an even number of NOTs."""
         return [self] if is_positive else []
 
+    def matched_parts(self, holds, bint is_positive):
+        """List the nodes to highlight in a document, or give None if this one is not as `is_positive` says it must be.
+
+        `holds` says whether the document matches a node that is no boolean operator, or gives None if it cannot tell.
+        """
+        return self.positive_parts(is_positive) if holds(self) in (is_positive, None) else None
+
+    cpdef list leaves(self):
+        return [leaf for part in self.parts or () for leaf in (<Node?>part).leaves()]
+
     cpdef list alternatives(self):
         return [self]
 
@@ -67,6 +77,8 @@ cdef class Node:
 cdef class LeafNode(Node):
     """A node that stands for one term of the dictionary, or for any of several."""
 
+    cdef LeafNode unstemmed  # If stemming made this leaf, this is the one that it took the place of.
+
     def __init__(self, bytes term not None, size_t offset=0):
         self.term, self.offset, self.length = term, offset, 1
 
@@ -75,6 +87,9 @@ cdef class LeafNode(Node):
 
     cpdef str spell_word(self):
         return self.term.decode("utf-8", "replace")
+
+    cpdef list leaves(self):
+        return [self]
 
     cpdef Node stemmed(self, analyzer):
         """Give what the leaf becomes in an index that has a stemmer."""

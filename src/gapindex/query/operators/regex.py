@@ -21,7 +21,8 @@ class Regex(Query):
     ----------
     pattern : str
         The expression, in the syntax of RE2. RE2 takes linear time, and has no backreferences or lookaround. The
-        pattern is matched against the terms as `Index.terms` lists them, and ignores case if the index does.
+        pattern is matched against the terms as `Index.terms` lists them, and in a stemmed index also against the words.
+        It ignores case if the index does.
 
     Examples
     --------
@@ -41,7 +42,7 @@ class Regex(Query):
 
     def _plan(self, planner: Planner, operands: list[Node]) -> Node:
         planner.count_terms(1)
-        return RegexNode(self._pattern, planner.has_builtin_tokeniser and not planner.settings.text.case_sensitive)
+        return planner.stemmed(RegexNode(self._pattern, planner.analyzer.folds_case))
 
 
 class RegexNode(Expansion):

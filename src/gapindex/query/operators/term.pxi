@@ -31,9 +31,10 @@ cdef list stem_nodes(bytes token, analyzer):
     return [term_node(stem, 0) for stem in dict.fromkeys([terms[0] for terms in analyzer.stems([token])])]
 
 
-cdef Node any_in_place_of(Node leaf, list leaves):
+cdef Node any_in_place_of(LeafNode leaf, list leaves):
+    cdef LeafNode each
     for each in leaves:
-        (<Node>each).length = leaf.length
+        each.length, each.unstemmed = leaf.length, leaf
     cdef Node word = disjunction(leaves)
     word.offset = leaf.offset
     return word

@@ -97,7 +97,8 @@ class RangeNode(ValueNode):
         # The next term after any term is that term with a NUL.
         least = b"" if low is None else low + b"\0" * (not includes_low)
         beyond = _AFTER_ALL if high is None else high + b"\0" * includes_high
-        return segment.finder.any_term(segment.finder.rows_between(prefix + least, prefix + max(least, beyond)))
+        rows = segment.finder.dictionary.rows_between(prefix + least, prefix + max(least, beyond))
+        return segment.finder.any_term(rows)
 
     def spell(self) -> str:
         low, high = self._spell_bound(self._low), self._spell_bound(self._high)

@@ -51,7 +51,7 @@ class WildcardNode(Expansion):
     def stemmed(self, analyzer: Analyzer) -> Node:
         """A pattern is never stemmed, but it needs the folding that follows stemming."""
         self.term = b"".join(map(analyzer.unstemmed, _SYMBOL.split(self.term)))
-        return self
+        return super().stemmed(analyzer)
 
 
 def from_word(planner: Planner, word: re.Match[str]) -> Node:

@@ -3,21 +3,16 @@
 cimport cython
 
 from gapindex.native.compiled cimport vector
-from gapindex.native.terms cimport Texts, text_of
+from gapindex.native.terms cimport text_of
 from gapindex.native.words cimport prefetch
 from gapindex.postings.compiled cimport EncodedList, TermLists
 from gapindex.sets.compiled cimport compressed_set, compressed_union, empty_set, materialize
-from gapindex.text.compiled cimport TermList
-
-
-cdef enum:
-    BLOCKS_AT_A_TIME = 128  # This bounds the memory that a wildcard over a whole dictionary takes.
 
 
 @cython.final
 cdef class Finder:
-    def __init__(self, TermDictionary dictionary not None):
-        self.dictionary = dictionary
+    def __init__(self, TermDictionary dictionary not None, WordDictionary words=None):
+        self.dictionary, self.words = dictionary, words
 
     cpdef IdSet term(self, bytes term):
         cdef Py_ssize_t row = -1, number = self.dictionary.block_of(term)
@@ -39,38 +34,6 @@ cdef class Finder:
         cdef Py_ssize_t number = self.dictionary.block_of(term)
         cdef Py_ssize_t row = self.dictionary.block(number, False).find(text_of(term)) if number >= 0 else -1
         return [(number, row, row + 1)] if row >= 0 else []
-
-    cpdef list rows_between(self, bytes least, bytes beyond):
-        """Only the two blocks at the ends are read."""
-        cdef Py_ssize_t number, first = max(0, self.dictionary.block_of(least)), last = self.dictionary.block_of(beyond)
-        cdef TermBlock block
-        rows = []
-        for number in range(first, last + 1):
-            if first < number < last:
-                rows.append((number, 0, self.dictionary.index().block_rows))
-            else:
-                block = self.dictionary.terms(number)
-                rows.append((number, block.rows_below(text_of(least)), block.rows_below(text_of(beyond))))
-        return rows
-
-    cdef list selected_rows(self, list rows, size_t skipped, select):
-        """Keep the rows whose terms `select` picks from a TermList. It does not see their first `skipped` bytes."""
-        cdef TermList terms
-        cdef TermBlock block
-        cdef size_t start, number, first, end, place, passed
-        found = []
-        for start in range(0, len(rows), BLOCKS_AT_A_TIME):
-            terms, batch = TermList([], skipped), rows[start : start + BLOCKS_AT_A_TIME]
-            for number, first, end in batch:
-                block = self.dictionary.terms(number)
-                terms.add(Texts(block.terms.starts + first, block.terms.data, max(first, end) - first), block)
-            ranges, passed, first, end = iter(batch), 0, 0, 0
-            for place in select(terms) if terms.count else ():
-                while first + place - passed >= end:
-                    passed += max(first, end) - first
-                    number, first, end = next(ranges)
-                found.append((number, first + place - passed, first + place - passed + 1))
-        return found
 
     cpdef IdSet any_term(self, list rows):
         cdef vector[EncodedList] lists
@@ -109,3 +72,25 @@ cdef class Finder:
         for number, first, end in self.rows_of(term):
             self.term(term)  # Opening the ids checks the stored df, before it decides how much is allocated.
             return self.dictionary.block(number, True).decode_details(first, end, False)[0]
+
+    def postings_in(self, list rows not None):
+        """Yield the ids and the frequencies of the rows' lists, which lie end to end in each pair of arrays."""
+        cdef TermBlock block
+        for number, first, end in rows:
+            if first < end:
+                block = self.dictionary.block(number, True)
+                yield block.decode_ids(first, end)[0], block.decode_details(first, end, False)[0]
+
+
+cpdef list distinct_rows(list rows):
+    """Sort ranges of rows, and join those that overlap or touch."""
+    cdef size_t number, first, end, last_number = 0, last_first = 0, last_end = 0
+    joined = []
+    for number, first, end in sorted(rows):
+        if joined and number == last_number and first <= last_end:
+            first, end = last_first, max(end, last_end)
+            joined.pop()
+        if first < end:
+            joined.append((number, first, end))
+            last_number, last_first, last_end = number, first, end
+    return joined

@@ -34,11 +34,13 @@ cdef class TermBlock(Cached):
     cdef Texts terms
     cdef vector[uint64_t] keys
     cdef vector[uint32_t] df  # It is read along with `ids`.
+    cdef vector[int64_t] stem_rows  # A block of words has these, and none of the rest.
     cdef ListCoding coding
     cdef Extents ids, frequencies, positions  # These are None until they are needed, and then never change.
     cdef vector[uint32_t] anchors  # Each row has one, if the codec uses anchors.
     cdef vector[uint8_t] anchors_known  # For each restart interval, this is the last offset whose anchor is known.
 
+    cdef int take_strings(self) except -1
     cdef int add_ids(self, Extents ids, ClockCache cache) except -1
     cdef size_t rows_below(self, Text term) noexcept
     cdef Py_ssize_t find(self, Text term) noexcept

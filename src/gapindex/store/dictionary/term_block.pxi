@@ -91,18 +91,24 @@ cdef class ListCoding:
 cdef TermBlock read_terms(PageReader table, uint64_t first, uint64_t end, ListCoding coding):
     """Read the rows [first, end). There must be one at least, and `first` must start a restart interval."""
     cdef TermBlock block = TermBlock.__new__(TermBlock)
-    cdef size_t row
     table.read_strings(table.column("term"), first, end, &block.strings)
-    block.terms, block.coding = texts_in(&block.strings), coding
-    block.keys.resize_uninitialized((end - first + KEY_STRIDE - 1) // KEY_STRIDE)
-    for row in range(block.keys.size()):
-        block.keys[row] = sort_key(text_at(&block.terms, row * KEY_STRIDE))
-    block.nbytes = 500 + block.strings.text.capacity() + 9 * (end - first)
+    block.take_strings()
+    block.coding = coding
     return block
 
 
 @cython.final
 cdef class TermBlock(Cached):
+    cdef int take_strings(self) except -1:
+        """Make `strings` the block's terms."""
+        cdef size_t row
+        self.terms = texts_in(&self.strings)
+        self.keys.resize_uninitialized((self.terms.count + KEY_STRIDE - 1) // KEY_STRIDE)
+        for row in range(self.keys.size()):
+            self.keys[row] = sort_key(text_at(&self.terms, row * KEY_STRIDE))
+        self.nbytes = 500 + self.strings.text.capacity() + 9 * self.terms.count
+        return 0
+
     cdef int add_ids(self, Extents ids, ClockCache cache) except -1:
         cdef vector[uint32_t] df
         read_counts(ids.table, "df", ids.first_row, ids.first_row + self.terms.count, df, cache)
@@ -180,6 +186,11 @@ cdef class TermBlock(Cached):
 
     def __len__(self):
         return self.terms.count
+
+    def term_at(self, size_t row):
+        if row >= self.terms.count:
+            raise IndexError(row)
+        return as_bytes(text_at(&self.terms, row))
 
     def text(self):
         """Give a copy of the terms, as their starts and their bytes."""

@@ -1,4 +1,4 @@
-"""One segment's open dictionary. The footer names each block's first term, so a look-up reads one block."""
+"""One segment's open dictionary, which leads from each term to its lists."""
 
 import json
 
@@ -7,8 +7,6 @@ from gapindex.store.dictionary.list_columns import BLOCK_ROWS_KEY, BLOCKS_KEY, F
 
 cimport cython
 
-from gapindex.native.compiled cimport look_up
-from gapindex.native.terms cimport compare, sort_key, text_of
 from gapindex.postings.block_maxima cimport MAXIMUM_BITS
 from gapindex.postings.codecs.block_codec cimport GOLOMB, RESTART_ROWS
 from gapindex.postings.compiled cimport codec_of
@@ -22,25 +20,7 @@ cdef inline bint is_offset(value) except -1:
 
 
 @cython.final
-cdef class BlockIndex:
-    def __init__(self, file):
-        self.table = PageReader(file)
-        try:
-            blocks = json.loads(self.table.metadata[BLOCKS_KEY.encode()])
-            self.block_rows = int(self.table.metadata.get(BLOCK_ROWS_KEY.encode(), FORMAT_1_BLOCK_ROWS))
-            self.first_terms = [term.encode() for term, _ in blocks]
-            self.offsets = [offsets for _, offsets in blocks]
-            is_sound = self.block_rows and self.block_rows % RESTART_ROWS == 0 and self.block_rows >> 32 == 0
-        except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
-            is_sound = False
-        if not is_sound or len(blocks) != (self.table.rows + self.block_rows - 1) // self.block_rows:
-            raise file.damaged("its footer does not list its blocks")
-        for term in self.first_terms:
-            self.keys.push_back(sort_key(text_of(term)))
-
-
-@cython.final
-cdef class TermDictionary:
+cdef class TermDictionary(Dictionary):
     def __init__(self, dict files not None, entry, ClockCache cache not None):
         """`entry` is the segment's SegmentEntry."""
         self.files, self.cache, self.entries = files, cache, {}
@@ -50,13 +30,19 @@ cdef class TermDictionary:
         self.coding.details = codec_of(entry.codec_id if entry.version > 2 else GOLOMB).details
         self.has_block_maxima = entry.version > 1
 
-    cpdef BlockIndex index(self):
-        """Give the index of the blocks. It is read on first use, and never replaced."""
-        if self.loaded_index is None:
-            index = BlockIndex(self.files[layout.TERMS])
-            if self.loaded_index is None:
-                self.loaded_index = index
-        return self.loaded_index
+    cdef BlockIndex read_index(self):
+        cdef PageReader table = PageReader(self.files[layout.TERMS])
+        cdef BlockIndex index
+        try:
+            block_rows = int(table.metadata.get(BLOCK_ROWS_KEY.encode(), FORMAT_1_BLOCK_ROWS))
+            index = BlockIndex(json.loads(table.metadata[BLOCKS_KEY.encode()]), block_rows)
+            is_sound = block_rows and block_rows % RESTART_ROWS == 0 and block_rows >> 32 == 0
+        except (AttributeError, KeyError, OverflowError, RecursionError, TypeError, ValueError):
+            is_sound = False
+        if not is_sound or len(index.offsets) != (table.rows + block_rows - 1) // block_rows:
+            raise table.file.damaged("its footer does not list its blocks")
+        index.table = table
+        return index
 
     cdef Extents extents(self, size_t first, size_t end, size_t place):
         """Give the extents of the blocks [first, end) in the file ALL_FILES[place], or None if there is none."""
@@ -95,27 +81,8 @@ cdef class TermDictionary:
             self.add_details(block, first, end)
         return block
 
-    cdef Py_ssize_t block_of(self, bytes term) except -2:
-        """Give the number of the last block that starts at or before the term, or -1."""
-        cdef BlockIndex index = self.index()
-        cdef uint64_t key = sort_key(text_of(term))
-        cdef size_t middle, high, low = count_keys_below(index.keys, key)
-        if low < index.keys.size() and index.keys[low] == key:
-            high = index.keys.size()
-            while low < high:
-                middle = (low + high) // 2
-                if compare(text_of(index.first_terms[middle]), text_of(term)) <= 0:
-                    low = middle + 1
-                else:
-                    high = middle
-        return <Py_ssize_t>low - 1
-
-    cdef TermBlock terms(self, size_t number):
-        """Give a block whose lists may not be known yet. The terms alone take half of the memory."""
-        cdef TermBlock block = <TermBlock>look_up(self.entries, number)
-        if block is None:
-            block = <TermBlock>self.cache.put(self.entries, number, self.read_terms(number, number + 1))
-        return block
+    cdef TermBlock read_block(self, size_t number):
+        return self.read_terms(number, number + 1)
 
     cdef TermBlock block(self, size_t number, bint with_details):
         cdef TermBlock block = self.terms(number)
