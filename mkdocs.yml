@@ -7,7 +7,7 @@ validation:
 nav:
   - index.md
   - tutorial.md
-  - Searching: [input.md, text.md, queries.md, fields.md, ranking.md, updating.md, cluster.md]
+  - Searching: [input.md, text.md, queries.md, fields.md, ranking.md, updating.md, storage.md, cluster.md]
   - Compression: [sizes.md, posting-lists.md, codes.md, exchange.md]
   - Looking up: [reference.md, commands.md, guarantees.md, platforms.md, upgrading.md, benchmarks.md]
   - Inside: [architecture.md, format.md, earlier-formats.md]

@@ -31,7 +31,7 @@ _CORPORA = ("gcide", "paragraphs")
 _NAME_OF = NAMINGS["ordered strings"]
 
 
-def _records(lab: Lab, name: str) -> pa.Table:
+def usual_records(lab: Lab, name: str) -> pa.Table:
     def make() -> pa.Table:
         texts = pa.array(lab.texts(name), pa.large_string())
         return pa.table({"id": pa.array(map(_NAME_OF, range(len(texts))), pa.string()), "text": texts})
@@ -39,14 +39,14 @@ def _records(lab: Lab, name: str) -> pa.Table:
     return lab.once(make, "records", name)
 
 
-def _path(lab: Lab, name: str) -> Path:
+def usual_path(lab: Lab, name: str) -> Path:
     path = lab.work / f"{name}-usual"
     if not path.exists():
-        Gapindex.build(_records(lab, name), path, detail="positions")
+        Gapindex.build(usual_records(lab, name), path, detail="positions")
     return path
 
 
-def _running(lab: Lab, name: str, length: int) -> list[str]:
+def running(lab: Lab, name: str, length: int) -> list[str]:
     sources = lab.once(lambda: passages(lab.texts(name), random.Random(1), 9), "passages", name)
     return [" ".join(words) for words in running_words(sources, random.Random(length), length)]
 
@@ -56,7 +56,7 @@ def usual_builds(lab: Lab) -> Iterator[Table]:
     for name in lab.among(*_CORPORA):
         for stemmer in (None, "english"):
             path = lab.scratch("ours") if stemmer else lab.work / f"{name}-usual"
-            ours = partial(Gapindex.build, _records(lab, name), path, detail="positions", stemmer=stemmer)
+            ours = partial(Gapindex.build, usual_records(lab, name), path, detail="positions", stemmer=stemmer)
             peer = partial(Tantivy.build, lab.texts(name), lab.scratch("tantivy"), True, 2, stemmer)
             own, theirs = race_builds({"ours": ours, "tantivy": peer}).values()
             table.rows.append([name, stemmer or "none", own, theirs, lead(theirs / own)])
@@ -66,14 +66,14 @@ def usual_builds(lab: Lab) -> Iterator[Table]:
 def _against_lucene(lab: Lab, name: str, ours: Gapindex) -> Iterator[tuple[str, float, float]]:
     lucene = lab.kept(Lucene, name, "positions", partial(Lucene.build, positions=True))
     work = {
-        f"a phrase of {length} words": [Ask("AND", (words,)) for words in _running(lab, name, length)]
+        f"a phrase of {length} words": [Ask("AND", (words,)) for words in running(lab, name, length)]
         for length in (2, 3)
     }
     for label, asks in (work | {label: seeded(lab, name)[label] for label in CLASSES}).items():
         check_answers(lab, name, asks, (ours, lucene))
         warm_lucene(lab, {"Lucene": lucene}, asks)
         yield label, *microseconds({each: each.counter(asks) for each in (ours, lucene)}, len(asks)).values()
-    lucene, texts = lab.kept(Lucene, name, "ranks", partial(Lucene.build, ranks=True)), _running(lab, name, 8)
+    lucene, texts = lab.kept(Lucene, name, "ranks", partial(Lucene.build, ranks=True)), running(lab, name, 8)
     for k in (10, 1000):
         runners = {"ours": partial(run_all, partial(ours.index.rank, k=k), texts), "Lucene": lucene.ranker(texts, k)}
         warm_java(lab, lucene, runners["Lucene"])
@@ -96,7 +96,7 @@ def _against_tantivy(lab: Lab, name: str, ours: Gapindex) -> Iterator[tuple[str,
 def usual_queries(lab: Lab) -> Iterator[Table]:
     table = Table("usual-queries", ["corpus", "work", "gapindex, µs", "peer", "its time", "peer ÷ gapindex"])
     for name in lab.among(*_CORPORA):
-        ours = Gapindex(_path(lab, name))
+        ours = Gapindex(usual_path(lab, name))
         for peer, rows in {"Lucene": jvm.home() and _against_lucene, "tantivy": _against_tantivy}.items():
             for label, own, theirs in rows(lab, name, ours) if rows else ():
                 table.rows.append([name, label, own, peer, theirs, lead(theirs / own)])
@@ -105,17 +105,17 @@ def usual_queries(lab: Lab) -> Iterator[Table]:
 
 def _common(lab: Lab, name: str) -> dict[str, list[str]]:
     """The phrases are the tenth of the usual ones that have the most hits."""
-    ours = Gapindex(_path(lab, name))
+    ours = Gapindex(usual_path(lab, name))
     return {
         "two common words": list(map(ours.spell, seeded(lab, name)["common AND common"])),
-        "a common phrase": sorted({f'"{words}"' for words in _running(lab, name, 2)}, key=ours.count)[-10:],
+        "a common phrase": sorted({f'"{words}"' for words in running(lab, name, 2)}, key=ours.count)[-10:],
     }
 
 
 def first_ten(lab: Lab) -> Iterator[Table]:
     table = Table("first-ten", ["corpus", "queries", "all hits, µs", "`limit=10`", "all ÷ ten"])
     for name in lab.among(*_CORPORA):
-        search = Gapindex(_path(lab, name)).index.search
+        search = Gapindex(usual_path(lab, name)).index.search
         for label, queries in _common(lab, name).items():
             for query in queries:
                 require_same(query, search(query)[:10], search(query, limit=10))
@@ -143,11 +143,11 @@ def query_threads(lab: Lab) -> Iterator[Table]:
                 future.result()
 
         for name in lab.among("paragraphs"):
-            path, common = _path(lab, name), _common(lab, name)
+            path, common = usual_path(lab, name), _common(lab, name)
             work = [
                 (f"`{call}` of {label}", call, common[label], {}) for call in ("count", "search") for label in common
             ]
-            work += [(f"the best {k:,} for 8 words", "rank", _running(lab, name, 8), {"k": k}) for k in (10, 1000)]
+            work += [(f"the best {k:,} for 8 words", "rank", running(lab, name, 8), {"k": k}) for k in (10, 1000)]
             for label, method, queries, options in work:
                 for query in queries[:10]:
                     require_same(label, *(getattr(_opened(path, n), method)(query, **options) for n in (1, 2)))
@@ -166,7 +166,7 @@ def _first_rank(path: Path, text: str) -> float:
 def first_rank(lab: Lab) -> Iterator[Table]:
     table = Table("first-rank", ["corpus", "first `rank` and `names`, ms", "the slowest of 7"])
     for name in lab.among(*_CORPORA):
-        took = [apart(_first_rank, _path(lab, name), text) for text in _running(lab, name, 8)[:7]]
+        took = [apart(_first_rank, usual_path(lab, name), text) for text in running(lab, name, 8)[:7]]
         table.rows.append([name, statistics.median(took), max(took)])
     yield table
 
@@ -201,7 +201,7 @@ def tenfold(lab: Lab) -> Iterator[Table]:
         for label, queries in common.items():
             require_same(label, *(10 // n * gapindex.open(paths[n]).count_many(queries[:10]) for n in paths))
             took[f"count of {label}, ms"] = [apart(_query_twice, paths[n], "count", queries[:10]) for n in paths]
-        texts = _running(lab, name, 8)[:20]
+        texts = running(lab, name, 8)[:20]
         took["the best 10 for 8 words, ms"] = [apart(_query_twice, paths[n], "rank", texts) for n in paths]
         for label, ((once, low), (ten, high)) in took.items():
             table.rows.append([label, once, ten, times(ten / once), low, high])

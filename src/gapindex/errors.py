@@ -52,6 +52,13 @@ class ClosedIndexError(GapindexError, ValueError):
     """An Index was used after `close`, or was unpickled after a change had removed its files."""
 
 
+class StoreError(GapindexError, OSError):
+    """A request to an object store or a web server failed. Users know it only as its two bases."""
+
+    def __str__(self) -> str:
+        return f"{self.filename}: {self.strerror}"
+
+
 class MalformedListError(CorruptIndexError, ValueError):
     """The bytes are not a valid list of ids."""
 

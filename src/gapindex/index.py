@@ -10,6 +10,7 @@ import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
@@ -20,13 +21,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 import gapindex.query.operators.regex  # noqa: F401 (The first use of `gapindex.Regex` would import it.)
-from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError
+from gapindex.errors import ClosedIndexError, CorruptIndexError, GapindexError, QueryError, StoreError
 from gapindex.late_imports import import_whole
 from gapindex.query.compiled import Searcher
+from gapindex.query.distributing import in_parts
 from gapindex.query.facets import count_values
 from gapindex.query.objects import Field, Query, Term
-from gapindex.query.rank_batch import as_table, keyed_queries, rank_all
+from gapindex.query.rank_batch import Ranked, as_table, keyed_queries, rank_all
 from gapindex.query.rank_options import RankOptions, rank_options
+from gapindex.query.renewing import RenewedSearcher
 from gapindex.query.snippets import highlight, plan_for, snippet
 from gapindex.query.sorting import sorted_hits
 from gapindex.query.statistics import Statistics
@@ -34,8 +37,10 @@ from gapindex.query.suggestions import suggest
 from gapindex.query.syntax import SYNTAX
 from gapindex.sets.compiled import IdSet, from_ids
 from gapindex.store import manifest as manifests
+from gapindex.store.copying import copy_snapshot
 from gapindex.store.deletions import local_ids
-from gapindex.store.locations import storage_at
+from gapindex.store.locations import StorageOptions, new_storage_at, storage_at
+from gapindex.store.memory_storage import MemoryStorage
 from gapindex.store.name_search import ids_named
 from gapindex.store.problems import read_problems
 from gapindex.store.rows_by_id import documents_with_ids, names_of
@@ -80,25 +85,35 @@ class Index:
         # Each call takes its own reference to the searcher, so the files stay mapped until the last call returns. A
         # query keeps it in no variable, since the traceback of a QueryError would keep the files mapped after `close`.
         self._searcher: Searcher | None = Searcher(snapshot, analyzer, SYNTAX, _in_bytes(cache_mb), threads)
+        self._renewed: RenewedSearcher | None = None
+        if snapshot.storage.is_remote and self._searcher is not None:
+            self._renewed, self._searcher = RenewedSearcher(self._searcher, _in_bytes(cache_mb)), None
+            self._storage = snapshot.storage.for_reading()
         self._why_closed = "is closed"
 
     def _open(self) -> Searcher:
-        if (searcher := self._searcher) is None:
+        if (searcher := self._searcher) is not None:
+            return searcher
+        if (renewed := self._renewed) is None:
             raise ClosedIndexError(f"the index at {self._storage} {self._why_closed}")
-        return searcher
+        return renewed.current()
+
+    def _ids_in(self, within: Iterable[int] | Iterable[bool]) -> Ids:
+        return _checked_ids(_unmasked(within, len(self)), len(self))
 
     def _as_sets(self, ids: Within) -> list[IdSet] | None:
         """Check `within`, and give each segment's share of it."""
         if ids is None:
             return None
-        within = _checked_ids(_unmasked(ids, len(self)), len(self))
-        snapshot = self._open().snapshot
+        within, snapshot = self._ids_in(ids), self._open().snapshot
         parts = local_ids(snapshot, within if (within[1:] > within[:-1]).all() else np.unique(within))
         return [from_ids(part, segment.entry.documents) for part, segment in zip(parts, snapshot.segments, strict=True)]
 
     def close(self) -> None:
         """Release the files and the caches. A query that another thread has begun still finishes."""
-        self._searcher = None
+        self._searcher = self._renewed = None
+        if isinstance(self._storage, MemoryStorage):
+            self._storage = MemoryStorage()
 
     def __enter__(self) -> Self:
         self._open()
@@ -111,7 +126,7 @@ class Index:
         return len(self._open().snapshot)
 
     def __repr__(self) -> str:
-        state = "closed" if self._searcher is None else f"{len(self):,} documents"
+        state = "closed" if self._searcher is None and self._renewed is None else f"{len(self):,} documents"
         return f"<gapindex.Index {str(self._storage)!r}, {state}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -122,10 +137,37 @@ class Index:
 
     @property
     def path(self) -> Path:
-        """The index's folder, as an absolute path."""
+        """The index's folder, as an absolute path. An index in memory or at a URL has none, and raises an error."""
         if self._storage.folder is None:
             raise GapindexError(f"the index at {self._storage} is not in a folder")
         return self._storage.folder
+
+    def save(self, path: StrPath, *, overwrite: bool = False, storage_options: StorageOptions = None) -> None:
+        """Write a copy of the index to a folder or a URL. The copy appears whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            The folder or URL to write to.
+        overwrite : bool
+            Replace an index that is already there. A place that holds anything else is never touched.
+        storage_options : dict, optional
+            The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
+
+        Raises
+        ------
+        IndexExistsError
+            If `path` holds an index and `overwrite` is false, or holds other files.
+        IndexLockedError
+            If another writer holds the index at `path`.
+
+        Examples
+        --------
+        >>> gapindex.build(["fig", "plum"]).save("fruit.idx")
+        >>> gapindex.open("fruit.idx").count("fig")
+        1
+        """
+        _releasing(copy_snapshot, self._open().snapshot, new_storage_at(path, storage_options), overwrite)
 
     def search(
         self, query: str | Query, *, within: Within = None, limit: int | None = None, sort: str | None = None
@@ -187,7 +229,9 @@ class Index:
         """
         return (self._searcher or self._open()).count(query, self._as_sets(within))
 
-    def count_many(self, queries: Iterable[str | Query], *, threads: int | None = None) -> Offsets:
+    def count_many(
+        self, queries: Iterable[str | Query], *, threads: int | None = None, executor: Executor | None = None
+    ) -> Offsets:
         """Count the documents that match each of many queries, on all cores.
 
         Parameters
@@ -195,7 +239,9 @@ class Index:
         queries : iterable of str or Query
             The queries, each in a form that `count` takes.
         threads : int, optional
-            How many threads to use. The default is all the cores, or a container's quota.
+            How many threads to use. The default is all the cores, or a container's quota, or one in an executor's task.
+        executor : concurrent.futures.Executor, optional
+            Divide the queries among this executor's workers, each of which gets a pickle of the index.
 
         Returns
         -------
@@ -214,8 +260,10 @@ class Index:
         """
         if isinstance(queries, str | Query):
             raise TypeError("count_many takes an iterable of queries; for one, use count")
-        allowed = core_count() if threads is None else _checked_threads(threads)
-        return self._open().count_many(list(queries), allowed)
+        allowed = _batch_threads(threads, executor)
+        if executor is None:
+            return self._open().count_many(list(queries), allowed)
+        return np.concatenate([np.zeros(0, np.int64), *in_parts(executor, _count_part, list(queries), self, allowed)])
 
     def facets(
         self, field: str, query: str | Query | None = None, *, top: int | None = 10, within: Within = None
@@ -328,6 +376,7 @@ class Index:
         stopwords: str | Iterable[str] | None = None,
         weights: Mapping[str, float] | None = None,
         threads: int | None = None,
+        executor: Executor | None = None,
     ) -> pa.Table:
         """Rank the documents for each of many queries, on all cores.
 
@@ -339,7 +388,9 @@ class Index:
         k, where, within, k1, b, stopwords, weights : optional
             As for `rank`. They apply to every query.
         threads : int, optional
-            How many threads to use. The default is all the cores, or a container's quota.
+            How many threads to use. The default is all the cores, or a container's quota, or one in an executor's task.
+        executor : concurrent.futures.Executor, optional
+            Divide the queries among this executor's workers, each of which gets a pickle of the index.
 
         Returns
         -------
@@ -358,8 +409,15 @@ class Index:
         [{'query': 'q1', 'rank': 1, 'name': 'b'}, {'query': 'q2', 'rank': 1, 'name': 'a'}]
         """
         keyed, options = keyed_queries(queries), self._rank_options(k, k1, b, stopwords, weights)
-        allowed = core_count() if threads is None else _checked_threads(threads)
-        results = _releasing(rank_all, self._open(), keyed, where, self._as_sets(within), options, allowed)
+        shared = (
+            self,
+            where,
+            None if within is None else self._ids_in(within),
+            options,
+            _batch_threads(threads, executor),
+        )
+        parts = [_rank_part(keyed, 0, *shared)] if executor is None else in_parts(executor, _rank_part, keyed, *shared)
+        results = [ranked for part in parts for ranked in part]
         return as_table(self._open(), [key for key, _ in keyed], results)
 
     def suggest(self, word: str, *, top: int | None = 5, field: str | None = None) -> list[str]:
@@ -742,7 +800,28 @@ class Index:
         CorruptIndexError
             If the index is damaged. The message names the first damaged file.
         """
-        verify(self._open().snapshot)
+        snapshot = self._open().snapshot
+        verify(Snapshot(self._storage.for_reading(), snapshot.manifest_bytes) if self._storage.is_remote else snapshot)
+
+
+def _count_part(queries: list[str | Query], first: int, index: Index, threads: int) -> Offsets:
+    return index._open().count_many(queries, threads, first)
+
+
+def _rank_part(
+    queries: Any,
+    _first: int,
+    index: Index,
+    where: str | Query | None,
+    within: Within,
+    options: RankOptions,
+    threads: int,
+) -> list[Ranked]:
+    return _releasing(rank_all, index._open(), queries, where, index._as_sets(within), options, threads)
+
+
+def _batch_threads(threads: int | None, executor: Executor | None) -> int:
+    return _checked_threads(threads) if threads is not None else core_count() if executor is None else 1
 
 
 def _releasing(work: Callable[..., Result], *arguments: Any) -> Result:
@@ -806,7 +885,7 @@ def open_manifest(
     storage: Storage, manifest_bytes: bytes, tokenizer: Tokenizer | None, cache_mb: float, threads: int = 1
 ) -> Index:
     """Open the index as this manifest describes it, whatever has been committed since."""
-    return Index(Snapshot(storage, manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb, threads)
+    return Index(Snapshot(storage.for_reading(), manifest_bytes, _in_bytes(cache_mb)), tokenizer, cache_mb, threads)
 
 
 def _unpickle(
@@ -818,10 +897,10 @@ def _unpickle(
     """
     try:
         return open_manifest(storage_at(path), manifest_bytes, tokenizer, cache_mb, threads)
-    except CorruptIndexError as error:
+    except (CorruptIndexError, StoreError) as error:
         index = open_manifest(storage_at(path), manifests.Manifest(manifests.Settings()).to_bytes(), None, cache_mb)
         index.close()
-        index._why_closed = f"is no longer as it was when it was pickled ({error}): open it again"
+        index._why_closed = f"is no longer as it was when it was pickled, or cannot be reached ({error}): open it again"
         return index
 
 
@@ -832,22 +911,31 @@ def _reopen(path: Path, manifest: object, tokenizer: Tokenizer | None, cache_mb:
 
 
 def open(
-    path: StrPath, *, cache_mb: float = DEFAULT_CACHE_MB, tokenizer: Tokenizer | None = None, threads: int = 1
+    path: StrPath,
+    *,
+    cache_mb: float = DEFAULT_CACHE_MB,
+    tokenizer: Tokenizer | None = None,
+    threads: int = 1,
+    storage_options: StorageOptions = None,
 ) -> Index:
     """Open an index for reading. It takes no lock and writes nothing.
 
     Parameters
     ----------
     path : str or path
-        The index's folder.
+        The index's folder, or its URL. A URL starts with s3://, gs://, az:// or https://, and needs the extra
+        ``gapindex[cloud]``.
     cache_mb : float
         The most memory, in MB, for caching the decoded lists of terms that recur. 0 turns that cache off. A second
-        cache, for pages of terms and names, may take as much again, and is allowed 32 MB at least.
+        cache, for pages of terms and names, may take as much again, and is allowed 32 MB at least. For a URL, a
+        third keeps up to twice this much of the bytes that were fetched.
     tokenizer : callable, optional
         The function that cuts text queries into tokens. Pass it if the index was built with one, or from token lists.
     threads : int
         The most threads that one count, search or ranking may use. The results are the same with any number. More than
         one helps with queries that take a millisecond or so, unless your own threads already keep the cores busy.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Returns
     -------
@@ -871,4 +959,4 @@ def open(
     if not cache_mb >= 0:
         raise ValueError(f"cache_mb must be 0 or more, not {cache_mb}")
     threads = _checked_threads(threads)
-    return Index(Snapshot.latest(storage_at(path), _in_bytes(cache_mb)), tokenizer, cache_mb, threads)
+    return Index(Snapshot.latest(storage_at(path, storage_options), _in_bytes(cache_mb)), tokenizer, cache_mb, threads)

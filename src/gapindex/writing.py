@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Literal, get_args
 
 from gapindex.corpus import FileSource, ReadOptions, Source, open_source
@@ -25,12 +24,15 @@ from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.compiled import CODECS
 from gapindex.postings.options import Codec, Detail
 from gapindex.store import transaction
-from gapindex.store.locations import storage_at
+from gapindex.store.locations import StorageOptions, new_storage_at, storage_at
 from gapindex.store.manifest import Settings
+from gapindex.store.memory_storage import MemoryStorage
 from gapindex.store.snapshot import Snapshot
+from gapindex.store.storage import Storage
 from gapindex.support.arguments import as_bounded, as_names
 from gapindex.support.field_kinds import FieldKind
 from gapindex.support.true_paths import is_inside, path_from_index
+from gapindex.support.urls import is_url, scheme_of
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
@@ -42,7 +44,7 @@ def _expanded(source: Any) -> Any:
 
 
 def writer_config(
-    path: StrPath,
+    storage: Storage,
     settings: Settings,
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
@@ -56,12 +58,12 @@ def writer_config(
         raise ValueError(f"memory_mb must be from 1 to 2**30, not {memory_mb}")
     threads = None if threads is None else as_bounded(threads, "threads", 1, 1024)
     analyzer = Analyzer(settings.text, tokenizer)
-    return WriterConfig(storage_at(path), settings, analyzer, threads, int(memory_mb * 2**20), strict)
+    return WriterConfig(storage, settings, analyzer, threads, int(memory_mb * 2**20), strict)
 
 
 def build(
     source: Any,
-    path: StrPath,
+    path: StrPath | None = None,
     *,
     overwrite: bool = False,
     records: bool = False,
@@ -93,6 +95,7 @@ def build(
     memory_mb: float = DEFAULT_MEMORY_MB,
     executor: Executor | None = None,
     progress: bool | Progress = False,
+    storage_options: StorageOptions = None,
 ) -> Index:
     """Index a corpus, and return the open index. The index appears whole or not at all.
 
@@ -100,11 +103,11 @@ def build(
     ----------
     source : path, table or iterable
         The corpus. It may be a folder or a tar or zip archive, in which each file is a document. It may be a JSON, JSON
-        lines, CSV, TSV, Parquet or Arrow file, in which each record is a document. Files may be compressed. It may also
-        be an Arrow table or dataset, a data frame, a mapping of names to texts, or an iterable of texts, (name, text)
-        pairs, dicts or token lists.
-    path : str or path
-        The folder to make the index in.
+        lines, CSV, TSV, Parquet or Arrow file, in which each record is a document. Files may be compressed. A folder or
+        a file may be at a URL. The corpus may also be an Arrow table or dataset, a data frame, a mapping of names to
+        texts, or an iterable of texts, (name, text) pairs, dicts or token lists.
+    path : str or path, optional
+        The folder or URL to make the index at. Without one it is kept in memory, and `Index.save` can write it later.
     overwrite : bool
         Replace an index that is already at `path`. A folder that holds anything else is never touched.
     records : bool
@@ -172,10 +175,12 @@ def build(
     memory_mb : float
         The memory for lists, in MB. Beyond it they are spilled to disk, which does not change them.
     executor : concurrent.futures.Executor, optional
-        Build on this executor's workers. They must see the corpus and the index at the same paths.
+        Build on this executor's workers. The corpus and the index must be URLs, or paths that all the workers share.
     progress : bool or callable
         True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
         total or None.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Returns
     -------
@@ -222,8 +227,13 @@ def build(
         reading = with_file_kinds(reading)
     switches = bool(case_sensitive), bool(fold_accents), bool(underscore)
     text = TextOptions("builtin" if tokenizer is None else "custom", *switches, stemmer).with_installed_stemmer()
-    config = writer_config(path, Settings(codec, detail, text, reading.stored()), threads, memory_mb, tokenizer, strict)
-    corpus = _open_corpus(source, reading, config)
+    if path is None and executor is not None:
+        raise ValueError("an executor's workers cannot write to this process's memory, so give a path or a URL")
+    storage = MemoryStorage() if path is None else new_storage_at(path, storage_options)
+    config = writer_config(
+        storage, Settings(codec, detail, text, reading.stored()), threads, memory_mb, tokenizer, strict
+    )
+    corpus = _open_corpus(source, reading, config, storage_options)
     with transaction.creating(config.storage, overwrite), reporting(progress) as report:
         manifest = build_index(
             corpus,
@@ -256,10 +266,15 @@ def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
         raise ValueError(f"the corpus {source} is inside the index {config.storage}, which needs a folder of its own")
 
 
-def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig) -> Source:
+def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig, options: StorageOptions) -> Source:
+    """If the corpus and the index are in different clouds, the options are the index's alone."""
     _refuse_inside_index(source, config)
     _require_extractor(source, reading)
-    return open_source(source, reading, skip=config.storage.folder)
+    index = str(config.storage)
+    is_elsewhere = is_url(source) and is_url(index) and scheme_of(source) != scheme_of(index)
+    return open_source(
+        source, reading, skip=config.storage.folder or index, storage_options=None if is_elsewhere else options
+    )
 
 
 def _part_of_corpus(
@@ -272,8 +287,8 @@ def _part_of_corpus(
 
 
 @contextmanager
-def _locked_snapshot(path: StrPath) -> Iterator[Snapshot]:
-    storage = storage_at(path)
+def _locked_snapshot(path: StrPath, options: StorageOptions) -> Iterator[Snapshot]:
+    storage = storage_at(path, options)
     with transaction.changing(storage) as manifest:
         yield Snapshot(storage, manifest)
 
@@ -292,6 +307,7 @@ def add(
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
+    storage_options: StorageOptions = None,
 ) -> Changes:
     """Add documents to an index. A document whose name is already in the index replaces the old one.
 
@@ -301,7 +317,7 @@ def add(
         The documents, as for `build`. A file or subfolder of the index's own corpus gets the same names that it has in
         that corpus.
     path : str or path
-        The index's folder.
+        The index's folder or URL.
     records, text_field, id_field, encoding, extract : optional
         These are as for `build`. None means the value that the index was built with, but an `extract` function must be
         passed again.
@@ -316,6 +332,8 @@ def add(
     progress : bool or callable
         True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
         total or None.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Returns
     -------
@@ -338,8 +356,8 @@ def add(
     Changes(added=1, replaced=1, deleted=0, problems=0, not_found=())
     """
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(add):
-        config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
+    with _locked_snapshot(path, storage_options) as snapshot, reporting(progress) as report, remedies_for(add):
+        config = writer_config(snapshot.storage, snapshot.settings, threads, memory_mb, tokenizer, strict)
         reading = _reading(
             snapshot.settings.reading,
             records=records,
@@ -350,7 +368,7 @@ def add(
         )
         if (part := _part_of_corpus(source, snapshot, config, extract)) is None:
             followed = path_digest(source) == snapshot.manifest.source
-            corpus = _open_corpus(source, reading, config)
+            corpus = _open_corpus(source, reading, config, storage_options)
         else:
             # `update` must not track documents that a reading of the whole corpus lacks, or it would delete them.
             says_how = (records, text_field, id_field) != (None, None, None)
@@ -369,6 +387,7 @@ def update(
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
     progress: bool | Progress = False,
+    storage_options: StorageOptions = None,
 ) -> Changes:
     """Bring an index up to date with its folder or record file. Changes are found by size and modification time.
 
@@ -378,7 +397,7 @@ def update(
         The corpus, or one of its files or subfolders to update only that part. If a file cannot be read, its documents
         stay in the index.
     path : str or path
-        The index's folder.
+        The index's folder or URL.
     extract : bool or callable, optional
         This is as for `build`. None means the value that the index was built with, but a function must be passed again.
     strict : bool
@@ -392,6 +411,8 @@ def update(
     progress : bool or callable
         True draws a progress bar on standard error. A function is called with the bytes read so far, and with their
         total or None.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Returns
     -------
@@ -408,19 +429,19 @@ def update(
         If another writer holds the index.
     """
     source = _expanded(source)
-    with _locked_snapshot(path) as snapshot, reporting(progress) as report, remedies_for(update):
-        config = writer_config(path, snapshot.settings, threads, memory_mb, tokenizer, strict)
+    with _locked_snapshot(path, storage_options) as snapshot, reporting(progress) as report, remedies_for(update):
+        config = writer_config(snapshot.storage, snapshot.settings, threads, memory_mb, tokenizer, strict)
         if (part := _part_of_corpus(source, snapshot, config, extract)) is not None:
             if why := part.why_left_out():
                 raise CorpusError(f"the index's corpus leaves out {source} ({why}); `add` reads it all the same")
             return updating.update_part(snapshot, part.open(part.options), part.name, config, report)
-        corpus = _open_corpus(source, _reading(snapshot.settings.reading, extract=extract), config)
+        corpus = _open_corpus(source, _reading(snapshot.settings.reading, extract=extract), config, storage_options)
         if not isinstance(corpus, FileSource):
             raise TypeError("update follows a folder or a file; for other documents, use add and delete")
-        return updating.update_whole(snapshot, corpus, Path(source), config, report)
+        return updating.update_whole(snapshot, corpus, os.fspath(source), config, report)
 
 
-def delete(names: str | Iterable[str], path: StrPath) -> Changes:
+def delete(names: str | Iterable[str], path: StrPath, *, storage_options: StorageOptions = None) -> Changes:
     """Remove documents by name. Their space is freed when their segment is merged, as `compact` does.
 
     Parameters
@@ -428,7 +449,9 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
     names : str or iterable of str
         The names of the documents. Any that the index does not have are returned in `not_found`.
     path : str or path
-        The index's folder.
+        The index's folder or URL.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Returns
     -------
@@ -449,23 +472,32 @@ def delete(names: str | Iterable[str], path: StrPath) -> Changes:
     Changes(added=0, replaced=0, deleted=1, problems=0, not_found=('z',))
     """
     unwanted = as_names(names, "delete")
-    with _locked_snapshot(path) as snapshot:
-        return changing.delete(snapshot, unwanted, writer_config(path, snapshot.settings))
+    with _locked_snapshot(path, storage_options) as snapshot:
+        return changing.delete(snapshot, unwanted, writer_config(snapshot.storage, snapshot.settings))
 
 
-def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None, threads: int | None = None) -> None:
+def compact(
+    path: StrPath,
+    *,
+    reorder: bool = False,
+    codec: Codec | None = None,
+    threads: int | None = None,
+    storage_options: StorageOptions = None,
+) -> None:
     """Merge all segments into one in the newest format, and drop deleted documents. Only `reorder` changes ids.
 
     Parameters
     ----------
     path : str or path
-        The index's folder.
+        The index's folder or URL.
     reorder : bool
         Give similar documents neighbouring ids, if that makes the index smaller. If not, a `GapindexWarning` says so.
     codec : {"golomb", "adaptive"}, optional
         Rewrite the lists in this codec. By default the index keeps its own.
     threads : int, optional
         How many threads to use. The default is all the cores, or a container's quota. It does not change the lists.
+    storage_options : dict, optional
+        The options of obstore's ``from_url`` for a URL, such as ``endpoint`` or ``region``.
 
     Raises
     ------
@@ -474,6 +506,6 @@ def compact(path: StrPath, *, reorder: bool = False, codec: Codec | None = None,
     IndexLockedError
         If another writer holds the index.
     """
-    with _locked_snapshot(path) as snapshot:
+    with _locked_snapshot(path, storage_options) as snapshot:
         settings = snapshot.settings if codec is None else replace(snapshot.settings, codec=codec)
-        changing.compact(snapshot, writer_config(path, settings, threads), reorder)
+        changing.compact(snapshot, writer_config(snapshot.storage, settings, threads), reorder)

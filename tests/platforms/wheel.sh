@@ -12,7 +12,7 @@ cp "$work"/built/*.tar.gz "$work"/repaired/*manylinux*.whl dist
 cd "$work"
 python -m venv user
 as_user() { PATH="$work/user/bin" "$@"; }
-as_user pip install -q --only-binary :all: repaired/*.whl
+as_user pip install -q --only-binary :all: "$(echo repaired/*.whl)[stem]"
 as_user python "$checkout/tests/platforms/readme_example.py"
 as_user gapindex build "$checkout/data/notes" notes.idx
 test "$(as_user gapindex search notes.idx 'rice AND simmer')" = kitchen/rice.txt

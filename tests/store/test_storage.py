@@ -1,97 +1,89 @@
-"""A storage with no file system behind it can hold an index, so the interface is all that the store relies on."""
+"""An index in memory, and saving any index."""
 
-import io
+import os
 import pickle
-from contextlib import nullcontext
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from models import inverted, lists_of, zipf_texts
 
 import gapindex
-from gapindex.store.storage import Storage
+from gapindex import CorruptIndexError, GapindexError, GapindexWarning, IndexExistsError
+from gapindex.store.memory_storage import MemoryStorage
+
+TEXTS = zipf_texts(20_000)
 
 
-class Ranges:
-    """It starts as rubbish, as a file in an object store would before it is fetched."""
-
-    def __init__(self, data, loads):
-        self.data, self.buffer, self.loads = data, bytearray(b"\xa5" * len(data)), loads
-
-    def load(self, start, end):
-        self.buffer[start:end] = self.data[start:end]
-        self.loads.append(end - start)
-
-    def release(self):
-        pass
-
-
-class DictStorage(Storage):
-    def __init__(self):
-        self.files, self.loads = {}, []
-
-    def read(self, name):
-        if name not in self.files:
-            raise FileNotFoundError(name)
-        return self.files[name]
-
-    def open(self, name):
-        return Ranges(self.read(name), self.loads)
-
-    def exists(self, name):
-        return any(f"{each}/".startswith(f"{name}/") for each in self.files)
-
-    def create(self, name):
-        files = self.files
-
-        class Upload(io.BytesIO):
-            def close(self):
-                files.setdefault(name, self.getvalue())
-
-        return Upload()
-
-    def writing(self, may_create):
-        return nullcontext()
-
-    def commit(self, manifest, new_files):
-        assert set(new_files) <= self.files.keys()
-        self.files["manifest.json"] = manifest
-
-    def clear(self, kept):
-        for name in self.files.keys() - {*kept, "manifest.json"}:
-            del self.files[name]
-
-
-@pytest.fixture(autouse=True)
-def nothing_reaches_the_disk(tmp_path, monkeypatch):
+@pytest.fixture
+def without_a_disk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    monkeypatch.delattr(os, "fsync")
     yield
     assert not list(tmp_path.iterdir())
 
 
-def test_every_write_and_read_works_without_a_folder():
-    storage, texts = DictStorage(), zipf_texts(20_000)
-    gapindex.build(texts[:19_000], storage, detail="positions", memory_mb=1)
-    gapindex.add([*texts[19_000:], "x" * 300], storage)
-    gapindex.delete("20000", storage)
-    before = pickle.loads(pickle.dumps(gapindex.open(storage)))
-    gapindex.compact(storage)
-    for index in (before, gapindex.open(storage)):
-        index.check()
-        assert index.names(index.search("w7")) == list(map(str, inverted(texts)["w7"]))
-        assert index.count('"w1 w2"') == sum(" w1 w2 " in f" {text} " for text in texts)
-    assert sum(map(len, storage.files.values())) == index.info()["bytes"]
+@pytest.mark.usefixtures("without_a_disk")
+def test_an_index_in_memory_pickles_whole():
+    records = [{"text": text, "n": number} for number, text in enumerate(TEXTS)]
+    built = gapindex.build(records, detail="positions", fields={"n": "number"}, store="text", memory_mb=1)
+    index = pickle.loads(pickle.dumps(built))
+    built.close()
+    index.check()
+    assert lists_of(index) == inverted(TEXTS)
+    assert index.documents(index.search("n:7"))["text"].to_pylist() == [TEXTS[7]]
+    assert sum(map(len, index._storage.files.values())) == index.info()["bytes"]
+    with pytest.raises(GapindexError, match="not in a folder"):
+        _ = index.path
+    with ThreadPoolExecutor() as pool, pytest.raises(ValueError, match="give a path or a URL"):
+        gapindex.build("absent", executor=pool)
 
 
-def test_a_search_loads_only_the_ranges_that_it_reads():
-    storage, texts = DictStorage(), zipf_texts(60_000)
-    size = gapindex.build(texts, storage, detail="positions").info()["bytes"]
-    storage.loads.clear()
-    assert gapindex.open(storage).search("w9").tolist() == inverted(texts)["w9"]
-    assert 0 < sum(storage.loads) < size / 4
-
-
-def test_a_corpus_on_disk_and_an_index_elsewhere(notes):
-    storage = DictStorage()
-    built = lists_of(gapindex.build(notes, storage))
+@pytest.mark.usefixtures("without_a_disk")
+def test_every_change_needs_only_the_interface(notes):
+    gapindex.build(notes, storage := MemoryStorage())
     assert gapindex.update(notes, storage) == gapindex.Changes()
-    assert lists_of(gapindex.open(storage)) == built
+    gapindex.add({"new": "zebra", "gone": "zebra " + "x" * 300}, storage)
+    gapindex.delete("gone", storage)
+    gapindex.compact(storage)
+    assert gapindex.open(storage).count("zebra") == 1
+
+
+def test_save(tmp_path, notes):
+    gapindex.build({"a": "fig", "b": "plum " + "x" * 300}).save(first := tmp_path / "first")
+    gapindex.add({"c": "fig"}, first)
+    gapindex.delete("a", first)
+    index = gapindex.open(first)
+    for target, overwrite in [(tmp_path / "second", False), (tmp_path / "second", True), (first, True)]:
+        index.save(target, overwrite=overwrite)
+        (copy := gapindex.open(target)).check()
+        assert (lists_of(copy), copy.documents(), copy.problems()) == (
+            lists_of(index),
+            index.documents(),
+            index.problems(),
+        )
+    with pytest.raises(IndexExistsError):
+        index.save(first)
+    gapindex.build(notes, tmp_path / "notes").save(deeper := tmp_path / "a" / "b")
+    assert (deeper / gapindex.open(deeper)._open().snapshot.manifest.corpus).samefile(notes)
+
+
+def test_a_damaged_index_is_not_saved(tmp_path):
+    index = gapindex.build(TEXTS[:100], tmp_path / "damaged")
+    (file,) = index.path.glob("segments/*/postings.bin")
+    file.write_bytes(file.read_bytes()[:-1] + b"!")
+    with pytest.raises(CorruptIndexError):
+        gapindex.open(index.path).save(tmp_path / "copy")
+    assert not (tmp_path / "copy").exists()
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [(":memory:", "give `build` no path"), (Path("s3://a/b"), "as a str"), ("hdfs://a/b", "hdfs://")],
+)
+def test_a_path_that_looks_like_something_else(tmp_path, monkeypatch, path, message):
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(GapindexWarning, match=message):
+        assert gapindex.build(["fig"], path).path == tmp_path / path

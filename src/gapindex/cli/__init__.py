@@ -17,7 +17,7 @@ ERROR, INTERRUPTED = 2, 130
 
 # A command's module is imported only when the command is used.
 _MODULES = {
-    **dict.fromkeys(("build", "add", "update", "delete", "compact"), "write_commands"),
+    **dict.fromkeys(("build", "add", "update", "delete", "compact", "copy"), "write_commands"),
     **dict.fromkeys(("search", "rank", "facets"), "search_commands"),
     **dict.fromkeys(("info", "terms", "problems", "check"), "inspect_commands"),
     "compare": "compare_command",

@@ -24,6 +24,7 @@ from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays
 from gapindex.support.true_paths import true_path
+from gapindex.support.urls import is_url, shown
 
 _FORMATS = ("table", "json", "csv", "parquet")
 _PARTS = pa.schema([("part", pa.string()), ("bytes", pa.int64()), ("percent", pa.float64())])
@@ -42,7 +43,7 @@ _FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
 
 
 @click.command()
-@click.argument("sources", metavar="INDEX", nargs=-1, required=True, type=_UserPath(path_type=Path))
+@click.argument("places", metavar="INDEX", nargs=-1, required=True, type=_UserPath())
 @click.option(
     "--by", type=click.Choice(["df", "term"]), help="Break the sizes down by band of list length, or by term."
 )
@@ -61,7 +62,7 @@ _FILE = _UserPath(dir_okay=False, readable=False, path_type=Path)
 @click.option("--output", type=_FILE, help="Write to this file.")
 @click.option("--plot", "picture", type=_FILE, help="Also draw a chart in this .png, .svg or .pdf file.")
 def compare(
-    sources: tuple[Path, ...],
+    places: tuple[str, ...],
     by: By,
     of: Part,
     sizes: bool,
@@ -78,7 +79,7 @@ def compare(
     read standard input.
     """
     form = _format(form, as_json, output)
-    snapshot = _index_among(sources)
+    snapshot, sources = _index_among(places), tuple(Path(shown(place)) for place in places)
     if snapshot is not None and universe is not None:
         raise click.UsageError("--universe is for id lists: an index's is its number of documents")
     if sizes and (snapshot is None or by or picture or of != "ids"):
@@ -122,14 +123,14 @@ def _format(form: str | None, as_json: bool, output: Path | None) -> str:
     return form
 
 
-def _index_among(sources: tuple[Path, ...]) -> Snapshot | None:
-    for source in sources:
-        if not source.exists() and str(source) != "-":
+def _index_among(places: tuple[str, ...]) -> Snapshot | None:
+    for place, source in zip(places, map(Path, places), strict=True):
+        if not (is_url(place) or source.exists() or place == "-"):
             raise IndexNotFoundError(f"there is no index, and no file of ids, at {source}")
-        if (source / layout.MANIFEST).exists() or (source / layout.SEGMENTS).is_dir():
-            if len(sources) > 1:
-                raise click.UsageError(f"{source} is an index, which is compared on its own")
-            return Snapshot.latest(storage_at(source))
+        if is_url(place) or (source / layout.MANIFEST).exists() or (source / layout.SEGMENTS).is_dir():
+            if len(places) > 1:
+                raise click.UsageError(f"{shown(place)} is an index, which is compared on its own")
+            return Snapshot.latest(storage_at(place))
     return None
 
 

@@ -18,6 +18,7 @@ from gapindex.store.rows_by_id import documents_with_ids, names_of
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.escaping import escape, unescape
+from gapindex.support.urls import is_url
 
 _HITS_AT_A_TIME = 256
 
@@ -68,7 +69,7 @@ def _find_corpus(snapshot: Snapshot, given: str | None) -> str:
             "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
             "build it with `store='text'`"
         )
-    if not os.path.exists(corpus):
+    if not is_url(corpus) and not os.path.exists(corpus):
         raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
     return corpus
 

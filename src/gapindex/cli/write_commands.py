@@ -15,6 +15,7 @@ from gapindex.cli.output import counted, index_argument, json_option, print_json
 from gapindex.corpus.read_options import Format, Lists
 from gapindex.postings.compiled import CODECS
 from gapindex.postings.options import Detail
+from gapindex.support.urls import shown
 
 Command = Callable[..., Any]
 
@@ -93,7 +94,7 @@ def report_built(index: gapindex.Index, as_json: bool) -> None:
 
 def _report_problems(count: int, index: str) -> None:
     if count:
-        listing = f"gapindex problems {shlex.quote(index)}"
+        listing = f"gapindex problems {shlex.quote(shown(index))}"
         warn(f"{counted(count, 'problem')} (input skipped, guessed at or repaired); see `{listing}`")
 
 
@@ -164,10 +165,12 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 )
 @codec_option
 @reorder_option
-@click.option("--scheduler", metavar="ADDRESS", help="Build on a Dask cluster that shares this file system.")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Build on a Dask cluster. CORPUS and INDEX must be URLs or shared paths."
+)
 @_running
 def build(source: str, index: str, scheduler: str | None, as_json: bool, **options: Any) -> None:
-    """Index CORPUS into the folder INDEX. CORPUS is a folder, an archive or a file of records."""
+    """Index CORPUS into INDEX, a folder or a URL. CORPUS is a folder, an archive, a file of records or a URL."""
     with _cluster(scheduler) as executor:
         built = gapindex.build(
             source, index, executor=executor, progress=sys.stderr.isatty(), **_reading_given(options)
@@ -218,3 +221,13 @@ def compact(index: str, as_json: bool, **options: Any) -> None:
     """Merge all segments into one, and drop the deleted documents."""
     gapindex.compact(index, **given(options))
     report_built(gapindex.open(index), as_json)
+
+
+@click.command()
+@click.argument("source", metavar="FROM", type=click.Path())
+@click.argument("target", metavar="TO", type=click.Path())
+@overwrite_option
+def copy(source: str, target: str, overwrite: bool) -> None:
+    """Copy an index from one folder or URL to another. The copy appears whole or not at all."""
+    with gapindex.open(source) as index:
+        index.save(target, overwrite=overwrite)

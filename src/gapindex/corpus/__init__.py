@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from gapindex.corpus.folders.opening import open_path
 from gapindex.corpus.problem import READ_FAILURES, Problem
@@ -10,6 +11,7 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.items import ItemSource, pairs_of
 from gapindex.corpus.records.table_source import is_table, open_table
 from gapindex.corpus.sources import DocumentBatch, File, FileSource, Source, TextColumn
+from gapindex.support.urls import is_url
 
 __all__ = [
     "READ_FAILURES",
@@ -24,10 +26,20 @@ __all__ = [
 ]
 
 
-def open_source(source: object, options: ReadOptions, *, skip: Path | None = None) -> Source:
-    """Open a path, a table, a mapping or an iterable. `skip` is the index's own folder, which is not read."""
+def open_source(
+    source: object,
+    options: ReadOptions,
+    *,
+    skip: Path | str | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> Source:
+    """Open a path, a URL, a table, a mapping or an iterable. `skip` is the index's folder or URL, which is not read."""
+    if is_url(source):
+        from gapindex.corpus.folders.url_source import open_url
+
+        return open_url(source, options, str(skip), storage_options)
     if isinstance(source, str | os.PathLike):
-        return open_path(os.fsdecode(source), options, skip)
+        return open_path(os.fsdecode(source), options, skip if isinstance(skip, Path) else None)
     if is_table(source):
         return open_table(source, options)
     if isinstance(source, Mapping):

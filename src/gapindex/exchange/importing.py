@@ -28,6 +28,7 @@ from gapindex.indexing.writer_config import Progress, WriterConfig
 from gapindex.postings.batches.batch import ListBatch
 from gapindex.postings.options import Codec, Detail
 from gapindex.store import documents, layout, problems, transaction
+from gapindex.store.locations import new_storage_at
 from gapindex.store.manifest import Manifest, Settings
 from gapindex.support import arrays
 from gapindex.support.document_schema import INDEXED_DOCUMENTS
@@ -92,7 +93,7 @@ def import_index(
     if detail not in (None, "docs", "freqs"):
         raise ValueError(f"detail must be 'docs' or 'freqs', not {detail!r}: neither format has positions")
     format, name = format_choice.resolve(file, format)
-    config = writer_config(path, Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
+    config = writer_config(new_storage_at(path), Settings(codec, text=TextOptions("verbatim")), threads, memory_mb)
     with ExitStack() as stack:
         incoming, files = _open(format, name, detail, stack)
         with transaction.creating(config.storage, overwrite), reporting(progress) as report:

@@ -94,7 +94,9 @@ def build_index(
     elif isinstance(source, FileSource):
         config, outcome, findings = read_on(executor, source, config, reorder, progress)
     else:
-        raise ValueError("with an executor the workers read the corpus themselves, so it must be a folder or a file")
+        raise ValueError(
+            "with an executor the workers read the corpus themselves, so it must be a folder, a file or a URL"
+        )
     findings.refuse_unknown_fields([*config.settings.fields, *config.settings.stored_columns])
     findings.refuse_unreadable_fields()
     outcome.problems += counted_problems(findings, config)

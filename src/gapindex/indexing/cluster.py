@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 
 from gapindex.corpus import FileSource
 from gapindex.corpus.findings import Findings
-from gapindex.errors import GapindexError
 from gapindex.indexing.inversion import Outcome
 from gapindex.indexing.merging import live_weight, merge_segments, warn_of_kept_order
 from gapindex.indexing.naming import find_repeat_in
@@ -21,8 +20,9 @@ from gapindex.indexing.numbering import check_room
 from gapindex.indexing.observing import read_observed, refuse_repeated_id
 from gapindex.indexing.token_lists import for_token_lists, is_tokenised
 from gapindex.indexing.writer_config import Progress, WriterConfig
-from gapindex.store import layout
 from gapindex.store.manifest import SegmentEntry
+from gapindex.store.repeated_names import Repeat
+from gapindex.support.tasks import run_tasks
 
 TaskResult = TypeVar("TaskResult")
 
@@ -31,42 +31,48 @@ _SMALLEST_SHARE, _LARGEST_SHARE = 1 << 19, 1 << 28
 _SEGMENT_POSTINGS = 1 << 30  # One task writes each finished segment, which has up to about this many postings.
 
 
-def _task(_unique: str, function: Callable[..., TaskResult], *arguments: Any) -> TaskResult:
-    """Run a task. `_unique` stops Dask from reusing an earlier result, whose files a failed build has removed."""
-    return function(*arguments)
+def _on_worker(task: Callable[..., TaskResult], config: WriterConfig, *arguments: Any) -> TaskResult:
+    with config.storage.on_worker() as storage:
+        return task(replace(config, storage=storage), *arguments)
 
 
 def _run(
-    executor: Executor, task: Callable[..., TaskResult], arguments: Sequence[tuple[Any, ...]]
+    executor: Executor, task: Callable[..., TaskResult], config: WriterConfig, arguments: Sequence[tuple[Any, ...]]
 ) -> Iterator[TaskResult]:
-    futures = [executor.submit(_task, layout.new_id(), task, *each) for each in arguments]
-    try:
-        for future in futures:
-            yield future.result()
-    finally:
-        for future in futures:
-            future.cancel()
+    return run_tasks(executor, _on_worker, [(task, config, *each) for each in arguments])
 
 
-def _check_shared(config: WriterConfig) -> None:
-    if not config.storage.exists(layout.SEGMENTS):
-        raise GapindexError(f"a worker cannot see {config.storage}: all must share a file system, at the same path")
+def _hand_over(config: WriterConfig, entries: list[SegmentEntry]) -> None:
+    config.storage.hand_over([path for entry in entries for path in entry.paths()])
 
 
-def _peek_at_share(share: FileSource, config: WriterConfig) -> bool | None:
-    _check_shared(config)
+def _peek_at_share(_: WriterConfig, share: FileSource) -> bool | None:
     return is_tokenised(read() for read in share.jobs())
 
 
-def _read_share(share: FileSource, config: WriterConfig) -> tuple[Outcome, Findings]:
-    _check_shared(config)
-    return read_observed(share, config, None)
+def _read_share(config: WriterConfig, share: FileSource) -> tuple[Outcome, Findings]:
+    outcome, findings = read_observed(share, config, None)
+    outcome.segments = [entry for entry in outcome.segments if entry.documents]
+    _hand_over(config, outcome.segments)
+    return outcome, findings
+
+
+def _find_repeat(config: WriterConfig, entries: list[SegmentEntry]) -> Repeat | None:
+    return find_repeat_in(entries, config)
+
+
+def _merge(
+    config: WriterConfig, entries: list[SegmentEntry], reorder: bool, first_row: int
+) -> tuple[SegmentEntry, bool]:
+    entry, is_reordered = merge_segments(entries, config, reorder, first_row)
+    _hand_over(config, [entry])
+    return entry, is_reordered
 
 
 def _are_tokenised(executor: Executor, shares: list[FileSource], config: WriterConfig) -> bool:
     """Ask one share at a time, since the first nearly always decides."""
     for share in shares:
-        (verdict,) = _run(executor, _peek_at_share, [(share, config)])
+        (verdict,) = _run(executor, _peek_at_share, config, [(share,)])
         if verdict is not None:
             return verdict
     return False
@@ -89,21 +95,22 @@ def read_on(
     if config.settings.text.kind == "builtin" and _are_tokenised(executor, shares, config):
         config = for_token_lists(config)
     outcome, findings = Outcome([]), Findings()
-    parts = _run(executor, _read_share, [(share, config.for_temporary_segments()) for share in shares])
+    parts = _run(executor, _read_share, config.for_temporary_segments(), [(share,) for share in shares])
     for done, (part, found) in enumerate(parts, 1):
         findings.extend(found)
-        outcome.segments += [entry for entry in part.segments if entry.documents]
+        _hand_over(config, part.segments)
+        outcome.segments += part.segments
         outcome.problems += part.problems
         if progress:
             progress(total * done // len(shares), total)
     check_room(sum(entry.documents for entry in outcome.segments))
-    (repeat,) = _run(executor, find_repeat_in, [(outcome.segments, config)])
+    (repeat,) = _run(executor, _find_repeat, config, [(outcome.segments,)])
     refuse_repeated_id(repeat, source, findings)
 
     groups = _in_groups(outcome.segments)
     first_rows = accumulate((sum(entry.documents for entry in group) for group in groups), initial=0)
-    merges = [(group, config, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
-    merged = list(_run(executor, merge_segments, merges))
+    merges = [(group, reorder, first_row) for group, first_row in zip(groups, first_rows, strict=False)]
+    merged = list(_run(executor, _merge, config, merges))
     if reorder and not all(is_reordered for _, is_reordered in merged):
         warn_of_kept_order(config)
     return config, replace(outcome, segments=[entry for entry, _ in merged]), findings

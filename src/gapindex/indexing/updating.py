@@ -30,6 +30,7 @@ from gapindex.support import arrays, names
 from gapindex.support.document_schema import DOCUMENTS
 from gapindex.support.escaping import escape
 from gapindex.support.true_paths import path_from_index
+from gapindex.support.urls import shown
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class _Difference:
 
 
 def update_whole(
-    snapshot: Snapshot, source: FileSource, path: Path, config: WriterConfig, progress: Progress | None
+    snapshot: Snapshot, source: FileSource, path: str, config: WriterConfig, progress: Progress | None
 ) -> Changes:
     """`path` is the index's corpus, or the place that the corpus is said to have moved to."""
     difference, digest = _difference(snapshot, source, None, config, progress), path_digest(path)
@@ -144,16 +145,18 @@ def _lineage(path: str) -> Iterator[str]:
         path = path.rpartition("/")[0]
 
 
-def _refuse_other_corpus(difference: _Difference, path: Path) -> None:
+def _refuse_other_corpus(difference: _Difference, path: str) -> None:
     """Take a new path for the corpus after a move, unless too many of the indexed documents are missing there."""
     lacking = difference.followed & ~difference.current & ~difference.replaced
     if 2 * lacking.sum() > difference.followed.sum():
         why = "it lacks most of the documents: check the path, or build the index again"
-    elif lacking.any() and _is_only_a_part(path, difference.files, set(_origins(difference.old, difference.followed))):
+    elif lacking.any() and _is_only_a_part(
+        Path(path), difference.files, set(_origins(difference.old, difference.followed))
+    ):
         why = "it seems to be only a part of it: if the corpus has moved, update the whole of it first"
     else:
         return
-    raise CorpusError(f"{path} is not the corpus that the index was built from, and {why}")
+    raise CorpusError(f"{shown(path)} is not the corpus that the index was built from, and {why}")
 
 
 def _is_only_a_part(path: Path, files: list[File], origins: set[str]) -> bool:

@@ -63,7 +63,11 @@ cdef class Ranker:
             wanted = parse(searcher, wanted)
             node = wanted if node is None else conjunction([wanted, node])
         words = words_of_query(wanted, stop_words) if is_query else words_of_text(searcher, wanted, stop_words)
-        cdef list weighted = self.weigh(searcher, multiples_of(words, weights))
+        cdef dict multiples = multiples_of(words, weights)
+        if searcher.is_remote:
+            scored = [(field, part, 2) for field, parts in multiples for part in parts]
+            expect_lists(searcher.segments, scored + needs_of(node, 1))
+        cdef list weighted = self.weigh(searcher, multiples)
         cdef list fields = list({(<RankedWord>word).field for _, word in weighted})
         cdef Ranking ranking = Ranking.__new__(Ranking)
         cdef size_t rare = count_rare(weighted, k)

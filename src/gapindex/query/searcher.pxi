@@ -21,7 +21,7 @@ cdef class Searcher:
     # The rest is what planning asks of the index's settings, in the form that is quickest to read.
     cdef Syntax syntax
     cdef CharacterTable table  # It is None unless the tokeniser is the built-in one.
-    cdef bint has_positions, stems
+    cdef bint has_positions, stems, is_remote
     cdef dict fields  # This has each IndexedField by its name.
 
     def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes, size_t threads=1):
@@ -29,7 +29,7 @@ cdef class Searcher:
         self.snapshot, self.analyzer, self.syntax, self.cache = snapshot, analyzer, syntax, ClockCache(cache_bytes)
         self.table = analyzer.table if analyzer.options.kind == "builtin" else None
         self.has_positions, self.stems = settings.detail == "positions", analyzer.options.stemmer is not None
-        self.fields = settings.fields
+        self.fields, self.is_remote = settings.fields, snapshot.storage.is_remote
         self.segments = [
             SegmentSearcher(segment, first_id, self.cache, settings.has_reserved_terms)
             for segment, first_id in zip(snapshot.segments, snapshot.first_ids)
@@ -38,24 +38,31 @@ cdef class Searcher:
     cdef bint has_term(self, bytes term) except -1:
         return any([(<SegmentSearcher>segment).finder.rows_of(term) for segment in self.segments])
 
-    def count(self, query, list within):
-        return count_hits(self.segments, parse(self, query), within, self.threads)
+    cdef Node plan_to_run(self, query):
+        cdef Node node = parse(self, query)
+        if self.is_remote:
+            expect_lists(self.segments, needs_of(node, 1))
+        return node
 
-    def count_many(self, list queries not None, size_t threads):
-        return count_each(self, queries, threads)
+    def count(self, query, list within):
+        return count_hits(self.segments, self.plan_to_run(query), within, self.threads)
+
+    def count_many(self, list queries not None, size_t threads, size_t first=0):
+        """In a message, the queries are numbered from `first`."""
+        return count_each(self, queries, threads, first)
 
     def search(self, query, list within, size_t limit, bint as_view=False):
         """Give the hits as a numpy array, or as a memoryview, which needs no numpy."""
         cdef Ids ids
         if limit >> 32:
-            list_hits(self.segments, parse(self, query), within, self.threads, ids)
+            list_hits(self.segments, self.plan_to_run(query), within, self.threads, ids)
         else:
-            list_first_hits(self.segments, parse(self, query), within, self.threads, limit, ids)
+            list_first_hits(self.segments, self.plan_to_run(query), within, self.threads, limit, ids)
         return take_id_view(ids) if as_view else to_array(ids)
 
     def local_hits(self, query, list within):
         """Give each segment's hits as local ids. A query of None matches every document."""
-        cdef Node node = None if query is None else parse(self, query)
+        cdef Node node = None if query is None else self.plan_to_run(query)
         pairs = zip(self.segments, within or [None] * len(self.segments))
         return [(<SegmentSearcher>segment).local_hits(node, allowed) for segment, allowed in pairs]
 
@@ -102,7 +109,7 @@ cdef class Searcher:
 
     def explain(self, query):
         cdef list lines = []
-        cdef Node node = parse(self, query)
+        cdef Node node = self.plan_to_run(query)
         self.describe(node, 0, lines)
         return "\n".join([node.spell(), *lines])
 

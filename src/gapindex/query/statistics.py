@@ -26,6 +26,8 @@ class Statistics:
             raise QueryError('ranking needs frequencies: build the index with `detail="freqs"`')
         self._segments, self.documents = snapshot.segments, len(snapshot)
         self._lengths: dict[bytes | None, FieldLengths] = {}
+        for segment in snapshot.segments if snapshot.storage.is_remote else ():
+            segment.names.table.expect_column("length")
 
     def lengths(self, field: bytes | None) -> FieldLengths:
         """The text's lengths are stored. A field's are counted from its lists when they are first needed."""

@@ -7,11 +7,13 @@ cdef class CheckedFile:
     cdef readonly object path
     cdef readonly int64_t size
     cdef object stored  # This is the storage's StoredBytes.
+    cdef bint is_remote
     cdef Py_buffer view
     cdef const uint8_t* data
     cdef str checksums
     cdef vector[uint8_t] verified
 
+    cpdef expect(self, int64_t start, int64_t end)
     cdef const uint8_t* checked(self, int64_t start, int64_t end) except NULL
     cdef const uint8_t* checked_list(self, int64_t start, int64_t end) except NULL
     cdef int verify_pieces(self, size_t first, size_t end, bint again) except -1

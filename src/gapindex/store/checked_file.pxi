@@ -25,9 +25,10 @@ cdef class CheckedFile:
         """`path` is a StoredPath."""
         self.path, self.size, self.checksums = path, size, checksums
         try:
-            self.stored = path.storage.open(path.name)
+            self.stored = path.storage.open(path.name, size)
         except FileNotFoundError:
             raise CorruptIndexError(f"{path} is missing") from None
+        self.is_remote = self.stored.is_remote
         PyObject_GetBuffer(self.stored.buffer, &self.view, PyBUF_SIMPLE)
         if self.view.len != size or not size:
             raise self.damaged(f"it has {self.view.len} bytes where {size} were written")
@@ -53,6 +54,11 @@ cdef class CheckedFile:
                 self.verified[piece] = True
                 count_work(PIECE)
         return 0
+
+    cpdef expect(self, int64_t start, int64_t end):
+        """Say that these bytes will be read soon. They need not lie inside the file."""
+        if self.is_remote:
+            self.stored.expect(start, end)
 
     cdef const uint8_t* checked(self, int64_t start, int64_t end) except NULL:
         if not 0 <= start <= end <= self.size:

@@ -5,10 +5,10 @@ import os
 import re
 import stat
 from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path, PurePosixPath
 
-from gapindex.errors import IndexExistsError, IndexLockedError
+from gapindex.errors import GapindexError, IndexExistsError, IndexLockedError
 from gapindex.store import durable, layout
 from gapindex.store.compiled import MappedFile
 from gapindex.store.storage import Storage
@@ -37,7 +37,7 @@ class FolderStorage(Storage):
         with _as_missing(NotADirectoryError):
             return (self.folder / name).read_bytes()
 
-    def open(self, name: str) -> MappedFile:
+    def open(self, name: str, size: int) -> MappedFile:
         with _as_missing(NotADirectoryError, IsADirectoryError):
             return MappedFile(os.path.join(self.folder, name))
 
@@ -54,6 +54,11 @@ class FolderStorage(Storage):
             with suppress(FileExistsError):
                 (self.folder / name).parent.mkdir()
         return durable.LocalFile(self.folder / name)
+
+    def on_worker(self) -> AbstractContextManager[Storage]:
+        if not self.exists(layout.SEGMENTS):
+            raise GapindexError(f"a worker cannot see {self}: all must share it at the same path, or it must be a URL")
+        return nullcontext(self)
 
     def commit(self, manifest: bytes, new_files: Collection[str]) -> None:
         paths, following = sorted(self.folder / name for name in new_files), self.folder / layout.NEXT_MANIFEST

@@ -121,6 +121,9 @@ class SegmentEntry:
     def live(self) -> int:
         return self.documents - self.deleted
 
+    def paths(self) -> list[str]:
+        return [f"{layout.SEGMENTS}/{self.id}/{name}" for name in self.files]
+
     def to_json(self) -> Json:
         counts = {"documents": self.documents, "terms": self.terms, "postings": self.postings, "deleted": self.deleted}
         return {"id": self.id, "version": self.version, "codec": self.codec_id, **counts, "files": self.files}
@@ -153,7 +156,7 @@ class Manifest:
 
     def paths(self) -> set[str]:
         """Give the path, inside the index, of every file that the manifest names."""
-        return {*self.files, *(f"{layout.SEGMENTS}/{s.id}/{name}" for s in self.segments for name in s.files)}
+        return {*self.files, *(path for entry in self.segments for path in entry.paths())}
 
     def to_bytes(self) -> bytes:
         return with_checksum(
@@ -217,6 +220,8 @@ def parse(data: bytes, path: StoredPath) -> Manifest:
 def read_bytes(storage: Storage) -> bytes:
     try:
         return storage.read(layout.MANIFEST)
+    except IndexNotFoundError:
+        raise
     except FileNotFoundError:
         if storage.exists(layout.SEGMENTS):
             why = "it was lost, or the first build has not finished"

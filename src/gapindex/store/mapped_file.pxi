@@ -5,15 +5,16 @@ import os
 cimport cython
 from cpython.buffer cimport PyBuffer_FillInfo
 from libc.errno cimport ENOMEM, errno
-from posix.mman cimport MADV_DONTNEED, MAP_FAILED, MAP_PRIVATE, PROT_READ, madvise, mmap, munmap
+from posix.mman cimport MADV_DONTNEED, MAP_FAILED, MAP_PRIVATE, MAP_SHARED, PROT_READ, madvise, mmap, munmap
 
 
 @cython.final
 cdef class MappedFile:
     cdef void* data
     cdef size_t size
+    is_remote = False
 
-    def __cinit__(self, str path not None):
+    def __cinit__(self, str path not None, bint sees_writes=False):
         cdef void* memory = NULL
         cdef int descriptor, error = 0
         with open(path, "rb", buffering=0) as file:
@@ -21,7 +22,7 @@ cdef class MappedFile:
             self.size = os.fstat(descriptor).st_size
             if self.size:
                 # FUSE mounts with direct_io allow only a private mapping.
-                memory = mmap(NULL, self.size, PROT_READ, MAP_PRIVATE, descriptor, 0)
+                memory = mmap(NULL, self.size, PROT_READ, MAP_SHARED if sees_writes else MAP_PRIVATE, descriptor, 0)
                 error = errno
         if memory == MAP_FAILED:
             raise MemoryError(f"cannot map {path}") if error == ENOMEM else OSError(error, os.strerror(error), path)

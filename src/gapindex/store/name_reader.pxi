@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.algorithm cimport sort
 
-from gapindex.native.compiled cimport Cached, ClockCache, count_work, look_up, take_ids, vector
+from gapindex.native.compiled cimport Cached, ClockCache, count_work, look_up, take_id_view, take_ids, vector
 from gapindex.native.terms cimport Text, Texts, text_at, text_of
 from gapindex.postings.bits cimport SLACK
 from gapindex.postings.compiled cimport permute
@@ -89,18 +89,22 @@ cdef class NameReader:
         names.nbytes = 300 + names.strings.text.capacity() + 8 * names.strings.starts.capacity()
         return <NamePage>self.cache.put(self.entries, page.first_row, names)
 
+    cdef int find_rows(self, const uint32_t[::1] ids, uint32_t first_id, Ids& rows) except -1:
+        cdef size_t i
+        rows.resize_uninitialized(ids.shape[0])
+        for i in range(rows.size()):
+            rows[i] = ids[i] - first_id
+        self.live.to_local_ids(rows)
+        return self.to_rows(rows) if self.permutation is not None and rows.size() else 0
+
     def names(self, const uint32_t[::1] ids, uint32_t first_id):
         """Give the names for ascending ids of the index, all in this segment. Its first live id is `first_id`."""
-        cdef Ids rows = Ids(ids.shape[0])
+        cdef Ids rows
+        self.find_rows(ids, first_id, rows)
         # Each item has a row in its high half, and the row's place among the ids in its low half.
         cdef vector[uint64_t] wanted = vector[uint64_t](rows.size())
         cdef NamePage page = None
         cdef size_t i
-        for i in range(rows.size()):
-            rows[i] = ids[i] - first_id
-        self.live.to_local_ids(rows)
-        if self.permutation is not None and rows.size():
-            self.to_rows(rows)
         for i in range(rows.size()):
             wanted[i] = <uint64_t>rows[i] << 32 | i
         if self.permutation is not None:
@@ -115,6 +119,16 @@ cdef class NameReader:
         except UnicodeDecodeError:
             raise self.table.file.damaged("a name is not UTF-8") from None
         return names
+
+    def expect(self, const uint32_t[::1] ids, uint32_t first_id):
+        """Expect a call of `names`."""
+        cdef Ids rows, stored
+        cdef size_t i
+        self.find_rows(ids, first_id, rows)
+        for i in range(rows.size()):
+            if self.groups[self.table.group_of(rows[i])][0] is None:
+                stored.push_back(rows[i])
+        self.table.expect_rows(take_id_view(stored), "name")
 
     def stored_names(self, const uint32_t[::1] rows not None):
         """Give the names in these rows, still escaped, as an Arrow column needs them."""

@@ -9,6 +9,7 @@ from typing import Any, Self
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gapindex.errors import StoreError
 from gapindex.store.checksums import FileChecksums, Output
 from gapindex.store.compiled import CheckedFile
 from gapindex.store.storage import StoredPath
@@ -117,7 +118,7 @@ class TableReader:
     def _parquet(self) -> Iterator[pq.ParquetFile]:
         try:
             yield pq.ParquetFile(_CheckedReader(self.file), metadata=self._footer, pre_buffer=False)
-        except MemoryError:
+        except (MemoryError, StoreError):
             raise
         except (pa.ArrowException, OSError) as error:
             raise self.file.damaged(error) from error

@@ -49,6 +49,8 @@ def documents_with_ids(snapshot: Snapshot, ids: Ids | None) -> pa.Table:
         shares, order = _shares(snapshot, ids)
     else:
         shares, order = _shares(snapshot, ids)
+        for share in shares if snapshot.storage.is_remote else ():
+            _expect_rows(snapshot, share)
         by_share = [_own_columns(share.segment, share.rows) for share in shares]
         columns = {"id": arrays.from_numpy(ids.copy())}
         for place, (name, kind) in enumerate(_OWN_TYPES):
@@ -80,6 +82,12 @@ def _shares(snapshot: Snapshot, ids: Ids) -> tuple[list[_Share], Offsets | None]
         parts = local_ids(snapshot, ids)
     pairs = zip(segments, parts, strict=True)
     return [_Share(segment, part, segment.names.rows_of(part)) for segment, part in pairs if len(part)], order
+
+
+def _expect_rows(snapshot: Snapshot, share: _Share) -> None:
+    share.segment.table(layout.DOCUMENTS).table.expect_rows(share.rows)
+    if snapshot.settings.stored_columns:
+        share.segment.table(share.segment.stored_name).table.expect_rows(share.rows)
 
 
 def _own_columns(segment: Segment, rows: Ids) -> list[pa.Array]:

@@ -37,12 +37,28 @@ def framed_list(file: CheckedFile, start: int, end: int, universe: int) -> Itera
         raise file.damaged(error) from None
 
 
+def open_segment_files(storage: Storage, entry: SegmentEntry) -> dict[str, CheckedFile]:
+    """Also expect the deletions and the footers, which every reader starts with. The footers' sizes are estimates."""
+    files = open_files(storage / layout.SEGMENTS / entry.id, entry.files)
+    footers = {layout.TERMS: entry.terms // 5, layout.WORDS: entry.terms // 16, layout.DOCUMENTS: entry.documents // 64}
+    for name, file in files.items() if storage.is_remote else ():
+        if name in footers or layout.is_deletions(name):
+            file.expect(file.size - footers.get(name, file.size) - 4096, file.size)
+    return files
+
+
 class Segment:
     """It opens all its files at once, so it outlives their removal. `cache` keeps its decoded pages."""
 
-    def __init__(self, storage: Storage, entry: SegmentEntry, cache: ClockCache | None = None) -> None:
+    def __init__(
+        self,
+        storage: Storage,
+        entry: SegmentEntry,
+        cache: ClockCache | None = None,
+        files: dict[str, CheckedFile] | None = None,
+    ) -> None:
         self.entry, self.folder = entry, storage / layout.SEGMENTS / entry.id
-        self.files = open_files(self.folder, entry.files)
+        self.files = files or open_segment_files(storage, entry)
         for name in (layout.DOCUMENTS, layout.POSTINGS, layout.TERMS):
             self._require(name)
         self._cache = cache or ClockCache(0)

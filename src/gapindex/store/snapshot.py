@@ -9,7 +9,7 @@ from gapindex.native.compiled import ClockCache
 from gapindex.store import layout
 from gapindex.store import manifest as manifests
 from gapindex.store.compiled import PageReader, open_files
-from gapindex.store.segment import Segment
+from gapindex.store.segment import Segment, open_segment_files
 from gapindex.store.storage import Storage
 
 LEAST_PAGE_CACHE_BYTES = 32 << 20
@@ -24,7 +24,10 @@ class Snapshot:
         self.manifest_bytes = manifest_bytes
         self.cache = ClockCache(max(cache_bytes, LEAST_PAGE_CACHE_BYTES))
         self.files = open_files(storage, manifest.files)
-        self.segments = [Segment(storage, entry, self.cache) for entry in manifest.segments]
+        files = [open_segment_files(storage, entry) for entry in manifest.segments]
+        self.segments = [
+            Segment(storage, entry, self.cache, own) for entry, own in zip(manifest.segments, files, strict=True)
+        ]
         self.first_ids = [0, *accumulate(entry.live for entry in manifest.segments)]
 
     @classmethod
@@ -32,7 +35,10 @@ class Snapshot:
         manifest = manifests.read_bytes(storage)
         while True:
             try:
-                return cls(storage, manifest, cache_bytes)
+                snapshot = cls(storage, manifest, cache_bytes)
+                for segment in snapshot.segments if storage.is_remote else ():
+                    segment.dictionary.index()  # This fetches all the footers, so the first query need not.
+                return snapshot
             except CorruptIndexError:
                 # A commit may have removed a file after we read the manifest and before we opened the file.
                 tried, manifest = manifest, manifests.read_bytes(storage)
@@ -45,10 +51,16 @@ class Snapshot:
     def names(self, ids: memoryview) -> list[str]:
         """Give the names for ascending ids, which are 32-bit integers."""
         cuts = [bisect_left(ids, first) for first in self.first_ids]
+        shares = [
+            (segment.names, ids[cuts[i] : cuts[i + 1]], self.first_ids[i])
+            for i, segment in enumerate(self.segments)
+            if cuts[i] < cuts[i + 1]
+        ]
+        for reader, own, first_id in shares if self.storage.is_remote else ():
+            reader.expect(own, first_id)
         names: list[str] = []
-        for i, segment in enumerate(self.segments):
-            if cuts[i] < cuts[i + 1]:
-                names += segment.names.names(ids[cuts[i] : cuts[i + 1]], self.first_ids[i])
+        for reader, own, first_id in shares:
+            names += reader.names(own, first_id)
         return names
 
     def file_sizes(self) -> list[tuple[str, int]]:

@@ -6,23 +6,29 @@ memory and an object store can each do what is asked here. A file's name is its 
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
 
-class StoredBytes(Protocol):
+class StoredBytes(ABC):
     """An open file. Native code keeps pointers into it, so it is one buffer whose ranges are filled on demand."""
 
+    is_remote = False  # Only a remote file is told what to expect.
+
     @property
+    @abstractmethod
     def buffer(self) -> Any:
         """The buffer is as long as the file and never moves. A range holds its bytes only after `load`."""
 
-    def load(self, start: int, end: int) -> None:
+    def expect(self, start: int, end: int) -> None:  # noqa: B027
+        """Note that this thread will soon want these bytes, so that its next fetch can bring them too."""
+
+    def load(self, start: int, end: int) -> None:  # noqa: B027
         """Make these bytes present in the buffer. Threads may ask at once, and for the same range."""
 
-    def release(self) -> None:
+    def release(self) -> None:  # noqa: B027
         """Give memory back where that is cheap. What has been loaded must stay readable."""
 
 
@@ -36,14 +42,15 @@ class Storage(ABC):
     """It must pickle if an Index or a build is to reach other processes. Its `str` names it in messages."""
 
     folder: Path | None = None  # If the index is on a local disk, a corpus must leave this folder out.
+    is_remote = False
 
     @abstractmethod
     def read(self, name: str) -> bytes:
         """Read a whole small file, or raise FileNotFoundError."""
 
     @abstractmethod
-    def open(self, name: str) -> StoredBytes:
-        """Open a file for reading by ranges, or raise FileNotFoundError."""
+    def open(self, name: str, size: int) -> StoredBytes:
+        """Open a file that should have this size, or raise FileNotFoundError. A remote one fails only when read."""
 
     @abstractmethod
     def exists(self, name: str) -> bool:
@@ -64,6 +71,24 @@ class Storage(ABC):
     @abstractmethod
     def clear(self, kept: Collection[str]) -> None:
         """Remove the index's files, except the manifest and those in `kept`. The next write retries what fails."""
+
+    def on_worker(self) -> AbstractContextManager["Storage"]:
+        """Give the storage in which one task of a cluster's build works, while the driver holds it for writing."""
+        return nullcontext(self)
+
+    def hand_over(self, names: Collection[str]) -> None:  # noqa: B027
+        """Let other machines read these new files. The driver calls it too, for the files that its workers made."""
+
+    def for_reading(self) -> "Storage":
+        """Give a storage of the same index that holds nothing of this one's writing or reading."""
+        return self
+
+    def fetched_bytes(self) -> int:
+        return 0
+
+    def successor(self) -> "Storage":
+        """Give a storage that takes over only those of the fetched bytes that are read again."""
+        return self
 
     def __truediv__(self, name: str) -> "StoredPath":
         return StoredPath(self, name)

@@ -121,7 +121,7 @@ class ArchiveSource(DiskSource):
         yield job
 
     def _member_records(self, member: Member, side: _MemberJob) -> Iterator[PlacedJob]:
-        source = RecordFile("", side.label + member.name, side.archive, self.options, None)
+        source = RecordFile(member.open, side.label + member.name, side.archive, self.options, None)
         source.name = member.name
         if (raw := or_problem(member.open, member.name, side.problems)) is None:
             yield side

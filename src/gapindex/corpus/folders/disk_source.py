@@ -1,5 +1,6 @@
 """Reads a corpus on disk. That is a folder, one file, or the share of either that one worker reads."""
 
+import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -52,7 +53,7 @@ class DiskSource(FileSource):
                 continue
             is_records = may_be_records and self._is_records(entry)
             if weight >= FILES_BYTES or (is_records and (files or problems)):
-                yield WholeFiles(self.folder, self.label, files, problems, self.options)
+                yield self._whole_files(files, problems)
                 files, problems, weight = [], [], 0
             if is_records:
                 yield from self._record_jobs(entry)
@@ -60,7 +61,7 @@ class DiskSource(FileSource):
                 files.append(entry)
                 weight += _FILE_COST + entry.size * (_INFLATION if entry.name.endswith(compression.SUFFIXES) else 1)
         if files or problems:
-            job = WholeFiles(self.folder, self.label, files, problems, self.options)
+            job = self._whole_files(files, problems)
             yield FinishedJob(not_skipped(job(), self.label), job.place) if self.required else job
 
     def place(self, row: int) -> str:
@@ -120,7 +121,7 @@ class DiskSource(FileSource):
             if isinstance(entry, File) and not self._is_records(entry):
                 with (
                     suppress(OSError, compression.DamagedError),
-                    open(self.folder + entry.name, "rb", opener=without_waiting) as raw,
+                    self._open(entry) as raw,
                 ):
                     yield entry.name, compression.Inflated(raw, entry.name).read(SAMPLE_BYTES)
 
@@ -133,13 +134,19 @@ class DiskSource(FileSource):
     def _is_records(self, file: File) -> bool:
         return reads_as_records(file.name, self.options, self.lone_file)
 
+    def _open(self, file: File) -> io.BufferedReader:
+        return open(self.folder + file.name, "rb", opener=without_waiting)
+
+    def _whole_files(self, files: list[File], problems: list[Problem]) -> PlacedJob:
+        return WholeFiles(self.folder, self.label, files, problems, self.options)
+
     def _record_file(self, file: File) -> RecordFile:
-        return RecordFile(self.folder + file.name, self.label + file.name, file, self.options, self.span)
+        return RecordFile(partial(self._open, file), self.label + file.name, file, self.options, self.span)
 
     def _record_jobs(self, file: File) -> Iterator[PlacedJob]:
         source = self._record_file(file)
         try:
-            raw = open(source.path, "rb")  # noqa: SIM115
+            raw = source.open()
         except OSError as error:
             if self.required:
                 raise CorpusError(f"cannot read {source.label}: {error.strerror}") from None
@@ -150,9 +157,7 @@ class DiskSource(FileSource):
             if self.lone_file:
                 yield from read_records(source, raw)
             else:
-                yield from folder_record_jobs(
-                    source, raw, partial(WholeFiles, self.folder, self.label, [file], [], self.options)
-                )
+                yield from folder_record_jobs(source, raw, partial(self._whole_files, [file], []))
 
     def _spans(self, file: File, share_bytes: int) -> list[Span]:
         """Return the spans to cut a file into, or an empty list if it must stay whole."""

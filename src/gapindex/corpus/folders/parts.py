@@ -20,13 +20,14 @@ from gapindex.corpus.records.record_formats import format_by_name
 from gapindex.corpus.sources import File, FileSource
 from gapindex.errors import CorpusError
 from gapindex.support.true_paths import as_listed, true_path
+from gapindex.support.urls import is_url, shown
 
 
 def path_digest(corpus: object) -> str | None:
     """Return a digest of the corpus's path. An index may be published, so it must not hold the user's folder names."""
     if not isinstance(corpus, str | os.PathLike):
         return None
-    return hashlib.sha256(os.fsencode(true_path(corpus))).hexdigest()[:16]
+    return hashlib.sha256(os.fsencode(shown(corpus) if is_url(corpus) else true_path(corpus))).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class CorpusPart:
         return Walk(self.root, self.options, self.skip).why_left_out(self.name)
 
     def reads_alike(self, options: ReadOptions) -> bool:
-        """Say whether the part gives the same documents alone, with these options, as it does in the corpus.."""
+        """Say whether the part gives the same documents alone, with these options, as it does in the corpus."""
         if self.file is None:
             return options.records == self.options.records
         return reads_as_records(self.name, options, True) == reads_as_records(self.name, self.options, False)

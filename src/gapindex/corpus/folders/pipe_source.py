@@ -1,5 +1,6 @@
 """Reads a pipe or a device that the user named, such as /dev/stdin. It can be read only once."""
 
+import io
 import os
 from collections.abc import Callable, Iterator
 
@@ -18,16 +19,16 @@ from gapindex.support.names import to_arrow
 
 class PipeSource(Source):
     def __init__(self, path: str, options: ReadOptions) -> None:
-        self._source = RecordFile(path, path, None, options, None)
+        self._source = RecordFile(lambda: io.BufferedReader(io.FileIO(path)), path, None, options, None)
         self._heads: list[tuple[str, bytes]] = []
 
     def jobs(self) -> Iterator[Callable[[], DocumentBatch]]:
         source = self._source
-        with explained(source), open(source.path, "rb") as raw:
-            if reads_as_records(source.path, source.options, True):
+        with explained(source), source.open() as raw:
+            if reads_as_records(source.label, source.options, True):
                 yield from read_records(source, raw)
                 return
-            name = os.path.basename(source.path)
+            name = os.path.basename(source.label)
             problems: list[Problem] = []
             self._heads = [(name, raw.peek(SAMPLE_BYTES))]
             text = read_document(raw, name, 0, source.options, problems)

@@ -1,5 +1,6 @@
 """What the reader of any format needs to know about the record file that it reads."""
 
+import io
 from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from gapindex.corpus.records.chunks import BATCH_BYTES
 from gapindex.corpus.records.origin import Origin
 from gapindex.corpus.sources import File
 
+Opener = Callable[[], io.BufferedReader]
+
 
 class Span(NamedTuple):
     """A share of a record file: a range of its bytes, or of its row groups."""
@@ -22,8 +25,8 @@ class Span(NamedTuple):
 
 
 class RecordFile:
-    def __init__(self, path: str, label: str, file: File | None, options: ReadOptions, span: Span | None) -> None:
-        self.path = path
+    def __init__(self, open: Opener, label: str, file: File | None, options: ReadOptions, span: Span | None) -> None:
+        self.open = open
         self.label = label  # This is the path as the user wrote it.
         self.file = file  # It is None for a pipe.
         self.name = file.name if file else label
@@ -34,17 +37,17 @@ class RecordFile:
 
     def lines(self, start: int = 0) -> Origin:
         """Return the origin of records whose lines are counted from byte `start`."""
-        lines_before = cache(partial(_lines_before, self.path, start))
+        lines_before = cache(partial(_lines_before, self.open, start))
         return Origin(self.options, lambda line: f"{self.label}, line {lines_before() + line}", self.file)
 
     def rows(self) -> Origin:
         return Origin(self.options, lambda row: f"{self.label}, row {row}", self.file)
 
 
-def _lines_before(path: str, start: int) -> int:
+def _lines_before(open: Opener, start: int) -> int:
     if not start:
         return 0
-    with open(path, "rb") as raw:
+    with open() as raw:
         return sum(count_lines(raw.read(min(BATCH_BYTES, start - at))) for at in range(0, start, BATCH_BYTES))
 
 

@@ -74,7 +74,7 @@ def read_records(source: RecordFile, raw: io.BufferedReader) -> Iterator[Chunk]:
 
 def cut_records(source: RecordFile, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """Return the spans of the file that can be read separately, if any, and whether its records have ids."""
-    with explained(source), open(source.path, "rb") as raw:
+    with explained(source), source.open() as raw:
         content = RecordContent(source, raw)
         return ([], False) if content.inflated.compressed else _format_of(content).spans(content, size, share_bytes)
 

@@ -31,10 +31,13 @@ cdef class Expansion(LeafNode):
         rows = dictionary.rows_between(prefix + self.start(), beyond)
         return dictionary.selected_rows(rows, len(prefix), self.select)
 
+    cdef bytes beyond(self, SegmentSearcher segment, bytes prefix):
+        cdef bytes start = self.start()
+        return prefix + start + (AFTER_ALL if start else segment.beyond_words)
+
     cdef list rows_in(self, SegmentSearcher segment, bytes field):
         cdef Finder finder = segment.finder
-        cdef bytes prefix = field or b"", start = self.start()
-        cdef bytes beyond = prefix + start + (AFTER_ALL if start else segment.beyond_words)
+        cdef bytes prefix = field or b"", beyond = self.beyond(segment, prefix)
         if not self.matches_words or finder.words is None:
             return self.pick(finder.dictionary, prefix, beyond)
         rows = finder.words.stem_rows(self.pick(finder.words, prefix, beyond))

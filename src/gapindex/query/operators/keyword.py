@@ -22,6 +22,9 @@ class KeywordNode(ValueNode):
     def bind(self, segment: SegmentSearcher) -> IdSet:
         return self._leaf.bind(segment)
 
+    def inner_nodes(self) -> list[Node]:
+        return [self._leaf]
+
     def spell(self) -> str:
         return self._leaf.spell() if self._written is None else self.with_field(self._written)
 

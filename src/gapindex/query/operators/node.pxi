@@ -48,6 +48,10 @@ cdef class Node:
         """
         return self.positive_parts(is_positive) if holds(self) in (is_positive, None) else None
 
+    cpdef list inner_nodes(self):
+        """List the nodes that this one binds."""
+        return self.parts or []
+
     cpdef list leaves(self):
         return [leaf for part in self.parts or () for leaf in (<Node?>part).leaves()]
 

@@ -18,6 +18,7 @@ cdef class Dictionary:
 
     cdef BlockIndex read_index(self)
     cdef TermBlock read_block(self, size_t number)
+    cdef int expect_block(self, size_t number) except -1
 
     cpdef BlockIndex index(self)
     cdef Py_ssize_t block_of(self, bytes term) except -2

@@ -22,13 +22,21 @@ cdef class BlockIndex:
 
 
 cdef class Dictionary:
-    """A subclass overrides `read_index` and `read_block`. Every block but the last must be full."""
+    """A subclass overrides `read_index`, `read_block` and `expect_block`. Every block but the last must be full."""
 
     cdef BlockIndex read_index(self):
         raise NotImplementedError
 
     cdef TermBlock read_block(self, size_t number):
         raise NotImplementedError
+
+    cdef int expect_block(self, size_t number) except -1:
+        raise NotImplementedError
+
+    def expect(self, bytes least not None, bytes beyond not None):
+        """Say that the blocks of the terms between these two will be read soon."""
+        for number in range(max(0, self.block_of(least)), self.block_of(beyond) + 1):
+            self.expect_block(number)
 
     cpdef BlockIndex index(self):
         """Give the index of the blocks. It is read on first use, and never replaced."""

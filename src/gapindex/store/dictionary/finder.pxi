@@ -67,6 +67,17 @@ cdef class Finder:
                 word.postings += lists.ids.count
         return 0
 
+    def expect_lists(self, list rows not None, size_t files):
+        """Say that these rows' lists will be read soon, from the first so many of the files of lists."""
+        cdef TermBlock block
+        cdef Extents extents
+        cdef size_t number, first, end
+        for number, first, end in rows:
+            block = self.dictionary.block(number, files > 1)
+            for extents in (block.ids, block.frequencies, block.positions)[:files]:
+                if extents is not None and first < end <= block.terms.count:
+                    extents.file.expect(extents.starts[first], extents.starts[end])
+
     def frequencies(self, bytes term not None):
         """Give the term's frequency in each document of its list, or None if the segment lacks the term."""
         for number, first, end in self.rows_of(term):

@@ -81,6 +81,10 @@ cdef class TermDictionary(Dictionary):
             self.add_details(block, first, end)
         return block
 
+    cdef int expect_block(self, size_t number) except -1:
+        cdef PageReader table = self.index().table
+        return table.expect_group(table.group_of(number * self.index().block_rows), 0, table.leaves.size())
+
     cdef TermBlock read_block(self, size_t number):
         return self.read_terms(number, number + 1)
 

@@ -63,6 +63,11 @@ cdef class WordDictionary(Dictionary):
             pass
         raise self.file.damaged("its footer does not list its blocks")
 
+    cdef int expect_block(self, size_t number) except -1:
+        start, end, _ = self.index().offsets[number]
+        self.file.expect(start, end)
+        return 0
+
     cdef TermBlock read_block(self, size_t number):
         cdef TermBlock stems = None, block = TermBlock.__new__(TermBlock)
         cdef BlockIndex stem_index = self.stems.index()

@@ -69,4 +69,5 @@ cdef class PageReader:
     cdef int read_integers(
         self, size_t column, uint64_t first, uint64_t end, vector[int64_t]& out, ClockCache cache
     ) except -1
+    cdef int expect_group(self, size_t group, size_t first_column, size_t end_column) except -1
     cdef int read_strings(self, size_t column, uint64_t first, uint64_t end, OwnedTexts* out) except -1

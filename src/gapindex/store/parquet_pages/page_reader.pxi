@@ -324,6 +324,38 @@ cdef class PageReader:
             first = page.first_row + last
         return 0
 
+    cdef int expect_group(self, size_t group, size_t first_column, size_t end_column) except -1:
+        """Expect these columns of a row group, or for a column that has an offset index, only that."""
+        cdef ColumnChunk* chunk
+        cdef size_t column
+        for column in range(first_column, end_column if self.file.is_remote else 0):
+            chunk = &self.chunks[group * self.leaves.size() + column]
+            if chunk.offset_index:
+                self.file.expect(chunk.offset_index, <uint64_t>chunk.offset_index + chunk.offset_index_bytes)
+            else:
+                self.file.expect(chunk.start, <uint64_t>chunk.start + chunk.nbytes)
+        return 0
+
+    def expect_column(self, str name not None):
+        for group in range(self.first_rows.size() - 1):
+            self.expect_group(group, self.column(name), self.column(name) + 1)
+
+    def expect_rows(self, const uint32_t[::1] rows not None, str name=None):
+        """Expect the pages of these rows, in one column or in all."""
+        cdef size_t column, first = self.column(name) if name else 0, end = first + 1 if name else self.leaves.size()
+        cdef Py_ssize_t i, count = rows.shape[0] if self.file.is_remote else 0
+        cdef int64_t last_start = -1
+        cdef Page page
+        for group in {self.group_of(rows[i]) for i in range(count)}:
+            self.expect_group(group, first, end)
+        for column in range(first, end):
+            for i in range(count):
+                if self.chunks[self.group_of(rows[i]) * self.leaves.size() + column].offset_index:
+                    page = self.page_at(column, rows[i])
+                    if page.start != last_start:
+                        self.file.expect(page.start, <uint64_t>page.start + page.stored_bytes)
+                        last_start = page.start
+
     def integers(self, str name not None, uint64_t first, uint64_t end):
         """Give None if a page of these rows has a null."""
         cdef vector[int64_t] values

@@ -1,0 +1,44 @@
+"""Copies a snapshot to another storage, as a new index there."""
+
+import os
+from dataclasses import replace
+
+from gapindex.store import layout, transaction
+from gapindex.store.checksums import Output
+from gapindex.store.compiled import CheckedFile
+from gapindex.store.snapshot import Snapshot
+from gapindex.store.storage import Storage, StoredPath
+from gapindex.support.true_paths import path_from_index, true_path
+
+_STEP_BYTES = 1 << 24
+
+
+def copy_snapshot(snapshot: Snapshot, target: Storage, overwrite: bool) -> None:
+    """A file keeps its name unless the target has one by that name, which a reader may still be using."""
+    with transaction.creating(target, overwrite):
+        entries, files = [], {}
+        for segment in snapshot.segments:
+            is_taken = any(target.exists(f"{segment.folder.name}/{name}") for name in segment.files)
+            folder = layout.new_segment_folder(target) if is_taken else target / segment.folder.name
+            for name, file in segment.files.items():
+                _copy(file, folder / name)
+            entries.append(replace(segment.entry, id=folder.last_part))
+        for name, file in snapshot.files.items():
+            _copy(file, path := target / (layout.new_problems_name() if target.exists(name) else name))
+            files[path.name] = snapshot.manifest.files[name]
+        corpus = _way_to_corpus(snapshot, target)
+        transaction.commit(target, replace(snapshot.manifest, segments=tuple(entries), files=files, corpus=corpus))
+
+
+def _copy(file: CheckedFile, path: StoredPath) -> None:
+    with Output(path) as output:
+        for start in range(0, file.size, _STEP_BYTES):
+            output.write(file.read(start, min(start + _STEP_BYTES, file.size)))
+            file.release_memory()
+
+
+def _way_to_corpus(snapshot: Snapshot, target: Storage) -> str | None:
+    way, folder = snapshot.manifest.corpus, snapshot.storage.folder
+    if way is None or folder is None:
+        return None
+    return path_from_index(os.path.normpath(true_path(folder) / way), target.folder)

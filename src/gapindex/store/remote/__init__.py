@@ -1,0 +1,1 @@
+"""An index in an object store or on a web server."""
