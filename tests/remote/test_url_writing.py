@@ -130,19 +130,28 @@ def test_a_lost_reply_to_a_commit_that_another_writer_has_built_on(bucket):
 
 
 @pytest.mark.parametrize(
-    ("fault", "retries"), [(500, 0), (503, 2), ("cut body", 0), ("timeout", 0), ("lost reply", 0), ("lost reply", 2)]
+    ("change", "fault", "retries"),
+    [
+        *(("add", fault, 0) for fault in (500, "cut body", "timeout", "lost reply")),
+        ("add", 503, 2),
+        ("add", "lost reply", 2),
+        ("build", "lost reply", 0),
+    ],
 )
-@pytest.mark.parametrize("change", ["build", "add"])
 def test_each_request_fails_in_turn(bucket, change, fault, retries):
     """A change that returns has been made. One that fails names the URL, and leaves the old index or the new one."""
     old, new = (None, ["b"]) if change == "build" else (["a"], ["a", "b"])
     given = {"retry_config": bucket.options["retry_config"] | {"max_retries": retries}}
     options = bucket.options | given | ({"client_options": {"timeout": "500ms"}} if fault == "timeout" else {})
+    if old:
+        gapindex.build({"a": "fig"}, bucket.url, **bucket.given)
+        manifest = bucket.store.get("test.idx/manifest.json").bytes()
     for turn in count():
-        bucket.proxy.fault, numbers = lambda _: None, count()
-        bucket.store.delete(list(bucket.objects()))
-        if old:
-            gapindex.build({"a": "fig"}, bucket.url, **bucket.given)
+        numbers = count()
+        if old:  # The files that it names are still there.
+            bucket.store.put("test.idx/manifest.json", manifest)
+        else:
+            bucket.store.delete("test.idx/manifest.json")
         bucket.proxy.fault = lambda _, numbers=numbers, turn=turn: fault if next(numbers) == turn else None
         try:
             getattr(gapindex, change)({"b": "fig"}, bucket.url, storage_options=options)

@@ -22,4 +22,5 @@ def test_a_containers_quota_caps_the_threads(tmp_path, monkeypatch, groups, file
     monkeypatch.setattr(cores, "_OWN_GROUPS", tmp_path / "own")
     monkeypatch.setattr(cores, "_CGROUPS", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(cores, "_lasting_quotas", cores._lasting_quotas.__wrapped__)
     assert cores.core_count() == expected

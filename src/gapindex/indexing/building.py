@@ -101,7 +101,7 @@ def build_index(
     findings.refuse_unreadable_fields()
     outcome.problems += counted_problems(findings, config)
     give_advice(source, findings, outcome)
-    files = problems.write_problems(config.storage, problem_table(outcome.problems))
+    files = problems.write_problems(config.storage, problem_table(outcome.problems)) if outcome.problems else {}
     rows_read = sum(entry.documents for entry in outcome.segments)
     manifest = Manifest(config.settings, tuple(outcome.segments), files, digest, rows_read, way_to_corpus)
     transaction.commit(config.storage, manifest)

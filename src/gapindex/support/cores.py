@@ -2,8 +2,10 @@
 
 import math
 import os
+import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 _OWN_GROUPS, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
@@ -14,7 +16,13 @@ _QUOTA_FILES = {"": ("cpu.max",), "cpu": ("cpu.cfs_quota_us", "cpu.cfs_period_us
 def core_count() -> int:
     """Return how many cores this process may run on, or its container's quota if that is less."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([cores, *_quotas()])
+    return min([cores, *_lasting_quotas(int(time.monotonic()))])
+
+
+@lru_cache(1)
+def _lasting_quotas(_second: int) -> list[int]:
+    """Reading the quotas would take a tenth of a small build's time, so they are read once a second at most."""
+    return list(_quotas())
 
 
 def _quotas() -> Iterator[int]:

@@ -57,9 +57,12 @@ class Workers:
     def run(self, jobs: Iterable[Callable[[], Result]], ahead: int = _AHEAD) -> Iterator[Result]:
         """Start the jobs in order, a few ahead, and yield their results in order. Only the caller advances `jobs`."""
         tasks: deque[_Task[Result]] = deque()
-        for job in jobs:
+        for number, job in enumerate(jobs):
             tasks.append(_Task(job))
-            self._offer(tasks[-1])
+            if number == 0 and self.count > 1 and not self._threads:
+                continue  # Starting a thread is not worth it unless there is a second job.
+            for task in tasks if number == 1 else [tasks[-1]]:
+                self._offer(task)
             if not self._threads or len(tasks) > 2 * self.count + ahead:
                 yield _first_result(tasks)
         while tasks:
