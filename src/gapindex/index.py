@@ -65,10 +65,10 @@ DEFAULT_CACHE_MB = 64
 class Index:
     """An open index. It shows the index as it was when it was opened, whatever is written afterwards.
 
-    Get one from `gapindex.open` or `gapindex.build`. Threads may share it, it survives a fork, and it can be pickled.
-    It is a context manager. ``len(index)`` is the number of documents, not counting deleted ones, and their ids run
-    from 0. Every method raises `ClosedIndexError` after `close`, and `CorruptIndexError` if bytes that it needs are
-    damaged.
+    Get one from `gapindex.open` or `gapindex.build`. Threads may share it, it can be pickled, and it survives a fork
+    unless it is at a URL. It is a context manager. ``len(index)`` is the number of documents, not counting deleted
+    ones, and their ids run from 0. Every method raises `ClosedIndexError` after `close`, and `CorruptIndexError` if
+    bytes that it needs are damaged.
 
     Examples
     --------
@@ -383,8 +383,8 @@ class Index:
         Parameters
         ----------
         queries : dict, pandas.Series or iterable
-            The queries, each in a form that `rank` takes. A dict or a Series names them by its keys. Otherwise they
-            are numbered from 0.
+            The queries, each in a form that `rank` takes. A dict or a Series names them by its keys, and so do
+            (key, query) tuples. Otherwise they are numbered from 0.
         k, where, within, k1, b, stopwords, weights : optional
             As for `rank`. They apply to every query.
         threads : int, optional

@@ -32,7 +32,7 @@ from gapindex.store.storage import Storage
 from gapindex.support.arguments import as_bounded, as_names
 from gapindex.support.field_kinds import FieldKind
 from gapindex.support.true_paths import is_inside, path_from_index
-from gapindex.support.urls import is_url, scheme_of
+from gapindex.support.urls import is_under, is_url, scheme_of, shown
 from gapindex.text.analyzer import Analyzer, TextOptions, Tokenizer
 
 DEFAULT_MEMORY_MB = 512
@@ -262,8 +262,11 @@ def _require_extractor(source: Any, reading: ReadOptions) -> None:
 
 
 def _refuse_inside_index(source: Any, config: WriterConfig) -> None:
-    if isinstance(source, str) and is_inside(source, config.storage.folder):
-        raise ValueError(f"the corpus {source} is inside the index {config.storage}, which needs a folder of its own")
+    index = config.storage
+    if isinstance(source, str) and (
+        is_under(source, str(index)) if is_url(source) else is_inside(source, index.folder)
+    ):
+        raise ValueError(f"the corpus {shown(source)} is inside the index {index}, which needs a folder of its own")
 
 
 def _open_corpus(source: Any, reading: ReadOptions, config: WriterConfig, options: StorageOptions) -> Source:

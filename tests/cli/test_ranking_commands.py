@@ -68,6 +68,7 @@ TREC = """<top>\n<num> Number: 051\n<title> Topic: golomb\n gaps\n\n<desc> Descr
 TOPIC_FILES = {
     "tsv": b"51\tgolomb gaps\n\nq2\tplum & kiwi\n",
     "header": "﻿query\tnote\tQID\r\ngolomb gaps\tfig\t51\r\nplum & kiwi\t\tq2".encode("utf-16-le"),
+    "topic header": b"topic\tquery\n51\tgolomb gaps\nq2\tplum & kiwi\n",
     "jsonl": gzip.compress(b'{"_id": 51, "text": "golomb gaps"}\n{"qid": "q2", "query": "plum & kiwi"}\n'),
     "array": json.dumps([{"id": 51, "title": "golomb gaps"}, {"id": "q2", "title": "plum & kiwi"}]).encode(),
     "trec": TREC.encode(),

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 import gapindex
 from gapindex import Field, Fuzzy, Phrase, Prefix, QueryError, Range, Term
+from gapindex.query import statistics
 
 WORDS = ["the", "of", "fig", "figs", "fog", "plum", "kiwi", "lime"]
 
@@ -159,3 +160,21 @@ def test_the_recommended_set_up_does_as_well_as_bm25s(shared, path, name, publis
     )
     run = [ir_measures.ScoredDoc(row["query"], row["name"], row["score"]) for row in hits.to_pylist()]
     assert ir_measures.AP.calc_aggregate(ir_measures.read_trec_qrels(str(folder / "qrels.txt")), run) >= published_map
+
+
+def test_pairs_name_their_queries():
+    hits = gapindex.build(["fig", "q1"], detail="freqs").rank_many([("q1", "fig")])
+    assert hits.select(["query", "id"]).to_pylist() == [{"query": "q1", "id": 0}]
+
+
+def test_lengths_that_a_ranking_may_point_into_are_never_replaced(monkeypatch):
+    snapshot = gapindex.build(["fig"], detail="freqs")._open().snapshot
+    shared, read, quicker = statistics.Statistics(snapshot), statistics.read_lengths, []
+
+    def overtaken(segment):
+        monkeypatch.setattr(statistics, "read_lengths", read)
+        quicker.append(shared.lengths(None))
+        return read(segment)
+
+    monkeypatch.setattr(statistics, "read_lengths", overtaken)
+    assert shared.lengths(None) is quicker[0]

@@ -110,3 +110,12 @@ def test_an_older_index_warns_until_it_is_built_again(path):
                 index.count(query)
         with warnings.catch_warnings(action="error"):
             index.count(Term("evaluated") | Prefix("evalu", exact=True))
+
+
+@pytest.mark.parametrize("query", ["runn*", "*nning", "runnin~1", "title:runn*"])
+def test_a_word_in_one_segment_finds_its_stem_in_another(tmp_path, query):
+    first, second = ([{"text": word, "title": word}] for word in ("running", "runs"))
+    gapindex.build(first * 20, tmp_path / "index", stemmer="english", fields="title")
+    gapindex.add(second, tmp_path / "index")
+    index = gapindex.open(tmp_path / "index")
+    assert (index.info()["segments"], index.count(query)) == (2, 21)

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import tempfile
+import time
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -41,12 +42,12 @@ def segment_bytes(index):
 
 def test_a_url_is_read_as_its_folder_is(bucket, corpus):
     (folder, url), options = corpus, {"records": True, "exclude": "skip*"}
-    near, far = gapindex.build(folder, **options), gapindex.build(url, f"{url}/my.idx", **options, **bucket.given)
+    near, far = gapindex.build(folder, **options), gapindex.build(url, f"{url}/my%20idx", **options, **bucket.given)
     assert (segment_bytes(far), far.problems()) == (segment_bytes(near), near.problems())
     for name in ("a.jsonl", "a/one part.parquet"):
         assert lists_of(gapindex.build(f"{url}/{name}", **bucket.given)) == lists_of(gapindex.build(folder / name))
     bucket.store.put("corpus/b.jsonl", b'{"id": "new", "text": "fig"}')
-    assert gapindex.update(url, f"{url}/my.idx", **bucket.given).added == 1
+    assert gapindex.update(url, f"{url}/my%20idx", **bucket.given) == gapindex.Changes(added=1)
 
 
 def test_errors_name_the_url(bucket):
@@ -58,6 +59,18 @@ def test_errors_name_the_url(bucket):
     bucket.proxy.fault = lambda request: 500 if request.method == "GET" else None
     with pytest.raises(CorpusError, match=f"{bucket.root}/bad.jsonl: the server answered 500"):
         gapindex.build(f"{bucket.root}/bad.jsonl", **bucket.given)
+
+
+def test_a_file_that_is_replaced_by_one_of_its_size_is_an_error(bucket):
+    def replace_it(request):
+        if request.method == "GET" and not replaced:
+            time.sleep(1.1)
+            replaced.append(bucket.store.put("a.jsonl", b'{"text": "new"}'))
+
+    bucket.store.put("a.jsonl", b'{"text": "old"}')
+    replaced, bucket.proxy.fault = [], replace_it
+    with pytest.raises(CorpusError, match="changed while it was being read"):
+        gapindex.build(f"{bucket.root}/a.jsonl", **bucket.given)
 
 
 def test_dask_with_separate_scratch_folders_and_a_worker_that_dies(bucket, corpus, tmp_path, monkeypatch):

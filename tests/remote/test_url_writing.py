@@ -1,6 +1,7 @@
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 
 import pytest
@@ -9,6 +10,7 @@ from models import inverted, lists_of, zipf_texts
 import gapindex
 from gapindex import GapindexError, IndexExistsError, IndexLockedError, IndexNotFoundError
 from gapindex.store.remote import retiring
+from gapindex.support.urls import shown
 
 
 def names_in(bucket):
@@ -171,3 +173,47 @@ def test_each_request_fails_in_turn(bucket, change, fault, retries):
         if next(numbers) <= turn:
             break
     assert turn > 10
+
+
+def test_of_two_saves_of_one_index_the_loser_harms_nothing(bucket):
+    def overtake(request):
+        if request.method == "PUT" and request.path.endswith("manifest.json") and next(turns) == 0:
+            index.save(bucket.url, **bucket.given)
+
+    index, turns, bucket.proxy.fault = gapindex.build({"a": "fig"}), count(), overtake
+    with pytest.raises(IndexLockedError):
+        index.save(bucket.url, **bucket.given)
+    assert names_in(bucket) == ["a"]
+    assert bucket.objects() == named_keys(bucket)
+
+
+def test_a_users_file_is_not_mistaken_for_a_segments(bucket):
+    bucket.store.put("test.idx/documents.parquet", b"the user's")
+    with pytest.raises(IndexExistsError, match=r"holds documents\.parquet"):
+        gapindex.build(["fig"], bucket.url, **bucket.given)
+    for corpus in (bucket.url, f"{bucket.url}/documents.parquet"):
+        with pytest.raises(ValueError, match="is inside the index"):
+            gapindex.build(corpus, bucket.url, **bucket.given)
+
+
+def test_a_long_write_that_changes_nothing_keeps_what_was_committed_meanwhile(bucket, monkeypatch):
+    def nothing():
+        gapindex.add({"b": "fig"}, bucket.url, **bucket.given)
+        monkeypatch.setattr(retiring, "UNCOMMITTED_SECONDS", -1)
+        yield from ()
+
+    gapindex.build({"a": "fig"}, bucket.url, **bucket.given)
+    with suppress(IndexLockedError):
+        gapindex.add(nothing(), bucket.url, **bucket.given)
+    assert names_in(bucket) == ["a", "b"]
+
+
+def test_bad_options_and_urls_get_clear_errors_without_secrets(bucket):
+    with pytest.raises(GapindexError, match="a key cannot hold a line break"):
+        gapindex.open(bucket.url, storage_options=bucket.options | {"access_key_id": "MADEUP\nKEY"})
+    with pytest.raises(ValueError, match="write that as %23"):
+        gapindex.open(f"{bucket.root}/c#.idx", **bucket.given)
+    with pytest.raises(TypeError, match="save it first"):
+        gapindex.add(["plum"], gapindex.build(["fig"]))
+    assert shown("s3://key:se/c?ret@bucket/a.idx?signature=1") == "s3://bucket/a.idx"
+    assert shown("http://host:80/me@home/a.idx") == "http://host:80/me@home/a.idx"

@@ -137,10 +137,10 @@ def search(
     """
     if (show and (count or explain or null)) or (corpus and not show):
         raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
-    if (ranked and (sort or count or explain)) or (_rank_arguments(ranking) and not ranked):
-        raise click.UsageError(
-            "the options of ranking need --rank, which goes with none of --sort, --count and --explain"
-        )
+    if ranked and (sort or count or explain):
+        raise click.UsageError("--rank cannot be used with --sort, --count or --explain")
+    if _rank_arguments(ranking) and not ranked:
+        raise click.UsageError("--stopwords, --weight, --k1 and --b need --rank")
     most = min(limit or sys.maxsize, sys.maxsize)
     if ranked:
         with gapindex.open(index, cache_mb=0) as opened:

@@ -20,7 +20,7 @@ from gapindex.support import arrays, names
 
 Topics = Iterator[tuple[int, object, object]]  # Each has its line, its id and its text.
 
-_ID_KEYS, _TEXT_KEYS = ("id", "_id", "qid", "query_id", "topic_id"), ("text", "query", "title", "question")
+_ID_KEYS, _TEXT_KEYS = ("id", "_id", "qid", "query_id", "topic_id", "topic"), ("text", "query", "title", "question")
 _TOPIC_TAG = re.compile(r"<(/?)top(?:ic)?(\s[^<>]*)?>", re.IGNORECASE)
 _SPACE = re.compile(r"\s")
 

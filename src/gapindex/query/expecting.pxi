@@ -6,15 +6,23 @@ The first round trip brings the terms' parts of the dictionaries. Those say wher
 from gapindex.text.reserved_terms import BOUNDARY
 
 
-cdef list needs_of(Node node, size_t files):
-    """Give (field, part, files) for each term or Expansion. `files` counts the files of lists that it is read from."""
+cdef enum:
+    # These count the files that a term is read from, which are ids, frequencies and positions in that order.
+    IDS_ONLY = 1
+    WITH_FREQUENCIES = 2
+    WITH_POSITIONS = 3
+
+
+cdef list needs_of(Node node, size_t files=IDS_ONLY):
+    """Give (field, part, files) for each term or Expansion."""
     if node is None:
         return []
     if isinstance(node, LeafNode):
         return [(node.field, node.term if type(node) is TermNode else node, files)]
     compares_positions = node.parts is not None and not isinstance(node, (JunctionNode, NotNode))
-    needs = [(node.field, BOUNDARY, 3)] if compares_positions and type(node) is not PhraseNode else []
-    return needs + [need for part in node.inner_nodes() for need in needs_of(part, 3 if compares_positions else files)]
+    files = WITH_POSITIONS if compares_positions else files
+    needs = [(node.field, BOUNDARY, files)] if compares_positions and type(node) is not PhraseNode else []
+    return needs + [need for part in node.inner_nodes() for need in needs_of(part, files)]
 
 
 cdef int expect_lists(list segments, list needs) except -1:

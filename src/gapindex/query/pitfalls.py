@@ -59,7 +59,7 @@ _OPERATOR_WORDS = (
     _Foreign("and", rf"{_AFTER_OPERAND}(?i:and)(?<!AND){_BEFORE_OPERAND}", _operator),
     _Foreign("not", rf'(?<![^\s()"])(?i:not)(?<!NOT){_BEFORE_OPERAND}', _operator),
     _Foreign("near", rf"{_AFTER_OPERAND}NEAR(?P<distance>\d{{0,9}}){_BEFORE_OPERAND}", _near),
-    _Foreign("pre", rf"{_AFTER_OPERAND}PRE(?P<distance>\d{{1,9}}){_BEFORE_OPERAND}", _near),
+    _Foreign("pre", rf"{_AFTER_OPERAND}PRE(?P<distance>\d{{0,9}}){_BEFORE_OPERAND}", _near),
     _Foreign("adj", rf"\b(?i:adj)(\d{{1,9}})\b|{_AFTER_OPERAND}(?i:adj){_BEFORE_OPERAND}", _adjacent),
 )
 _SYMBOLS = (
@@ -69,6 +69,7 @@ _SYMBOLS = (
     _Foreign("~", rf"""(?<![^\s(])~(?={_LETTER}|[("])""", "write NOT or -"),
     _Foreign("~", r'(?<=")~(?P<distance>\d{0,9})', _near),
     _Foreign("~", rf"(?<=\w)~(?![012]?{_END})[\d.]*+(?!\w)", "a fuzzy word ends in ~, ~1 or ~2, and then a space"),
+    _Foreign("~", rf"(?:(?<=\w\s)|(?<=\)))~[012]?{_END}", "a fuzzy word's ~ stands right after its last letter"),
     _Foreign("(", r"\b(?:NEAR|AROUND)\((?=(?:[^()]{0,200}?(?P<distance>\d{1,9})\s*+\))?)", _near),
     _Foreign("/", r"(?<![^\s:)])(?!NEAR/|PRE/)(?i:around|near|next|pre|[wn])/(?P<distance>\d{1,9})\b", _near),
     _Foreign("^", rf'(?<={_LETTER}|[")*])\^[\d.]++{_END}', "a word has no boost, but `rank` can give a field a weight"),

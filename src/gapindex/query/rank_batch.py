@@ -27,12 +27,13 @@ _JOBS_PER_THREAD, _MOST_IN_A_JOB = 8, 32
 
 
 def keyed_queries(queries: Any) -> list[tuple[Any, Wanted]]:
-    """A mapping or a pandas Series has its own keys. Anything else is numbered from 0."""
+    """A mapping, a pandas Series and (key, query) pairs have their own keys. Anything else is numbered from 0."""
     if isinstance(queries, str | Query) or not isinstance(queries, Iterable) or hasattr(queries, "columns"):
         raise TypeError("rank_many takes a list or a dict of queries; for one, use rank")
     if hasattr(queries, "items"):
         return list(queries.items())
-    return list(enumerate(queries.to_pylist() if hasattr(queries, "to_pylist") else queries))
+    listed = queries.to_pylist() if hasattr(queries, "to_pylist") else list(queries)
+    return listed if all(isinstance(each, tuple) and len(each) == 2 for each in listed) else list(enumerate(listed))
 
 
 def rank_all(

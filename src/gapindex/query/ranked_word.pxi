@@ -16,7 +16,7 @@ from gapindex.store.compiled cimport distinct_rows
 @cython.final
 @cython.no_gc
 cdef class RankedWord:
-    cdef vector[Word] by_segment  # Each has one term's lists, or none.
+    cdef vector[Word] by_segment  # A segment's Word has one term, or none if the word does not occur there.
     cdef list owned  # These keep the bytes of merged lists alive.
     cdef bytes field
     cdef uint64_t df  # It counts the live documents.

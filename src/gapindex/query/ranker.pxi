@@ -21,7 +21,7 @@ cdef object WEIGHT = itemgetter(0)
 cdef enum:
     PRIMING_SHARE = 32  # One posting in this many may be read twice, to find a threshold to start from.
     SHARES_PER_THREAD = 6
-    SHARE_POSTINGS = 2048  # A share has about this many postings of each term at least, since it must open them all.
+    SHARE_POSTINGS = 2048  # Opening a list takes time, so a share should have this many postings for each term.
 
 
 @cython.final
@@ -65,8 +65,8 @@ cdef class Ranker:
         words = words_of_query(wanted, stop_words) if is_query else words_of_text(searcher, wanted, stop_words)
         cdef dict multiples = multiples_of(words, weights)
         if searcher.is_remote:
-            scored = [(field, part, 2) for field, parts in multiples for part in parts]
-            expect_lists(searcher.segments, scored + needs_of(node, 1))
+            scored = [(field, part, WITH_FREQUENCIES) for field, parts in multiples for part in parts]
+            expect_lists(searcher.segments, scored + needs_of(node))
         cdef list weighted = self.weigh(searcher, multiples)
         cdef list fields = list({(<RankedWord>word).field for _, word in weighted})
         cdef Ranking ranking = Ranking.__new__(Ranking)

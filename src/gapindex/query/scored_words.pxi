@@ -1,6 +1,7 @@
 """Lists the words that a ranking scores, each as (field, parts). The field is a prefix, or None for the text.
 
-A word has several parts if it has two stems, or is an expansion with a stem. A part is a term, or an Expansion.
+A part is a term or an Expansion. Most words have one part. On a stemmed index, a word may have two stems, and a prefix
+has its own stem as a second part.
 """
 
 from collections.abc import Iterable

@@ -30,8 +30,9 @@ cdef class Searcher:
         self.table = analyzer.table if analyzer.options.kind == "builtin" else None
         self.has_positions, self.stems = settings.detail == "positions", analyzer.options.stemmer is not None
         self.fields, self.is_remote = settings.fields, snapshot.storage.is_remote
+        finders = [segment.finder for segment in snapshot.segments]
         self.segments = [
-            SegmentSearcher(segment, first_id, self.cache, settings.has_reserved_terms)
+            SegmentSearcher(segment, first_id, finders, self.cache, settings)
             for segment, first_id in zip(snapshot.segments, snapshot.first_ids)
         ]
 
@@ -41,7 +42,7 @@ cdef class Searcher:
     cdef Node plan_to_run(self, query):
         cdef Node node = parse(self, query)
         if self.is_remote:
-            expect_lists(self.segments, needs_of(node, 1))
+            expect_lists(self.segments, needs_of(node))
         return node
 
     def count(self, query, list within):

@@ -15,16 +15,17 @@ from gapindex.store.compiled cimport Finder, LiveDocuments
 cdef class SegmentSearcher:
     cdef object segment
     cdef readonly Finder finder
+    cdef list all_finders  # These are those of all the snapshot's segments.
     cdef ClockCache cache
     cdef dict cached_lists
     cdef LiveDocuments live
     cdef uint32_t first_id
     cdef readonly bytes beyond_words  # This sorts after every word, and before the reserved terms.
 
-    def __init__(self, segment, uint32_t first_id, ClockCache cache not None, bint has_reserved_terms):
+    def __init__(self, segment, uint32_t first_id, list all_finders, ClockCache cache not None, settings):
         self.segment, self.finder, self.cache, self.cached_lists = segment, segment.finder, cache, {}
-        self.live, self.first_id = segment.live, first_id
-        self.beyond_words = BOUNDARY if has_reserved_terms else AFTER_ALL
+        self.live, self.first_id, self.all_finders = segment.live, first_id, all_finders
+        self.beyond_words = BOUNDARY if settings.has_reserved_terms else AFTER_ALL
 
     def column(self, field_number):
         return self.segment.column(field_number)

@@ -38,7 +38,8 @@ class Statistics:
             ]
             pairs = zip(tables, self._segments, strict=True)
             total = sum(table.total - table.total_of(segment.live.deleted_ids()) for table, segment in pairs)
-            self._lengths[field] = FieldLengths(tables, total / max(self.documents, 1))
+            # Another thread may have got here first, and its ranking points into its own tables.
+            self._lengths.setdefault(field, FieldLengths(tables, total / max(self.documents, 1)))
         return self._lengths[field]
 
     @staticmethod

@@ -47,7 +47,7 @@ cdef int sort_distinct(NearMatches& matches) except -1 nogil:
 
 
 cdef int add_link(const NearMatch* known, NearMatch added, bint is_outermost, NearMatches& out) except -1 nogil:
-    """Say whether other links of `added` are wanted. They are not if nothing encloses this NEAR."""
+    """Record a longer match, and say whether to look for more. One is enough unless another NEAR encloses this one."""
     if not is_outermost:
         added.first, added.beyond = min(known.first, added.first), max(known.beyond, added.beyond)
         if out.size() >= MOST_MATCHES:
@@ -60,7 +60,7 @@ cdef int add_link(const NearMatch* known, NearMatch added, bint is_outermost, Ne
 cdef int link(
     NearMatches& known, NearMatches& added, const NearStep* step, vector[uint64_t]& boundaries
 ) except -1 nogil:
-    """Replace `known` by its extensions. Each added match goes through its neighbours, from the nearest outwards."""
+    """Extend the matches in `known` by one more operand. Each of its matches tries its nearest neighbours first."""
     cdef NearMatches out
     cdef size_t i, other, nearest = 0
     sort_distinct(added)

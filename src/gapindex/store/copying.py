@@ -14,17 +14,16 @@ _STEP_BYTES = 1 << 24
 
 
 def copy_snapshot(snapshot: Snapshot, target: Storage, overwrite: bool) -> None:
-    """A file keeps its name unless the target has one by that name, which a reader may still be using."""
+    """The copy's files get new names, since a reader or another writer of the target may be using the old ones."""
     with transaction.creating(target, overwrite):
         entries, files = [], {}
         for segment in snapshot.segments:
-            is_taken = any(target.exists(f"{segment.folder.name}/{name}") for name in segment.files)
-            folder = layout.new_segment_folder(target) if is_taken else target / segment.folder.name
+            folder = layout.new_segment_folder(target)
             for name, file in segment.files.items():
                 _copy(file, folder / name)
             entries.append(replace(segment.entry, id=folder.last_part))
         for name, file in snapshot.files.items():
-            _copy(file, path := target / (layout.new_problems_name() if target.exists(name) else name))
+            _copy(file, path := target / layout.new_problems_name())
             files[path.name] = snapshot.manifest.files[name]
         corpus = _way_to_corpus(snapshot, target)
         transaction.commit(target, replace(snapshot.manifest, segments=tuple(entries), files=files, corpus=corpus))

@@ -21,7 +21,6 @@ _LITTER = re.compile(
     r"|lost\+found|\.Trash(es|-\d+)|\.fseventsd|\.Spotlight-V100|System Volume Information|\$RECYCLE\.BIN",
     re.I,
 )
-_SEGMENT_FILE = re.compile(r"(?!problems-).*\.(bin|parquet)")
 
 
 class FolderStorage(Storage):
@@ -156,6 +155,4 @@ def _survey(index: Path, inside: str = "") -> Iterator[tuple[str, bool]]:
             yield from _survey(index, path + "/")
             yield path, True
         elif not _LITTER.fullmatch(entry.name):
-            depth = 2 if _SEGMENT_FILE.fullmatch(entry.name) else 0
-            in_place = path.count("/") == depth and entry.is_file(follow_symlinks=False)
-            yield path, in_place and bool(layout.OUR_FILE.fullmatch(entry.name))
+            yield path, entry.is_file(follow_symlinks=False) and bool(layout.OUR_PATH.fullmatch(path))

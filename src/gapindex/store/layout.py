@@ -23,10 +23,13 @@ RUN = "run.bin"
 
 RANDOM_ID = "[0-9a-f]{12}"
 _OF_SEGMENTS = (POSTINGS, FREQUENCIES, POSITIONS, TERMS, WORDS, DOCUMENTS, PERMUTATION, NAME_FILTERS, RUN)
-OUR_FILE = re.compile(
-    "|".join(map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK, *_OF_SEGMENTS)))
-    + rf"|deleted-{RANDOM_ID}\.bin|(?:problems|stored)-{RANDOM_ID}\.parquet|column-[0-9]+\.(?:bin|parquet)"
+_TOP_FILE = "|".join([*map(re.escape, (MANIFEST, NEXT_MANIFEST, LOCK)), rf"problems-{RANDOM_ID}\.parquet"])
+_SEGMENT_FILE = (
+    "|".join(map(re.escape, _OF_SEGMENTS))
+    + rf"|deleted-{RANDOM_ID}\.bin|stored-{RANDOM_ID}\.parquet|column-[0-9]+\.(?:bin|parquet)"
 )
+OUR_FILE = re.compile(f"{_TOP_FILE}|{_SEGMENT_FILE}")
+OUR_PATH = re.compile(f"{_TOP_FILE}|{SEGMENTS}/{RANDOM_ID}/(?:{_SEGMENT_FILE})")
 
 
 def new_id() -> str:

@@ -21,6 +21,10 @@ def storage_at(path: str | os.PathLike[str] | Storage, options: StorageOptions =
         from gapindex.support.object_store import ObjectStore
 
         return UrlStorage(ObjectStore(path, options))
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise TypeError(
+            f"expected an index's path or URL, not {type(path).__name__}; if it is in memory, save it first"
+        )
     # Path.expanduser would raise for a name such as "~notes".
     return FolderStorage(Path(os.path.expanduser(path)).absolute())
 

@@ -53,6 +53,8 @@ class ObjectStore:
     def __init__(self, url: str, options: Mapping[str, Any] | None) -> None:
         if not isinstance(options, Mapping | None):
             raise TypeError(f"storage_options must be a dict, not {type(options).__name__}")
+        if "#" in url.partition("?")[0].rpartition("@")[2]:
+            raise ValueError(f"the URL {shown(url)} would end at its #, so write that as %23")
         self.url, self._options = url, dict(options or {})
         self._made_client: Any = None
 
@@ -97,9 +99,9 @@ class ObjectStore:
         """The error is raised outside the handler, so that obstore's own, which may hold a secret, is not attached."""
         try:
             return call()
-        except (MemoryError, GapindexError):
+        except (MemoryError, GapindexError, KeyboardInterrupt, SystemExit):
             raise
-        except Exception as error:
+        except BaseException as error:  # A panic of obstore's is not an Exception.
             kind, message = type(error).__name__, str(error)
         cause = _cause(message)
         for secret in _strings(self._options, _SECRET_NAME):
@@ -117,12 +119,10 @@ class ObjectStore:
 
         return self._ask(name, request)
 
-    def get_range(self, name: str, start: int, end: int) -> tuple[memoryview, int]:
-        """Also give the size of the whole object."""
-
-        def request(client: Any) -> tuple[memoryview, int]:
-            size = (found := client.get(name, options={"range": (start, end)})).meta["size"]
-            return memoryview(found.bytes()), size
+    def get_range(self, name: str, start: int, end: int) -> tuple[memoryview, StoredObject]:
+        def request(client: Any) -> tuple[memoryview, StoredObject]:
+            whole = _as_object((found := client.get(name, options={"range": (start, end)})).meta)
+            return memoryview(found.bytes()), whole
 
         return self._ask(name, request)
 
@@ -179,6 +179,8 @@ def _cause(message: str) -> str:
     if status := _STATUS.search(message):
         code = re.search(r"<Code>(\w{1,60})</Code>", message)
         return f"the server answered {status[1].strip()}{f' ({code[1]})' if code else ''}"
+    if "RelativeUrlWithoutBase" in message or "InvalidUri" in message or "InvalidHeaderValue" in message:
+        return "the endpoint must start with http:// or https://, and a key cannot hold a line break"
     summary, _, details = message.partition("\n\nDebug source:")
     reasons = re.findall(r'message: "([^"]{1,200})"|\b(TimedOut|IncompleteMessage|IncompleteBody)\b', details)
     return without_secrets(" ".join(summary.split()) + (f" ({''.join(reasons[-1])})" if reasons else ""))
@@ -194,7 +196,5 @@ def _kind_of(kind: str, message: str) -> tuple[int, type[StoreError]]:
         return errno.EACCES, RefusedAccessError
     if "non-partial response" in message or "Range request not supported" in message:
         return errno.EIO, IgnoredRangeError
-    return errno.ENOTSUP if kind in (
-        "NotSupportedError",
-        "NotImplementedError",
-    ) or status == "501" else errno.EIO, StoreError
+    is_unsupported = kind in ("NotSupportedError", "NotImplementedError") or status == "501"
+    return errno.ENOTSUP if is_unsupported else errno.EIO, StoreError

@@ -13,7 +13,7 @@ _NAME = "gapindex request"
 
 def side_by_side(calls: Sequence[Callable[[], Result]], most: int = _MOST_THREADS) -> list[Result]:
     """The caller only waits, so Ctrl-C reaches it at once. The calls that have begun then end by themselves."""
-    waiting, results, errors = list(enumerate(calls))[::-1], dict[int, Result](), list[Exception]()
+    waiting, results, errors = list(enumerate(calls))[::-1], dict[int, Result](), list[BaseException]()
 
     def work() -> None:
         while not errors:
@@ -23,7 +23,7 @@ def side_by_side(calls: Sequence[Callable[[], Result]], most: int = _MOST_THREAD
                 return
             try:
                 results[place] = call()
-            except Exception as error:
+            except BaseException as error:
                 errors.append(error)
 
     threads, is_nested = [], len(calls) == 1 and threading.current_thread().name == _NAME

@@ -64,7 +64,7 @@ cdef class EditMatcher:
         return new.reached[self.most]
 
     cdef int leap(self, Text term, size_t depth, uint32_t character) except -1:
-        """No match has this character after the term's first `depth`. Find the next bytes that one may start with."""
+        """Find the least bytes that a later match can start with, given that none has `character` at this depth."""
         cdef uint32_t other, best = NO_CHARACTER
         cdef size_t diagonal
         while not (self.most and self.states[depth].reached[self.most - 1]):  # With an edit to spare, any would do.

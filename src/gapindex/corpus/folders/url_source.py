@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from gapindex.corpus.folders.disk_source import DiskSource
 from gapindex.corpus.folders.file_fields import refuse_record_fields
@@ -21,6 +21,7 @@ from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.sources import DocumentBatch, File
 from gapindex.errors import CorpusError, StoreError
 from gapindex.support.object_store import IgnoredRangeError, ObjectStore
+from gapindex.support.urls import is_under
 from gapindex.support.waiting import side_by_side
 
 _FIRST_READ_BYTES, _MOST_READ_BYTES = 1 << 16, 1 << 23
@@ -56,10 +57,11 @@ class _ObjectReader(io.RawIOBase):
 
     def _fetch(self, most: int) -> None:
         try:
-            held, size = self._store.get_range(self._file.name, self._at, min(self._at + most, self._file.size))
+            held, whole = self._store.get_range(self._file.name, self._at, min(self._at + most, self._file.size))
         except IgnoredRangeError as error:
             raise StoreError(errno.EIO, "its server ignores Range, so download it first", error.filename) from None
-        if size != self._file.size:
+        # A listing may give the time more exactly than a reply does.
+        if whole.size != self._file.size or abs(whole.mtime_ns - self._file.mtime_ns) >= 10**9:
             raise StoreError(errno.EIO, "it changed while it was being read", f"{self._store}/{self._file.name}")
         self._start, self._held = self._at, held
 
@@ -99,7 +101,7 @@ class UrlSource(DiskSource):
         return _DownloadedFiles(self.store, WholeFiles("", self.label, files, problems, self.options))
 
 
-def open_url(url: str, options: ReadOptions, index: str | None, storage_options: Mapping[str, Any] | None) -> UrlSource:
+def open_url(url: str, options: ReadOptions, index: str, storage_options: Mapping[str, Any] | None) -> UrlSource:
     """`index` is the URL of the index, whose own files are not read."""
     store = ObjectStore(url, storage_options)
     try:
@@ -118,7 +120,7 @@ def open_url(url: str, options: ReadOptions, index: str | None, storage_options:
             refuse_record_fields(options, str(store))
         if options.gitignore:
             raise ValueError("`gitignore=True` needs a local folder; for a URL, use `include` and `exclude`")
-        files = sorted(File(*each) for each in store.listing() if not f"{store}/{each.name}".startswith(f"{index}/"))
+        files = sorted(File(*each) for each in store.listing() if not is_under(f"{store}/{quote(each.name)}", index))
     except StoreError as error:
         raise CorpusError(f"cannot read {store}: {error.strerror}") from None
     if not files:

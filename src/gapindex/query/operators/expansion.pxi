@@ -17,6 +17,7 @@ cdef class Expansion(LeafNode):
 
     cdef public bint matches_words  # In a stemmed index, it also stands for the stem of each word that fits.
     cdef public bint skips_stems  # It stands for nothing else, unless the segment lacks its words.
+    cdef dict known_stems  # by the field's prefix
 
     cpdef bytes start(self):
         """Give the bytes that every fitting term starts with. Only that part of the dictionary is read."""
@@ -38,10 +39,26 @@ cdef class Expansion(LeafNode):
     cdef list rows_in(self, SegmentSearcher segment, bytes field):
         cdef Finder finder = segment.finder
         cdef bytes prefix = field or b"", beyond = self.beyond(segment, prefix)
-        if not self.matches_words or finder.words is None:
+        if not self.matches_words:
             return self.pick(finder.dictionary, prefix, beyond)
-        rows = finder.words.stem_rows(self.pick(finder.words, prefix, beyond))
-        return distinct_rows(rows if self.skips_stems else rows + self.pick(finder.dictionary, prefix, beyond))
+        if len(segment.all_finders) == 1:
+            rows = self.stem_rows(finder, prefix, beyond)
+        else:
+            rows = [row for stem in self.stems(segment.all_finders, prefix, beyond) for row in finder.rows_of(stem)]
+        if finder.words is None or not self.skips_stems:
+            rows += self.pick(finder.dictionary, prefix, beyond)
+        return distinct_rows(rows)
+
+    cdef list stem_rows(self, Finder finder, bytes prefix, bytes beyond):
+        return [] if finder.words is None else finder.words.stem_rows(self.pick(finder.words, prefix, beyond))
+
+    cdef list stems(self, list finders, bytes prefix, bytes beyond):
+        """A word that fits in one segment counts in all of them, so merging segments does not change the hits."""
+        self.known_stems = self.known_stems or {}
+        if prefix not in self.known_stems:
+            found = [finder.dictionary.terms_in(self.stem_rows(finder, prefix, beyond)) for finder in finders]
+            self.known_stems[prefix] = sorted(set().union(*found))
+        return self.known_stems[prefix]
 
     cdef list rows(self, SegmentSearcher segment):
         return self.rows_in(segment, self.field)

@@ -69,7 +69,7 @@ cdef class Dictionary:
         return block
 
     cpdef list rows_between(self, bytes least, bytes beyond):
-        """Only the two blocks at the ends are read."""
+        """Give the rows of the terms from `least` and below `beyond`. Only the two blocks at the ends are read."""
         cdef Py_ssize_t number, first = max(0, self.block_of(least)), last = self.block_of(beyond)
         cdef TermBlock block
         rows = []

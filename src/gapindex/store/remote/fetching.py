@@ -59,7 +59,7 @@ class RemoteFile(StoredBytes):
         self._fetcher.expect(self, self.missing(start, end))
 
     def load(self, start: int, end: int) -> None:
-        """While each fetch starts where the last one ended, they reach ever further ahead."""
+        """If the file is being read from start to end, each fetch also brings more of what follows."""
         if missing := self.missing(start, end):
             self._ahead = min(4 * self._ahead + 1, _MOST_AHEAD) if missing[0] == self.fetched_to else 0
             self.expect(start, end + (self._ahead > 1) * self._ahead * PIECE_BYTES)
@@ -96,9 +96,10 @@ class _Expected(threading.local):
 
 
 class Fetcher:
-    """Native code points into what has been fetched, so nothing can be evicted. A new Fetcher takes over instead.
+    """Fetches and keeps the pieces of one snapshot's files.
 
-    It copies from its predecessor the pieces that are still in use, and drops the rest when it is succeeded in turn.
+    Native code points into them, so none can be evicted. Instead, a full Fetcher is replaced by a new one, which copies
+    each piece that is asked for again. The other pieces are freed when that one is replaced in its turn.
     """
 
     def __init__(self, store: ObjectStore) -> None:
@@ -142,10 +143,10 @@ class Fetcher:
     def _fetch_range(self, file: RemoteFile, first: int, end: int) -> None:
         start, stop = first * PIECE_BYTES, min(end * PIECE_BYTES, file.size)
         try:
-            data, size = self._store.get_range(file.name, start, stop)
+            data, whole = self._store.get_range(file.name, start, stop)
         except MissingObjectError:
             raise self._missing(file) from None
-        self._check_size(file, size if len(data) == stop - start else start + len(data))
+        self._check_size(file, whole.size if len(data) == stop - start else start + len(data))
         file.fill(first, data)
 
     def _fetch_whole(self, file: RemoteFile) -> None:

@@ -19,8 +19,7 @@ _DAY = 24 * 3600
 RETIRED_SECONDS, UNCOMMITTED_SECONDS = _DAY, 7 * _DAY
 LONGEST_WRITE_SECONDS = UNCOMMITTED_SECONDS - _DAY
 _MARKERS = "retired/"
-_FILE = rf"(?:{layout.SEGMENTS}/{layout.RANDOM_ID}/)?(?:{layout.OUR_FILE.pattern})"
-OUR_OBJECT = re.compile(f"(?:{_MARKERS})?{_FILE}")
+OUR_OBJECT = re.compile(f"(?:{_MARKERS})?(?:{layout.OUR_PATH.pattern})")
 
 
 def retire(store: ObjectStore, names: Collection[str]) -> None:
@@ -40,7 +39,7 @@ def remove(store: ObjectStore, names: Collection[str]) -> None:
 
 
 def remove_expired(store: ObjectStore, kept: Collection[str]) -> None:
-    """`kept` has the files of a manifest that was read before this call, so each retired file has its marker."""
+    """Remove what is due. Read `kept` from the manifest just before, so that the listing has every needed marker."""
     age = {each.name: time() - each.mtime_ns / 1e9 for each in store.listing() if OUR_OBJECT.fullmatch(each.name)}
     markers = {name.removeprefix(_MARKERS): seconds for name, seconds in age.items() if name.startswith(_MARKERS)}
 
@@ -51,6 +50,6 @@ def remove_expired(store: ObjectStore, kept: Collection[str]) -> None:
 
     unnamed = (name for name in age.keys() - {*kept, layout.MANIFEST} if not name.startswith(_MARKERS))
     remove(store, expired := set(filter(is_expired, unnamed)))
-    # A marker stays as long as its file does, since another writer may be putting it anew just now.
+    # A marker goes only with its file or after it. Otherwise a file that was just retired could look abandoned.
     gone = (name for name in markers if name in expired or (name not in age and markers[name] > RETIRED_SECONDS))
     remove(store, [_MARKERS + name for name in gone])

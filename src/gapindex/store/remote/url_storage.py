@@ -67,7 +67,7 @@ class UrlStorage(Storage):
         return (self._scratch if self._scratch and self._scratch.exists(name) else self.fetcher).open(name, size)
 
     def exists(self, name: str) -> bool:
-        """A store has no folders. So the leftovers of a first build that failed do not look like a damaged index."""
+        """A store has no folders, so `segments` never exists, even if a failed first build has left files under it."""
         if self._write is not None and name == layout.MANIFEST:
             return self._write.manifest is not None
         return name != layout.SEGMENTS and self.store.find(name) is not None
@@ -133,7 +133,7 @@ class UrlStorage(Storage):
         else:
             with suppress(OSError, CorruptIndexError):  # The next write tries again.
                 retiring.remove(self.store, write.uploaded)
-                retiring.remove_expired(self.store, self._files_of(write.manifest))
+                retiring.remove_expired(self.store, self._files_of(self.store.get(layout.MANIFEST)[0]))
         finally:
             self._write = None
 
@@ -188,9 +188,9 @@ class UrlStorage(Storage):
                 if not isinstance(error, FailedConditionError):
                     raise _perhaps_committed(error) from None
                 write.uploaded.update(new_files)
-                raise IndexLockedError(
-                    f"another writer changed {self} first, so nothing was changed; try again"
-                ) from None
+                # If its reply was lost, a commit that added no file has left no sign of itself.
+                outcome = "nothing was changed" if new_files else "this change may not have been made"
+                raise IndexLockedError(f"another writer changed {self} meanwhile, so {outcome}; try again") from None
         write.manifest = manifest
 
     def _has_landed(self, manifest: bytes, new_files: Collection[str]) -> bool:
