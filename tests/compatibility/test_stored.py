@@ -46,6 +46,14 @@ def test_format_1_opens_whole(codec):
     assert [index.info()[fact] for fact in ("segments", "deleted", "codec")] == [2, 6, codec]
 
 
+def test_format_1_with_the_data_pages_of_a_newer_pyarrow():
+    index, texts = gapindex.open(FIXTURES / "format-1-pyarrow-27.idx"), list(map(text_of, range(500)))
+    index.check()
+    assert lists_of(index) == inverted(texts)
+    assert index.names(index.search("by50")) == [f"d{number}" for number in range(0, 500, 50)]
+    assert index.rank("by50")[1].tolist() == gapindex.build(texts, detail="freqs").rank("by50")[1].tolist()
+
+
 @pytest.mark.parametrize("codec", ["golomb", "adaptive"])
 def test_format_1_takes_changes(path, codec):
     shutil.copytree(FIXTURES / f"format-1-{codec}.idx", path)

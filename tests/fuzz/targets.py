@@ -149,12 +149,13 @@ def parquet_pages(data):
             searcher.snapshot.names(searcher.search('b1* OR "a c1"', None, 999, True))
 
 
-def uncompressed(name):
+def uncompressed(name, page_version):
     """So that a mutation reaches the decoders."""
     table, sink = pq.ParquetFile(io.BytesIO(stored("golomb", name))), io.BytesIO()
     strings = {"term": "DELTA_BYTE_ARRAY", "name": "DELTA_BYTE_ARRAY"}
     others = [column for column in table.schema_arrow.names if column not in strings]
     options = {"use_dictionary": others, "column_encoding": strings, "max_rows_per_page": 50, "store_schema": False}
+    options["data_page_version"] = page_version
     with pq.ParquetWriter(sink, table.schema_arrow, compression="none", write_statistics=False, **options) as writer:
         writer.write_table(table.read())
         writer.add_key_value_metadata(table.metadata.metadata)
@@ -306,7 +307,14 @@ TARGETS = {
     "lists": (lists, [bytes([choice]) + stored(*file)[:-32] for choice, file in enumerate(LIST_FILES)]),
     "parquet_pages": (
         parquet_pages,
-        [uncompressed("terms.parquet"), uncompressed("documents.parquet"), stored("golomb", "terms.parquet")[:-4]],
+        [
+            *(
+                uncompressed(name, version)
+                for name in ("terms.parquet", "documents.parquet")
+                for version in ("1.0", "2.0")
+            ),
+            stored("golomb", "terms.parquet")[:-4],
+        ],
     ),
     "columns": (columns, [bytes([choice]) + column_seed(file) for choice, file in enumerate(column_files())]),
     "written_words": (written_words, [b"\0\0\0ing\0\5\1x\0"]),

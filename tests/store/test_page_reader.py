@@ -42,6 +42,7 @@ def reader_of(folder, texts, numbers, **options):
             "max_rows_per_page": st.sampled_from([1, 33, 1024]),
             "dictionary_pagesize_limit": st.sampled_from([20, 10**6]),
             "write_statistics": st.booleans(),
+            "data_page_version": st.sampled_from(["1.0", "2.0"]),
         }
     ),
     data=st.data(),
@@ -64,9 +65,9 @@ def test_a_page_larger_than_the_first_buffer(tmp_path):
 @pytest.mark.parametrize(
     ("texts", "options"),
     [
-        (["a", None], {}),
+        (["a", None], {"data_page_version": "1.0"}),
         (["a", "b"], {"compression": "gzip"}),
-        (["a", "b"], {"data_page_version": "2.0"}),
+        (["a", None], {"data_page_version": "2.0"}),
         (["a", "b"], {"column_encoding": None}),
     ],
 )

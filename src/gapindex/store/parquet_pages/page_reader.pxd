@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from gapindex.native.compiled cimport Cached, ClockCache, vector
 from gapindex.store.parquet_pages.thrift cimport ByteReader
@@ -13,6 +13,7 @@ cdef struct Page:
     uint64_t first_row
     uint64_t count  # This counts the rows, and is less than `levels` only in a column of lists.
     uint64_t levels
+    uint32_t bare_level_bytes  # A page of version 2 starts with its levels, uncompressed and without their length.
 
 
 cdef struct LeafColumn:

@@ -8,7 +8,6 @@ import zstandard
 cimport cython
 from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
 from cpython.memoryview cimport PyMemoryView_FromMemory
-from libc.stdint cimport uint32_t
 from libc.string cimport memcmp, memset
 from libcpp.algorithm cimport upper_bound
 
@@ -17,6 +16,7 @@ from gapindex.native.terms cimport Text, Texts, text_at
 from gapindex.native.words cimport load_word
 from gapindex.store.parquet_pages.thrift cimport (
     BINARY,
+    IS_FALSE,
     LIST,
     STRUCT,
     ThriftField,
@@ -39,8 +39,10 @@ cdef enum:  # These are the numbers that parquet.thrift gives to the fields of s
     PAGE_LOCATIONS = 1, LOCATION_START = 1, LOCATION_BYTES = 2, LOCATION_FIRST_ROW = 3
     CHUNK_CODEC = 4, CHUNK_BYTES = 7, CHUNK_FIRST_DATA = 9, CHUNK_DICTIONARY = 11
     PAGE_TYPE = 1, PAGE_PLAIN_BYTES = 2, PAGE_STORED_BYTES = 3, PAGE_OF_DATA = 5, PAGE_OF_DICTIONARY = 7
+    PAGE_OF_DATA_V2 = 8
     VALUES_COUNT = 1, VALUES_ENCODING = 2
-    REQUIRED = 0, REPEATED = 2, UNCOMPRESSED = 0, ZSTD = 6, DATA_PAGE = 0, DICTIONARY_PAGE = 2
+    V2_ENCODING = 4, V2_DEFINITION_BYTES = 5, V2_REPETITION_BYTES = 6, V2_IS_COMPRESSED = 7
+    REQUIRED = 0, REPEATED = 2, UNCOMPRESSED = 0, ZSTD = 6, DATA_PAGE = 0, DICTIONARY_PAGE = 2, DATA_PAGE_V2 = 3
     BOOLEAN = 0, INT32 = 1, INT64 = 2, FLOAT = 4, DOUBLE_FLOAT = 5, BYTE_ARRAY = 6, FIXED_BYTE_ARRAY = 7
     PLAIN = 0, DELTA_BINARY_PACKED = 5, DELTA_BYTE_ARRAY = 7, RLE_DICTIONARY = 8
 
@@ -64,15 +66,16 @@ cdef inline bint starts_after(const uint64_t& row, const Page& page) noexcept:
 
 
 cdef int decompress(Text stored, size_t plain_bytes, vector[uint8_t]& out) except -1:
-    """Fill the empty `out` with up to `plain_bytes`. It grows only as data arrives, since that size may be false."""
-    cdef size_t room = 0, size = 0
+    """Append up to `plain_bytes` to `out`. It grows only as data arrives, since that size may be false."""
+    cdef size_t before = out.size(), room = 0, size = 0
     decompressor = idle_decompressors.pop() if idle_decompressors else zstandard.ZstdDecompressor()
     frame = decompressor.stream_reader(PyMemoryView_FromMemory(<char*>stored.data, stored.size, PyBUF_READ))
     while size == room and room < plain_bytes:
         room = min(plain_bytes, 2 * room + (1 << 17))
-        out.resize_uninitialized(room + PADDING)
-        size += <size_t>frame.readinto(PyMemoryView_FromMemory(<char*>out.data() + size, room - size, PyBUF_WRITE))
-    out.truncate(size)
+        out.resize_uninitialized(before + room + PADDING)
+        free = PyMemoryView_FromMemory(<char*>out.data() + before + size, room - size, PyBUF_WRITE)
+        size += <size_t>frame.readinto(free)
+    out.truncate(before + size)
     if plain_bytes <= 1 << 17:  # A larger frame may have left the decompressor holding a large buffer.
         idle_decompressors.append(decompressor)
     return 0
@@ -190,12 +193,12 @@ cdef class PageReader:
         cdef const uint8_t* start = self.file.checked(chunk.start, <uint64_t>chunk.start + chunk.nbytes)
         cdef ByteReader reader = ByteReader(start, start + chunk.nbytes, False)
         cdef vector[Page] pages
-        cdef Page page, dictionary = Page(0, 0, 0, PLAIN, False, 0, 0, 0)
+        cdef Page page, dictionary = Page(0, 0, 0, PLAIN, False, 0, 0, 0, 0)
         cdef int64_t kind
         while reader.at < reader.end:
+            page.is_compressed = chunk.compression == ZSTD
             kind = read_page_header(&reader, &page)
             page.start, page.first_row = chunk.start + (reader.at - start), first_row
-            page.is_compressed = chunk.compression == ZSTD
             take_text(&reader, page.stored_bytes)
             page.count = page.levels
             if kind == DICTIONARY_PAGE and page.count <= MOST_ROWS:
@@ -220,7 +223,7 @@ cdef class PageReader:
         cdef ThriftField field = ThriftField(0, 0)
         cdef int64_t[16] integers
         cdef vector[Page] pages
-        cdef Page page = Page(0, 0, 0, UNREAD_HEADER, chunk.compression == ZSTD, 0, 0, 0)
+        cdef Page page = Page(0, 0, 0, UNREAD_HEADER, chunk.compression == ZSTD, 0, 0, 0, 0)
         memset(integers, 0, sizeof(integers))
         if next_field(&reader, &field) and field.id == PAGE_LOCATIONS and field.type == LIST:
             for _ in range(take_structs(&reader)):
@@ -254,12 +257,17 @@ cdef class PageReader:
         """Decompress the page into `buffer`, and give a reader of its values."""
         cdef int64_t end = <uint64_t>page.start + page.stored_bytes
         cdef Text stored = Text(self.file.checked(page.start, end), page.stored_bytes)
+        cdef uint32_t bare = page.bare_level_bytes
         buffer.clear()
+        if bare:  # The levels get their length, as in version 1.
+            buffer.append(<const uint8_t*>&bare, <const uint8_t*>&bare + 4)
+            buffer.append(stored.data, stored.data + bare)
+            stored = Text(stored.data + bare, stored.size - bare)
         if not page.is_compressed:
             buffer.append(stored.data, stored.data + stored.size)
         else:
             try:
-                decompress(stored, page.plain_bytes, buffer)
+                decompress(stored, page.plain_bytes - bare, buffer)
             except zstandard.ZstdError as error:
                 raise self.file.damaged(f"the page at byte {page.start}: {error}") from None
         buffer.resize(buffer.size() + PADDING)
@@ -288,7 +296,7 @@ cdef class PageReader:
         cdef vector[uint8_t] buffer
         cdef DictionaryPage dictionary = None
         cdef ByteReader reader
-        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0, 0)
+        cdef Page page, in_hand = Page(-1, 0, 0, PLAIN, False, 0, 0, 0, 0)
         cdef uint64_t last
         while first < end:
             page = self.page_at(column, first)
@@ -385,18 +393,27 @@ cdef void read_chunk(ByteReader* footer, ColumnChunk* chunk) noexcept:
 
 
 cdef int64_t read_page_header(ByteReader* reader, Page* page) noexcept:
-    """Return the page's type."""
+    """Return the page's type. With pyarrow 27, earlier releases wrote data pages of version 2, but no lists."""
     cdef int64_t[16] header, values
-    cdef ThriftField field = ThriftField(0, 0)
+    cdef ThriftField inner, field = ThriftField(0, 0)
     memset(header, 0, sizeof(header))
     memset(values, 0, sizeof(values))
     while next_other_field(reader, &field, header):
-        if field.id in (PAGE_OF_DATA, PAGE_OF_DICTIONARY) and field.type == STRUCT:
-            take_integers(reader, values)
+        if field.id in (PAGE_OF_DATA, PAGE_OF_DATA_V2, PAGE_OF_DICTIONARY) and field.type == STRUCT:
+            inner = ThriftField(0, 0)
+            while next_other_field(reader, &inner, values):
+                if inner.id == V2_IS_COMPRESSED and inner.type == IS_FALSE:
+                    page.is_compressed = False
+                skip_value(reader, inner.type, 0)
         else:
             skip_value(reader, field.type, 0)
+    cdef bint is_v2 = header[<int>PAGE_TYPE] == DATA_PAGE_V2
+    cdef int64_t bare = values[<int>V2_DEFINITION_BYTES] if is_v2 else 0
     page.stored_bytes, page.plain_bytes = header[<int>PAGE_STORED_BYTES], header[<int>PAGE_PLAIN_BYTES]
-    page.levels, page.encoding = values[<int>VALUES_COUNT], <uint8_t>values[<int>VALUES_ENCODING]
-    if not 0 <= page.plain_bytes < 1LL << 31:
+    page.levels, page.bare_level_bytes = values[<int>VALUES_COUNT], <uint32_t>bare
+    page.encoding = <uint8_t>values[<int>V2_ENCODING if is_v2 else <int>VALUES_ENCODING]
+    if not 0 <= bare <= min(page.plain_bytes, page.stored_bytes) or page.plain_bytes >= 1LL << 31:
         fail(reader)
-    return header[<int>PAGE_TYPE]
+    if is_v2 and values[<int>V2_REPETITION_BYTES]:
+        fail(reader)
+    return DATA_PAGE if is_v2 else header[<int>PAGE_TYPE]
