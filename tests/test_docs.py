@@ -47,7 +47,7 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            assert re.search(f"(?im)^#+ {anchor.replace('-', ' ')}$", target.read_text())
+            assert re.search(f"(?im)^#+ {anchor.replace('-', ',? ')}$", target.read_text())
 
 
 def public_things():

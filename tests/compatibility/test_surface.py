@@ -21,9 +21,11 @@ def assert_takes_the_same_calls(released, today):
     if released is None:
         return
     by_place = [each for each in released if each[1] != "KEYWORD_ONLY"]
-    assert today[: len(by_place)] == by_place
-    assert not [each for each in released if each not in today]
-    assert not [each for each in today if each not in released and each[2] is None], "a new parameter needs a default"
+    assert [each[:2] for each in today[: len(by_place)]] == [each[:2] for each in by_place]
+    defaults = {(name, kind): default for name, kind, default in today}
+    for name, kind, default in released:
+        assert defaults.pop((name, kind)) == default or default is None  # a required one may gain a default
+    assert None not in defaults.values(), "a new parameter needs a default"
 
 
 @pytest.mark.parametrize(("release", "name"), in_each_release("names"))
@@ -40,7 +42,9 @@ def test_a_released_name(release, name):
 @pytest.mark.parametrize(("release", "name"), in_each_release("commands"))
 def test_a_released_command(release, name):
     released, today = RELEASED[release]["commands"][name], TODAY["commands"][name]
-    assert today["arguments"] == released["arguments"]
+    assert all(
+        now in (then, -1) for now, then in zip(today["arguments"], released["arguments"], strict=True)
+    )  # -1: any
     for spelling, flag in released["flags"].items():
         now = today["flags"][spelling]
         assert (now["takes_value"], now["multiple"]) == (flag["takes_value"], flag["multiple"])

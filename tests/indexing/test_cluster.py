@@ -90,7 +90,7 @@ def test_an_id_repeated_across_shares(tmp_path, path):
 
 
 def test_documents_in_memory_are_refused(path):
-    with pytest.raises(ValueError, match="folder or a file"):
+    with pytest.raises(ValueError, match="a folder, a file or a URL"):
         gapindex.build(["a"], path, executor=Twice())
 
 

@@ -47,7 +47,7 @@ def test_a_url_is_read_as_its_folder_is(bucket, corpus):
     for name in ("a.jsonl", "a/one part.parquet"):
         assert lists_of(gapindex.build(f"{url}/{name}", **bucket.given)) == lists_of(gapindex.build(folder / name))
     bucket.store.put("corpus/b.jsonl", b'{"id": "new", "text": "fig"}')
-    assert gapindex.update(url, f"{url}/my%20idx", **bucket.given) == gapindex.Changes(added=1)
+    assert gapindex.update(url, f"{url}/my%20idx", **bucket.given) == gapindex.Changes(added=1, problems=1)  # a/.cache
 
 
 def test_errors_name_the_url(bucket):

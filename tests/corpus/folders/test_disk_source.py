@@ -51,7 +51,7 @@ def test_records_in_a_folder(tmp_path, write, read, small_blocks):
 
 
 def test_an_unreadable_record_file(tmp_path, write, read, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise PermissionError(13, "Permission denied")
 
     path = write("a.jsonl", LINES)
