@@ -113,7 +113,7 @@ def build(
     records : bool
         Make a document of each record in a folder's record files. A single file or a pipe is then read as records
         whatever its name.
-    format : {"jsonl", "csv", "tsv", "lines", "trec", "mbox"}, optional
+    format : {"jsonl", "csv", "tsv", "lines", "trec", "mbox", "ris", "medline", "parquet", "arrow"}, optional
         Read files as records in this format, whatever their names. It implies `records`.
     columns : list of str
         The column names for CSV and TSV files that have no header. It implies `records`.
@@ -134,9 +134,9 @@ def build(
     encoding : str, optional
         The encoding of every file that has no byte-order mark. By default it is detected.
     extract : bool or callable
-        True reads the text of PDF and Word files, and needs the extra ``gapindex[extract]``. You can also pass a
-        function, which gets the name and the bytes of each binary file and returns its text or None. Several threads
-        may call it at once.
+        True reads the text of PDF, office, EPUB and RTF files, also as attachments of a mail. It needs the extra
+        ``gapindex[extract]``. You can also pass a function, which gets the name and the bytes of each binary file and
+        returns its text or None. Several threads may call it at once.
     include : str or list of str
         Read only the files that match one of these patterns. They have the syntax of .gitignore.
     exclude : str or list of str

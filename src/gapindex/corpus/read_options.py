@@ -8,7 +8,7 @@ from typing import Any, Literal, cast, get_args
 from gapindex.support.field_kinds import FieldKind
 
 Lists = Literal["tokens", "text"]
-Format = Literal["jsonl", "csv", "tsv", "lines", "trec", "mbox"]
+Format = Literal["jsonl", "csv", "tsv", "lines", "trec", "mbox", "ris", "medline", "parquet", "arrow"]
 Extractor = Callable[[str, bytes], str | None]  # It is given a binary file's name and content, and returns its text.
 
 _FIELD_NAME = re.compile(r'[^"“”„‟:]+')  # A query can spell such a name before a colon, if need be in quotes.

@@ -205,16 +205,16 @@ def with_chunk(chunk, kind=""):
         ("pêche", "text/plain"),
         ('<?xml version="1.0"?><w:wordDocument a="b"><w:t>pêche</w:t></w:wordDocument>', "application/xml"),
         (docx(document="<w:t>pêche</w:t>"), ""),
+        (r"{\rtf1\ansi p\'eache}", ""),
     ],
-    ids=["page", "mail", "text", "xml", "word"],
+    ids=["page", "mail", "text", "xml", "word", "rtf"],
 )
 def test_a_file_inside_a_word_file(words, chunk, kind):
     assert words("a.docx", with_chunk(chunk, kind)) == "cover pêche"
 
 
-@pytest.mark.parametrize("chunk", [r"{\rtf1 fig}", bytes(9)], ids=["rtf", "binary"])
-def test_an_inner_file_that_cannot_be_read(write, read, chunk):
-    result = read(write("a.docx", with_chunk(chunk)), extract=True)
+def test_an_inner_file_that_cannot_be_read(write, read):
+    result = read(write("a.docx", with_chunk(bytes(9))), extract=True)
     assert (result.texts[0].split(), result.problems) == (
         ["cover"],
         [("a.docx", "skipped", "attachment", "word/c.dat")],

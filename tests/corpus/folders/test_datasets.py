@@ -22,7 +22,7 @@ def build(write, tmp_path, path, capfd):
         for name, content in files.items():
             write(f"in/{name}", content)
         with pytest.raises(SystemExit) as caught:
-            main(["build", str(tmp_path / source), str(path), "--overwrite", *flags])
+            main(["build", str(tmp_path / source), str(path), "--overwrite", "--detail", "positions", *flags])
         return None if caught.value.code else gapindex.open(path).documents()[
             "name"
         ].to_pylist(), capfd.readouterr().err
@@ -38,8 +38,10 @@ def build(write, tmp_path, path, capfd):
         ("AB/shard_03", LINES, "--format jsonl"),
         ("news", "<DOC><DOCNO>a</DOCNO></DOC><DOC><DOCNO>b</DOCNO></DOC>", "--format trec"),
         ("Inbox", MAILS, "--format mbox"),
+        ("export.ris", "TY  - JOUR\nTI  - pear\nER  - \n" * 2, "--format ris"),
+        ("pubmed.txt", "\nPMID- 1\nTI  - pear\n\nPMID- 2\nTI  - sloe\n", "--format medline"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_records_that_were_read_as_documents(build, tmp_path, name, content, flags):
     files = {name: content, "README.md": "[a] card", "dataset_info.json": '{"rows": 2}'}
@@ -56,6 +58,10 @@ def test_records_that_were_read_as_documents(build, tmp_path, name, content, fla
 
 def test_a_table_among_documents_is_no_dataset(build):
     assert build({"a.csv": "x\n1", "b.txt": "pear", "c.txt": "sloe", "d.json": '{"a": 1}'})[1] == ""
+
+
+def test_a_suffix_alone_does_not_ask_for_extract(build):
+    assert build({"graph.dot": "digraph {}", "messages.pot": 'msgid "pear"'}) == (["graph.dot", "messages.pot"], "")
 
 
 def test_side_files(build):

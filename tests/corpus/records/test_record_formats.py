@@ -1,11 +1,15 @@
 import gzip
 import mailbox
 from email.message import EmailMessage
+from typing import get_args
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from pyarrow import feather
 
+from gapindex.corpus.read_options import Format
+from gapindex.corpus.records.record_formats import FORMATS
 from gapindex.errors import CorpusError
 
 TABLE = pa.table({"id": ["a", "b"], "text": ["pear", "sloe"]})
@@ -97,3 +101,18 @@ def test_a_file_in_another_format(write, read, name):
 def test_nuls_between_records_are_left_out(write, read, name, content):
     result = read(write(name, content.replace("~", "\0" * 100)))
     assert (result.pairs, result.reasons) == ([("a", "fig"), ("b", "plum")], [(name, "repaired", "padding")])
+
+
+def test_every_format_can_be_named():
+    assert set(get_args(Format)) == set(FORMATS)
+
+
+@pytest.mark.parametrize(("format", "save"), [("parquet", pq.write_table), ("arrow", feather.write_feather)])
+def test_a_binary_format_whatever_the_name(tmp_path, write, read, format, save):
+    save(pa.table({"text": ["fig", "plum"]}), tmp_path / "part-0")
+    assert read(tmp_path / "part-0", format=format).texts == ["fig", "plum"]
+    write("_SUCCESS")
+    write("run.sh", "echo")
+    assert read(tmp_path, format=format).names == ["_SUCCESS", "part-0:0", "part-0:1", "run.sh"]
+    with pytest.raises(CorpusError, match=f"(?i)run.sh: expected an? {format} file"):
+        read(tmp_path / "run.sh", format=format)

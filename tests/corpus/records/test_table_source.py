@@ -1,4 +1,5 @@
 import gzip
+import warnings
 
 import pandas as pd
 import polars as pl
@@ -7,6 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
 
+from gapindex import GapindexWarning
 from gapindex.corpus import ReadOptions, open_source
 from gapindex.errors import CorpusError
 
@@ -102,3 +104,24 @@ def test_integers_that_pandas_made_floats(read):
 def test_columns_that_are_numbered_and_not_named(read):
     with pytest.raises(CorpusError, match=r"no field '1' .* 0 \(not a str\), 1 \(not a str\)"):
         read(pd.DataFrame([["a", "b"]]), text_field="1")
+
+
+@pytest.mark.parametrize("labels", [[1, 3], [1, 0], ["x", "y"]])
+@pytest.mark.parametrize("as_source", [lambda frame: frame, lambda frame: frame["text"]], ids=["frame", "series"])
+def test_labels_that_are_not_row_numbers_get_a_remedy(read, labels, as_source):
+    source = as_source(pd.DataFrame({"text": ["fig", "plum"]}, index=labels))
+    with pytest.warns(GapindexWarning, match=r"rename_axis\('id'\).*`id_field=False`"):
+        read(source)
+    with warnings.catch_warnings(action="error"):
+        assert read(source.rename_axis("id")).names == list(map(str, labels))
+        assert read(source, id_field=False).texts == read(source.reset_index(drop=True)).texts == ["fig", "plum"]
+
+
+def test_the_remedy_suits_the_labels(read):
+    frame = pd.DataFrame({"text": ["fig", "plum"], "key": ["x", "y"]})
+    with pytest.warns(GapindexWarning, match="`id_field='key'`"):
+        read(frame.set_index("key"))
+    with pytest.warns(GapindexWarning, match="index: `id_field=False`"):
+        read(pd.concat([frame, frame]))
+    with warnings.catch_warnings(action="error"):
+        assert read(frame[1:], id_field="key").names == ["y"]

@@ -1,4 +1,4 @@
-"""Holds what the reader of a PDF or Word file needs: the bytes, the size limit and a list for its problems."""
+"""Holds what the reader of a PDF or office file needs: the bytes, the size limit and a list for its problems."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

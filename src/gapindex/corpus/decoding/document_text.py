@@ -3,6 +3,7 @@
 import re
 from codecs import BOM_UTF8
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from gapindex.corpus.decoding import html_text, json_text, mail_files, xml_text
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import extracted_text
 from gapindex.corpus.decoding.mail_text import mail_text
+from gapindex.corpus.decoding.office_text import RTF_OPENING
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, PDF_OPENING, is_pdf
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import is_utf8
@@ -39,7 +41,7 @@ _MARKUPS = (
 )
 # Most files are plain text. These two rule out all the formats at once, which is much quicker than trying each.
 _ANY_SUFFIX = (".pdf", *mail_files.SUFFIXES, *(suffix for markup in _MARKUPS for suffix in markup.suffixes))
-_OPENINGS = (PDF_OPENING, mail_files.OPENING, *(markup.opening for markup in _MARKUPS if markup.opening))
+_OPENINGS = (PDF_OPENING, RTF_OPENING, mail_files.OPENING, *(markup.opening for markup in _MARKUPS if markup.opening))
 _ANY_OPENING = re.compile(b"|".join([BOM_UTF8, *(opening.pattern for opening in _OPENINGS)]))
 
 
@@ -56,6 +58,8 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
     is_usual = options.encoding is None and _is_usual_utf8(data)
     if is_usual and suffix not in _ANY_SUFFIX and not _ANY_OPENING.match(data):
         return data
+    if RTF_OPENING.match(data):
+        return extracted_text(data, name, options, problems, document_text)
     head, decoder = data[:HEAD_BYTES], None
     if not is_usual or is_pdf(name, head):
         is_marked = suffix in html_text.SUFFIXES or head.lstrip().startswith(b"<")
@@ -65,13 +69,13 @@ def document_text(data: bytes, name: str, options: ReadOptions, problems: list[P
     # Each part of a mail has an encoding of its own, unless an editor has saved the whole file as UTF-16.
     is_mail = suffix in mail_files.SUFFIXES or mail_files.is_mime(data)
     if is_mail and not (decoder and decoder.is_wide):
-        return mail_text(data.removeprefix(BOM_UTF8), name, options.encoding, problems)
+        return mail_text(data.removeprefix(BOM_UTF8), name, options, problems, document_text)
     text = data
     if decoder:
         text = decoder.decode(data)
         problems += decoder.problems
     if is_mail and mail_files.is_mime(text):
-        return mail_text(text, name, None, problems)
+        return mail_text(text, name, replace(options, encoding=None), problems, document_text)
     text = _without_colours(text)
     markup = next((markup for markup in _MARKUPS if markup.fits(suffix, text)), None)
     return _without_colours(markup.text(text, name, problems)) if markup else text

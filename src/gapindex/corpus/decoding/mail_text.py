@@ -2,12 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from gapindex.corpus.decoding.container import DocumentReader
+from gapindex.corpus.decoding.extraction import EXTRACT_READS_IT, built_in_extractor, extracted_text
 from gapindex.corpus.decoding.html_text import code_page_named, declared_code_page, visible_text
 from gapindex.corpus.decoding.mail_files import messages_in
+from gapindex.corpus.decoding.office_text import RTF_OPENING
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.problem import Problem
+from gapindex.corpus.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from email.message import Message
@@ -17,6 +23,17 @@ _ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD.pattern}(?:\s*+{_ENCODED_WORD.patt
 _SHOWN = ("subject", "from", "to", "cc", "bcc", "reply-to", "newsgroups", "date")
 _SHOWN_FORMS = ("multipart/", "text/plain", "text/html", "text/enriched")
 _MOST_ENCODED_LEVELS = 8  # Each forwarded message that is encoded makes a copy of all that it holds.
+# An attachment may have no name, or one without a suffix. Then a part of its content type stands for the suffix.
+_SUFFIX_OF_TYPE = {
+    "wordprocessingml": ".docx",
+    "spreadsheetml": ".xlsx",
+    "presentationml": ".pptx",
+    "opendocument": ".odt",
+    "epub": ".epub",
+    "msword": ".doc",
+    "ms-excel": ".xls",
+    "ms-powerpoint": ".ppt",
+}
 _WORD = re.compile(r"\w")
 _FOLD = re.compile(rb"\r?\n[ \t]")
 _EVENT_TEXT = re.compile(
@@ -34,18 +51,24 @@ class _FileName(str):
     """
 
 
-def mail_text(data: bytes, name: str, encoding: str | None, problems: list[Problem]) -> bytes:
+def mail_text(
+    data: bytes, name: str, options: ReadOptions, problems: list[Problem], read_embedded: DocumentReader
+) -> bytes:
     """Return the text of one message, or of every message in a mailbox."""
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
-    return "\n".join(Mail(message, name, encoding, problems).text for message in messages_in(data)).encode()
+    mails = (Mail(message, name, options, problems, read_embedded) for message in messages_in(data))
+    return "\n".join(mail.text for mail in mails).encode()
 
 
 class Mail:
-    def __init__(self, data: bytes, name: str, encoding: str | None, problems: list[Problem]) -> None:
+    def __init__(
+        self, data: bytes, name: str, options: ReadOptions, problems: list[Problem], read_embedded: DocumentReader
+    ) -> None:
         from gapindex.corpus.decoding.mime_parser import parse_message  # The email package is slow to import.
 
-        self._name, self._encoding, self._problems = name, encoding, problems
+        self._name, self._options, self._problems, self._read_embedded = name, options, problems, read_embedded
+        self._room = options.max_document_bytes  # The attachments' texts may take this much more.
         try:
             message = parse_message(data)
             self.headers, self.body = self._headers(message), "\n".join(self._texts(message, 0))
@@ -96,10 +119,28 @@ class Mail:
         else:
             if file := self._file_name(part):
                 yield _FileName(file)
-            if kind.startswith(("text/", "multipart/", "message/")):
-                yield self._content_text(part, part_content(part))
+            content = part_content(part)
+            if kind.startswith(("text/", "multipart/", "message/")) and not RTF_OPENING.match(content):
+                yield self._content_text(part, content)
             else:
-                self._report(Problem(self._name, "skipped", "attachment", file or kind))
+                yield self._attachment_text(content, file, kind)
+
+    def _attachment_text(self, content: bytes, file: str, kind: str) -> str:
+        """Return the text of a PDF or office file, if `extract` asks for it. Any other attachment is a problem."""
+        head, label, problems = content[:HEAD_BYTES], file or kind, list[Problem]()
+        names = (file, *(label + suffix for word, suffix in _SUFFIX_OF_TYPE.items() if word in kind))
+        name = next((name for name in names if built_in_extractor(name, head)), None)
+        text, why = None, "" if name is None else EXTRACT_READS_IT
+        if name is not None and self._options.extract is True:
+            options = replace(self._options, max_document_bytes=max(self._room, 1))
+            if (text := extracted_text(content, name, options, problems, self._read_embedded)) is None:
+                why = ", ".join(filter(None, problems.pop()[2:]))
+        if text is None:
+            problems.append(Problem(self._name, "skipped", "attachment", f"{label} ({why})" if why else label))
+        for problem in problems:
+            self._report(problem._replace(name=self._name))
+        self._room -= len(text or b"")
+        return (text or b"").decode()
 
     def _best_alternative(self, forms: list["Message"], level: int) -> Iterator[str]:
         """Yield the richest alternative that has any text. A mail lists its richest alternative last.
@@ -143,7 +184,7 @@ class Mail:
         declared = code_page_named(label)
         if declared and declared.startswith("iso2022"):
             stated = declared
-        decoder = TextDecoder(self._name, data, stated or (None if declared else self._encoding), declared)
+        decoder = TextDecoder(self._name, data, stated or (None if declared else self._options.encoding), declared)
         text = decoder.decode(data).decode()
         for problem in decoder.problems:
             self._report(problem)

@@ -1,14 +1,16 @@
-"""Finds the parts of a Word file that hold text."""
+"""Finds the parts of a Word file that hold text. anydoc would leave out its headers, footers and comments."""
 
 import io
 import posixpath
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import IO
 from urllib.parse import unquote
 
 from gapindex.corpus.decoding.container import Container
+from gapindex.corpus.decoding.office_text import RTF_OPENING, office_text
 from gapindex.corpus.decoding.word_markup import attributes_of, markup_text
 
 SUFFIXES = (".docx", ".docm", ".dotx", ".dotm")
@@ -66,9 +68,8 @@ class _WordPackage:
             return "\n".join(_WordPackage(self._file, data, self).texts())
         if _WORD_XML.search(data, 0, 1024):
             return markup_text(io.BytesIO(data))
-        if data.lstrip().startswith(rb"{\rtf"):
-            self._file.skip(part)
-            return ""
+        if RTF_OPENING.match(data):
+            return office_text(replace(self._file, data=data))
         return self._file.embedded_text(data, part + self._missing_suffix(part))
 
     def _missing_suffix(self, part: str) -> str:

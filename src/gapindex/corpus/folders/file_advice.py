@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from gapindex.corpus.decoding.compression import format_suffix
 from gapindex.corpus.decoding.extraction import built_in_extractor
 from gapindex.corpus.decoding.mail_files import opens_as_mailbox, separators_in
+from gapindex.corpus.decoding.office_text import RTF_OPENING
+from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary, is_pdf
 from gapindex.corpus.read_options import ReadOptions
 from gapindex.corpus.records.record_formats import format_by_name
+from gapindex.corpus.records.reference_records import reference_format
 from gapindex.corpus.records.trec_records import TREC_OPENING
 
 SAMPLE_FILES = 64
@@ -23,7 +26,7 @@ _JSON_LINES = re.compile(rb'\s*+\{\s*+"[^\n]*\}[ \t\r]*+\n\s*+\{\s*+"')
 _JSON_ARRAY = re.compile(rb'\s*+(?:\{\s*+"[^"]*+"\s*+:\s*+)?\[\s*+\{')
 _RECORDS = "was read as one document, or skipped: `records=True` makes a document of each record"
 _FORMAT = "was read as one document: `format={!r}` makes a document of each record"
-_EXTRACT = "was skipped as binary: `extract=True` reads the text of PDF and Word files"
+_EXTRACT = "was skipped as binary: `extract=True` reads the text of PDF and office files"
 
 
 def is_about_the_data(name: str) -> bool:
@@ -51,7 +54,9 @@ def advice_on_files(heads: Iterable[tuple[str, bytes]], options: ReadOptions) ->
 
 
 def _remedy(name: str, head: bytes, options: ReadOptions) -> str | None:
-    if not options.extract and built_in_extractor(name, head):
+    # A suffix alone proves nothing: .dot and .pot are also those of Graphviz and gettext.
+    is_skipped = is_binary(head[:HEAD_BYTES]) or is_pdf(name, head[:HEAD_BYTES]) or RTF_OPENING.match(head)
+    if not options.extract and is_skipped and built_in_extractor(name, head):
         return _EXTRACT
     if options.format:
         return None
@@ -62,6 +67,8 @@ def _remedy(name: str, head: bytes, options: ReadOptions) -> str | None:
         return _FORMAT.format("jsonl")
     if TREC_OPENING.match(head) and re.search(rb"(?i)<DOCNO>|<DOC\s+id=", head):
         return _FORMAT.format("trec")
+    if found := reference_format(head):
+        return _FORMAT.format(found)
     if opens_as_mailbox(head) and (format_suffix(name) == ".mbox" or len([*separators_in(head)]) > 1):
         return _FORMAT.format("mbox")
     return None

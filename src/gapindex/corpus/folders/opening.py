@@ -4,6 +4,7 @@ import os
 import stat
 from pathlib import Path
 
+from gapindex.corpus.decoding import office_text, word_text
 from gapindex.corpus.decoding.compression import DamagedError, Inflated, format_suffix
 from gapindex.corpus.folders.compiled import file_entry
 from gapindex.corpus.folders.disk_source import DiskSource
@@ -17,8 +18,8 @@ from gapindex.errors import CorpusError
 
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_BLOCK, _TAR_MAGIC_AT = 512, 257
-# These files are zips inside, but a user thinks of each as one document.
-_DOCUMENTS = (".docx", ".docm", ".dotx", ".xlsx", ".xlsm", ".pptx", ".odt", ".ods", ".odp", ".epub", ".pages")
+# These files may be zips inside, but a user thinks of each as one document.
+_DOCUMENTS = (*word_text.SUFFIXES, *office_text.SUFFIXES, ".pages")
 
 
 def open_path(path: str, options: ReadOptions, skip: Path | None) -> Source:

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from gapindex.corpus.decoding.compression import SUFFIXES, DamagedError, Inflated, inflate_at_once
 from gapindex.corpus.decoding.document_text import document_text, rows_to_decode
-from gapindex.corpus.decoding.extraction import built_in_extractor, can_extract
+from gapindex.corpus.decoding.extraction import can_extract, skipped_as_binary
 from gapindex.corpus.decoding.sniffing import HEAD_BYTES, is_binary
 from gapindex.corpus.decoding.text_decoder import TextDecoder
 from gapindex.corpus.decoding.utf8 import holds_utf8
@@ -138,9 +138,10 @@ def read_document(
     head = content.read(HEAD_BYTES)
     limit = options.max_document_bytes
     if TextDecoder(name, head, options.encoding).binary and not can_extract(name, head, options):
+        skip = skipped_as_binary(name, head)
         head = _head_after_hole(content, head, limit) if size <= limit else b""
         if not head or is_binary(head):
-            problems.append(Problem(name, "skipped", "binary"))
+            problems.append(skip)
             return None
     data = _read_within(content, head, limit) if content.compressed or size <= limit else None
     if data is None:
@@ -168,8 +169,6 @@ def not_skipped(batch: DocumentBatch, folder: str = "") -> DocumentBatch:
     """Raise an error if a file that the user named was skipped, since there would be nothing to index."""
     for name, action, reason, detail in batch.problems:
         if action == "skipped" and not len(batch.documents):
-            if reason == "binary" and built_in_extractor(name, b""):
-                detail = "an index built with `extract=True` reads its text"
             raise CorpusError(f"cannot index {folder}{name}: {reason}" + (f" ({detail})" if detail else ""))
     return batch
 

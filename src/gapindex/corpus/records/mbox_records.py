@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from gapindex.corpus.decoding.document_text import document_text
 from gapindex.corpus.decoding.mail_files import is_separator, mailbox_messages, opens_as_mailbox
 from gapindex.corpus.decoding.mail_text import Mail
 from gapindex.corpus.problem import Problem
@@ -31,7 +32,7 @@ def _parse(origin: Origin, name: str, data: bytes, line: int, problems: list[Pro
     """A message's fields are `text`, `body`, and its headers in lower case."""
     for message in mailbox_messages(data):
         if message.strip():
-            mail = Mail(message, name, origin.options.encoding, problems)
+            mail = Mail(message, name, origin.options, problems, document_text)
             headers = {header: value for header, value in mail.headers.items() if header != "id"}
             yield line, headers | {"body": mail.body, "text": mail.text}
         line += message.count(b"\n")

@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import Any, BinaryIO
 
 from gapindex.corpus.records.chunks import BATCH_BYTES, Chunk
+from gapindex.corpus.records.origin import NoRecordsError
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
 from gapindex.corpus.records.table_columns import TableColumns
@@ -17,6 +18,7 @@ _MOST_ROWS = 1 << 13
 
 
 def parquet_chunks(content: RecordContent) -> Iterator[Chunk]:
+    _check_start(content)
     with content.seekable() as raw:
         yield from _chunks(content.source, raw)
 
@@ -39,6 +41,7 @@ def _chunks(source: RecordFile, raw: BinaryIO) -> Iterator[Chunk]:
 
 def parquet_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[list[Span], bool]:
     """Cut the file between row groups, and say whether its records have ids."""
+    _check_start(content)
     file, _, named = _open(content.source, content.raw)
     weights = [file.metadata.row_group(number).total_byte_size + 1 for number in range(file.num_row_groups)]
     total = sum(weights)
@@ -49,6 +52,12 @@ def parquet_spans(content: RecordContent, size: int, share_bytes: int) -> tuple[
             spans.append(Span(start, stop, reached - done))
             start, done = stop, reached
     return spans, named
+
+
+def _check_start(content: RecordContent) -> None:
+    """Under `format`, a file of another kind is no damaged one."""
+    if content.source.options.format and not content.head.startswith(PARQUET_MAGIC):
+        raise NoRecordsError(f"{content.source.label}: expected a Parquet file")
 
 
 def _open(source: RecordFile, raw: BinaryIO) -> tuple[Any, TableColumns, bool]:

@@ -18,6 +18,7 @@ from gapindex.corpus.records.mbox_records import mbox_chunks
 from gapindex.corpus.records.parquet_records import PARQUET_MAGIC, parquet_chunks, parquet_spans
 from gapindex.corpus.records.record_content import RecordContent
 from gapindex.corpus.records.record_file import RecordFile, Span
+from gapindex.corpus.records.reference_records import reference_chunks
 from gapindex.corpus.records.trec_records import trec_chunks
 from gapindex.errors import CorpusError
 
@@ -36,6 +37,8 @@ FORMATS = {
     "lines": RecordFormat(line_chunks),
     "trec": RecordFormat(trec_chunks),
     "mbox": RecordFormat(mbox_chunks),
+    "ris": RecordFormat(partial(reference_chunks, format="ris")),
+    "medline": RecordFormat(partial(reference_chunks, format="medline")),
     "parquet": RecordFormat(parquet_chunks, (".parquet",), parquet_spans),
     "arrow": RecordFormat(ipc_chunks, (".arrow", ".arrows", ".feather")),
 }

@@ -16,6 +16,7 @@ from gapindex.corpus.records.record_columns import RecordColumns
 from gapindex.corpus.records.table_columns import TableColumns, choose_columns
 from gapindex.corpus.records.values import STRING_TYPES
 from gapindex.corpus.sources import DocumentBatch, Source
+from gapindex.errors import warn
 
 _LABEL = "the table"
 
@@ -83,7 +84,10 @@ def _open_polars(frame: Any, polars: Any, options: ReadOptions) -> Source:
 
 def _open_pandas(frame: Any, options: ReadOptions) -> Source:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    fields = choose_columns([*frame.columns, *levels], options, _LABEL).keys
+    chosen = choose_columns([*frame.columns, *levels], options, _LABEL)
+    fields = chosen.keys
+    if chosen.id is None and options.id_field is None:
+        _warn_of_lost_labels(frame.index, levels)
     columns = {name: frame.index.get_level_values(name) if name in levels else frame[name] for name in fields}
     objects = {name: column.to_numpy() for name, column in columns.items() if column.dtype == object}
     try:
@@ -92,6 +96,20 @@ def _open_pandas(frame: Any, options: ReadOptions) -> Source:
         cells = (column.astype(object).where(column.notna(), None) for column in columns.values())
         rows = (dict(zip(fields, row, strict=True)) for row in zip(*cells, strict=True))
         return ItemSource(rows, options, "row")
+
+
+def _warn_of_lost_labels(labels: Any, levels: list[Any]) -> None:
+    """The labels of a filtered or sorted frame are not its row numbers, so `frame.loc[name]` would give another row."""
+    if labels.equals(sys.modules["pandas"].RangeIndex(len(labels))) or not len(labels):
+        return
+    remedy = ""
+    if labels.nlevels == 1 and labels.is_unique:
+        way = f"`id_field={levels[0]!r}`" if levels else "frame.rename_axis('id')"
+        remedy = f"{way} names them by the labels, and "
+    warn(
+        "the documents are named by their row numbers, which differ from the labels of the frame's index: "
+        f"{remedy}`id_field=False` keeps the row numbers, which go with frame.iloc"
+    )
 
 
 def table_chunks(
