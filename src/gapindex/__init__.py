@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from gapindex.sets.posting_list import PostingList
     from gapindex.writing import add, build, compact, delete, update
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Changes",

@@ -51,7 +51,7 @@ def plot(
     try:
         from gapindex.report.chart import draw
     except ModuleNotFoundError as error:
-        raise GapindexError("a plot needs matplotlib: pip install 'gapindex[plot]'") from error
+        raise GapindexError("a plot needs matplotlib: install gapindex with its `plot` extra") from error
     if isinstance(lists, Index):
         if universe is not None:
             raise ValueError("`universe` is for lists of ids: an index's is its number of documents")

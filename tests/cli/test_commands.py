@@ -43,7 +43,7 @@ def on_a_terminal(*arguments):
 
 
 def test_build_is_one_line_and_search_exits_as_grep_does(run, notes, path):
-    code, out, err = run("build", notes, path)
+    code, out, err = run("build", notes, path, "--detail", "positions")
     assert (code, out.startswith("11 documents, "), out.count("\n"), err) == (0, True, 1, "")
     assert run("search", path, "rice -golomb") == (0, "kitchen/rice.txt\n", "")
     assert run("search", path, "-golomb -v10 rice") == (0, "kitchen/rice.txt\n", "")

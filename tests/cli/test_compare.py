@@ -105,7 +105,7 @@ def test_plot(run):
 
 def test_plot_without_matplotlib(run, monkeypatch):
     monkeypatch.setattr("gapindex.cli.compare_command.find_spec", lambda name: None)
-    assert "gapindex[plot]" in run("a.idx --plot a.png", 2)
+    assert "`plot` extra" in run("a.idx --plot a.png", 2)
 
 
 @pytest.mark.parametrize(

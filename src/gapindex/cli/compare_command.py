@@ -145,7 +145,7 @@ def _check_targets(sources: tuple[Path, ...], output: Path | None, picture: Path
         taken.append(true_path(target))
     if picture:
         if find_spec("matplotlib") is None:
-            raise GapindexError("--plot needs matplotlib: pip install 'gapindex[plot]'")
+            raise GapindexError("--plot needs matplotlib: install gapindex with its `plot` extra")
         from gapindex.report import chart
 
         chart.check_format(picture)

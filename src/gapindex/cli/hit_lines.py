@@ -18,6 +18,7 @@ MarkedHits = Iterable[tuple[HitText, list[Spans]]]
 
 _LINE_CHARACTERS = 200  # A longer line is cut to its best passage.
 _RANKED_LINES = 5  # A ranked hit shows at most this many lines.
+_GAP = "--"  # With --context, this stands between lines that are not neighbours.
 _NAME, _NUMBER, _MATCH, _PLAIN = "\x1b[35m", "\x1b[32m", "\x1b[1;31m", "\x1b[0m"
 
 
@@ -50,6 +51,20 @@ def matching_lines(texts: list[str], marks: list[Spans]) -> Iterator[Line]:
         before += len(lines) if text else 0
 
 
+def _with_context(texts: list[str], chosen: list[Line], found: list[Line], context: int) -> list[Line]:
+    """Give the chosen lines and their neighbours. `found` has every line that matches."""
+    if not context:
+        return chosen
+    every = [line for text in texts if text for line in _lines_of(text)]
+    del every[len(every) - (every[-1:] == [""]) :]  # What follows the last line break is no line.
+    matching, lines, reached = {line.number: line for line in found}, [], 0
+    for line in chosen:
+        numbers = range(max(line.number - context, reached + 1), min(line.number + context, len(every)) + 1)
+        lines += [matching.get(number) or Line(number, every[number - 1].removesuffix("\r"), []) for number in numbers]
+        reached = numbers.stop - 1
+    return lines
+
+
 def _first_character(text: str) -> Spans:
     return [found.span()] if (found := re.search(r"\S", text)) else []
 
@@ -70,7 +85,7 @@ def _visible_with_tabs(text: str) -> str:
     return "\t".join(map(visible, text.split("\t")))
 
 
-def print_hits(hits: MarkedHits, highlighter: Highlighter, scores: list[float] | None = None) -> None:
+def print_hits(hits: MarkedHits, highlighter: Highlighter, scores: list[float] | None, context: int) -> None:
     """On a terminal, print each hit as a heading over its lines. In a pipe, start each line with the hit's name."""
     on_terminal = sys.stdout.isatty()
     in_colour = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
@@ -88,14 +103,24 @@ def print_hits(hits: MarkedHits, highlighter: Highlighter, scores: list[float] |
             first = islice(matching_lines(hit.texts, list(map(_first_character, hit.texts))), 1)
             found = [line._replace(spans=[]) for line in first]
         chosen = found if scores is None else _best_lines(highlighter, found)
-        lines = [f"{coloured(_NUMBER, str(line.number))}:{_shown(highlighter, line, in_colour)}" for line in chosen]
-        lines += [f"({len(found) - len(chosen):,} more)"] * (len(found) > len(chosen))
+        prefix, lines, last = "" if on_terminal else name, [], None
+        for line in _with_context(hit.texts, chosen, found, context):
+            mark = "-" if context and not line.spans else ":"
+            lines += [_GAP] * bool(context and last and line.number > last + 1)
+            number, text = coloured(_NUMBER, str(line.number)), _shown(highlighter, line, in_colour)
+            lines.append(f"{prefix}{mark * (not on_terminal)}{number}{mark}{text}")
+            last = line.number
+        lines += [f"{prefix}{':' * (not on_terminal)}({len(found) - len(chosen):,} more)"] * (len(found) > len(chosen))
         if on_terminal:
             write_lines([*[""] * (place > 0), name + score, *lines])
         else:
-            print_lines([*[name + score] * bool(score or not lines), *(f"{name}:{line}" for line in lines)])
+            print_lines([*[_GAP] * bool(context and place), *[name + score] * bool(score or not lines), *lines])
 
 
-def lines_as_json(hits: MarkedHits) -> dict[str, Any]:
-    found = [([line._asdict() for line in matching_lines(hit.texts, marks)], hit.remark) for hit, marks in hits]
-    return {"lines": [lines for lines, _ in found], "remarks": [remark for _, remark in found]}
+def lines_as_json(hits: MarkedHits, context: int) -> dict[str, Any]:
+    lines, remarks = [], []
+    for hit, marks in hits:
+        found = list(matching_lines(hit.texts, marks))
+        lines.append([line._asdict() for line in _with_context(hit.texts, found, found, context)])
+        remarks.append(hit.remark)
+    return {"lines": lines, "remarks": remarks}

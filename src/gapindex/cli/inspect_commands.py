@@ -1,25 +1,52 @@
 """The commands that describe an index."""
 
+import shlex
+from typing import Any
+
 import click
 
 import gapindex
+from gapindex.cli.corpus_paths import from_here
+from gapindex.cli.flag_names import with_flags
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, visible
 from gapindex.cli.table_output import print_rows
+from gapindex.store.snapshot import Snapshot
+from gapindex.support.arrays import from_strings
+
+
+def _corpus_facts(snapshot: Snapshot) -> dict[str, Any]:
+    if (path := snapshot.corpus_path) is None:
+        return {}
+    from gapindex.indexing.staleness import staleness
+
+    try:
+        return {"path": from_here(path), **staleness(snapshot, path)._asdict()}
+    except gapindex.CorpusError as error:
+        return {"path": from_here(path), "error": str(error)}
+
+
+def _changes_in_words(corpus: dict[str, Any], index: str) -> str:
+    counts = {kind: corpus[kind] for kind in ("new", "changed", "gone")}
+    remedy = f"; run `gapindex update {shlex.quote(index)}`" if any(counts.values()) else ""
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) + remedy
 
 
 @click.command()
 @index_argument
 @json_option
 def info(index: str, as_json: bool) -> None:
-    """Show an index's counts, size and settings."""
-    facts = gapindex.open(index).info()
+    """Show an index's counts, size and settings, and how many files of its corpus are new, changed or gone."""
+    with gapindex.open(index) as opened:
+        facts, corpus = opened.info(), _corpus_facts(opened._open().snapshot)
     if as_json:
-        print_json(facts)
+        print_json(facts | ({"corpus": corpus} if corpus else {}))
         return
     for group in ("text", "reading"):
         facts |= facts.pop(group)
     kinds = facts.pop("kinds", {})
     facts["fields"] = [f"{name}:{kinds[name]}" if name in kinds else name for name in facts.get("fields", ())]
+    if corpus:
+        facts |= {"corpus": corpus["path"], "files": corpus.get("error") or _changes_in_words(corpus, index)}
     shown = {
         name: f"{value:,}" if type(value) is int else value for name, value in facts.items() if value or value == 0
     }
@@ -50,7 +77,11 @@ def terms(index: str, prefix: str, field: str | None, top: int | None, as_json: 
 @json_option
 def problems(index: str, as_json: bool) -> None:
     """List the input that was skipped, guessed at or repaired."""
-    print_rows(gapindex.open(index).problems(), as_json)
+    rows = gapindex.open(index).problems()
+    if not as_json:
+        details = from_strings(list(map(with_flags, rows["detail"].to_pylist())))
+        rows = rows.drop_columns("detail").append_column("detail", details)
+    print_rows(rows, as_json)
 
 
 @click.command()

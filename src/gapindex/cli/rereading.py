@@ -1,6 +1,5 @@
 """Reads the texts of hits from the index if it stores them, and otherwise from the corpus, as the build did."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gapindex.cli.corpus_paths import find_corpus
 from gapindex.corpus import File, FileSource, ReadOptions, open_source
 from gapindex.corpus.records.field_choice import with_stand_in
 from gapindex.corpus.records.values import spell
@@ -18,9 +18,9 @@ from gapindex.store.rows_by_id import documents_with_ids, names_of
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.escaping import escape, unescape
-from gapindex.support.urls import is_url
 
 _HITS_AT_A_TIME = 256
+_REMEDY = "give its place with --corpus, or build the index with `store='text'`"
 
 
 class HitText(NamedTuple):
@@ -37,7 +37,7 @@ def read_hits(snapshot: Snapshot, corpus: str | None, ids: arrays.Ids) -> Iterat
     stored = [name for name in texts if name in options.store]
     if len(stored) < len(texts):
         try:
-            return _HitReader(snapshot, _find_corpus(snapshot, corpus)).read(ids)
+            return _HitReader(snapshot, find_corpus(snapshot, corpus, _REMEDY)).read(ids)
         except GapindexError:
             if corpus or not stored:
                 raise
@@ -56,22 +56,6 @@ def _stored_text(cell: object) -> str:
     if isinstance(cell, list):
         return "\n".join(map(_stored_text, cell))
     return cell.decode("utf-8", "replace") if isinstance(cell, bytes) else spell(cell) or ""
-
-
-def _find_corpus(snapshot: Snapshot, given: str | None) -> str:
-    way, folder = snapshot.manifest.corpus, snapshot.storage.folder
-    if given:
-        corpus = os.path.expanduser(given)
-    elif way is not None and folder is not None:
-        corpus = os.path.normpath(os.path.join(os.path.realpath(folder), way))
-    else:
-        raise GapindexError(
-            "this index does not say where its corpus is: give --corpus, or if it was built from Python's objects, "
-            "build it with `store='text'`"
-        )
-    if not is_url(corpus) and not os.path.exists(corpus):
-        raise GapindexError(f"the corpus is not at {corpus}: give its place with --corpus")
-    return corpus
 
 
 class _HitReader:

@@ -9,7 +9,9 @@ from typing import Any
 import click
 
 import gapindex
+from gapindex.cli.hit_output import HitOutput, NamesOf
 from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, warn, write_lines
+from gapindex.cli.query_words import QueryCommand
 from gapindex.query.compiled import Node, Searcher
 from gapindex.query.suggestions import corrections
 from gapindex.query.syntax import SYNTAX
@@ -18,26 +20,36 @@ from gapindex.store.snapshot import Snapshot
 from gapindex.text.analyzer import Analyzer
 from gapindex.text.date_text import spell_instant
 
-_NAMES_AT_A_TIME = 1 << 16
 _MOST_CORRECTED = 5
-_SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
+
+_command = partial(click.command, cls=QueryCommand, context_settings={"help_option_names": ["--help"]})
 
 
-class _QueryCommand(click.Command):
-    """A query may start with a minus, so `-0` and `-h` are the only words with one dash that are options."""
+def _output_options(command: Callable[..., int]) -> Callable[..., int]:
+    for option in (
+        json_option,
+        click.option("--corpus", type=click.Path(), help="Where --show and --paths find the corpus, if it has moved."),
+        click.option("--paths", is_flag=True, help="Print the paths of the hits' files, which open from this folder."),
+        click.option(
+            "--context",
+            type=click.IntRange(0),
+            metavar="N",
+            help="As --show, with N lines before and after each. The short form is -C.",
+        ),
+        click.option(
+            "--show", is_flag=True, help="Print each hit's matching lines, from its stored text or the corpus."
+        ),
+    ):
+        command = option(command)
+    return command
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        end = args.index("--") if "--" in args else len(args)
-        return super().parse_args(ctx, [_SHORT_OPTIONS.get(word, word) for word in args[:end]] + args[end:])
 
-
-_command = partial(
-    click.command, cls=_QueryCommand, context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]}
-)
-_show_option = click.option(
-    "--show", is_flag=True, help="Print each hit's matching lines, from its stored text or the corpus."
-)
-_corpus_option = click.option("--corpus", type=click.Path(), help="Where --show finds the corpus, if it has moved.")
+def _output(given: dict[str, Any], null: bool = False) -> HitOutput:
+    """Take the options of `_output_options` out of those that were given."""
+    show, context, paths, corpus, as_json = map(given.pop, ("show", "context", "paths", "corpus", "as_json"))
+    if corpus and not (show or paths or context is not None):
+        raise click.UsageError("--corpus needs --show or --paths")
+    return HitOutput(as_json, context or 0 if show else context, paths, corpus, null)
 
 
 def _ranking_options(command: Callable[..., int]) -> Callable[..., int]:
@@ -66,10 +78,15 @@ def _rank_arguments(given: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
-def _show(searcher: Searcher, corpus: str | None, ids: Any, query: Node, found: dict[str, Any], as_json: bool) -> None:
-    from gapindex.cli.showing import show_hits
-
-    show_hits(searcher, corpus, ids, query, found, as_json)
+def _plan(searcher: Searcher, words: tuple[str, ...]) -> Node:
+    searcher.split_words = split_words = list[str]()
+    plan = searcher.plan(" ".join(words))
+    if split_words:
+        warn(
+            f"without positions, the parts of a word match anywhere in a document, as in {split_words[0]:.80}; "
+            "build with `detail='positions'` to keep them together"
+        )
+    return plan
 
 
 def _status(searcher: Searcher, query: Node, hits: int) -> int:
@@ -80,7 +97,7 @@ def _status(searcher: Searcher, query: Node, hits: int) -> int:
     return 0 if hits else 1
 
 
-def _hits(searcher: Searcher, query: Node, sort: str | None, most: int) -> tuple[Any, Callable[[Any], list[str]]]:
+def _hits(searcher: Searcher, query: Node, sort: str | None, most: int) -> tuple[Any, NamesOf]:
     """Give the ids, and the function that names some of them."""
     if sort is None:
         return searcher.search(query, None, most, True), searcher.snapshot.names
@@ -90,21 +107,9 @@ def _hits(searcher: Searcher, query: Node, sort: str | None, most: int) -> tuple
     return sorted_hits(searcher, query, None, sort, most), partial(names_of, searcher.snapshot)
 
 
-def _rows(snapshot: Snapshot, ids: Any) -> dict[str, Any]:
-    """Give the part of --json that has the hits' stored columns and typed fields, if the index has any."""
-    settings = snapshot.settings
-    if not (own := [*dict.fromkeys([*(field.name for field in settings.typed_fields), *settings.stored_columns])]):
-        return {}
-    import numpy as np
-
-    from gapindex.store.rows_by_id import documents_with_ids
-
-    return {"documents": documents_with_ids(snapshot, np.asarray(ids)).select(own).to_pylist()}
-
-
 @_command()
 @index_argument
-@click.argument("query")
+@click.argument("words", metavar="QUERY...", nargs=-1, required=True)
 @click.option("--count", is_flag=True, help="Print only how many documents match.")
 @click.option("--limit", type=click.IntRange(1), help="Print only this many hits.")
 @click.option("--sort", metavar="[-]FIELD", help="Order the hits by this field. A minus puts the greatest first.")
@@ -112,117 +117,84 @@ def _rows(snapshot: Snapshot, ids: Any) -> dict[str, Any]:
 @_ranking_options
 @click.option("--null", is_flag=True, help="End each name with NUL, for xargs -0. The short form is -0.")
 @click.option("--explain", is_flag=True, help="Show how the query was read, and how many documents each part matches.")
-@_show_option
-@_corpus_option
-@json_option
+@_output_options
 def search(
     index: str,
-    query: str,
+    words: tuple[str, ...],
     count: bool,
     limit: int | None,
     sort: str | None,
     ranked: bool,
     null: bool,
     explain: bool,
-    show: bool,
-    corpus: str | None,
-    as_json: bool,
-    **ranking: Any,
+    **options: Any,
 ) -> int:
     """Print the names of the documents that match QUERY.
 
     QUERY may have words, wild*cards, typos~, "phrases", field:word, price:<20, NEAR/3, PRE/3, AND, OR, NOT or -word,
-    and brackets. Quote it for the shell. As with grep, the exit status is 0 if there are hits, 1 if there are none, and
-    2 on an error.
+    and brackets. Several arguments are joined by spaces. As with grep, the exit status is 0 if there are hits, 1 if
+    there are none, and 2 on an error.
     """
-    if (show and (count or explain or null)) or (corpus and not show):
-        raise click.UsageError("--corpus needs --show, which goes with none of --count, --explain and --null")
+    output, ranking = _output(options, null), _rank_arguments(options)
+    if output.context is not None and (count or explain or null):
+        raise click.UsageError("--show and --context go with none of --count, --explain and --null")
+    if output.paths and (count or explain):
+        raise click.UsageError("--paths goes with neither --count nor --explain")
     if ranked and (sort or count or explain):
         raise click.UsageError("--rank cannot be used with --sort, --count or --explain")
-    if _rank_arguments(ranking) and not ranked:
+    if ranking and not ranked:
         raise click.UsageError("--stopwords, --weight, --k1 and --b need --rank")
     most = min(limit or sys.maxsize, sys.maxsize)
     if ranked:
         with gapindex.open(index, cache_mb=0) as opened:
-            plan: Any = opened._open().plan(query)
-            return _print_ranked(
-                opened, opened.rank(plan, most, **_rank_arguments(ranking)), plan, show, corpus, as_json, null
-            )
+            plan: Any = _plan(opened._open(), words)
+            return _print_ranked(opened, opened.rank(plan, most, **ranking), plan, output)
     # An Index would import numpy and pyarrow, so the command uses the searcher that is inside one.
     snapshot = Snapshot.latest(storage_at(index))
     searcher = Searcher(snapshot, Analyzer(snapshot.settings.text), SYNTAX, 0)
-    plan = searcher.plan(query)
+    plan = _plan(searcher, words)
     if count or explain:
         hits, parts = min(searcher.count(plan, None), most), {"explanation": searcher.explain(plan)} if explain else {}
-        if as_json:
+        if output.as_json:
             print_json({"count": hits, **parts})
         else:
             print_lines(parts["explanation"].split("\n") if explain else [str(hits)])
         return 0 if hits else 1
     ids, names_of = _hits(searcher, plan, sort, most)
-    found = {"count": len(ids), "ids": ids.tolist(), "names": names_of(ids), **_rows(snapshot, ids)} if as_json else {}
-    if show:
-        _show(searcher, corpus, ids, plan, found, as_json)
-    elif as_json:
-        print_json(found)
-    else:
-        for first in range(0, len(ids), _NAMES_AT_A_TIME):
-            print_lines(names_of(ids[first : first + _NAMES_AT_A_TIME]), "\0" if null else "\n")
+    output.print(searcher, plan, ids, names_of, None)
     return _status(searcher, plan, len(ids))
 
 
-def _print_ranked(
-    index: "gapindex.Index", ranked: Any, query: Node, show: bool, corpus: str | None, as_json: bool, null: bool = False
-) -> int:
+def _print_ranked(index: "gapindex.Index", ranked: Any, query: Node, output: HitOutput) -> int:
     (ids, scores), searcher = ranked, index._open()
-    names = index.names(ids)
-    found = {"ids": ids.tolist(), "names": names, "scores": scores.tolist()}
-    found |= _rows(searcher.snapshot, ids) if as_json else {}
-    if show:
-        _show(searcher, corpus, ids, query, found, as_json)
-    elif as_json:
-        print_json(found)
-    elif null:
-        print_lines(names, "\0")
-    else:
-        shown = map(visible, names) if sys.stdout.isatty() else names
-        write_lines(f"{name}\t{score:.4f}" for name, score in zip(shown, scores.tolist(), strict=True))
+    output.print(searcher, query, ids, index.names, scores.tolist())
     return _status(searcher, query, len(ids))
 
 
 @_command()
 @index_argument
-@click.argument("text", required=False)
+@click.argument("words", metavar="[TEXT]...", nargs=-1)
 @click.option(
     "--topics", metavar="FILE", help="Rank each topic of a TSV, JSON lines or TREC file, and print a TREC run."
 )
 @click.option("--top", type=click.IntRange(1), help="How many documents to print (default: 10, or 1000 for a topic).")
 @click.option("--where", metavar="QUERY", help="Rank only the documents that match this query.")
 @_ranking_options
-@_show_option
-@_corpus_option
-@json_option
+@_output_options
 def rank(
-    index: str,
-    text: str | None,
-    topics: str | None,
-    top: int | None,
-    where: str | None,
-    show: bool,
-    corpus: str | None,
-    as_json: bool,
-    **ranking: Any,
+    index: str, words: tuple[str, ...], topics: str | None, top: int | None, where: str | None, **options: Any
 ) -> int:
     """Print the names and BM25 scores of the documents that best match TEXT, the best first.
 
     TEXT is plain language. INDEX must have been built with --detail freqs or positions. The exit status is 1 if no
     document has any of the words.
     """
-    if corpus and not show:
-        raise click.UsageError("--corpus needs --show")
-    if (text is None) == (topics is None) or (topics and (show or as_json)):
-        raise click.UsageError("give either TEXT or --topics, which goes with neither --show nor --json")
-    most, arguments = min(top or (10 if topics is None else 1000), sys.maxsize), _rank_arguments(ranking)
+    output, text = _output(options), " ".join(words) if words else None
+    if (text is None) == (topics is None) or (
+        topics and (output.context is not None or output.paths or output.as_json)
+    ):
+        raise click.UsageError("give either TEXT or --topics, which goes with none of --show, --paths and --json")
+    most, arguments = min(top or (10 if topics is None else 1000), sys.maxsize), _rank_arguments(options)
     with gapindex.open(index, cache_mb=0) as opened:
         if text is None:
             from gapindex.cli.topics import print_run, read_topics
@@ -232,18 +204,16 @@ def rank(
         from gapindex.query.snippets import plan_for
 
         ranked = opened.rank(text, most, where, **arguments)
-        return _print_ranked(
-            opened, ranked, plan_for(opened._open(), text, True, arguments.get("stopwords")), show, corpus, as_json
-        )
+        return _print_ranked(opened, ranked, plan_for(opened._open(), text, True, arguments.get("stopwords")), output)
 
 
 @_command()
 @index_argument
 @click.argument("field")
-@click.argument("query", required=False)
+@click.argument("words", metavar="[QUERY]...", nargs=-1)
 @click.option("--top", type=click.IntRange(1), default=10, help="How many values to print (default: 10).")
 @json_option
-def facets(index: str, field: str, query: str | None, top: int, as_json: bool) -> int:
+def facets(index: str, field: str, words: tuple[str, ...], top: int, as_json: bool) -> int:
     """Print the commonest values of FIELD among the documents that match QUERY, each with its count.
 
     FIELD is a keyword, number or date field. Without QUERY, all documents count. The exit status is 1 if none of them
@@ -252,6 +222,7 @@ def facets(index: str, field: str, query: str | None, top: int, as_json: bool) -
     import pyarrow as pa
 
     with gapindex.open(index, cache_mb=0) as opened:
+        query: Any = _plan(opened._open(), words) if words else None
         table = opened.facets(field, query, top=min(top, sys.maxsize))
     values, counts = table["value"], table["count"].to_pylist()
     is_date = pa.types.is_timestamp(values.type)

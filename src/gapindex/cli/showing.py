@@ -1,21 +1,21 @@
-"""Does the work of --show: reads the hits' texts, finds their matches, and prints them."""
+"""Reads the hits' texts for --show, and finds their matches."""
 
 from bisect import bisect_left
 from functools import cache, partial
 from sys import maxsize
 from typing import Any
 
-from gapindex.cli.hit_lines import lines_as_json, print_hits
-from gapindex.cli.output import print_json
+from gapindex.cli.corpus_paths import HitFile
+from gapindex.cli.hit_lines import MarkedHits
 from gapindex.cli.rereading import HitText, read_hits
 from gapindex.query.compiled import Node, Searcher
 from gapindex.query.highlighting import Highlighter, Spans
 
 
-def show_hits(
-    searcher: Searcher, corpus: str | None, ids: Any, query: Node, found: dict[str, Any], as_json: bool
-) -> None:
-    """`found` is what --json would print without --show."""
+def marked_hits(
+    searcher: Searcher, corpus: str | None, ids: Any, query: Node, files: list[HitFile]
+) -> tuple[Highlighter, MarkedHits]:
+    """With `files`, a hit that is a whole file is called by its path. A record's lines are not those of its file."""
     settings = searcher.snapshot.settings
     texts = settings.reading.get("text_field", ())
     in_text = {None, *(field.prefix for field in settings.fields.values() if field.name in texts)}
@@ -32,8 +32,9 @@ def show_hits(
         marks = highlighter.matched_spans(hit.texts, partial(is_hit, id))
         return hit, list(map(highlighter.spans, hit.texts)) if marks is None else marks
 
-    hits = map(with_marks, ids.tolist(), read_hits(searcher.snapshot, corpus, ids) if len(ids) else ())
-    if as_json:
-        print_json(found | lines_as_json(hits))
-    else:
-        print_hits(hits, highlighter, found.get("scores"))
+    hits = read_hits(searcher.snapshot, corpus, ids) if len(ids) else iter(())
+    if files:
+        hits = (
+            hit._replace(name=path) if path and whole else hit for hit, (path, whole) in zip(hits, files, strict=True)
+        )
+    return highlighter, map(with_marks, ids.tolist(), hits)

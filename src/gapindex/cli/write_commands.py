@@ -11,13 +11,21 @@ from typing import Any, get_args
 import click
 
 import gapindex
+from gapindex.cli.corpus_paths import find_corpus
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
 from gapindex.corpus.read_options import Format, Lists
 from gapindex.postings.compiled import CODECS
 from gapindex.postings.options import Detail
+from gapindex.store.locations import storage_at
+from gapindex.store.snapshot import Snapshot
 from gapindex.support.urls import shown
 
 Command = Callable[..., Any]
+
+_LACKS = {
+    "docs": "this index cannot rank, or match phrases or NEAR; build with --detail positions for those",
+    "freqs": "this index cannot match phrases or NEAR; build with --detail positions for those",
+}
 
 
 def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -141,7 +149,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
     type=click.Choice(get_args(Lists)),
     help="Whether a list of strings holds tokens or texts (default: tokens).",
 )
-@click.option("--extract", is_flag=True, help="Read the text of PDF and Word files.")
+@click.option("--extract", is_flag=True, help="Read the text of PDF, office, EPUB and RTF files.")
 @click.option(
     "--include", multiple=True, metavar="PATTERN", help="Read only the files that match this pattern, as in .gitignore."
 )
@@ -176,7 +184,10 @@ def build(source: str, index: str, scheduler: str | None, as_json: bool, **optio
             source, index, executor=executor, progress=sys.stderr.isatty(), **_reading_given(options)
         )
     report_built(built, as_json)
+    sys.stdout.flush()
     _report_problems(len(built.problems()), index)
+    if lack := _LACKS.get(built.info()["detail"]):
+        warn(lack)
 
 
 @click.command()
@@ -191,11 +202,19 @@ def add(source: str, index: str, as_json: bool, **options: Any) -> None:
 
 
 @click.command()
-@_corpus_and_index
+@click.argument("source", metavar="[CORPUS]", nargs=-1, type=click.Path())
+@index_argument
 @_running
-def update(source: str, index: str, as_json: bool, **options: Any) -> None:
-    """Bring INDEX up to date with the new, changed and removed files of CORPUS."""
-    _report_changes(gapindex.update(source, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
+def update(source: tuple[str, ...], index: str, as_json: bool, **options: Any) -> None:
+    """Bring INDEX up to date with the new, changed and removed files of its corpus.
+
+    Give CORPUS if it has moved, or to update only one of its files or subfolders.
+    """
+    if len(source) > 1:
+        raise click.UsageError("give at most one CORPUS, and then INDEX")
+    remedy = "give its place, as in `gapindex update CORPUS INDEX`"
+    corpus = source[0] if source else find_corpus(Snapshot.latest(storage_at(index)), None, remedy)
+    _report_changes(gapindex.update(corpus, index, progress=sys.stderr.isatty(), **given(options)), index, as_json)
 
 
 @click.command()

@@ -73,11 +73,10 @@ def _difference(
     files, passed_over = source.scan()
     if config.strict:
         refuse_problems(passed_over)
-    old = document_columns(snapshot.segments, DOCUMENTS.names)
-    old = old.append_column("origin", pc.coalesce(old["file"], old["name"]))
+    old = documents_with_origins(snapshot)
     has_time = arrays.to_mask(pc.is_valid(old["mtime_ns"]))
     followed = has_time & _within(old["origin"], part)
-    current, unread = _compare_with_files(old, files)
+    current, unread = compare_with_files(old, files)
     outcome = read_checked(source.only(unread), config, 0, progress) if unread else Outcome([])
     problems = passed_over + outcome.problems
     stale = followed & ~current
@@ -108,13 +107,18 @@ def _difference(
     )
 
 
+def documents_with_origins(snapshot: Snapshot) -> pa.Table:
+    old = document_columns(snapshot.segments, DOCUMENTS.names)
+    return old.append_column("origin", pc.coalesce(old["file"], old["name"]))
+
+
 def _within(paths: pa.ChunkedArray, part: str | None) -> Mask:
     if part is None:
         return np.ones(len(paths), np.bool_)
     return among(paths, names.to_arrow([part])) | arrays.to_mask(pc.starts_with(paths, escape(f"{part}/")))
 
 
-def _compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
+def compare_with_files(old: pa.Table, files: list[File]) -> tuple[Mask, list[File]]:
     """Give a mask of the documents whose file is unchanged, and the files that have no such document."""
     listed = file_documents(files)
     places = pc.index_in(old["origin"], listed["name"])

@@ -105,6 +105,7 @@ class Searcher:
     cache: ClockCache
     threads: int
     segments: list[SegmentSearcher]
+    split_words: list[str] | None
     def __init__(
         self, snapshot: Snapshot, analyzer: Analyzer, syntax: Syntax, cache_bytes: int, threads: int = 1
     ) -> None: ...

@@ -143,6 +143,8 @@ cdef class Planner:
             last.length += len(tokenize(searcher.table, last.term.decode("utf-8", "replace"), False)) == 3
         if searcher.stems and not exact:
             leaves = [self.stemmed(leaf) for leaf in leaves]
+        if len(leaves) > 1 and not searcher.has_positions and searcher.split_words is not None:
+            searcher.split_words.append(conjunction(leaves).spell())
         if len(leaves) == 1 or not searcher.has_positions:
             return conjunction(leaves)
         cdef PhraseNode phrase = PhraseNode.__new__(PhraseNode)

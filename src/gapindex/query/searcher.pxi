@@ -22,6 +22,8 @@ cdef class Searcher:
     cdef Syntax syntax
     cdef CharacterTable table  # It is None unless the tokeniser is the built-in one.
     cdef bint has_positions, stems, is_remote
+    # If this is a list, it collects the spelling of each word that becomes an AND for want of positions.
+    cdef public list split_words
     cdef dict fields  # This has each IndexedField by its name.
 
     def __init__(self, snapshot, analyzer, Syntax syntax not None, size_t cache_bytes, size_t threads=1):

@@ -1,6 +1,5 @@
 """Copies a snapshot to another storage, as a new index there."""
 
-import os
 from dataclasses import replace
 
 from gapindex.store import layout, transaction
@@ -8,7 +7,7 @@ from gapindex.store.checksums import Output
 from gapindex.store.compiled import CheckedFile
 from gapindex.store.snapshot import Snapshot
 from gapindex.store.storage import Storage, StoredPath
-from gapindex.support.true_paths import path_from_index, true_path
+from gapindex.support.true_paths import path_from_index
 
 _STEP_BYTES = 1 << 24
 
@@ -25,7 +24,7 @@ def copy_snapshot(snapshot: Snapshot, target: Storage, overwrite: bool) -> None:
         for name, file in snapshot.files.items():
             _copy(file, path := target / layout.new_problems_name())
             files[path.name] = snapshot.manifest.files[name]
-        corpus = _way_to_corpus(snapshot, target)
+        corpus = path_from_index(snapshot.corpus_path, target.folder)
         transaction.commit(target, replace(snapshot.manifest, segments=tuple(entries), files=files, corpus=corpus))
 
 
@@ -34,10 +33,3 @@ def _copy(file: CheckedFile, path: StoredPath) -> None:
         for start in range(0, file.size, _STEP_BYTES):
             output.write(file.read(start, min(start + _STEP_BYTES, file.size)))
             file.release_memory()
-
-
-def _way_to_corpus(snapshot: Snapshot, target: Storage) -> str | None:
-    way, folder = snapshot.manifest.corpus, snapshot.storage.folder
-    if way is None or folder is None:
-        return None
-    return path_from_index(os.path.normpath(true_path(folder) / way), target.folder)

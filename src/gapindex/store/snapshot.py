@@ -1,5 +1,6 @@
 """An index as one manifest describes it. A document's id is its place among the live documents of all segments."""
 
+import os
 from bisect import bisect_left
 from itertools import accumulate
 from typing import Any
@@ -68,6 +69,12 @@ class Snapshot:
         tables = [self.manifest.files, *(entry.files for entry in self.manifest.segments)]
         sizes = [(name, checksums.size) for files in tables for name, checksums in files.items()]
         return [(layout.MANIFEST, len(self.manifest_bytes)), *sizes]
+
+    @property
+    def corpus_path(self) -> str | None:
+        """Where the corpus is, if it has stayed in the same place beside the index."""
+        way, folder = self.manifest.corpus, self.storage.folder
+        return None if way is None or folder is None else os.path.normpath(os.path.join(os.path.realpath(folder), way))
 
     def describe(self) -> dict[str, Any]:
         entries = self.manifest.segments
