@@ -124,6 +124,17 @@ def test_a_thread_with_a_small_stack_gets_an_answer_or_an_error(run):
     assert [line.endswith("True") for line in lines] == [True] * 7
 
 
+@pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer makes every frame larger")
+def test_a_helper_with_a_small_stack_leaves_a_deep_query_alone(run):
+    script = """
+        index = gapindex.build(["a b", "c", "d a"] * 70_000, detail="positions")
+        query = "c OR d -(" * 199 + '"a b"' + ")" * 199
+        threading.stack_size(64 * 1024)
+        print({*index.count_many([query] * 20, threads=2).tolist(), index.count(query)})
+    """
+    assert run(script) == ["{140000}"]
+
+
 @pytest.mark.skipif(not Path("/proc/self/maps").exists(), reason="reads the mappings in /proc")
 @pytest.mark.parametrize(
     "call",

@@ -17,6 +17,7 @@ from gapindex import CorruptIndexError, GapindexWarning, IndexNotFoundError
 from gapindex.cli import main
 from gapindex.query import renewing
 from gapindex.store.remote import fetching
+from gapindex.store.remote.fetching import Fetcher
 
 SIZE = 200_000
 
@@ -93,6 +94,19 @@ def test_the_cache_is_bounded_and_keeps_what_is_in_use(local, opened, bucket, mo
         assert not number or bucket.proxy.take_counts()[1] == 0
         held.append(index._open().snapshot.storage.fetched_bytes())
     assert max(held) <= 1_500_000 < fetched / 3
+
+
+def test_a_read_outlives_the_renewal_of_the_cache(local, opened, monkeypatch):
+    index, fetch_expected = opened(), Fetcher.fetch_expected
+
+    def after_another_thread_renews(fetcher):
+        monkeypatch.setattr(Fetcher, "fetch_expected", fetch_expected)
+        fetcher.forget()
+        fetch_expected(fetcher)
+
+    monkeypatch.setattr(Fetcher, "fetch_expected", after_another_thread_renews)
+    assert index.documents([SIZE // 2]) == local.documents([SIZE // 2])
+    assert Fetcher.fetch_expected is fetch_expected
 
 
 def test_threads_and_pickles(local, opened, monkeypatch):

@@ -6,6 +6,7 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import zstandard
 from models import zipf_texts
 
 import gapindex
@@ -125,6 +126,32 @@ def test_a_negative_length_is_damage(path, length):
     forge(path, "documents.parquet", forged.getvalue().to_pybytes())
     with pytest.raises(CorruptIndexError, match=r"documents\.parquet.*negative"):
         gapindex.open(path).rank("a")
+
+
+@pytest.mark.parametrize("first", [-1, 10**18, 2**64 - 1])
+def test_names_that_are_numbered_out_of_range(path, first):
+    gapindex.build(["fig"] * 5000, path)
+    stored, forged = pq.ParquetFile(*path.glob("segments/*/documents.parquet")), pa.BufferOutputStream()
+    with pq.ParquetWriter(forged, stored.schema_arrow, compression="zstd", store_schema=False) as writer:
+        writer.write_table(stored.read())
+        writer.add_key_value_metadata({"gapindex": json.dumps([[first, None, None, 0]])})
+    forge(path, "documents.parquet", forged.getvalue().to_pybytes())
+    with pytest.raises(CorruptIndexError, match="numbers its names"):
+        gapindex.open(path).documents()
+
+
+def test_words_that_share_megabytes_do_not_overflow_the_stack(path):
+    gapindex.build({"a": "running figs", "b": "x", "c": "y"}, path, stemmer="english")
+    word, data, blocks = b"\0" + b"z" * 2_000_000 + b"\0", b"", []
+    for plain in (b"\0\0" * 2047 + word, word):
+        block = zstandard.compress(plain)
+        blocks.append(["a", [len(data), len(data) + len(block), len(plain)]])
+        data += block
+    footer = json.dumps(blocks).encode()
+    forge(path, "words.bin", data + footer + len(footer).to_bytes(4, "little"))
+    gapindex.add({"d": "jumping"}, path)
+    gapindex.compact(path)
+    assert gapindex.open(path).count("jumpi*") == 1
 
 
 def test_check_looks_at_the_disk_again(small):

@@ -43,11 +43,15 @@ cdef int sort_terms(Keyed* items, size_t count, const Texts* terms, size_t depth
     """Sort terms that share their first `depth` bytes, by eight more bytes at a time."""
     cdef size_t i, first = 0
     cdef Text term
-    for i in range(count):
-        term = text_at(terms, items[i].term)
-        term = Text(term.data + depth, term.size - depth)
-        items[i].key, items[i].size = sort_key(term), min(term.size, <size_t>9)
-    sort_keys(items, count, 56)
+    while True:  # A start that all the terms share takes no stack, however long it is.
+        for i in range(count):
+            term = text_at(terms, items[i].term)
+            term = Text(term.data + depth, term.size - depth)
+            items[i].key, items[i].size = sort_key(term), min(term.size, <size_t>9)
+        sort_keys(items, count, 56)
+        if count < 2 or items[0].size <= 8 or comes_first(items[0], items[count - 1]):
+            break
+        depth += 8
     for i in range(1, count + 1):
         if i == count or comes_first(items[first], items[i]):
             if i - first > 1 and items[first].size > 8:

@@ -77,6 +77,8 @@ cdef class SharedWork:
 
     def help(self):
         cdef size_t segment = 0
+        if stack_below(&segment) < STACK_BYTES + MAX_LEVELS * LEVEL_STACK_BYTES:
+            return  # The query's depth was checked against its own thread's stack, which may be larger.
         try:
             with nogil:
                 self.take_shares(&segment)

@@ -58,6 +58,8 @@ cdef class NameReader:
             pass
         if self.groups is None or len(self.groups) != len(self.first_rows) - 1:
             raise self.table.file.damaged("its footer does not list its row groups")
+        if not all([0 <= (group[0] or 0) < 10**18 for group in self.groups]):
+            raise self.table.file.damaged("its footer numbers its names from beyond 18 digits, or from below 0")
         lengths = [group[3] for group in self.groups]
         if min(lengths, default=0) < 0 or sum(lengths) != getattr(files.get(layout.NAME_FILTERS), "size", 0):
             raise self.table.file.damaged(f"its footer does not agree with {layout.NAME_FILTERS}")

@@ -60,7 +60,7 @@ class RemoteFile(StoredBytes):
 
     def load(self, start: int, end: int) -> None:
         """If the file is being read from start to end, each fetch also brings more of what follows."""
-        if missing := self.missing(start, end):
+        while missing := self.missing(start, end):  # Another thread may have made the Fetcher forget what it expected.
             self._ahead = min(4 * self._ahead + 1, _MOST_AHEAD) if missing[0] == self.fetched_to else 0
             self.expect(start, end + (self._ahead > 1) * self._ahead * PIECE_BYTES)
             self._fetcher.fetch_expected()
