@@ -135,7 +135,8 @@ cdef class Parser(Planner):
         cdef Py_ssize_t end = self.end
         while end < self.length and not is_quote(self.char_at(end)):
             end += 1
-        if self.char_at(end + 1) != ":" or (field := self.searcher.fields.get(self.text[self.end : end])) is None:
+        field = self.searcher.fields.get(self.text[self.end : end]) if self.char_at(end + 1) == ":" else None
+        if field is None:
             return False
         self.symbol, self.argument, self.end = FIELD, field, end + 2
         return True
@@ -328,6 +329,8 @@ cdef class Parser(Planner):
 
     cdef object unexpected(self):
         found = self.text[self.start : self.end]
+        if self.symbol == END and self.text.rstrip().endswith("("):
+            return QueryError("a bracket opens at the end of the query; to search for code, leave it out", self.start)
         if self.symbol == PUNCTUATION:
             return QueryError(f"there is no letter or digit to search for in {found[:40]!r}", self.start)
         return QueryError(f"expected a word but found {repr(found) if found else 'the end of the query'}", self.start)

@@ -85,7 +85,7 @@ _SYMBOLS = (
 )
 
 
-_SIGNS = {each.sign for each in _OPERATOR_WORDS + _SYMBOLS} | {*":<>*"}
+_SIGNS = {each.sign for each in _OPERATOR_WORDS + _SYMBOLS} | {*":<>*="}
 # Most punctuation is harmless, and one search for all the signs shows that sooner than trying the patterns does.
 _ANY_SIGN = "|".join(rf"\b{sign}" if sign.isalpha() else re.escape(sign) for sign in sorted(_SIGNS))
 
@@ -125,10 +125,12 @@ _SCHEMES = {"arxiv", "data", "doi", "isbn", "issn", "mailto", "pmid", "tel", "ur
 def _misread_fields(syntax: str, settings: Settings) -> Iterator[Pitfall]:
     fields = settings.fields
     for name, sign, value in dict.fromkeys(
-        re.findall(r"(?<![^\s(])[+-]?([^\s():<>]{1,100}+)(:| *+[<>])(?![:/\\])(?=(\S{0,20}))", syntax)
+        re.findall(r"(?<![^\s(])[+-]?([^\s():<>=!]{1,100}+)(:?=++|:| *+(?:[<>]|!?=++))(?![:/\\])(?=(\S{0,20}))", syntax)
     ):
         if name in fields:
-            if sign != ":":
+            if sign.endswith("="):
+                yield Pitfall(f"{sign.strip()!r} is not syntax", f"write {'NOT ' * ('!' in sign)}{name}:value")
+            elif sign != ":":
                 yield Pitfall(f"{sign[-1]!r} is not syntax", _RANGES)
             elif number := re.match(r"\(?-(\.?\d[\d.]*)", value):
                 remedy = f"text has no signs, so build with `fields={ {name: 'number'} }`, or write -{name}:{number[1]}"
@@ -192,7 +194,7 @@ def find_pitfall(query: str, values: Iterable[tuple[int, int]], settings: Settin
 
 def _pitfalls(query: str, settings: Settings) -> Iterator[Pitfall]:
     syntax = re.sub(_QUOTED, '""', query)
-    if ":" in syntax or "<" in syntax or ">" in syntax:
+    if any(sign in syntax for sign in ":<>="):
         yield from filter(None, [mistaken_field(query, settings)])
         yield from _misread_fields(syntax, settings)
     if settings.text.kind == "builtin":  # The user's own tokens may have any symbols.

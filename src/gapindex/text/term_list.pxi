@@ -34,7 +34,8 @@ cdef size_t next_holder(const Texts* terms, size_t first, Text literal) noexcept
     cdef int64_t at = <const uint8_t*>found - terms.data
     if at < terms.starts[first + 1]:
         return first
-    return upper_bound(terms.starts + first, terms.starts + terms.count, at) - terms.starts - 1
+    cdef const int64_t* starts = terms.starts
+    return upper_bound(&starts[first], &starts[terms.count], at) - starts - 1
 
 
 @cython.final
