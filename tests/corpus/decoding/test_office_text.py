@@ -2,6 +2,7 @@
 
 import re
 import sys
+import zipfile
 from email.message import EmailMessage
 from pathlib import Path
 
@@ -63,6 +64,23 @@ def test_the_content_decides_the_format(write, read, sample, name):
 def test_rtf_has_no_control_words(write, read):
     rtf = "\ufeff\n" + r"{\rtf1\ansi\ansicpg1251{\fonttbl{\f0 Arial;}}\f0 \'f7\'e0\'e9 caf\u233? wa{\b ter}\par}"
     assert words(read(write("a.rtf", rtf), extract=True).texts[0]) == "чай café water"
+
+
+def test_rtf_with_a_tracked_deletion_and_a_text_box(write, read):
+    rtf = r"{\rtf1 ripe {\fcs0 \deleted\revauthdel1 fig}{\deleted0 plum}{\shp{\*\shpinst{\shptxt\s25 sloe\par}}} gin}"
+    assert words(read(write("a.rtf", rtf), extract=True).texts[0]) == "ripe plum sloe gin"
+
+
+@pytest.mark.parametrize("name", ["letter.odt", "harvest.ods", "talk.odp"])
+def test_a_comment_comes_after_the_text(write, read, name):
+    comment = (
+        b"<office:annotation><dc:creator>Editor</dc:creator><dc:date>2024-03-05T10:30:00</dc:date>"
+        b"<text:p>too <text:span>sw</text:span>eet</text:p><text:p>again</text:p></office:annotation>"
+    )
+    with zipfile.ZipFile(SAMPLES / name) as sample, zipfile.ZipFile(file := write(name), "w") as copy:
+        for part in sample.namelist():
+            copy.writestr(part, sample.read(part).replace(b"jelly", comment + b"jelly"))
+    assert words(read(file, extract=True).texts[0]) == f"{WORDS[name]} Editor too sweet again"
 
 
 def test_a_row_of_a_table_is_a_line(read):

@@ -6,7 +6,7 @@ from gapindex import CorpusError
 RIS = """\
 TY  - JOUR
 ID  - 7
-T1  - Grafting medlars
+T1  - Grafting <i>med</i>lars
 N2  - Hawthorn makes a hardy
 rootstock.
 AB  - Hawthorn makes a hardy
@@ -20,7 +20,7 @@ ER  -
 
 TY  - BOOK
 ID  - 7
-TI  - Sloe gin
+BT  - Sloe gin
 PY  - 2021/03/05/
 DO  - 10.1000/sloe
 ER  - \n"""
@@ -31,22 +31,27 @@ TI  - Grafting medlars on a hardy
       rootstock.
 AB  - Hawthorn suits them.
       ER  - is part of this line.
-MH  - Fruit
+MH  - *Fruit
 MH  - Plant Roots/growth &\x20
       development
 SO  - Orchard. 2019.
 
 PMID- 102
 BTI - Sloe gin
+TT  - Prunelle
 DP  - 2021
 """
 RIS_TEXTS = ["Grafting medlars\nHawthorn makes a hardy\nrootstock.", "Sloe gin"]
-MEDLINE_TEXTS = ["Grafting medlars on a hardy rootstock.\nHawthorn suits them. ER  - is part of this line.", "Sloe gin"]
+MEDLINE_TEXTS = [
+    "Grafting medlars on a hardy rootstock.\nHawthorn suits them. ER  - is part of this line.",
+    "Sloe gin\nPrunelle",
+]
 SAVED = {
     "plain": str.encode,
     "windows": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "word processor": lambda text: text.replace("TI  -", "TI\xa0 –").replace("BTI -", "BTI –").encode(),
     "unended": lambda text: text.strip().encode(),
 }
 
@@ -77,8 +82,11 @@ def test_the_fields_of_ris(write):
 
 
 def test_the_fields_of_medline(write):
-    index = gapindex.build(write("a.nbib", MEDLINE), format="medline", fields={"MH": "keyword", "year": "number"})
-    assert index.facets("MH")["value"].to_pylist() == ["Fruit", "Plant Roots/growth & development"]
+    index = gapindex.build(
+        write("a.nbib", MEDLINE), format="medline", fields={"MH": "keyword", "mesh": "keyword", "year": "number"}
+    )
+    assert index.facets("MH")["value"].to_pylist() == ["*Fruit", "Plant Roots/growth & development"]
+    assert index.facets("mesh")["value"].to_pylist() == ["Fruit", "Plant Roots"]
     assert index.names(index.search("year:>2020")) == ["102"]
 
 

@@ -8,6 +8,8 @@ from gapindex.corpus.read_options import ReadOptions
 
 DocumentReader = Callable[[bytes, str, ReadOptions, list[Problem]], bytes | None]
 
+_MARKUP_BYTES = 1 << 24  # The parts of a zip may take this much beyond max_document_bytes.
+
 
 class TextTooLargeError(Exception):
     pass
@@ -24,6 +26,9 @@ class Container:
     def check_size(self, size: int) -> None:
         if size > self.limit:
             raise TextTooLargeError
+
+    def check_markup_size(self, size: int) -> None:
+        self.check_size(size - _MARKUP_BYTES)
 
     def skip(self, part: str) -> None:
         self.problems.append(Problem(self.name, "skipped", "attachment", part))

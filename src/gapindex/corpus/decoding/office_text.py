@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from gapindex.corpus.decoding.container import Container
+from gapindex.corpus.decoding.office_repairs import repaired_rtf, split_off_comments
 from gapindex.errors import GapindexError
 
 if TYPE_CHECKING:
@@ -28,15 +29,17 @@ def office_text(file: Container) -> str:
         raise GapindexError("it needs firecrawl-anydoc: install gapindex with its `extract` extra")
     import anydoc
 
-    is_rtf = RTF_OPENING.match(file.data)
-    data = file.data[file.data.index(b"{") :] if is_rtf else file.data
-    document = anydoc.to_document(data, anydoc.format_from_bytes(data) or anydoc.format_from_path(file.name))
+    data, comments = repaired_rtf(file.data) if RTF_OPENING.match(file.data) else file.data, list[str]()
+    format = anydoc.format_from_bytes(data) or anydoc.format_from_path(file.name)
+    if format in ("odt", "ods", "odp"):
+        data, comments = split_off_comments(file)
+    document = anydoc.to_document(data, format)
     lines, size = [], 0
     for blocks in (document.blocks, *(note.blocks for note in document.notes)):
         for line in _lines(blocks):
             file.check_size(size := size + len(line))
             lines.append(line)
-    return "\n".join(lines)
+    return "\n".join(lines + comments)
 
 
 def _lines(blocks: "list[Block]") -> Iterator[str]:

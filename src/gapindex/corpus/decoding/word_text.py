@@ -20,7 +20,6 @@ _USUAL = ("footnotes", "endnotes", "header", "footer", "comments")
 _RELATED = (*_USUAL, "diagramdata", "chart", "afchunk")
 _SUFFIX_OF_TYPE = {"text/html": ".html", "application/xhtml+xml": ".html", "message/rfc822": ".mht"}
 _WORD_XML = re.compile(rb"<(?:pkg:package|w:wordDocument|w:document)\s")
-_MARKUP_BYTES = 1 << 24  # The parts may take this much beyond max_document_bytes.
 _MOST_LEVELS = 8
 
 
@@ -96,7 +95,7 @@ class _WordPackage:
 
     def _open(self, part: str) -> IO[bytes]:
         self._outermost._unpacked_bytes += self._parts[part].file_size
-        self._file.check_size(self._outermost._unpacked_bytes - _MARKUP_BYTES)
+        self._file.check_markup_size(self._outermost._unpacked_bytes)
         return self._archive.open(self._parts[part])
 
 

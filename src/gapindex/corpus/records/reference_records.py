@@ -16,6 +16,9 @@ from gapindex.corpus.records.parsed_records import Parsed, parsed_chunks
 from gapindex.corpus.records.record_content import RecordContent
 
 _YEAR = re.compile(r"\b\d{4}\b")
+_STYLE_TAG = re.compile(
+    r"(?i)</?(?:i|b|u|em|strong|sc|sub|sup|inf|span)(?: \w+=[^<>]{0,200})?>"
+)  # as in CO<sub>2</sub>
 _DATES = ("PY", "Y1", "DA", "DP")
 _OPENING_BYTES = 1 << 12  # An export may begin with a few lines about itself.
 
@@ -39,7 +42,7 @@ _DIALECTS = {
         b"TY  -",
         re.compile(rb"(?m)^ER  -.*"),
         "A1 A2 A3 A4 AD AU ED KW N1 SN UR",
-        ("TI", "T1"),
+        ("TI", "T1", "CT", "BT"),
         ("AB", "N2"),
     ),
     "medline": _Dialect(
@@ -99,13 +102,14 @@ def _parse(dialect: _Dialect, origin: Origin, name: str, data: bytes, line: int,
 
 
 def _record(dialect: _Dialect, lines: dict[str, list[str]]) -> dict[str, object]:
-    """A reference's fields are its tags, and `id`, `title`, `abstract`, `year` and `text`."""
+    """A reference's fields are its tags, and `id`, `title`, `abstract`, `year`, `mesh` and `text`."""
     list_tags = dialect.list_tags.split()
-    texts = {tag: "\n".join(each) for tag, each in lines.items() if tag not in list_tags}
+    texts = {tag: _STYLE_TAG.sub("", "\n".join(each)) for tag, each in lines.items() if tag not in list_tags}
     texts |= {tag: texts[tag].rstrip("/") for tag in _DATES if tag in texts}  # Old RIS writes a year as 2019///.
     title = next(filter(None, map(texts.get, dialect.titles)), None)
     abstract = "\n".join(dict.fromkeys(filter(None, map(texts.get, dialect.abstracts)))) or None
     year = _YEAR.search(" ".join(texts.get(tag, "") for tag in _DATES))
-    text = "\n".join(filter(None, (title, abstract)))
+    text = "\n".join(filter(None, (title, texts.get("TT"), abstract)))  # TT is the title in another language.
     own = {"id": texts.get("PMID"), "title": title, "abstract": abstract, "year": year and int(year[0]), "text": text}
-    return {**lines, **texts, **own}
+    headings = [heading.partition("/")[0].lstrip("*") for heading in lines.get("MH", ())]
+    return {**lines, **texts, **own, "mesh": headings}

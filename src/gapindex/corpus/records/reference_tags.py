@@ -6,6 +6,8 @@ from typing import Any
 from rispy import RisParser
 
 _WRAP = re.compile(r"[ \r]{0,2}\n {6}")  # MEDLINE indents the rest of a long value.
+# A word processor changes the spaces after a tag, or its dash. rispy would take that line for the rest of a value.
+_TAG = re.compile(r"(?m)^(?=.{4}[-–])([A-Z][A-Z0-9]{1,3})[ \xa0]*[-–]")
 
 
 class _EveryTag(dict[str, str]):
@@ -29,6 +31,7 @@ def tags_of(reference: str) -> dict[str, list[str]]:
     """Give each tag's lines. The reference starts with its first tag, and has no ER line."""
     every_tag: Any = _EveryTag()
     kind = _MedlineParser if reference.startswith(_MedlineParser.START_TAG) else RisParser
-    text = _WRAP.sub(" ", reference) if kind is _MedlineParser else reference
+    text = _TAG.sub(lambda found: f"{found[1]:4}-", reference)
+    text = _WRAP.sub(" ", text) if kind is _MedlineParser else text
     (tags,) = kind(mapping=every_tag, list_tags=every_tag, delimiter_tags_mapping={}).parse(f"{text}\nER  - ")
     return {tag: [*filter(None, [lines] if isinstance(lines, str) else lines)] for tag, lines in tags.items()}
