@@ -55,6 +55,7 @@ def test_an_unknown_option_does_not_join_the_query(run, option):
 
 
 def test_a_word_that_looks_like_an_option(run):
+    assert "-rn is not an option" in run("search i golomb -rn")[1]
     assert run("search i -C2")[0] == ["-sub dir/b.txt", "a.txt"]
     assert run("search i -- golomb -C2")[0] == ["-sub dir/b.txt"]
 
@@ -87,6 +88,12 @@ def test_paths_open_from_any_folder(run, tmp_path, monkeypatch, folder, first):
     assert {line.split("\t")[0] for line in run([*search, "--rank"])[0]} == {*paths}
 
 
+def test_a_file_that_is_gone_has_no_path(run):
+    os.remove("notes/a.txt")
+    paths, said = run("search i rice --paths")
+    assert (paths, "no path for 1 hit" in said) == (["notes/-sub dir/b.txt"], True)
+
+
 def test_the_path_of_a_record_is_that_of_its_file(run):
     Path("r.csv").write_text("id,name,text\na,x,rice\nb,y,rice\n")
     gapindex.build("r.csv", "r", store="name")
@@ -102,6 +109,7 @@ def test_a_word_in_parts_gets_a_line_without_positions(run):
     names, said = run("search i read_file")
     assert (len(names), said.count("\n"), "read AND file" in said, "--detail positions" in said) == (2, 1, True, True)
     assert run("search i read_file --rank")[1] == run("search i read_file --count")[1] == said
+    assert run("rank i golomb --where read_file")[1] == said
     assert run("search i read file")[1] == ""
     gapindex.build("notes", "p", detail="positions")
     assert run("search p read_file") == (["c.txt"], "")
@@ -141,6 +149,11 @@ def test_info_counts_files_and_not_records(run):
     assert staleness(run) == (0, 0, 0)
     os.rename("data/a.csv", "data/b.csv")
     assert staleness(run) == (1, 0, 1)
+
+
+def test_info_tells_the_two_formats_apart(run):
+    gapindex.build("notes/a.txt", "j", format="lines")
+    assert {("format", "3"), ("record_format", "lines")} <= {tuple(line.split()) for line in run("info j")[0]}
 
 
 def test_a_corpus_that_has_moved_or_never_was(run):

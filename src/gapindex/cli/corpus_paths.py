@@ -1,6 +1,7 @@
 """Finds an index's corpus on disk, and the files that hits came from."""
 
 import os
+from functools import cache
 from typing import Any, NamedTuple
 
 from gapindex.errors import GapindexError
@@ -10,7 +11,7 @@ from gapindex.support.urls import is_url
 
 
 class HitFile(NamedTuple):
-    path: str | None  # This is None for a document that did not come from the corpus.
+    path: str | None  # This is None if the file is gone, or the document did not come from the corpus.
     is_whole: bool  # The document is the file, and not one of its records or members.
 
 
@@ -37,12 +38,12 @@ def files_of(snapshot: Snapshot, given: str | None, ids: Any) -> list[HitFile]:
     from gapindex.support.arrays import from_numpy
 
     corpus = find_corpus(snapshot, given)
-    is_one_file = os.path.isfile(corpus)
+    is_one_file, exists = os.path.isfile(corpus), cache(os.path.exists)
     rows = all_documents(snapshot).select(["name", "file", "mtime_ns"]).take(from_numpy(np.asarray(ids)))
 
     def file_of(name: str, file: str | None, mtime_ns: int | None) -> HitFile:
-        if mtime_ns is None:
-            return HitFile(None, False)
-        return HitFile(from_here(corpus if is_one_file else os.path.join(corpus, unescape(file or name))), file is None)
+        path = corpus if is_one_file else os.path.join(corpus, unescape(file or name))
+        is_there = mtime_ns is not None and (is_url(path) or exists(path))
+        return HitFile(from_here(path) if is_there else None, file is None)
 
     return list(map(file_of, *(column.to_pylist() for column in rows.columns)))

@@ -26,7 +26,8 @@ class HitOutput(NamedTuple):
         files = files_of(snapshot, self.corpus, ids) if self.paths else []
         paths = [file.path for file in files] if self.paths else None
         if paths and None in paths:
-            warn(f"there is no path for {counted(paths.count(None), 'hit')} that did not come from the corpus")
+            missing = counted(paths.count(None), "hit")
+            warn(f"there is no path for {missing} whose file is gone, or never was in the corpus")
         found: dict[str, Any] = {}
         if self.as_json:
             found = {"count": len(ids)} if scores is None else {}

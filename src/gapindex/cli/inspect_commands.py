@@ -42,7 +42,7 @@ def info(index: str, as_json: bool) -> None:
         print_json(facts | ({"corpus": corpus} if corpus else {}))
         return
     for group in ("text", "reading"):
-        facts |= facts.pop(group)
+        facts |= {"record_format" if name == "format" else name: value for name, value in facts.pop(group).items()}
     kinds = facts.pop("kinds", {})
     facts["fields"] = [f"{name}:{kinds[name]}" if name in kinds else name for name in facts.get("fields", ())]
     if corpus:

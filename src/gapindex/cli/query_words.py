@@ -4,9 +4,19 @@ import re
 
 import click
 
+from gapindex.cli.output import warn
+
 _SHORT_OPTIONS = {"-0": "--null", "-h": "--help"}
 _CONTEXT = re.compile(r"-C(\d*)")
 _LIKE_AN_OPTION = re.compile(r"--\w.*|-[A-Za-z]\d*")
+_LIKE_SEVERAL_OPTIONS = re.compile(r"-(?:[inlrwF]{2,3}|t(?:py|js|md|go|c|cpp|txt))")  # as in grep -rn, or rg -tpy
+_REMEDIES = {
+    "-i": "case is ignored, unless the index was built with --case-sensitive",
+    "-l": "only names are printed by default, and --paths prints paths",
+    "-n": "--show prints the lines with their numbers",
+    "-c": "--count counts the documents",
+    **dict.fromkeys(("-A", "-B"), "-C prints lines both before and after"),
+}
 
 
 class QueryCommand(click.Command):
@@ -22,10 +32,12 @@ class QueryCommand(click.Command):
         if len(trial.params["words"] or ()) < 2:
             return super().parse_args(ctx, before + after)
         rest = super().parse_args(ctx, [*map(_spelt_out, before), *after])
-        for word in () if ctx.resilient_parsing else filter(_LIKE_AN_OPTION.fullmatch, ctx.params["words"]):
-            if word in before:
-                remedy = "if it is part of the query, put the whole query in quotes"
+        for word in () if ctx.resilient_parsing else ctx.params["words"]:
+            if word in before and _LIKE_AN_OPTION.fullmatch(word):
+                remedy = _REMEDIES.get(word[:2], f"to leave out the word, write NOT {word.lstrip('-')}")
                 raise click.UsageError(f"there is no option {word.partition('=')[0]}; {remedy}", ctx)
+            if word in before and _LIKE_SEVERAL_OPTIONS.fullmatch(word):
+                warn(f"{word} is not an option, so it is read as part of the query")
         return rest
 
 

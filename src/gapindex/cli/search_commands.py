@@ -47,9 +47,11 @@ def _output_options(command: Callable[..., int]) -> Callable[..., int]:
 def _output(given: dict[str, Any], null: bool = False) -> HitOutput:
     """Take the options of `_output_options` out of those that were given."""
     show, context, paths, corpus, as_json = map(given.pop, ("show", "context", "paths", "corpus", "as_json"))
-    if corpus and not (show or paths or context is not None):
+    if show and context is None:
+        context = 0
+    if corpus and context is None and not paths:
         raise click.UsageError("--corpus needs --show or --paths")
-    return HitOutput(as_json, context or 0 if show else context, paths, corpus, null)
+    return HitOutput(as_json, context, paths, corpus, null)
 
 
 def _ranking_options(command: Callable[..., int]) -> Callable[..., int]:
@@ -196,14 +198,15 @@ def rank(
         raise click.UsageError("give either TEXT or --topics, which goes with none of --show, --paths and --json")
     most, arguments = min(top or (10 if topics is None else 1000), sys.maxsize), _rank_arguments(options)
     with gapindex.open(index, cache_mb=0) as opened:
+        only: Any = None if where is None else _plan(opened._open(), (where,))
         if text is None:
             from gapindex.cli.topics import print_run, read_topics
 
-            print_run(hits := opened.rank_many(read_topics(topics or ""), most, where, **arguments))
+            print_run(hits := opened.rank_many(read_topics(topics or ""), most, only, **arguments))
             return 0 if len(hits) else 1
         from gapindex.query.snippets import plan_for
 
-        ranked = opened.rank(text, most, where, **arguments)
+        ranked = opened.rank(text, most, only, **arguments)
         return _print_ranked(opened, ranked, plan_for(opened._open(), text, True, arguments.get("stopwords")), output)
 
 

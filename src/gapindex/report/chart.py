@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from gapindex.postings.compiled import CODECS
 from gapindex.report.comparison import Comparison
@@ -116,11 +116,16 @@ def _draw_curves(whole: Axes, close: Axes, comparison: Comparison) -> None:
             close.plot(densities, bits[code] - bits[baseline], **style)
     close.sharex(whole)
     whole.set_xscale("log" if rows else "linear")
+    if rows and max(densities) < 200 * min(densities):  # Here matplotlib would label ticks so close that they overlap.
+        whole.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+        whole.xaxis.set_major_formatter("{x:g}")
     whole.set(title="(a) Payload by list density", ylabel=f"Bits per {comparison.unit}", ylim=(0, None))
     whole.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 4, 10], integer=True))
     whole.tick_params(labelbottom=False)
     # The labels are set afterwards, because a legend drops one that starts with an underscore.
     legend = whole.legend(whole.lines, ["-"] * len(styles), loc="best", ncols=2, columnspacing=1, handlelength=2.4)
+    if rows and max(curve[-1] for curve in bits.values()) > (top := whole.get_ylim()[1]) / 2:
+        whole.set_ylim(0, 1.9 * top)  # The curves do not fall far enough to leave a corner for the legend.
     for text, line in zip(legend.get_texts(), whole.lines, strict=True):
         text.set(text=line.get_label(), parse_math=False)
     close.set(title=f"(b) The same, less {_LABELS[baseline]}", xlabel="Density, df / N", ylabel=whole.get_ylabel())
