@@ -40,9 +40,11 @@ def builds(lab: Lab) -> Iterator[Table]:
         if name in ("kjv", "gcide"):
             peers["FTS5"] = partial(Fts5.build, lab.texts(name), lab.scratch("fts5"), finished=False)
         ours = {"default": partial(lab.build, name), "adaptive": partial(lab.build, name, codec="adaptive")}
-        took = race_builds(ours | peers)
+        took = race_builds({"default": ours["default"]} | peers)
         ratio = lead(min(took[peer] for peer in peers) / took["default"])
         table.rows.append([name, *map(took.get, ("default", "tantivy", "Lucene", "FTS5")), ratio])
+        # A peer slows the build that follows it, which would swamp the difference between the codecs.
+        took = race_builds(ours)
         codecs.rows.append([name, took["default"], took["adaptive"], times(took["adaptive"] / took["default"])])
     yield table
     yield codecs
