@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gapindex.cli import main
 from gapindex.native import compiled as native
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
@@ -36,6 +37,19 @@ def kernels(request):
 def path(tmp_path):
     """Where an index may go."""
     return tmp_path / "test.idx"
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfdbinary):
+    """Run gapindex in `tmp_path`, and give its status, output and errors. A lone argument is split at spaces."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main(arguments[0].split() if len(arguments) == 1 else list(map(str, arguments)))
+        return stopped.value.code, *map(os.fsdecode, capfdbinary.readouterr())
+
+    return command
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -8,7 +9,6 @@ import pyarrow.parquet as pq
 import pytest
 
 import gapindex
-from gapindex.cli import main
 from gapindex.cli.size_wording import in_units
 
 
@@ -20,29 +20,27 @@ def index(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run(index, capsysbinary):
-    def run(arguments, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main(["compare", *arguments.split()])
-        out, err = capsysbinary.readouterr()
-        assert (stopped.value.code, len(err.splitlines())) == (status, 1 if status else 0), err
-        return err.decode() if status else out
+def compare(index, command):
+    def compare(arguments, status=0):
+        code, out, err = command(f"compare {arguments}")
+        assert (code, len(err.splitlines())) == (status, 1 if status else 0), err
+        return err if status else out
 
-    return run
+    return compare
 
 
-def test_the_table_leads_with_its_answer(run, index):
-    answer, summary, codes, parts = (part.splitlines() for part in run("a.idx").decode().split("\n\n"))
+def test_the_table_leads_with_its_answer(compare, index):
+    answer, summary, codes, parts = (part.splitlines() for part in compare("a.idx").split("\n\n"))
     assert summary == ["a.idx: 3 lists, 5 postings, N = 3"]
     assert answer[0].startswith("Golomb takes 1.40 bits a posting")
     assert codes[2].split()[:4] + codes[2].split()[-1:] == ["varint", "8.00", "5", "B", "100%"]
     assert parts[-1].split() == ["the", "folder", *in_units(index.info()["bytes"]).split(), "100.0%"]
 
 
-def test_the_adaptive_codec_is_named_where_it_saves_a_tenth(run):
+def test_the_adaptive_codec_is_named_where_it_saves_a_tenth(compare):
     Path("runs.txt").write_text(",".join(str(id + step) for id in range(0, 10**6, 5000) for step in range(50)))
-    rows = {row["code"]: row["total_bytes"] for row in json.loads(run("runs.txt --json"))}
-    answer = run("runs.txt").decode().splitlines()[0]
+    rows = {row["code"]: row["total_bytes"] for row in json.loads(compare("runs.txt --json"))}
+    answer = compare("runs.txt").splitlines()[0]
     assert f"{rows['golomb'] / rows['varint'] - 1:.0%} larger than varint's {in_units(rows['varint'])}." in answer
     assert answer.endswith(f"--codec adaptive would save {1 - rows['adaptive'] / rows['golomb']:.0%} of that.")
 
@@ -54,58 +52,60 @@ def test_sizes_have_three_digits(nbytes, shown):
     assert in_units(nbytes) == shown
 
 
-def test_bands_stand_side_by_side(run):
-    header, *rows = (line.split() for line in run("a.idx --by df").decode().splitlines()[2:])
+def test_bands_stand_side_by_side(compare):
+    header, *rows = (line.split() for line in compare("a.idx --by df").splitlines()[2:])
     assert header[:6] == ["min_df", "max_df", "lists", "postings", "uint32", "varint"]
     assert [row[:6] for row in rows] == [["1", "1", "2", "2", "32.00", "8.00"], ["2", "3", "1", "3", "32.00", "8.00"]]
 
 
 @pytest.mark.parametrize("by", [None, "df", "term"])
-def test_every_format_holds_the_librarys_table(run, index, by):
-    command, table = "a.idx" + (f" --by {by}" if by else ""), index.compare(by)
-    assert json.loads(run(f"{command} --json")) == table.to_pylist()
-    assert pq.read_table(io.BytesIO(run(f"{command} --format parquet"))) == table
-    rows = csv.DictReader(io.StringIO(run(f"{command} --format csv").decode()))
+def test_every_format_holds_the_librarys_table(compare, index, by):
+    arguments, table = "a.idx" + (f" --by {by}" if by else ""), index.compare(by)
+    assert json.loads(compare(f"{arguments} --json")) == table.to_pylist()
+    assert pq.read_table(io.BytesIO(os.fsencode(compare(f"{arguments} --format parquet")))) == table
+    rows = csv.DictReader(io.StringIO(compare(f"{arguments} --format csv")))
     for row, expected in zip(rows, table.to_pylist(), strict=True):
         assert {name: type(expected[name])(cell) for name, cell in row.items()} == expected
 
 
 @pytest.mark.parametrize(("name", "form"), [("o.csv", "csv"), ("o.parquet", "parquet"), ("o.txt", "table")])
-def test_output_goes_by_its_suffix(run, name, form):
-    assert run(f"a.idx --output {name}") == b""
-    assert Path(name).read_bytes() == run(f"a.idx --format {form}")
+def test_output_goes_by_its_suffix(compare, name, form):
+    assert compare(f"a.idx --output {name}") == ""
+    assert Path(name).read_bytes() == os.fsencode(compare(f"a.idx --format {form}"))
 
 
-def test_sizes_alone(run, index):
-    parts = {row["part"]: row["bytes"] for row in json.loads(run("a.idx --sizes --json"))}
+def test_sizes_alone(compare, index):
+    parts = {row["part"]: row["bytes"] for row in json.loads(compare("a.idx --sizes --json"))}
     assert parts == {part: size for part, size in index.sizes().items() if size}
 
 
-def test_a_term_stays_text_in_csv(run):
+def test_a_term_stays_text_in_csv(compare):
     marked = ["=1+1", "+a", "-a", "@a", "\ta", "=a\nb", "'a", "007", "1e5", "true", "sept2"]
     left = ["a=1", 'a,"b"', "été", "march", "truest"]
     gapindex.build([marked + left], "odd.idx")
-    rows = csv.DictReader(io.StringIO(run("odd.idx --by term --format csv").decode(), newline=""))
+    rows = csv.DictReader(io.StringIO(compare("odd.idx --by term --format csv"), newline=""))
     assert {row["term"] for row in rows} == {*left, *(f"'{term}" for term in marked)}
 
 
-def test_files_of_ids(run, monkeypatch):
-    assert json.loads(run("ids.txt --universe 999 --json")) == gapindex.compare([[1, 2, 300], [7, 9]], 999).to_pylist()
+def test_files_of_ids(compare, monkeypatch):
+    assert (
+        json.loads(compare("ids.txt --universe 999 --json")) == gapindex.compare([[1, 2, 300], [7, 9]], 999).to_pylist()
+    )
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"4 5")))
-    assert [row["term"] for row in json.loads(run("ids.txt - --by term --json"))] == ["ids.txt:1", "ids.txt:2", "-"]
+    assert [row["term"] for row in json.loads(compare("ids.txt - --by term --json"))] == ["ids.txt:1", "ids.txt:2", "-"]
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # as outside pytest; an old matplotlib has many
-def test_plot(run):
+def test_plot(compare):
     pytest.importorskip("matplotlib")
-    assert run("a.idx --plot a.png") == run("a.idx")
+    assert compare("a.idx --plot a.png") == compare("a.idx")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
-    assert "use .png, .svg or .pdf" in run("a.idx --plot a.doc", 2)
+    assert "use .png, .svg or .pdf" in compare("a.idx --plot a.doc", 2)
 
 
-def test_plot_without_matplotlib(run, monkeypatch):
+def test_plot_without_matplotlib(compare, monkeypatch):
     monkeypatch.setattr("gapindex.cli.compare_command.find_spec", lambda name: None)
-    assert "`plot` extra" in run("a.idx --plot a.png", 2)
+    assert "`plot` extra" in compare("a.idx --plot a.png", 2)
 
 
 @pytest.mark.parametrize(
@@ -124,28 +124,28 @@ def test_plot_without_matplotlib(run, monkeypatch):
         ("words.json", "list 'words.json': id at position 0 must be an integer"),
     ],
 )
-def test_a_mistake_gets_one_line_and_costs_no_file(run, arguments, message):
+def test_a_mistake_gets_one_line_and_costs_no_file(compare, arguments, message):
     Path("empty").mkdir()
     Path("words.json").write_text('["a"]')
     Path("kept.csv").write_text("kept")
     before = {file: file.read_bytes() for file in Path().rglob("*.*") if file.is_file()}
-    assert message in run(arguments, 2)
+    assert message in compare(arguments, 2)
     assert {file: file.read_bytes() for file in before} == before
 
 
 @pytest.mark.parametrize("form", ["csv", "json", "table"])
-def test_a_terms_escape_codes_never_reach_a_terminal(run, monkeypatch, form):
+def test_a_terms_escape_codes_never_reach_a_terminal(compare, monkeypatch, form):
     gapindex.build([["a\x1b]0;title\x07", "b\x9b2J"]], "codes.idx")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    printed = run(f"codes.idx --by term --format {form}").decode()
+    printed = compare(f"codes.idx --by term --format {form}")
     assert "]0;title" in printed
     assert printed.replace("\n", "").isprintable()
 
 
 @pytest.mark.parametrize("part", ["frequencies", "positions"])
-def test_another_part_adds_up_to_its_file(run, part):
+def test_another_part_adds_up_to_its_file(compare, part):
     index = gapindex.build(["a b a c a", "b b"] * 200, "b.idx", detail="positions")
-    totals = {row["code"]: row["total_bytes"] for row in json.loads(run(f"b.idx --of {part} --json"))}
+    totals = {row["code"]: row["total_bytes"] for row in json.loads(compare(f"b.idx --of {part} --json"))}
     assert totals["golomb"] == index.sizes()[part]
-    assert f"the {part} of 3 lists" in run(f"b.idx --of {part}").decode()
-    assert f"this index has no {part}" in run(f"a.idx --of {part}", 2)
+    assert f"the {part} of 3 lists" in compare(f"b.idx --of {part}")
+    assert f"this index has no {part}" in compare(f"a.idx --of {part}", 2)

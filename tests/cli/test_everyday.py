@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import gapindex
-from gapindex.cli import main
 
 FILES = {
     "a.txt": "one\nrice two\nthree\nfour\nfive\nsix\nrice seven\nrice eight\n",
@@ -20,22 +19,13 @@ FILES = {
 }
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+@pytest.fixture(autouse=True)
+def built(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("notes/-sub dir").mkdir(parents=True)
     for name, text in FILES.items():
         Path("notes", name).write_text(text)
     gapindex.build("notes", "i", detail="freqs")
-
-    def run(line, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main(line.split() if isinstance(line, str) else line)
-        out, err = capsys.readouterr()
-        assert stopped.value.code == status, err
-        return out.splitlines(), err
-
-    return run
 
 
 def staleness(run):
@@ -44,14 +34,24 @@ def staleness(run):
 
 
 def test_words_are_joined(run):
-    assert run("search i golomb rice") == run(["search", "i", "golomb rice"]) == (["-sub dir/b.txt"], "")
+    assert run("search i golomb rice") == run("search", "i", "golomb rice") == (["-sub dir/b.txt"], "")
     assert run("search i golomb --limit 5 -rice") == (["c.txt"], "")
-    assert run("rank i golomb rice") == run(["rank", "i", "golomb rice"])
+    assert run("rank i golomb rice") == run("rank", "i", "golomb rice")
 
 
 @pytest.mark.parametrize("option", ["-i", "-A3", "--cont", "--ignore-case=yes"])
 def test_an_unknown_option_does_not_join_the_query(run, option):
-    assert f"no option {option.partition('=')[0]};" in run(f"search i golomb {option}", 2)[1]
+    assert f"no option {option.partition('=')[0]};" in run(f"search i golomb {option}", status=2)[1]
+
+
+@pytest.mark.parametrize("place", [".", "notes/", "./notes", "notes/a.txt"])
+def test_a_path_after_the_query_gets_a_warning(command, place):
+    assert f"{place} is read as part of the query" in command(f"search i rice {place}")[2]
+
+
+@pytest.mark.parametrize("words", [["rice", "notes"], ["rice", "and/or"], ["notes/a.txt"], ["rice notes/"]])
+def test_words_that_are_not_meant_as_a_path(command, words):
+    assert "is read as part of the query" not in command("search", "i", *words)[2]
 
 
 def test_a_word_that_looks_like_an_option(run):
@@ -79,13 +79,13 @@ def test_context_in_json_and_in_a_ranking(run):
 def test_paths_open_from_any_folder(run, tmp_path, monkeypatch, folder, first):
     monkeypatch.chdir(folder)
     search = ["search", str(tmp_path / "i"), "rice", "--paths"]
-    paths = run(search)[0]
+    paths = run(*search)[0]
     assert paths[0] == (first or str(tmp_path / "notes/-sub dir/b.txt"))
     assert [Path(path).read_text() for path in paths] == [FILES["-sub dir/b.txt"], FILES["a.txt"]]
-    assert run([*search, "-0"])[0] == ["\0".join([*paths, ""])]
-    assert json.loads(*run([*search, "--json"])[0])["paths"] == paths
-    assert run([*search, "--show"])[0][0] == f"{paths[0]}:1:golomb rice"
-    assert {line.split("\t")[0] for line in run([*search, "--rank"])[0]} == {*paths}
+    assert run(*search, "-0")[0] == ["\0".join([*paths, ""])]
+    assert json.loads(*run(*search, "--json")[0])["paths"] == paths
+    assert run(*search, "--show")[0][0] == f"{paths[0]}:1:golomb rice"
+    assert {line.split("\t")[0] for line in run(*search, "--rank")[0]} == {*paths}
 
 
 def test_a_file_that_is_gone_has_no_path(run):
@@ -101,7 +101,7 @@ def test_the_path_of_a_record_is_that_of_its_file(run):
     paths, said = run("search r rice --paths")
     assert (paths, "no path for 1 hit" in said) == (["r.csv"], True)
     os.rename("r.csv", "s.csv")
-    assert "--corpus" in run("search r rice --paths", 2)[1]
+    assert "--corpus" in run("search r rice --paths", status=2)[1]
     assert run("search r rice --paths --corpus s.csv")[0] == ["s.csv"]
 
 
@@ -137,7 +137,7 @@ def test_info_counts_what_update_then_mends(run, tmp_path, monkeypatch):
     assert "2 new, 1 changed, 1 gone; run `gapindex update i`" in run("info i")[0][-1]
     with monkeypatch.context() as elsewhere:
         elsewhere.chdir("/")
-        assert run(["update", str(tmp_path / "i")])[0] == ["2 added, 1 replaced, 1 deleted"]
+        assert run("update", str(tmp_path / "i"))[0] == ["2 added, 1 replaced, 1 deleted"]
     assert staleness(run) == (0, 0, 0)
 
 
@@ -158,13 +158,13 @@ def test_info_tells_the_two_formats_apart(run):
 
 def test_a_corpus_that_has_moved_or_never_was(run):
     os.rename("notes", "moved")
-    assert "gapindex update CORPUS INDEX" in run("update i", 2)[1]
+    assert "gapindex update CORPUS INDEX" in run("update i", status=2)[1]
     assert "cannot read" in run("info i")[0][-1]
     run("update moved i")
     assert run("update i")[0] == ["0 added, 0 replaced, 0 deleted"]
-    assert "at most one" in run("update moved moved i", 2)[1]
+    assert "at most one" in run("update moved moved i", status=2)[1]
     gapindex.build(["fig"], "j")
-    assert "does not say where" in run("update j", 2)[1]
+    assert "does not say where" in run("update j", status=2)[1]
     assert "corpus" not in json.loads(*run("info j --json")[0])
 
 

@@ -1,22 +1,8 @@
 import json
 
-import pytest
 from exchange.witness import LISTS, assert_holds, write
 
 import gapindex
-from gapindex.cli import main
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capfd):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        return ended.value.code, *capfd.readouterr()
-
-    return run
 
 
 def test_ciff_to_pisa_and_back(command, tmp_path):

@@ -7,7 +7,6 @@ import ir_measures
 import pytest
 
 import gapindex
-from gapindex.cli import main
 
 DOCUMENTS = [
     {"id": "a", "title": "Golomb codes", "text": "the gaps are coded\nfig"},
@@ -16,19 +15,10 @@ DOCUMENTS = [
 ]
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+@pytest.fixture(autouse=True)
+def built(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     gapindex.build(DOCUMENTS, "i", detail="positions", stemmer="english", fields="title", store="text")
-
-    def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main(list(arguments))
-        out, err = capsys.readouterr()
-        assert stopped.value.code == status, err
-        return out.splitlines(), err
-
-    return run
 
 
 def printed(ranked):

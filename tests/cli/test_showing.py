@@ -7,25 +7,15 @@ from pathlib import Path
 import pytest
 
 import gapindex
-from gapindex.cli import main
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+@pytest.fixture(autouse=True)
+def built(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("c").mkdir()
     Path("c/a.txt").write_bytes("one\r\nrice café\r\nrice rice\r\n".encode("utf-16"))
     Path("c/b.txt.gz").write_bytes(gzip.compress(b"x " * 300 + b"rice " + b"y " * 300 + b"\nbeans \x1b]0;owned\x07"))
     gapindex.build("c", "c.idx", detail="freqs")
-
-    def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main(list(arguments))
-        out, err = capsys.readouterr()
-        assert stopped.value.code == status, err
-        return out.splitlines(), err
-
-    return run
 
 
 def test_lines_are_read_through_the_same_decoding(run):

@@ -14,7 +14,6 @@ from servers import KEYS
 
 import gapindex
 from gapindex import CorruptIndexError, GapindexWarning, IndexNotFoundError
-from gapindex.cli import main
 from gapindex.query import renewing
 from gapindex.store.remote import fetching
 from gapindex.store.remote.fetching import Fetcher
@@ -207,10 +206,9 @@ def test_a_web_server_that_ignores_range(local):
             gapindex.open(f"{root}/absent.idx")
 
 
-def test_every_command(bucket, notes, tmp_path, monkeypatch, capsys):
+def test_every_command(bucket, notes, tmp_path, monkeypatch, command):
     for name, value in (KEYS | {"endpoint_url": bucket.proxy.url}).items():
         monkeypatch.setenv(f"AWS_{name.upper()}", value)
-    monkeypatch.chdir(tmp_path)
     url = bucket.url
     for arguments in [
         ["build", notes, url, "--detail", "freqs", "--field", "ext"],
@@ -227,9 +225,7 @@ def test_every_command(bucket, notes, tmp_path, monkeypatch, capsys):
         ["copy", "copy.idx", f"{url}2", "--overwrite"],
         ["search", f"{url}2", "rice simmer"],
     ]:
-        with pytest.raises(SystemExit) as stopped:
-            main(list(map(str, arguments)))
-        out, err = capsys.readouterr()
-        assert stopped.value.code == 0, err
+        status, out, err = command(*arguments)
+        assert status == 0, err
     assert out == "kitchen/rice.txt\n"
     assert {path.name for path in tmp_path.iterdir()} == {"out.ciff", "copy.idx"}

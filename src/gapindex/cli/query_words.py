@@ -1,5 +1,6 @@
 """Tells the words of a query from options, although a word may start with a minus."""
 
+import os
 import re
 
 import click
@@ -32,13 +33,21 @@ class QueryCommand(click.Command):
         if len(trial.params["words"] or ()) < 2:
             return super().parse_args(ctx, before + after)
         rest = super().parse_args(ctx, [*map(_spelt_out, before), *after])
-        for word in () if ctx.resilient_parsing else ctx.params["words"]:
+        words = () if ctx.resilient_parsing else ctx.params["words"]
+        for word in words:
             if word in before and _LIKE_AN_OPTION.fullmatch(word):
                 remedy = _REMEDIES.get(word[:2], f"to leave out the word, write NOT {word.lstrip('-')}")
                 raise click.UsageError(f"there is no option {word.partition('=')[0]}; {remedy}", ctx)
             if word in before and _LIKE_SEVERAL_OPTIONS.fullmatch(word):
                 warn(f"{word} is not an option, so it is read as part of the query")
+        for word in filter(_is_path, words[1:]):
+            warn(f"{word} is read as part of the query; to search by path, build with --field path and write path:NAME")
         return rest
+
+
+def _is_path(word: str) -> bool:
+    """grep takes paths after its pattern. A plain word is not taken for one, although a file may have its name."""
+    return ("/" in word or "." in word) and os.path.exists(word)
 
 
 def _spelt_out(word: str) -> str:

@@ -9,7 +9,6 @@ import pytest
 from pyarrow import feather
 
 import gapindex
-from gapindex.cli import main
 from gapindex.cli.flag_names import with_flags
 
 LINES = '{"text": "pear"}\n{"text": "sloe"}\n'
@@ -17,15 +16,12 @@ MAILS = "From a Tue Feb  6 10:00:00 2001\nSubject: pear\n\nripe\n\n" * 2
 
 
 @pytest.fixture
-def build(write, tmp_path, path, capfd):
+def build(write, tmp_path, path, command):
     def build(files, *flags, source="in"):
         for name, content in files.items():
             write(f"in/{name}", content)
-        with pytest.raises(SystemExit) as caught:
-            main(["build", str(tmp_path / source), str(path), "--overwrite", "--detail", "positions", *flags])
-        return None if caught.value.code else gapindex.open(path).documents()[
-            "name"
-        ].to_pylist(), capfd.readouterr().err
+        status, _, errors = command("build", tmp_path / source, path, "--overwrite", "--detail", "positions", *flags)
+        return None if status else gapindex.open(path).documents()["name"].to_pylist(), errors
 
     return build
 
@@ -136,10 +132,8 @@ def test_an_arrow_file_without_records_is_skipped(build, tmp_path, path, name, c
         ("add", "id\ttext\n1\tpear\n1\tsloe", None),
     ],
 )
-def test_advice_says_when_the_call_lacks_the_option(build, write, tmp_path, path, capfd, call, content, lacks):
+def test_advice_says_when_the_call_lacks_the_option(build, write, tmp_path, path, command, call, content, lacks):
     build({"a.jsonl": LINES}, "--records")
     write("in/b.tsv", content)
-    with pytest.raises(SystemExit):
-        main([call, str(tmp_path / "in"), str(path)])
-    said = capfd.readouterr().err
+    said = command(call, tmp_path / "in", path)[2]
     assert f"{lacks}: to set that, build the index again" in said if lacks else said.endswith("by their rows\n")

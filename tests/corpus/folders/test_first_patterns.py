@@ -9,7 +9,6 @@ import pytest
 from pyarrow import feather
 
 import gapindex
-from gapindex.cli import main
 from gapindex.store import manifest
 from gapindex.store.locations import storage_at
 
@@ -64,13 +63,11 @@ def test_stored_patterns_keep_their_meaning(corpus, path, options, by_0_1_0, by_
     assert (gapindex.update(corpus, path), names_in(path)) == (gapindex.Changes(added=1), names)
 
 
-def test_parts_and_shown_lines_follow_the_old_meaning(corpus, path, capfd):
+def test_parts_and_shown_lines_follow_the_old_meaning(corpus, path, command):
     gapindex.build(corpus, path, include="docs/")
     as_built_by_0_1_0(path, include=["docs/**/"])
     assert gapindex.update(corpus / "docs/a.txt", path) == gapindex.Changes()
-    with pytest.raises(SystemExit):
-        main(["search", str(path), "fig", "--show"])
-    printed, remarks = capfd.readouterr()
+    _, printed, remarks = command("search", path, "fig", "--show")
     assert (printed.count("fig"), remarks) == (3, "")
 
 
