@@ -59,7 +59,7 @@ build/sanitized/built: .venv/with-test .venv/with-fuzz $(NATIVE) $(shell find sr
 .PHONY: test-aarch64 count-aarch64 build-aarch64 compile-check wheel test-newest test-oldest
 PLATFORMS := tests/platforms
 EMULATED := build/aarch64/python
-# Left out is what needs the data frame libraries, or limits on time and memory that an emulator breaks.
+# These are the tests of the kernels. The others need more libraries, or limits that an emulator breaks.
 EMULATED_TESTS ?= tests/postings tests/sets tests/query tests/text tests/compatibility tests/fuzz \
 	tests/indexing/test_repeats.py
 

@@ -14,7 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gapindex
-from gapindex import CorpusError
+from gapindex import CorpusError, CorruptIndexError
+from gapindex.store.parquet_pages.taken_arrays import take_column
 
 LEAVES = {
     pa.string(): st.text(max_size=5),
@@ -40,11 +41,14 @@ LEAVES = {
 }
 
 
+MAPS_KEEP_TYPES = int(pa.__version__.partition(".")[0]) >= 24
+
+
 def containers(inner):
     return st.one_of(
         inner.map(pa.list_),
         inner.map(pa.large_list),
-        inner.map(lambda kind: pa.map_(pa.string(), kind)),
+        inner.map(lambda kind: pa.map_(pa.string(), kind if MAPS_KEEP_TYPES else pa.int64())),
         st.tuples(inner, inner).map(lambda kinds: pa.struct(dict(zip("ab", kinds, strict=True)))),
     )
 
@@ -88,7 +92,7 @@ def test_a_column_comes_back_with_its_type(kind, repeats, data):
         ),
         (
             pa.array([[("k", "x")], None], pa.map_(pa.string(), pa.string_view())),
-            pa.map_(pa.string(), pa.large_string()),
+            pa.map_(pa.string(), pa.large_string() if MAPS_KEEP_TYPES else pa.string()),
         ),
         (pa.RunEndEncodedArray.from_arrays([2, 3, 5], [7, None, 9])[1:], pa.int64()),
         (
@@ -101,6 +105,14 @@ def test_a_column_comes_back_with_its_type(kind, repeats, data):
 def test_other_arrow_types(path, column, kind):
     found = stored(pa.table({"text": ["a"] * len(column), "c": column}), path)
     assert (found.type, found.to_pylist()) == (kind, column.to_pylist())
+
+
+def test_a_map_with_a_null_key_is_damage():
+    index = gapindex.build([{"text": "a", "c": [{"key": "k", "value": 1}, {"key": None, "value": 2}]}], store="c")
+    (segment,) = index._open().snapshot.segments
+    as_a_map = pa.field("c", pa.map_(pa.string(), pa.int64()))
+    with pytest.raises(CorruptIndexError, match="a map has a null key"):
+        take_column(segment.table(segment.stored_name), 0, as_a_map, np.zeros(1, np.uint32))
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])

@@ -65,7 +65,8 @@ def _nested(kind: pa.DataType, defined: int, leaves: deque[TakenRows], present: 
         return leaf_array(kind, leaves.popleft())
     definitions, repetitions = (np.frombuffer(levels, np.uint8) for levels in leaves[0].levels())
     is_own = (definitions >= present) & (repetitions <= depth)
-    count, validity = int(is_own.sum()), arrays.to_bitmap(definitions[is_own] >= defined)
+    is_valid = definitions[is_own] >= defined
+    count, validity = len(is_valid), None if is_valid.all() else arrays.to_bitmap(is_valid)
     if pa.types.is_struct(kind):
         children = [_nested(child.type, defined + child.nullable, leaves, present, depth) for child in kind]
         return pa.Array.from_buffers(kind, count, [validity], children=children)
@@ -76,5 +77,8 @@ def _nested(kind: pa.DataType, defined: int, leaves: deque[TakenRows], present: 
         lists = pa.Array.from_buffers(pa.large_list(item), count, [validity, pa.py_buffer(offsets)], children=[items])
         lists.validate(full=True)
         return lists.cast(kind)
+    # Arrow aborts the process if a map's keys have nulls. Older releases do so if its entries merely have a bitmap.
+    if pa.types.is_map(kind) and (items.null_count or items.field(0).null_count):
+        raise ValueError("a map has a null key")
     offsets = offsets if pa.types.is_large_list(kind) else offsets.astype(np.int32)
     return pa.Array.from_buffers(kind, count, [validity, pa.py_buffer(offsets)], children=[items])
