@@ -6,7 +6,6 @@ import math
 import random
 from statistics import fmean
 
-import ir_measures
 import numpy as np
 import pandas as pd
 import pytest
@@ -158,6 +157,7 @@ def test_the_recommended_set_up_does_as_well_as_bm25s(shared, path, name, publis
     hits = gapindex.build(texts, path, detail="freqs", stemmer="english").rank_many(
         topics, 1000, stopwords="english", k1=1.5
     )
+    ir_measures = pytest.importorskip("ir_measures")  # Its scorer has no wheel for the emulated ARM Python.
     run = [ir_measures.ScoredDoc(row["query"], row["name"], row["score"]) for row in hits.to_pylist()]
     assert ir_measures.AP.calc_aggregate(ir_measures.read_trec_qrels(str(folder / "qrels.txt")), run) >= published_map
 
