@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -47,42 +48,52 @@ def module_name(path: Path) -> str:
     return ".".join(path.relative_to(SOURCE).with_suffix("").parts)
 
 
+def modules() -> list[Extension]:
+    """The largest come first, so that the cores finish together."""
+    paths = sorted(SOURCE.rglob("*.pyx"), key=lambda path: (-source_size(path), path))
+    return [*(extension(module_name(path), [str(path)], "c++") for path in paths), extension(RUNTIME, [])]
+
+
+def source_size(path: Path) -> int:
+    text = path.read_text(encoding="utf-8")
+    return len(text) + sum(source_size(path.parent / name) for name in re.findall(r'^include "(.+)"', text, re.M))
+
+
 def generate() -> list[Extension]:
     """Every module, with the C or C++ that Cython makes of it as its source."""
     gc.disable()  # Collecting garbage would take a quarter of Cython's time.
-    modules = [extension(module_name(path), [str(path)], "c++") for path in sorted(SOURCE.rglob("*.pyx"))]
-    generated = cythonize(
-        [*modules, extension(RUNTIME, [])],
+    return cythonize(
+        modules(),
         compiler_directives=DIRECTIVES,
         include_path=[str(SOURCE)],
         build_dir="build/checked" if CHECKED else "build/generated",
         shared_utility_qualified_name=RUNTIME,
         nthreads=JOBS if JOBS > 1 else 0,
     )
-    # The largest come first, so that the cores finish together.
-    return sorted(generated, key=lambda module: -os.path.getsize(module.sources[0]))
 
 
-class BuildWithPrecompiledHeader(build_ext):
-    """If the compiler cannot precompile the shared headers, each extension simply parses them itself."""
+class BuildExtensions(build_ext):
+    """Cython runs only here, because pip also runs this file twice just to read the metadata."""
 
     def build_extensions(self) -> None:
         header = Path(self.build_temp, "precompiled.h")
+        with self.precompile(header) as precompiling:
+            generated = {module.name: module for module in generate()}
+        for module in self.extensions:
+            module.sources, module.depends = generated[module.name].sources, generated[module.name].depends
+            # If the compiler cannot precompile the shared headers, each extension simply parses them itself.
+            if module.language and precompiling.returncode == 0:
+                module.extra_compile_args = [*module.extra_compile_args, "-include", str(header)]
+        super().build_extensions()
+
+    def precompile(self, header: Path) -> subprocess.Popen[bytes]:
         header.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(SOURCE / "gapindex/native" / header.name, header)
         compiler = getattr(self.compiler, "compiler_so_cxx", self.compiler.compiler_so)
         includes = [f"-I{folder}" for folder in self.compiler.include_dirs]
         command = [*compiler, *includes, *CPP_FLAGS, "-x", "c++-header", header, "-o", f"{header}.gch"]
-        if subprocess.run(command, capture_output=True).returncode == 0:
-            for module in self.extensions:
-                if module.language:
-                    module.extra_compile_args = [*module.extra_compile_args, "-include", str(header)]
-        super().build_extensions()
+        return subprocess.Popen(command, stderr=subprocess.DEVNULL)
 
 
 if __name__ == "__main__":  # Cython's worker processes import this file.
-    setup(
-        ext_modules=generate(),
-        cmdclass={"build_ext": BuildWithPrecompiledHeader},
-        options={"build_ext": {"parallel": JOBS}},
-    )
+    setup(ext_modules=modules(), cmdclass={"build_ext": BuildExtensions}, options={"build_ext": {"parallel": JOBS}})

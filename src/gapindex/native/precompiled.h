@@ -1,4 +1,4 @@
-// Every extension includes these headers, so setup.py compiles them once for all.
+// The extensions share these headers, so setup.py compiles them once for all.
 #ifndef GAPINDEX_PRECOMPILED_H
 #define GAPINDEX_PRECOMPILED_H
 #define PY_SSIZE_T_CLEAN
@@ -12,4 +12,8 @@
 #include <mutex>
 #include <stdexcept>
 #include <typeinfo>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
 #endif
