@@ -19,7 +19,7 @@ class HitOutput(NamedTuple):
     context: int | None  # This is the number of lines around each matching one. With None, no lines are shown.
     paths: bool
     corpus: str | None
-    null: bool = False
+    null: bool
 
     def print(self, searcher: Searcher, query: Node, ids: Any, names_of: NamesOf, scores: list[float] | None) -> None:
         snapshot, end = searcher.snapshot, "\0" if self.null else "\n"

@@ -1,7 +1,6 @@
 """The commands that search. A plain search avoids numpy and pyarrow, which take longer to load than it takes."""
 
 import sys
-from collections.abc import Callable
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -10,6 +9,7 @@ import click
 
 import gapindex
 from gapindex.cli.hit_output import HitOutput, NamesOf
+from gapindex.cli.option_groups import together
 from gapindex.cli.output import index_argument, json_option, print_json, print_lines, visible, warn, write_lines
 from gapindex.cli.query_words import QueryCommand
 from gapindex.query.compiled import Node, Searcher
@@ -24,24 +24,24 @@ _MOST_CORRECTED = 5
 
 _command = partial(click.command, cls=QueryCommand, context_settings={"help_option_names": ["--help"]})
 
-
-def _output_options(command: Callable[..., int]) -> Callable[..., int]:
-    for option in (
-        json_option,
-        click.option("--corpus", type=click.Path(), help="Where --show and --paths find the corpus, if it has moved."),
-        click.option("--paths", is_flag=True, help="Print the paths of the hits' files, which open from this folder."),
-        click.option(
-            "--context",
-            type=click.IntRange(0),
-            metavar="N",
-            help="As --show, with N lines before and after each. The short form is -C.",
-        ),
-        click.option(
-            "--show", is_flag=True, help="Print each hit's matching lines, from its stored text or the corpus."
-        ),
-    ):
-        command = option(command)
-    return command
+_output_options = together(
+    click.option("--show", is_flag=True, help="Print each hit's matching lines, from its stored text or the corpus."),
+    click.option(
+        "--context",
+        type=click.IntRange(0),
+        metavar="N",
+        help="As --show, with N lines before and after each. The short form is -C.",
+    ),
+    click.option("--paths", is_flag=True, help="Print the paths of the hits' files, which open from this folder."),
+    click.option("--corpus", type=click.Path(), help="Where --show and --paths find the corpus, if it has moved."),
+    json_option,
+)
+_ranking_options = together(
+    click.option("--stopwords", metavar="LANGUAGE|WORD,...", help="Do not score these words, such as: english."),
+    click.option("--weight", "weights", metavar="FIELD=N", multiple=True, help="Add N times this field's own score."),
+    click.option("--k1", type=click.FloatRange(0), help="How much a word's repeats count (default: 1.2)."),
+    click.option("--b", type=click.FloatRange(0, 1), help="How much a long document is penalised (default: 0.75)."),
+)
 
 
 def _output(given: dict[str, Any], null: bool = False) -> HitOutput:
@@ -52,19 +52,6 @@ def _output(given: dict[str, Any], null: bool = False) -> HitOutput:
     if corpus and context is None and not paths:
         raise click.UsageError("--corpus needs --show or --paths")
     return HitOutput(as_json, context, paths, corpus, null)
-
-
-def _ranking_options(command: Callable[..., int]) -> Callable[..., int]:
-    for option in (
-        click.option("--b", type=click.FloatRange(0, 1), help="How much a long document is penalised (default: 0.75)."),
-        click.option("--k1", type=click.FloatRange(0), help="How much a word's repeats count (default: 1.2)."),
-        click.option(
-            "--weight", "weights", metavar="FIELD=N", multiple=True, help="Add N times this field's own score."
-        ),
-        click.option("--stopwords", metavar="LANGUAGE|WORD,...", help="Do not score these words, such as: english."),
-    ):
-        command = option(command)
-    return command
 
 
 def _rank_arguments(given: dict[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -12,6 +12,7 @@ import click
 
 import gapindex
 from gapindex.cli.corpus_paths import find_corpus
+from gapindex.cli.option_groups import together
 from gapindex.cli.output import counted, index_argument, json_option, print_json, print_lines, warn
 from gapindex.corpus.read_options import Format, Lists
 from gapindex.postings.compiled import CODECS
@@ -20,22 +21,10 @@ from gapindex.store.locations import storage_at
 from gapindex.store.snapshot import Snapshot
 from gapindex.support.urls import shown
 
-Command = Callable[..., Any]
-
 _LACKS = {
     "docs": "this index cannot rank, or match phrases or NEAR; build with --detail positions for those",
     "freqs": "this index cannot match phrases or NEAR; build with --detail positions for those",
 }
-
-
-def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
-
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an index that already exists.")
 codec_option = click.option(
@@ -47,8 +36,8 @@ reorder_option = click.option(
     "--reorder", is_flag=True, help="Give similar documents neighbouring ids, if that makes the index smaller."
 )
 threads_option = click.option("--threads", type=click.IntRange(1), help="How many threads to use (default: all cores).")
-_corpus_and_index = _together(click.argument("source", metavar="CORPUS", type=click.Path()), index_argument)
-_records = _together(
+_corpus_and_index = together(click.argument("source", metavar="CORPUS", type=click.Path()), index_argument)
+_records = together(
     click.option(
         "--records", is_flag=True, default=None, help="Read a folder's JSONL, CSV or Parquet files as records."
     ),
@@ -57,7 +46,7 @@ _records = _together(
     click.option("--no-id", is_flag=True, help="Name records by their row numbers, even if they have an id."),
     click.option("--encoding", help="Read text in this encoding, instead of detecting it."),
 )
-_running = _together(
+_running = together(
     click.option("--strict", is_flag=True, help="Stop at any input that would be skipped, guessed at or repaired."),
     threads_option,
     click.option("--memory-mb", type=click.IntRange(1), help="Spill lists to disk beyond this (default: 512)."),
