@@ -5,7 +5,6 @@ from typing import NamedTuple
 import pyarrow.compute as pc
 
 from gapindex.corpus import READ_FAILURES, File, FileSource, ReadOptions, open_source
-from gapindex.corpus.document_rows import file_documents
 from gapindex.errors import CorpusError
 from gapindex.indexing.updating import compare_with_files, documents_with_origins
 from gapindex.store.problems import read_problems
@@ -29,11 +28,10 @@ def staleness(snapshot: Snapshot, corpus: str) -> Staleness:
         raise CorpusError(f"{corpus} is neither a folder nor a file")
     files, passed_over = source.scan()
     old = documents_with_origins(snapshot)
-    origins = pc.unique(old["origin"].filter(pc.is_valid(old["mtime_ns"])))
-    gone = names.from_arrow(origins.filter(pc.invert(pc.is_in(origins, file_documents(files)["name"]))))
+    known = set(names.from_arrow(pc.unique(old["origin"].filter(pc.is_valid(old["mtime_ns"])))))
+    gone = known - {file.name for file in files}
     unreadable = tuple(f"{problem.name}/" for problem in passed_over if problem.reason in READ_FAILURES)
-    known, unread = set(names.from_arrow(origins)), compare_with_files(old, files)[1]
-    skipped = _skipped(snapshot)
+    unread, skipped = compare_with_files(old, files)[1], _skipped(snapshot)
     new = [file for file in unread if file.name not in known and file.name not in skipped]
     return Staleness(
         sum(not (options.records or len(files) == 1) or _has_documents(source, file) for file in new),
