@@ -85,32 +85,45 @@ def _visible_with_tabs(text: str) -> str:
     return "\t".join(map(visible, text.split("\t")))
 
 
+def _coloured(colour: str, text: str, in_colour: bool) -> str:
+    return f"{colour}{text}{_PLAIN}" if in_colour else text
+
+
+def _found_lines(hit: HitText, marks: list[Spans]) -> list[Line]:
+    """A filter alone matches no line, so the beginning of a stored text stands in."""
+    if (found := list(matching_lines(hit.texts, marks))) or not hit.is_stored:
+        return found
+    first = islice(matching_lines(hit.texts, list(map(_first_character, hit.texts))), 1)
+    return [line._replace(spans=[]) for line in first]
+
+
+def _numbered(
+    lines: list[Line], highlighter: Highlighter, name: str | None, context: int, in_colour: bool
+) -> Iterator[str]:
+    """Spell each line after the name, if there is one, and its number. A line of context has "-" for ":"."""
+    for place, line in enumerate(lines):
+        if context and place and line.number > lines[place - 1].number + 1:
+            yield _GAP
+        parts = [_coloured(_NUMBER, str(line.number), in_colour), _shown(highlighter, line, in_colour)]
+        yield ("-" if context and not line.spans else ":").join(parts if name is None else [name, *parts])
+
+
 def print_hits(hits: MarkedHits, highlighter: Highlighter, scores: list[float] | None, context: int) -> None:
     """On a terminal, print each hit as a heading over its lines. In a pipe, start each line with the hit's name."""
     on_terminal = sys.stdout.isatty()
     in_colour = on_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-
-    def coloured(colour: str, text: str) -> str:
-        return f"{colour}{text}{_PLAIN}" if in_colour else text
-
     for place, (hit, marks) in enumerate(hits):
         if hit.remark:
             sys.stdout.flush()
             warn(f"{hit.name}: {hit.remark}")
-        name, score = coloured(_NAME, visible(hit.name)), "" if scores is None else f"\t{scores[place]:.4f}"
-        found = list(matching_lines(hit.texts, marks))
-        if not found and hit.is_stored:  # A filter alone matches no line, so the text's beginning stands in.
-            first = islice(matching_lines(hit.texts, list(map(_first_character, hit.texts))), 1)
-            found = [line._replace(spans=[]) for line in first]
+        name = _coloured(_NAME, visible(hit.name), in_colour)
+        score = "" if scores is None else f"\t{scores[place]:.4f}"
+        found = _found_lines(hit, marks)
         chosen = found if scores is None else _best_lines(highlighter, found)
-        prefix, lines, last = "" if on_terminal else name, [], None
-        for line in _with_context(hit.texts, chosen, found, context):
-            mark = "-" if context and not line.spans else ":"
-            lines += [_GAP] * bool(context and last and line.number > last + 1)
-            number, text = coloured(_NUMBER, str(line.number)), _shown(highlighter, line, in_colour)
-            lines.append(f"{prefix}{mark * (not on_terminal)}{number}{mark}{text}")
-            last = line.number
-        lines += [f"{prefix}{':' * (not on_terminal)}({len(found) - len(chosen):,} more)"] * (len(found) > len(chosen))
+        shown = _with_context(hit.texts, chosen, found, context)
+        lines = list(_numbered(shown, highlighter, None if on_terminal else name, context, in_colour))
+        if left_out := len(found) - len(chosen):
+            lines.append(f"({left_out:,} more)" if on_terminal else f"{name}:({left_out:,} more)")
         if on_terminal:
             write_lines([*[""] * (place > 0), name + score, *lines])
         else:
