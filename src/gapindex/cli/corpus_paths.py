@@ -34,16 +34,18 @@ def from_here(path: str) -> str:
 def files_of(snapshot: Snapshot, given: str | None, ids: Any) -> list[HitFile]:
     import numpy as np
 
-    from gapindex.store.document_tables import all_documents
-    from gapindex.support.arrays import from_numpy
+    from gapindex.store.rows_by_id import origins_of
 
     corpus = find_corpus(snapshot, given)
-    is_one_file, exists = os.path.isfile(corpus), cache(os.path.exists)
-    rows = all_documents(snapshot).select(["name", "file", "mtime_ns"]).take(from_numpy(np.asarray(ids)))
+    is_one_file = os.path.isfile(corpus)
+    rows = origins_of(snapshot, np.asarray(ids, np.uint32)).select(["name", "file", "mtime_ns"])
 
-    def file_of(name: str, file: str | None, mtime_ns: int | None) -> HitFile:
-        path = corpus if is_one_file else os.path.join(corpus, unescape(file or name))
-        is_there = mtime_ns is not None and (is_url(path) or exists(path))
-        return HitFile(from_here(path) if is_there else None, file is None)
+    @cache  # A file of records can have millions of hits.
+    def path_of(origin: str) -> str | None:
+        path = corpus if is_one_file else os.path.join(corpus, unescape(origin))
+        return from_here(path) if is_url(path) or os.path.exists(path) else None
 
-    return list(map(file_of, *(column.to_pylist() for column in rows.columns)))
+    return [
+        HitFile(None if mtime_ns is None else path_of(file or name), file is None)
+        for name, file, mtime_ns in zip(*(column.to_pylist() for column in rows.columns), strict=True)
+    ]

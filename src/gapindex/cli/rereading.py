@@ -1,6 +1,8 @@
 """Reads the texts of hits from the index if it stores them, and otherwise from the corpus, as the build did."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +15,8 @@ from gapindex.corpus import File, FileSource, ReadOptions, open_source
 from gapindex.corpus.records.field_choice import with_stand_in
 from gapindex.corpus.records.values import spell
 from gapindex.errors import CorpusError, GapindexError
-from gapindex.store.document_tables import all_documents
-from gapindex.store.rows_by_id import documents_with_ids, names_of
+from gapindex.store.document_tables import document_tables
+from gapindex.store.rows_by_id import documents_with_ids, names_of, origins_of
 from gapindex.store.snapshot import Snapshot
 from gapindex.support import arrays, names
 from gapindex.support.escaping import escape, unescape
@@ -60,7 +62,7 @@ def _stored_text(cell: object) -> str:
 
 class _HitReader:
     def __init__(self, snapshot: Snapshot, corpus: str) -> None:
-        self._documents, self._corpus = all_documents(snapshot), corpus
+        self._snapshot, self._corpus = snapshot, corpus
         source = open_source(corpus, ReadOptions.from_stored(snapshot.settings.reading), skip=snapshot.storage.folder)
         if not isinstance(source, FileSource):
             raise GapindexError(f"{corpus} cannot be read again: --corpus takes a folder or a file")
@@ -69,7 +71,7 @@ class _HitReader:
 
     def read(self, ids: arrays.Ids) -> Iterator[HitText]:
         """Give the hits' texts in the order of `ids`. A file of records is read once for all its hits."""
-        rows = self._documents.take(arrays.from_numpy(np.asarray(ids))).to_pylist()
+        rows = origins_of(self._snapshot, np.asarray(ids)).to_pylist()
         wanted: dict[str, set[str]] = {}
         for row in rows:
             wanted.setdefault(row["file"] or row["name"], set()).add(row["name"])
@@ -115,10 +117,14 @@ class _HitReader:
 
     def _row_numbers(self, origin: str) -> Iterator[str]:
         """Give the names of a file's records that have no id. The first file counts from 0, deleted rows included."""
-        own = self._documents["name"].filter(pc.equal(self._documents["file"], origin))
-        numbers = [int(name) for name in names.from_arrow(own) if name.isdecimal()]
-        is_first = escape(next(iter(self._files))) == origin or len(self._files) == 1
-        return map(str, range(0 if is_first else min(numbers, default=0), 1 << 63))
+        if escape(next(iter(self._files))) == origin or len(self._files) == 1:
+            return map(str, count())
+        own = self._names_and_files["name"].filter(pc.equal(self._names_and_files["file"], origin))
+        return map(str, count(min((int(name) for name in names.from_arrow(own) if name.isdecimal()), default=0)))
+
+    @cached_property
+    def _names_and_files(self) -> pa.Table:
+        return pa.concat_tables(document_tables(self._snapshot, ["name", "file"]))
 
 
 def _as_text(cell: pa.Scalar | bytes | list[str]) -> str:

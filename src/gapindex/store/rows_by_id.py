@@ -51,17 +51,18 @@ def documents_with_ids(snapshot: Snapshot, ids: Ids | None) -> pa.Table:
         shares, order = _shares(snapshot, ids)
         for share in shares if snapshot.storage.is_remote else ():
             _expect_rows(snapshot, share)
-        by_share = [_own_columns(share.segment, share.rows) for share in shares]
-        columns = {"id": arrays.from_numpy(ids.copy())}
-        for place, (name, kind) in enumerate(_OWN_TYPES):
-            parts = [own[place] for own in by_share]
-            columns[name] = _in_order(parts[0] if len(parts) == 1 else pa.chunked_array(parts, kind), order)
+        columns = {"id": arrays.from_numpy(ids.copy()), **_own(shares, order)}
     stored = _stored(snapshot, shares, order)
     for typed in snapshot.settings.typed_fields:
         if typed.name not in stored:
             columns[typed.name] = as_arrow_rows(snapshot, typed, _values(typed, shares, order))
     columns |= stored
     return pa.Table.from_arrays(list(columns.values()), list(columns))
+
+
+def origins_of(snapshot: Snapshot, ids: Ids) -> pa.Table:
+    """Give the documents' names, files and file statuses, even if the user has columns of the same names."""
+    return pa.table(_own(*_shares(snapshot, ids)))
 
 
 def names_of(snapshot: Snapshot, ids: Ids) -> list[str]:
@@ -88,6 +89,14 @@ def _expect_rows(snapshot: Snapshot, share: _Share) -> None:
     share.segment.table(layout.DOCUMENTS).table.expect_rows(share.rows)
     if snapshot.settings.stored_columns:
         share.segment.table(share.segment.stored_name).table.expect_rows(share.rows)
+
+
+def _own(shares: list[_Share], order: Offsets | None) -> Columns:
+    by_share, columns = [_own_columns(share.segment, share.rows) for share in shares], {}
+    for place, (name, kind) in enumerate(_OWN_TYPES):
+        parts = [own[place] for own in by_share]
+        columns[name] = _in_order(parts[0] if len(parts) == 1 else pa.chunked_array(parts, kind), order)
+    return columns
 
 
 def _own_columns(segment: Segment, rows: Ids) -> list[pa.Array]:
