@@ -17,6 +17,7 @@ from gapindex import CorruptIndexError, GapindexWarning, IndexNotFoundError
 from gapindex.query import renewing
 from gapindex.store.remote import fetching
 from gapindex.store.remote.fetching import Fetcher
+from gapindex.store.rows_by_id import origins_of
 
 SIZE = 200_000
 
@@ -81,6 +82,15 @@ def test_round_trips_and_bytes(local, opened, bucket):
         assert nbytes < local.info()["bytes"] / 4
         work()
         assert counts() == (0, 0, 0)
+
+
+def test_the_origins_of_scattered_hits_are_fetched_together(local, opened, bucket, monkeypatch):
+    monkeypatch.setattr(fetching, "_SMALL_FILE_BYTES", 500_000)
+    ids, bucket.proxy.delay = np.arange(0, SIZE - 100, 20_000, dtype=np.uint32), 0.3
+    snapshot = opened()._open().snapshot
+    bucket.proxy.take_counts()
+    assert origins_of(snapshot, ids)["name"].to_pylist() == local.names(ids)
+    assert bucket.proxy.take_counts()[0] == 1
 
 
 def test_the_cache_is_bounded_and_keeps_what_is_in_use(local, opened, bucket, monkeypatch):

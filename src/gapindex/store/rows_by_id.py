@@ -49,8 +49,7 @@ def documents_with_ids(snapshot: Snapshot, ids: Ids | None) -> pa.Table:
         shares, order = _shares(snapshot, ids)
     else:
         shares, order = _shares(snapshot, ids)
-        for share in shares if snapshot.storage.is_remote else ():
-            _expect_rows(snapshot, share)
+        _expect_rows(snapshot, shares, with_stored=bool(snapshot.settings.stored_columns))
         columns = {"id": arrays.from_numpy(ids.copy()), **_own(shares, order)}
     stored = _stored(snapshot, shares, order)
     for typed in snapshot.settings.typed_fields:
@@ -62,7 +61,9 @@ def documents_with_ids(snapshot: Snapshot, ids: Ids | None) -> pa.Table:
 
 def origins_of(snapshot: Snapshot, ids: Ids) -> pa.Table:
     """Give the documents' names, files and file statuses, even if the user has columns of the same names."""
-    return pa.table(_own(*_shares(snapshot, ids)))
+    shares, order = _shares(snapshot, ids)
+    _expect_rows(snapshot, shares, with_stored=False)
+    return pa.table(_own(shares, order))
 
 
 def names_of(snapshot: Snapshot, ids: Ids) -> list[str]:
@@ -85,10 +86,11 @@ def _shares(snapshot: Snapshot, ids: Ids) -> tuple[list[_Share], Offsets | None]
     return [_Share(segment, part, segment.names.rows_of(part)) for segment, part in pairs if len(part)], order
 
 
-def _expect_rows(snapshot: Snapshot, share: _Share) -> None:
-    share.segment.table(layout.DOCUMENTS).table.expect_rows(share.rows)
-    if snapshot.settings.stored_columns:
-        share.segment.table(share.segment.stored_name).table.expect_rows(share.rows)
+def _expect_rows(snapshot: Snapshot, shares: list[_Share], *, with_stored: bool) -> None:
+    for share in shares if snapshot.storage.is_remote else ():
+        share.segment.table(layout.DOCUMENTS).table.expect_rows(share.rows)
+        if with_stored:
+            share.segment.table(share.segment.stored_name).table.expect_rows(share.rows)
 
 
 def _own(shares: list[_Share], order: Offsets | None) -> Columns:
